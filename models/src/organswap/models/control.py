@@ -1,0 +1,77 @@
+"""When a search must stop, and who hears of its progress."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from organswap.pool import InputError
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a search stands."""
+
+    stage: str
+    objective: float
+    bound: float
+    seconds: float
+
+
+class Control:
+    """A time limit, Ctrl-C and a listener. Searches poll ``stopped`` between short steps."""
+
+    def __init__(
+        self, time_limit: float | None = None, listener: Callable[[Progress], None] | None = None
+    ) -> None:
+        if time_limit is not None and not time_limit >= 0:
+            raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}")
+        self._start = time.monotonic()
+        self._limit = math.inf if time_limit is None else time_limit
+        self._listener = listener
+        self.interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        """Time since the start."""
+        return time.monotonic() - self._start
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left, which may be infinite."""
+        return 0.0 if self.interrupted else max(0.0, self._limit - self.seconds)
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the search must now return what it has."""
+        return self.remaining <= 0
+
+    def report(self, stage: str, objective: float, bound: float) -> None:
+        """Tell the listener, if there is one."""
+        if self._listener is not None:
+            self._listener(Progress(stage, objective, bound, self.seconds))
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn a first Ctrl-C into a stop. A second one raises as usual."""
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

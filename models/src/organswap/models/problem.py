@@ -1,0 +1,125 @@
+"""A pool with its caps and objective: what every clearing method is given."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import NDArray
+
+from organswap.models.objectives import exchange_value, objective_named
+from organswap.pool import Exchange, InputError, Matching, Pool, Settings
+from organswap.pool.pool import ALTRUIST
+
+ABSOLUTE_TOLERANCE = 1e-6
+RELATIVE_TOLERANCE = 1e-13
+
+
+class Problem:
+    """Checked settings, and the value of each of the pool's arcs under the objective.
+
+    ``max_cycle`` and ``max_chain`` are whole numbers here, at most the number of candidates;
+    ``max_chain`` is 0 in a pool without altruists. ``weights`` and ``chances`` follow
+    ``pool.arcs``, and are ``None`` where the objective takes every arc's as 1.
+    """
+
+    def __init__(self, pool: Pool, settings: Settings) -> None:
+        self.pool = pool
+        self.settings = settings
+        self.objective = objective_named(settings.objective)
+        size = len(pool.candidates)
+        self.max_cycle = _cap("cycle", settings.max_cycle, 2, max(size, 2))
+        self.max_chain = _cap("chain", settings.max_chain, 0, size if len(pool.altruists) else 0)
+        self.weights = pool.arcs.weights if self.objective.uses_weights else None
+        self.chances = self._chances()
+
+    def _chances(self) -> NDArray[np.float64] | None:
+        chance = self.settings.success_probability
+        if chance is not None and not 0 <= chance <= 1:
+            raise InputError(f"the success probability must be from 0 to 1, not {chance}")
+        if not self.objective.failure_aware or chance == 1:
+            return None
+        if chance is None:
+            return self.pool.arcs.success_probabilities
+        return np.full(len(self.pool.arcs), float(chance))
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether every matching is worth a whole number."""
+        return self.chances is None and (
+            self.weights is None or bool(np.all(self.weights == np.floor(self.weights)))
+        )
+
+    @cached_property
+    def largest_weight(self) -> float:
+        """The largest size of an arc's weight."""
+        return 1.0 if self.weights is None else float(np.abs(self.weights).max(initial=0.0))
+
+    def tolerance(self, value: float) -> float:
+        """How far a bound may exceed a matching worth ``value`` that is called optimal."""
+        if self.whole:
+            return 0.0
+        return ABSOLUTE_TOLERANCE * min(1.0, self.largest_weight) + RELATIVE_TOLERANCE * abs(value)
+
+    def rounded(self, bound: float) -> float:
+        """A valid bound, rounded down where every matching is worth a whole number."""
+        return math.floor(bound) if self.whole and math.isfinite(bound) else bound
+
+    def proves(self, bound: float, value: float) -> bool:
+        """Whether a valid bound shows that a matching worth ``value`` is optimal."""
+        return self.rounded(bound) <= value + self.tolerance(value)
+
+    @cached_property
+    def first_bound(self) -> float:
+        """A bound that takes no search: every candidate receives along their best arc."""
+        arcs = self.pool.arcs
+        best = np.zeros(len(self.pool.candidates))
+        if self.weights is None and self.chances is None:
+            best[arcs.candidates] = 1.0
+        else:
+            columns = (column for column in (self.weights, self.chances) if column is not None)
+            np.maximum.at(best, arcs.candidates, math.prod(columns))
+        return self.rounded(math.fsum(best))
+
+    def value(self, matching: Matching) -> float:
+        """The objective's value for a matching."""
+        values = []
+        for exchange in matching.exchanges:
+            arcs, ones = exchange.arcs(self.pool), [1.0] * len(exchange)
+            weights = ones if self.weights is None else self.weights[arcs].tolist()
+            chances = ones if self.chances is None else self.chances[arcs].tolist()
+            values.append(exchange_value(exchange.kind == "chain", weights, chances))
+        total = math.fsum(values)
+        return round(total) if self.whole else total
+
+    def matching(self, exchanges: Iterable[Sequence[int] | NDArray[np.integer]]) -> Matching:
+        """The matching whose exchanges use these positions of ``pool.arcs``, each in step order.
+
+        Cycles start at their first candidate in the pool's order, and exchanges are sorted, so
+        equal matchings compare equal.
+        """
+        pool, keyed = self.pool, []
+        for positions in exchanges:
+            arcs = np.asarray(positions, dtype=np.int64)
+            donors = (np.searchsorted(pool.arcs.offsets, arcs, "right") - 1).tolist()
+            candidates = pool.arcs.candidates[arcs].tolist()
+            is_chain = bool(pool.paired_with[donors[0]] == ALTRUIST)
+            first = 0 if is_chain else candidates.index(min(candidates))
+            exchange = Exchange(
+                "chain" if is_chain else "cycle",
+                tuple(pool.donors.ids[row] for row in donors[first:] + donors[:first]),
+                tuple(pool.candidates.ids[row] for row in candidates[first:] + candidates[:first]),
+            )
+            keyed.append(((is_chain, donors[0] if is_chain else candidates[first]), exchange))
+        return Matching(tuple(exchange for _, exchange in sorted(keyed, key=lambda item: item[0])))
+
+
+def _cap(kind: str, cap: int | None, least: int, most: int) -> int:
+    if cap is None:
+        return most
+    if not isinstance(cap, Integral) or cap < least:
+        raise InputError(f"the {kind} cap must be a whole number of at least {least}, not {cap}")
+    return min(int(cap), most)

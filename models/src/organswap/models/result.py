@@ -1,0 +1,58 @@
+"""What a clearing method returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from organswap.models.control import Control
+from organswap.models.problem import Problem
+from organswap.pool import Clearing, Duals, Matching, OrganswapError
+from organswap.pool.clearing import Status
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Clearing):
+    """A ``Clearing`` that can also hand back the final master of branch-and-price."""
+
+    _master: Callable[[], ConcreteModel] | None = field(default=None, compare=False)
+
+    def master_model(self) -> ConcreteModel:
+        """The cycle formulation over the columns that branch-and-price generated."""
+        if self._master is None:
+            raise OrganswapError("only a clearing by branch-and-price has a master")
+        return self._master()
+
+
+def conclude(
+    problem: Problem,
+    control: Control,
+    matching: Matching,
+    bound: float,
+    *,
+    duals: Duals | None = None,
+    details: Mapping[str, Any] | None = None,
+    master: Callable[[], ConcreteModel] | None = None,
+) -> Result:
+    """Check a matching against the pool, and call it optimal only if ``bound`` proves that.
+
+    ``bound`` must hold for the whole problem, with the solver's tolerances already allowed for.
+    """
+    matching.check(problem.pool, problem.max_cycle, problem.max_chain)
+    value = problem.value(matching)
+    bound = problem.rounded(min(bound, problem.first_bound))
+    if bound < value - problem.tolerance(value):
+        raise RuntimeError(f"the bound {bound} is below a matching worth {value}")
+    status: Status
+    if problem.proves(bound, value):
+        status, bound = "optimal", max(bound, value)
+    else:
+        status = "interrupted" if control.interrupted else "time_limit"
+    seconds = control.seconds
+    return Result(
+        matching, status, value, bound, seconds, problem.settings, duals, details or {}, master
+    )

@@ -1,0 +1,22 @@
+"""Pools and matchings, compatibility rules, and pool files."""
+
+from organswap.pool.arcs import Arcs
+from organswap.pool.clearing import Clearing, Duals, Settings
+from organswap.pool.errors import InputError, OrganswapError
+from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
+from organswap.pool.people import People
+from organswap.pool.pool import Pool
+
+__all__ = [
+    "Arcs",
+    "Clearing",
+    "Duals",
+    "Exchange",
+    "InputError",
+    "InvalidMatchingError",
+    "Matching",
+    "OrganswapError",
+    "People",
+    "Pool",
+    "Settings",
+]

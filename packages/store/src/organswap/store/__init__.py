@@ -1,0 +1,1 @@
+"""organswap.store"""

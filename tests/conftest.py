@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of agency files and benchmark pools that lies beside the checkout."""
+    if not (SHARED / "raw").is_dir():
+        reason = "needs the agency files and benchmark pools in ../shared"
+        if os.environ.get("ORGANSWAP_REQUIRE_SHARED"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return SHARED
+
+
+@pytest.fixture(autouse=True)
+def _no_user_database(monkeypatch):
+    monkeypatch.delenv("ORGANSWAP_DB", raising=False)
