@@ -30,3 +30,12 @@ def shared():
 @pytest.fixture(autouse=True)
 def _no_user_database(monkeypatch):
     monkeypatch.delenv("ORGANSWAP_DB", raising=False)
+
+
+@pytest.fixture(scope="session")
+def kep_python():
+    """An interpreter that has kep_solver, a peer that only ever runs in its own process."""
+    interpreter = os.environ.get("ORGANSWAP_KEP_PYTHON")
+    if not interpreter:
+        pytest.skip("set ORGANSWAP_KEP_PYTHON to an interpreter that has kep_solver 4.0.2")
+    return interpreter
