@@ -1,0 +1,92 @@
+"""Drives the depth-first search over all starts of a graph."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from organswap.models.branch_and_price.columns import Floats, Integers, Shelf
+from organswap.models.branch_and_price.paths import Incoming, Request, chain_step, explore
+from organswap.models.control import Control
+from organswap.models.graph import Graph
+
+UNLIMITED = 2**60
+
+
+def request(
+    duals: Floats,
+    floor: float,
+    *,
+    quota: int = 0,
+    patience: int = UNLIMITED,
+    uses: int = UNLIMITED,
+) -> Request:
+    """A request in which every vertex may be in ``uses`` of the exchanges found."""
+    size = len(duals)
+    room = np.full(size, uses, dtype=np.int64)
+    return Request(duals, float(floor), quota, patience, room, np.zeros(size), np.zeros(size, bool))
+
+
+class PathSearch:
+    """Cycles and chains of one graph. A search that is stopped returns ``False``."""
+
+    def __init__(self, graph: Graph, control: Control) -> None:
+        self.graph = graph
+        self.control = control
+
+    @cached_property
+    def _top_chance(self) -> float:
+        """The best chance of any arc, or 0 where no arc can fail."""
+        chances = self.graph.rows.chances
+        return 0.0 if chances.min() == 1 else max(float(chances.max()), np.finfo(float).tiny)
+
+    @cached_property
+    def _incoming(self) -> Incoming:
+        graph, rows = self.graph, self.graph.rows
+        narrow = rows.heads.astype(np.uint16) if graph.size <= 2**16 else rows.heads
+        order = np.argsort(narrow, kind="stable")  # a radix sort for 16 bits
+        worth = rows.weights
+        if self._top_chance:  # a cycle has at least one other arc that must succeed
+            worth = np.maximum(worth, 0) * rows.chances * self._top_chance
+        offsets = np.concatenate(([0], np.cumsum(np.bincount(rows.heads, minlength=graph.size))))
+        worth = worth[order] if len(worth) > 1 else worth
+        return Incoming(offsets, graph.tails[order], worth, float(worth.max(initial=0.0)))
+
+    def cycles(self, wanted: Request, starts: Integers, shelf: Shelf) -> bool:
+        """Search each candidate in turn for cycles that avoid the candidates before it."""
+        ahead = np.full((self.graph.max_cycle, self.graph.size), -np.inf)
+        return self._explore(self._incoming, wanted, starts, False, ahead, shelf)
+
+    def chain_bounds(self, duals: Floats) -> Floats | None:
+        """For each number of steps below the cap, a bound on the gain beyond each vertex."""
+        ahead = np.zeros((self.graph.max_chain, self.graph.size))
+        for steps in range(1, len(ahead)):
+            if self.control.stopped:
+                return None
+            chain_step(self.graph.rows, duals, ahead[steps - 1], ahead[steps])
+        return ahead
+
+    def chains(self, wanted: Request, starts: Integers, ahead: Floats, shelf: Shelf) -> bool:
+        """Search for chains from the given altruists, of as many steps as ``ahead`` has rows."""
+        unused = Incoming(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(1), 0.0)
+        return self._explore(unused, wanted, starts, True, ahead, shelf)
+
+    def _explore(
+        self,
+        incoming: Incoming,
+        wanted: Request,
+        starts: Integers,
+        is_chain: bool,
+        ahead: Floats,
+        shelf: Shelf,
+    ) -> bool:
+        rows, closed = self.graph.rows, np.zeros(self.graph.size, dtype=np.bool_)
+        while len(starts):
+            if self.control.stopped or shelf.overflowed:
+                return False
+            done = explore(
+                rows, incoming, wanted, starts, is_chain, closed, ahead, self._top_chance, shelf
+            )
+            starts = starts[done:]
+        return not shelf.overflowed

@@ -1,0 +1,116 @@
+"""The pool as a directed graph with one vertex for each candidate and each altruist."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from organswap.models.problem import Problem
+from organswap.pool.pool import ALTRUIST
+
+
+class Rows(NamedTuple):
+    """Compressed rows for kernels. ``weights`` or ``chances`` of length one hold for all arcs."""
+
+    offsets: NDArray[np.int64]
+    heads: NDArray[np.int32]
+    weights: NDArray[np.float64]
+    chances: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Candidates are vertices ``0 .. candidates - 1`` in the pool's order; altruists follow.
+
+    Heads ascend within a row. Two arcs are parallel where two donors of one candidate can give
+    to the same other. ``positions`` is each arc's place in ``pool.arcs``.
+    """
+
+    rows: Rows
+    positions: NDArray[np.int32]
+    candidates: int
+    max_cycle: int
+    max_chain: int
+
+    @classmethod
+    def of(cls, problem: Problem, every_donor: bool = False) -> Graph:
+        """The problem's graph. Of parallel arcs the best stays, unless ``every_donor``."""
+        pool = problem.pool
+        candidates, altruists = len(pool.candidates), pool.altruists
+        size = candidates + len(altruists)
+        vertex = pool.paired_with.astype(np.int64)
+        vertex[vertex == ALTRUIST] = np.arange(candidates, size)
+        graph = cls(
+            Rows(
+                np.require(pool.arcs.offsets, np.int64, ["C", "W"]),
+                np.require(pool.arcs.candidates, np.int32, ["C", "W"]),
+                _compact(problem.weights),
+                _compact(problem.chances),
+            ),
+            np.arange(len(pool.arcs), dtype=np.int32),
+            candidates,
+            problem.max_cycle,
+            problem.max_chain,
+        )
+        if np.array_equal(vertex, np.arange(size)):
+            return graph
+
+        keys = np.repeat(vertex << 32, np.diff(pool.arcs.offsets)) | graph.rows.heads
+        order = np.argsort(keys, kind="stable")
+        keys = keys[order]
+        varying = [column for column in graph.rows[2:] if len(column) > 1]
+        if len(keys) and not every_donor and len(varying) < 2:  # else no arc is best for all uses
+            chosen = _best_of_each(keys, varying[0][order] if varying else None)
+            keys, order = keys[chosen], order[chosen]
+        return graph._with_arcs(np.searchsorted(keys, np.arange(size + 1) << 32), order)
+
+    def _with_arcs(self, offsets: NDArray[np.int64], arcs: NDArray[np.int64]) -> Graph:
+        weights, chances = (c if len(c) == 1 else _padded(c[arcs]) for c in self.rows[2:])
+        rows = Rows(offsets, self.rows.heads[arcs], weights, chances)
+        return replace(self, rows=rows, positions=self.positions[arcs])
+
+    def keeping(self, kept: NDArray[np.bool_]) -> Graph:
+        """The same vertices with only the marked arcs."""
+        arcs = np.flatnonzero(kept)
+        return self._with_arcs(np.searchsorted(arcs, self.rows.offsets), arcs)
+
+    @property
+    def size(self) -> int:
+        """The number of vertices."""
+        return len(self.rows.offsets) - 1
+
+    @property
+    def uniform(self) -> bool:
+        """Whether all arcs are alike, so that an exchange's length gives its value."""
+        return len(self.rows.weights) == len(self.rows.chances) == 1
+
+    @cached_property
+    def tails(self) -> NDArray[np.int32]:
+        """The vertex that each arc leaves."""
+        return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.rows.offsets))
+
+
+def _compact(column: NDArray[np.float64] | None) -> NDArray[np.float64]:
+    if column is None or not len(column):
+        return np.ones(1)
+    if column.min() == column.max():
+        return np.full(1, column[0], dtype=np.float64)
+    return np.require(column, np.float64, ["C", "W"])
+
+
+def _padded(column: NDArray[np.float64]) -> NDArray[np.float64]:
+    return column if len(column) else np.ones(1)
+
+
+def _best_of_each(keys: NDArray[np.int64], worth: NDArray[np.float64] | None) -> NDArray[np.int64]:
+    """In each run of equal keys, the first place that is worth the most."""
+    starts = np.flatnonzero(np.diff(keys, prepend=-1))
+    if worth is None:
+        return starts
+    most = np.repeat(np.maximum.reduceat(worth, starts), np.diff(starts, append=len(keys)))
+    best = np.flatnonzero(worth == most)
+    return best[np.searchsorted(best, starts)]

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from organswap.models.branch_and_price.listing import list_exchanges
+from organswap.models.objectives import OBJECTIVES
+from organswap.models.problem import Problem
+from organswap.pool import Pool, Settings
+from tests.brute_force import all_exchanges, members, pools, worth
+
+
+@settings(max_examples=300)
+@given(
+    pools(max_candidates=6),
+    st.sampled_from([2, 3, 4, None]),
+    st.sampled_from([0, 1, 3, None]),
+    st.sampled_from(list(OBJECTIVES)),
+    st.sampled_from([np.inf, 0.377, 2.377]),
+)
+def test_lists_exactly_the_exchanges_within_the_slack(pool, cycle, chain, objective, slack):
+    problem = Problem(pool, Settings(cycle, chain, objective))
+    people = [("candidate", person) for person in pool.candidates.ids]
+    people += [("altruist", pool.donors.ids[row]) for row in pool.altruists]
+    duals = np.random.default_rng(1).random(len(people)) * 1.5 * problem.largest_weight
+    price = dict(zip(people, duals, strict=True))
+    expected = {
+        frozenset(exchange.arcs(pool)): float(value)
+        for exchange in all_exchanges(pool, cycle, chain)
+        if (value := worth(pool, exchange, objective))
+        > sum(price[person] for person in members(exchange)) - slack
+    }
+
+    listing = list_exchanges(problem, 100_000, duals=duals, slack=slack)
+
+    listed = [frozenset(arcs.tolist()) for arcs in np.split(listing.arcs, listing.offsets[1:])[:-1]]
+    assert len(listed) == len(expected)
+    assert dict(zip(listed, listing.values, strict=True)) == pytest.approx(expected)
+
+
+def test_gives_up_past_the_limit():
+    arcs = [(tail, head) for tail in range(4) for head in range(4) if tail != head]
+    problem = Problem(Pool.from_arcs({k: k for k in range(4)}, arcs), Settings())
+    assert len(list_exchanges(problem, 6 + 8).values) == 6 + 8
+    assert list_exchanges(problem, 6 + 7) is None
