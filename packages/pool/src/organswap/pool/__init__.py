@@ -2,7 +2,8 @@
 
 from organswap.pool.arcs import Arcs
 from organswap.pool.clearing import Clearing, Duals, Settings
-from organswap.pool.errors import InputError, OrganswapError
+from organswap.pool.errors import InputError, OrganswapError, OrganswapWarning
+from organswap.pool.formats import read_pool
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
@@ -16,7 +17,9 @@ __all__ = [
     "InvalidMatchingError",
     "Matching",
     "OrganswapError",
+    "OrganswapWarning",
     "People",
     "Pool",
     "Settings",
+    "read_pool",
 ]

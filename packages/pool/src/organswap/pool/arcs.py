@@ -23,6 +23,17 @@ class Arcs:
     weights: NDArray[np.float64] | None = None
     success_probabilities: NDArray[np.float64] | None = None
 
+    def __post_init__(self) -> None:
+        # Compiled kernels are built for exactly these types.
+        for name, kind in (
+            ("offsets", np.int64),
+            ("candidates", np.int32),
+            ("weights", np.float64),
+            ("success_probabilities", np.float64),
+        ):
+            if (column := getattr(self, name)) is not None:
+                object.__setattr__(self, name, np.require(column, kind, ["C", "W"]))
+
     @classmethod
     def from_rows(
         cls,
@@ -33,26 +44,21 @@ class Arcs:
         success_probabilities: ArrayLike | None = None,
     ) -> Arcs:
         """Arcs from parallel columns in any order."""
-        tails = np.asarray(donors, dtype=np.int64)
-        heads = np.asarray(candidates, dtype=np.int32)
-        if tails.size and not 0 <= tails.min() <= tails.max() < donor_count:
-            raise InputError("an arc starts at a donor who is not in the pool")
-        order = np.argsort(tails << 32 | heads, kind="stable")
-
-        def sorted_unless_ones(values: ArrayLike | None) -> NDArray[np.float64] | None:
-            if values is None:
-                return None
-            column = np.asarray(values, dtype=np.float64)
-            return None if np.all(column == 1) else column[order]
-
-        offsets = np.zeros(donor_count + 1, dtype=np.int64)
-        np.cumsum(np.bincount(tails, minlength=donor_count), out=offsets[1:])
-        return cls(
-            offsets,
-            heads[order],
-            sorted_unless_ones(weights),
-            sorted_unless_ones(success_probabilities),
-        )
+        tails = _rows(donors, donor_count, "an arc starts at a donor who is not in the pool")
+        heads = _rows(candidates, 2**31, "an arc ends at a candidate who is not in the pool")
+        values = [
+            None if column is None else np.asarray(column, dtype=np.float64)
+            for column in (weights, success_probabilities)
+        ]
+        if any(column is not None and column.shape != tails.shape for column in (heads, *values)):
+            raise InputError("the columns of the arcs differ in length")
+        values = [None if column is None or np.all(column == 1) else column for column in values]
+        if not _ascending(tails, heads):
+            order = np.argsort(_keys(tails, heads), kind="stable")
+            tails, heads = tails[order], heads[order]
+            values = [None if column is None else column[order] for column in values]
+        offsets = np.searchsorted(tails, np.arange(donor_count + 1, dtype=np.int32))
+        return cls(offsets, heads, *values)
 
     @property
     def donors(self) -> NDArray[np.int32]:
@@ -70,3 +76,36 @@ class Arcs:
 
     def __repr__(self) -> str:
         return f"Arcs({len(self):,})"
+
+
+def first_repeat(tails: NDArray[np.int32], heads: NDArray[np.int32]) -> tuple[int, int] | None:
+    """The first arc that repeats an earlier one, as the positions of both."""
+    if _ascending(tails, heads):
+        return None
+    keys = _keys(tails, heads)
+    keys.sort()
+    if np.all(keys[1:] != keys[:-1]):
+        return None
+    order = np.argsort(_keys(tails, heads), kind="stable")
+    repeats = np.flatnonzero(keys[1:] == keys[:-1])
+    first = repeats[np.argmin(order[repeats + 1])]
+    return int(order[first]), int(order[first + 1])
+
+
+def _rows(values: ArrayLike, count: int, fault: str) -> NDArray[np.int32]:
+    rows = np.asarray(values)
+    if rows.size and not 0 <= int(rows.min()) <= int(rows.max()) < count:
+        raise InputError(fault)
+    return rows.astype(np.int32, copy=False)
+
+
+def _ascending(tails: NDArray[np.int32], heads: NDArray[np.int32]) -> bool:
+    same_tail = tails[1:] == tails[:-1]
+    return bool(np.all((tails[1:] > tails[:-1]) | (same_tail & (heads[1:] > heads[:-1]))))
+
+
+def _keys(tails: NDArray[np.int32], heads: NDArray[np.int32]) -> NDArray[np.int64]:
+    keys = tails.astype(np.int64)
+    keys <<= 32
+    keys += heads
+    return keys

@@ -1,7 +1,8 @@
-"""The errors that organswap raises on purpose."""
+"""The errors and warnings that organswap raises on purpose."""
 
 from __future__ import annotations
 
+import warnings
 from os import PathLike
 
 
@@ -23,3 +24,18 @@ class InputError(OrganswapError, ValueError):
     def __str__(self) -> str:
         where = ", ".join(str(part) for part in (self.file, self.place) if part)
         return f"{where}: {self.cause}" if where else self.cause
+
+
+class OrganswapWarning(UserWarning):
+    """Something the user should know of, though the work goes on."""
+
+
+def warn(message: str) -> None:
+    """Issue an ``OrganswapWarning``."""
+    warnings.warn(message, OrganswapWarning, stacklevel=2)
+
+
+def quoted(value: object, width: int = 60) -> str:
+    """Part of a user's file, fit for a message: on one line, and cut short if long."""
+    text = str(value)
+    return repr(text if len(text) <= width else text[: width - 3] + "...")

@@ -1,0 +1,71 @@
+"""A text file read forward by lines, in bounded memory."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from organswap.pool import limits
+from organswap.pool.errors import InputError
+from organswap.pool.files.content import StrPath
+from organswap.pool.files.text import stream_text
+
+
+class Lines:
+    """Gives a header line by line, and then the bulk of the file in large pieces."""
+
+    def __init__(self, path: StrPath, encoding: str | None = None) -> None:
+        self.file = path
+        self.number = 0
+        """The line last taken."""
+        self._pieces = self._whole_lines(stream_text(path, encoding))
+        self._text = ""
+        self._at = 0
+
+    def peek(self) -> str | None:
+        """The next line that is not blank, stripped, or ``None`` at the end."""
+        while self._at < len(self._text) or self._refill():
+            end = self._text.index("\n", self._at)
+            if line := self._text[self._at : end].strip():
+                return line
+            self._at, self.number = end + 1, self.number + 1
+            self.check_padding(self.number)
+        return None
+
+    def take(self) -> str | None:
+        """As ``peek``, and move past that line."""
+        line = self.peek()
+        if line is not None:
+            self._at, self.number = self._text.index("\n", self._at) + 1, self.number + 1
+        return line
+
+    def rest(self) -> Iterator[tuple[int, str]]:
+        """What is left, as pieces of whole lines, each with the number of its first line."""
+        while self._at < len(self._text) or self._refill():
+            piece, first = self._text[self._at :], self.number + 1
+            self._at, self.number = len(self._text), self.number + piece.count("\n")
+            yield first, piece
+
+    def check_padding(self, idle_lines: int) -> None:
+        """Refuse a file that goes on for too many lines that hold no arc."""
+        if idle_lines > limits.IDLE_LINES:
+            raise self.error(f"the limit is {limits.IDLE_LINES:,} lines that hold no arc")
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        """An error at a line, by default the one last taken."""
+        return InputError(cause, self.file, f"line {line or max(self.number, 1)}")
+
+    def _refill(self) -> bool:
+        self._text, self._at = next(self._pieces, ""), 0
+        return bool(self._text)
+
+    def _whole_lines(self, pieces: Iterator[str]) -> Iterator[str]:
+        left = ""
+        for piece in pieces:
+            whole, newline, left = (left + piece).rpartition("\n")
+            if newline:
+                yield whole + newline
+            if len(left) > limits.LINE_BYTES:
+                cause = f"the line is over the limit of {limits.LINE_BYTES >> 20} MiB"
+                raise self.error(cause, self.number + 1)
+        if left:
+            yield left + "\n"

@@ -1,0 +1,5 @@
+"""Pool files."""
+
+from organswap.pool.formats.read import read_pool
+
+__all__ = ["read_pool"]

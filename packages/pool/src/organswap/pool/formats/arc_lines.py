@@ -1,0 +1,158 @@
+"""Lines of ``from, to, weight``, parsed a piece at a time."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from organswap.pool import limits
+from organswap.pool.arcs import first_repeat
+from organswap.pool.errors import quoted
+from organswap.pool.files.lines import Lines
+
+_ROW = np.dtype([("tail", np.int32), ("head", np.int32), ("weight", np.float64)])
+_DIGITS = b"0123456789"
+
+
+@dataclass(frozen=True)
+class ArcLines:
+    """Arcs as a file numbers them. ``weights`` is ``None`` where all are 1."""
+
+    lines: Lines
+    tails: NDArray[np.int32]
+    heads: NDArray[np.int32]
+    weights: NDArray[np.float64] | None
+    first_line: int
+    idle: NDArray[np.int64]
+    """For each blank line or comment, how many arcs come before it."""
+
+    def line_of(self, arc: int) -> int:
+        """The line on which an arc stands."""
+        return self.first_line + arc + int(np.searchsorted(self.idle, arc, "right"))
+
+    def require(self, sound: NDArray[np.bool_], fault: str) -> None:
+        """Refuse the first arc that is not sound."""
+        if not sound.all():
+            arc = int(np.argmin(sound))
+            cause = f"the arc from {self.tails[arc]} to {self.heads[arc]} {fault}"
+            raise self.lines.error(cause, self.line_of(arc))
+
+    def require_count(self, stated: int, line: int) -> None:
+        """Refuse a file whose header, at ``line``, states another number of arcs."""
+        if len(self.tails) != stated:
+            found = "more" if len(self.tails) > stated else f"{len(self.tails):,}"
+            cause = f"the header states {stated:,} arcs, and the file has {found}"
+            raise self.lines.error(cause, line)
+
+    def require_range(self, ends: NDArray[np.int32], first: int, count: int, role: str) -> None:
+        """Refuse the first arc with an end outside the ``count`` numbers from ``first``."""
+        numbers = f"they count from {first} to {first + count - 1}" if count else "there are none"
+        self.require(
+            (ends >= first) & (ends < first + count), f"names an unknown {role}: here {numbers}"
+        )
+
+    def require_simple(self, *, loops_allowed: bool = False) -> None:
+        """Refuse a weight that is not finite, an arc listed twice, and a self-loop."""
+        if self.weights is not None:
+            self.require(np.isfinite(self.weights), "has a weight that is not a finite number")
+        if not loops_allowed:
+            self.require(self.tails != self.heads, "is a self-loop, which this format forbids")
+        if repeat := first_repeat(self.tails, self.heads):
+            earlier, later = repeat
+            self.require(np.arange(later + 1) < later, f"is also on line {self.line_of(earlier)}")
+
+
+def read_arc_lines(lines: Lines, most: int, separator: str | None) -> ArcLines:
+    """The arcs in the rest of a file. Reading stops soon after there are more than ``most``."""
+    first_line, count, idle_count = lines.number + 1, 0, 0
+    tails, heads = np.empty(0, np.int32), np.empty(0, np.int32)
+    weights: NDArray[np.float64] | None = None
+    idle = [np.empty(0, np.int64)]
+    for line, piece in lines.rest():
+        ends = _unit_arcs(piece, separator or "\t")
+        if ends is None:
+            rows, skipped = _any_arcs(lines, line, piece, separator)
+            ends = np.stack([rows["tail"], rows["head"]], axis=1)
+            idle.append(count + skipped)
+            idle_count += len(skipped)
+            lines.check_padding(idle_count)
+            if weights is None and np.any(rows["weight"] != 1):
+                weights = np.ones(len(tails))
+            new_weights = rows["weight"]
+        else:
+            new_weights = np.ones(1)
+        stop = count + len(ends)
+        for column, new in ((tails, ends[:, 0]), (heads, ends[:, 1]), (weights, new_weights)):
+            if column is not None:
+                if stop > len(column):  # grow with what is there, not with what a header claims
+                    column.resize(max(stop, min(2 * stop, most)), refcheck=False)
+                column[count:stop] = new
+        count = stop
+        if count > most:
+            break
+    return ArcLines(
+        lines,
+        tails[:count],
+        heads[:count],
+        None if weights is None else weights[:count],
+        first_line,
+        np.concatenate(idle),
+    )
+
+
+def stated_count(lines: Lines, text: str, things: str, limit: int) -> int:
+    """A count from the header line last taken."""
+    if not re.fullmatch(r"[0-9]{1,18}", text.strip()):
+        raise lines.error(f"the number of {things} is {quoted(text.strip())}, not a whole number")
+    limits.check(int(text), limit, things, lines.file, f"line {lines.number}")
+    return int(text)
+
+
+def _unit_arcs(piece: str, separator: str) -> NDArray[np.int32] | None:
+    """The ends of arcs that are all written plainly with weight 1: five times quicker to read."""
+    if not piece.isascii():
+        return None
+    data, gap = piece.encode(), separator.encode()
+    ending = gap + (b"1.0\n" if data.endswith(b"1.0\n") else b"1\n")
+    bare = data.replace(ending, b"\n")
+    count = (len(data) - len(bare)) // (len(ending) - 1)
+    if bare.translate(None, _DIGITS) != (gap + b"\n") * count:
+        return None
+    ends = np.fromstring(bare.replace(gap, b" "), dtype=np.int64, sep=" ")
+    if count == 0 or len(ends) != 2 * count or ends.max() > limits.DONORS:
+        return None
+    return ends.astype(np.int32).reshape(count, 2)
+
+
+def _any_arcs(
+    lines: Lines, first_line: int, piece: str, separator: str | None
+) -> tuple[NDArray[np.void], NDArray[np.int64]]:
+    """The arcs of a piece, and how many of them come before each line that holds none."""
+    texts = piece.split("\n")[:-1]
+    if (
+        piece.strip()
+        and (rows := _parsed(texts, separator)) is not None
+        and len(rows) == len(texts)
+    ):
+        return rows, np.empty(0, np.int64)
+    texts = [text.strip() for text in texts]
+    holds_arc = np.array([text[:1] not in ("", "#") for text in texts])
+    numbers = np.flatnonzero(holds_arc)
+    kept = [texts[number] for number in numbers]
+    rows = _parsed(kept, separator) if kept else np.empty(0, _ROW)
+    if rows is None:
+        bad = next(k for k in numbers if _parsed([texts[k]], separator) is None)
+        form = (separator or " ").join(("from", "to", "weight"))
+        cause = f"expected an arc as {form!r}, and found {quoted(texts[bad])}"
+        raise lines.error(cause, first_line + int(bad))
+    return rows, np.cumsum(holds_arc)[~holds_arc]
+
+
+def _parsed(texts: list[str], separator: str | None) -> NDArray[np.void] | None:
+    try:
+        return np.loadtxt(texts, dtype=_ROW, delimiter=separator, comments=None, ndmin=1)
+    except ValueError:
+        return None

@@ -1,0 +1,59 @@
+"""How large an input may be. Each limit is checked before the memory is taken."""
+
+from __future__ import annotations
+
+from os import PathLike
+
+from organswap.pool.errors import InputError
+
+CANDIDATES = 100_000
+DONORS = 200_000
+ARCS = 200_000_000
+
+STREAM_BYTES = 8 << 30
+"""A file that is read piece by piece (``.wmd``, ``.input``, JSON, exported CSV), unpacked."""
+LINE_BYTES = 1 << 20
+IDLE_LINES = 1_000_000
+"""Header lines, comments and blank lines in a file of arcs."""
+DOCUMENT_BYTES = 32 << 20
+"""A file that is read whole (XML, YAML, a result, a table), unpacked."""
+TABLE_BYTES = DOCUMENT_BYTES
+TABLE_CELLS = 10_000_000
+NESTING = 32
+ATTRIBUTES = 200
+ID_LENGTH = 1_000
+
+
+def check_size(
+    candidates: int = 0,
+    donors: int = 0,
+    arcs: int = 0,
+    file: str | PathLike[str] | None = None,
+    place: str | None = None,
+) -> None:
+    """Refuse a pool with too many people or arcs."""
+    check(candidates, CANDIDATES, "candidates", file, place)
+    check(donors, DONORS, "donors", file, place)
+    check(arcs, ARCS, "arcs", file, place)
+
+
+def check(
+    count: int,
+    limit: int,
+    things: str,
+    file: str | PathLike[str] | None = None,
+    place: str | None = None,
+) -> None:
+    """Refuse too many of anything."""
+    if count > limit:
+        raise InputError(f"{count:,} {things} is over the limit of {limit:,}", file, place)
+
+
+def too_large(limit: int, file: str | PathLike[str]) -> InputError:
+    """The refusal of a file that holds more than ``limit`` bytes."""
+    return InputError(f"the content is over the limit of {limit >> 20:,} MiB, unpacked", file)
+
+
+def too_deep(file: str | PathLike[str], place: str | None = None) -> InputError:
+    """The refusal of a file that is nested too deeply."""
+    return InputError(f"the nesting is over the limit of {NESTING} levels", file, place)
