@@ -9,19 +9,28 @@ from organswap.pool.errors import InputError
 CANDIDATES = 100_000
 DONORS = 200_000
 ARCS = 200_000_000
+ID_LENGTH = 1_000
+ATTRIBUTES = 200
+ATTRIBUTE_BYTES = 256 << 20
+"""All the attributes of the candidates, or of the donors, in memory."""
 
-STREAM_BYTES = 8 << 30
-"""A file that is read piece by piece (``.wmd``, ``.input``, JSON, exported CSV), unpacked."""
+STREAM_BYTES = 4 << 30
+"""A pool file, which is read piece by piece, unpacked."""
 LINE_BYTES = 1 << 20
 IDLE_LINES = 1_000_000
 """Header lines, comments and blank lines in a file of arcs."""
-DOCUMENT_BYTES = 32 << 20
-"""A file that is read whole (XML, YAML, a result, a table), unpacked."""
-TABLE_BYTES = DOCUMENT_BYTES
-TABLE_CELLS = 10_000_000
+ENTRY_BYTES = 8 << 20
+"""One person in JSON, XML or YAML."""
 NESTING = 32
-ATTRIBUTES = 200
-ID_LENGTH = 1_000
+
+DOCUMENT_BYTES = 32 << 20
+"""A file that is read whole, such as a table or a result, unpacked."""
+TABLE_ROWS = 1 << 20
+TABLE_CELLS = 5_000_000
+TABLE_TOO_LARGE = f"the table is over the limit of {TABLE_ROWS:,} rows or {TABLE_CELLS:,} cells"
+WORKBOOK_BYTES = 256 << 20
+WORKBOOK_MEMORY = 1 << 30
+WORKBOOK_SECONDS = 60
 
 
 def check_size(
