@@ -1,1 +1,17 @@
-"""Ingest."""
+"""Agency tables in, profiles out: the distributions that pools are drawn from."""
+
+from organswap.ingest.catalogue import list_profiles, load_profile, store_bundled_profiles
+from organswap.ingest.comparison import Shift, compare_profiles
+from organswap.ingest.profile import Profile
+from organswap.ingest.refresh import Refresh, ingest
+
+__all__ = [
+    "Profile",
+    "Refresh",
+    "Shift",
+    "compare_profiles",
+    "ingest",
+    "list_profiles",
+    "load_profile",
+    "store_bundled_profiles",
+]

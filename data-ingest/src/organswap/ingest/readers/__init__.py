@@ -1,0 +1,1 @@
+"""One reader for each layout. A reader returns ``None`` for a table that is not its own."""

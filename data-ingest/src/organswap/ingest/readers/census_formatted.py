@@ -1,0 +1,169 @@
+"""Census tables laid out for the eye: formatted workbooks, and data.census.gov exports.
+
+Ages run down the first column. The sexes are either blocks of rows or columns, and the years,
+if there are several, are columns.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from organswap.ingest.bands import Band, age_band
+from organswap.ingest.findings import NotStatedError, Reading
+from organswap.ingest.readers.cells import count, count_at, filled_rows, plain, sex_of, sexes_in
+from organswap.ingest.readers.population import (
+    BASE,
+    BOTH,
+    CENSUS,
+    ESTIMATE,
+    Population,
+    population_reading,
+)
+from organswap.ingest.statement import Statement, years_in
+from organswap.ingest.vocabulary import ADULT_AGE
+from organswap.pool.files import Table
+
+_TOTALS = ("total", "total population", "both sexes", "all ages")
+_NOT_COUNTS = re.compile(r"percent|margin of error|annotation|%")
+_CENSUS_WORDS = re.compile(r"estimate|census")
+
+
+class _Column(NamedTuple):
+    position: int
+    heading: str
+    sex: str | None
+    year: int | None
+    kind: int
+
+
+def read_census_formatted(
+    table: Table, statement: Statement, other_sheets: Sequence[Table] = ()
+) -> Reading | None:
+    table = _upright(table)
+    start = _first_count(table)
+    if start is None:
+        return None
+    first_row, label_column = start
+    above = plain(" ".join(cell for row in table.rows[:first_row] for cell in row))
+    labels = {row: _label(table.rows[row][label_column]) for row in filled_rows(table, first_row)}
+    if not _CENSUS_WORDS.search(above) or not any(map(age_band, labels.values())):
+        return None
+    columns = _columns(table, first_row, label_column)
+    stated_year = _year_in_notes([table, *other_sheets])
+    populations: dict[tuple[int | None, int], Population] = {}
+    for column in columns:
+        year = column.year or stated_year
+        population = populations.setdefault((year, column.kind), Population(year, column.kind))
+        _read_column(table, labels, column, population)
+    if not populations:
+        raise table.error("has no column of population counts", first_row)
+    yearly = any(column.year for column in columns)
+    source = "population estimates by age and sex" if yearly else "data.census.gov table"
+    return population_reading(table, populations.values(), statement, f"US Census Bureau, {source}")
+
+
+def _label(cell: str) -> str:
+    """Leading dots and a closing colon only mark a row's level."""
+    return plain(cell).lstrip(". ").rstrip(":")
+
+
+def _first_count(table: Table) -> tuple[int, int] | None:
+    """The row and the label column where the counts begin."""
+    for row in filled_rows(table)[:30]:
+        column, cell = next((at, cell) for at, cell in enumerate(table.rows[row]) if cell)
+        label = _label(cell)
+        is_stub = label in _TOTALS or sex_of(label) or age_band(label)
+        if is_stub and any(count(cell) for cell in table.rows[row][column + 1 :]):
+            return row, column
+    return None
+
+
+def _columns(table: Table, first_row: int, label_column: int) -> list[_Column]:
+    """The columns of counts, with merged headings carried to the right."""
+    headers = [row for row in table.rows[:first_row] if any(row[label_column + 1 :])]
+    carried = [""] * len(headers)
+    columns = []
+    for position in range(label_column + 1, len(table.rows[first_row])):
+        own = [plain(row[position]) for row in headers]
+        if not any(own):
+            continue
+        highest = next(level for level, cell in enumerate(own) if cell)
+        carried[highest:] = own[highest:]
+        heading = " ".join(carried)
+        if _NOT_COUNTS.search(heading):
+            continue
+        sexes, years = sexes_in(heading), years_in(heading)
+        kind = BASE if "base" in heading else CENSUS if "census" in heading else ESTIMATE
+        sex = sexes.pop() if len(sexes) == 1 else None
+        columns.append(_Column(position, heading, sex, years[-1] if years else None, kind))
+    if any(column.year for column in columns):
+        columns = [column for column in columns if column.year]
+    columns = [column for column in columns if "united states" in column.heading] or columns
+    if len({column[2:] for column in columns}) < len(columns):
+        cause = "has columns for several places or groups; keep those of one"
+        raise NotStatedError(cause, table.file, table.place(first_row))
+    return columns
+
+
+def _read_column(
+    table: Table, labels: dict[int, str], column: _Column, population: Population
+) -> None:
+    """Take each sex's bands from birth to the open band. The groups after that overlap them."""
+    sex = column.sex or BOTH
+    for row, label in labels.items():
+        cell = table.rows[row][column.position]
+        if sex_of(label) and not column.sex:
+            sex = sex_of(label) or sex
+        bands = population.counts.setdefault(sex, {})
+        ages = age_band(label)
+        if ages is None:
+            if cell and (label in _TOTALS or sex_of(label) == sex) and not bands:
+                population.totals[sex] = count_at(table, row, column.position)
+        elif ages.low == max((band.high for band in bands), default=0):
+            bands[ages] = count_at(table, row, column.position)
+        elif (number := count(cell)) is not None:
+            _split_at_adulthood(bands, ages, number)
+
+
+def _split_at_adulthood(bands: dict[Band, int], group: Band, number: int) -> None:
+    """Use a group such as "15 to 17 years" to part the children in a band from its adults."""
+    for band, total in list(bands.items()):
+        if band.low == group.low and group.high == ADULT_AGE < band.high and number <= total:
+            del bands[band]
+            bands[group], bands[Band(ADULT_AGE, band.high)] = number, total - number
+
+
+def _year_in_notes(sheets: Sequence[Table]) -> int | None:
+    """The year on the information sheet of a data.census.gov workbook."""
+    for sheet in sheets:
+        for row in sheet.rows:
+            if _label(row[0]) in ("vintage", "year") and len(years := years_in(" ".join(row))) == 1:
+                return years[0]
+    return None
+
+
+def _upright(table: Table) -> Table:
+    """Turn the ZIP download of data.census.gov, one row a place, into the table on its page.
+
+    Its headings read ``Estimate!!Male!!Total population!!AGE!!Under 5 years``.
+    """
+    rows = filled_rows(table)
+    header = next((row for row in rows[:5] if "geography" in map(plain, table.rows[row])), None)
+    if header is None or not any("!!" in cell for cell in table.rows[header]):
+        return table
+    places = [table.rows[row] for row in rows if row > header]
+    places = [row for row in places if "united states" in map(plain, row)] or places
+    if not places:
+        raise table.error("there are no rows below the header; the file looks cut off", header)
+    if len(places) > 1:
+        raise NotStatedError(f"counts {len(places)} places; keep the row of one", table.file)
+    upright = [["Label", "Estimate"]]
+    for heading, cell in zip(table.rows[header], places[0], strict=True):
+        kind, *path = map(_label, heading.split("!!"))
+        if kind == "estimate" and path and not _NOT_COUNTS.search(" ".join(path)):
+            sex = next(filter(None, map(sex_of, path)), None)
+            upright.append([sex if sex and path[-1] in _TOTALS else path[-1], cell])
+    return replace(table, rows=upright)

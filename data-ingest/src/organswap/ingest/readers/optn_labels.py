@@ -1,0 +1,168 @@
+"""What the labels along one axis of an OPTN table mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from organswap.ingest.bands import age_band
+from organswap.ingest.quantity import Quantity
+from organswap.ingest.readers.cells import plain, sex_of
+from organswap.ingest.vocabulary import BLOOD_TYPES, ORGANS
+from organswap.pool import InputError
+
+DECEASED, LIVING = "deceased", "living"
+# Donors who did not come forward for a candidate of their own.
+UNDIRECTED = "undirected"
+
+_TOTAL = re.compile(r"all( (?!others?\b).+)?|to date|total")
+_UNKNOWN = re.compile(r"unk(nown)?|n/?a|not (reported|available|applicable)|missing|pending")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_ORGAN = re.compile(r"(kidney|liver|pancreas|heart|lung|intestine)( ?[/-] ?\w+)?")
+# In order of testing. OPTN cuts labels at 40 characters, so only their beginnings count.
+_RELATIONS = {
+    "deceased": DECEASED,
+    "paired|anonymous|domino|exchange|living/deceased": UNDIRECTED,
+    "spouse|partner": "spouse",
+    "parent": "parent",
+    "child": "child",
+    "sibling|twin": "sibling",
+    "relative": "relative",
+    "unrel|non-biol": "other",
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One variable of a table: its kind, the label of its total, and what the others mean.
+
+    A label for people whose value is unknown means ``None``.
+    """
+
+    kind: str
+    total: str | None
+    meanings: dict[str, str | None]
+
+    @property
+    def values(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, self.meanings.values())))
+
+    def labels(self, *values: str | None) -> list[str]:
+        return [label for label, meaning in self.meanings.items() if meaning in values]
+
+    def mentions(self, word: str) -> bool:
+        return word in (self.total or "")
+
+
+def is_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(plain(label)))
+
+
+def is_value(label: str) -> bool:
+    """Whether a label belongs to a known variable, rather than naming one."""
+    return is_total(label) or any(read(plain(label)) for _, read in _VARIABLES.values())
+
+
+def undated(label: str) -> str:
+    """The range, such as ``1-19``, that a spreadsheet turned into the date ``19-Jan``."""
+    text = plain(label)
+    if found := re.fullmatch(r"\d\d(\d\d)-(\d\d)-(\d\d)", text):
+        year, month, day = map(int, found.groups())
+        ends = (month, year if day == 1 else day)
+    elif found := re.fullmatch(r"(\d\d?)[-. ]+([a-z]{3})\.?|([a-z]{3})[-. ]+(\d\d?)", text):
+        name = found[2] or found[3]
+        if name not in _MONTHS:
+            return label
+        ends = (_MONTHS.index(name) + 1, int(found[1] or found[4]))
+    else:
+        return label
+    return f"{min(ends)}-{max(ends)}"
+
+
+def read_axis(labels: Sequence[str]) -> Axis:
+    """Recognise a variable by the name of its total, or else by its labels."""
+    totals = [label for label in labels if is_total(label)]
+    if len(totals) > 1:
+        raise InputError(f"one variable has two totals, {totals[0]!r} and {totals[1]!r}")
+    total = totals[0] if totals else None
+    parts = [label for label in labels if label != total]
+    known = [label for label in parts if not _UNKNOWN.fullmatch(label)]
+    kind = _kind(total or "", known)
+    read = _VARIABLES[kind][1] if kind in _VARIABLES else str
+    meanings = {label: read(label) if label in known else None for label in parts}
+    for label in known:
+        if meanings[label] is None:
+            if kind != "organ":
+                raise InputError(f"cannot read {label!r} as a label of {kind.replace('_', ' ')}")
+            meanings[label] = label
+    return Axis(kind, total, meanings)
+
+
+def _kind(total: str, known: Sequence[str]) -> str:
+    for kind, (name, _) in _VARIABLES.items():
+        if re.search(name, total):
+            # "All Donors" heads organs, but other variables too.
+            if kind != "organ" or any(map(_organ, known)):
+                return kind
+    for kind, (_, read) in _VARIABLES.items():
+        # Bare ranges could be ages, CPRA, scores or days, so they need the total's word.
+        if known and kind != "cpra" and all(map(read, known)):
+            if kind != "age" or (total in ("", "all", "total") and "year" in " ".join(known)):
+                return kind
+    if any(label in ORGANS for label in known):
+        return "organ"
+    return "status" if any("inactive" in label for label in known) else "other"
+
+
+def _year(label: str) -> str | None:
+    return label if re.fullmatch(r"(19|20)\d\d", label) else None
+
+
+def _blood_type(label: str) -> str | None:
+    """Subtypes such as A2B count with their type."""
+    text = re.sub(r"(?<=A)[12]|^TYPE ", "", label.upper())
+    return text if text in BLOOD_TYPES else None
+
+
+def _age(label: str) -> str | None:
+    band = age_band(undated(label))
+    return band.as_ages() if band else None
+
+
+def _cpra(label: str) -> str | None:
+    text = re.sub(r"c?pra|[%\s]", "", undated(label)).replace("to", "-")
+    number = r"(\d{1,3}(?:\.\d+)?)"
+    if found := re.fullmatch(rf"{number}(?:-{number})?", text):
+        low, high = float(found[1]), float(found[2] or found[1])
+    elif found := re.fullmatch(rf"{number}\+|(?:>=|≥){number}", text):
+        low, high = float(found[1] or found[2]), 100
+    else:
+        return None
+    return str(Quantity(low / 100, high / 100)) if low <= high <= 100 else None
+
+
+def _organ(label: str) -> str | None:
+    return label if _ORGAN.fullmatch(label) else None
+
+
+def _donor_type(label: str) -> str | None:
+    found = re.fullmatch(r"(deceased|living)( donors?)?", label)
+    return found[1] if found else None
+
+
+def _relation(label: str) -> str | None:
+    return next((value for words, value in _RELATIONS.items() if re.search(words, label)), None)
+
+
+# Each kind of variable: the words in the label of its total, and how its other labels read.
+_VARIABLES: dict[str, tuple[str, Callable[[str], str | None]]] = {
+    "year": (r"^to date$|^all years$", _year),
+    "donor_type": (r"donor types?$", _donor_type),
+    "relation": (r"relation", _relation),
+    "sex": (r"\b(genders?|sex(es)?)$", sex_of),
+    "blood_type": (r"\babo\b|blood (type|group)", _blood_type),
+    "age": (r"\bages?\b", _age),
+    "cpra": (r"\bc?pra", _cpra),
+    "organ": (r"\b(organs|donors)$", _organ),
+}

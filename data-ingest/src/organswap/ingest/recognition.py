@@ -1,0 +1,101 @@
+"""Telling from a file's content which reader it is for."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from organswap.ingest.findings import NotStatedError, Reading
+from organswap.ingest.readers.cdc_summary import read_cdc_summary
+from organswap.ingest.readers.census_data import read_census_data
+from organswap.ingest.readers.census_formatted import read_census_formatted
+from organswap.ingest.readers.long_form import read_long_form
+from organswap.ingest.readers.nhanes import read_nhanes
+from organswap.ingest.readers.nhanes_files import SIGNATURE, Transport, read_transport
+from organswap.ingest.readers.optn import read_optn
+from organswap.ingest.statement import Statement
+from organswap.ingest.web_page import is_web_page
+from organswap.pool import InputError
+from organswap.pool.files import read_bytes, read_tables
+
+# In a folder, a file with one of these endings is meant as data: it must at least be readable.
+_DATA_ENDINGS = {".csv", ".tsv", ".xlsx", ".xls", ".xlsb", ".ods", ".xpt", ".gz", ".xz"}
+_UNKNOWN = "not a layout that organswap reads (OPTN, Census, NHANES, CDC summary or long form)"
+
+
+class _UnknownLayoutError(InputError):
+    """A file that no reader takes for its own."""
+
+
+def read_files(
+    files: Mapping[Path, Statement], named: Collection[Path]
+) -> tuple[list[Reading], list[InputError]]:
+    """Read each file, and list those that await a statement from the user.
+
+    A file that was ``named`` must be usable. One found in a folder may be of an unknown layout
+    or await a statement, and is then left out. A damaged file is refused wherever it lies.
+    """
+    readings: list[Reading] = []
+    awaiting: list[InputError] = []
+    transports: dict[bytes, Transport] = {}
+    for path, statement in files.items():
+        try:
+            data = _content(path, path in named)
+            if not data.startswith(SIGNATURE):
+                readings += _read_sheets(path, statement, path in named)
+            elif copy := transports.get(digest := hashlib.sha256(data).digest()):
+                readings.append(Reading((path,), f"a copy of {copy.path.name}"))
+            else:
+                transports[digest] = read_transport(path, data)
+        except (NotStatedError, _UnknownLayoutError) as error:
+            if path in named:
+                raise
+            if isinstance(error, NotStatedError):
+                awaiting.append(error)
+            else:
+                readings.append(Reading((path,), error.cause))
+    return readings + read_nhanes(list(transports.values())), awaiting
+
+
+def _is_meant_as_data(path: Path, named: bool) -> bool:
+    return named or not _DATA_ENDINGS.isdisjoint(map(str.casefold, path.suffixes))
+
+
+def _content(path: Path, named: bool) -> bytes:
+    try:
+        data = read_bytes(path)
+        if not data.strip():
+            raise InputError("the file is empty", path)
+        if is_web_page(data):
+            raise InputError("this is a web page, not data; download the file again", path)
+        if SIGNATURE.startswith(data):
+            raise InputError("the SAS transport file is cut off", path)
+    except InputError:
+        if _is_meant_as_data(path, named):
+            raise
+        raise _UnknownLayoutError(_UNKNOWN, path) from None
+    return data
+
+
+def _read_sheets(path: Path, statement: Statement, named: bool) -> list[Reading]:
+    try:
+        tables = read_tables(path, statement.encoding)
+    except InputError:
+        if _is_meant_as_data(path, named):
+            raise
+        tables = []
+    readings = [
+        reading
+        for table in tables
+        if (
+            reading := read_long_form(table, statement)
+            or read_census_data(table, statement)
+            or read_cdc_summary(table, statement)
+            or read_census_formatted(table, statement, tables)
+            or read_optn(table, statement)
+        )
+    ]
+    if not readings:
+        raise _UnknownLayoutError(_UNKNOWN, path)
+    return readings
