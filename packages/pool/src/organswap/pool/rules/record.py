@@ -1,0 +1,71 @@
+"""Rules by name, and as they are recorded in a pool's details."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from organswap.pool.errors import InputError, quoted
+from organswap.pool.pool import Pool
+from organswap.pool.rules.basic import BloodType, DonorWeight, Willingness
+from organswap.pool.rules.chance import RandomCrossmatch, RandomFailure
+from organswap.pool.rules.crossmatch import VirtualCrossmatch
+from organswap.pool.rules.graft import GraftSize
+from organswap.pool.rules.listed import ForbiddenArcs, ListedCrossmatch
+from organswap.pool.rules.rule import Rule
+
+_RULES: dict[str, type[Rule]] = {
+    "willingness": Willingness,
+    "blood-type": BloodType,
+    "weight": DonorWeight,
+    "graft": GraftSize,
+    "virtual-crossmatch": VirtualCrossmatch,
+    "random-crossmatch": RandomCrossmatch,
+    "listed-crossmatch": ListedCrossmatch,
+    "forbidden": ForbiddenArcs,
+    "failure": RandomFailure,
+}
+_NAMES = {kind: name for name, kind in _RULES.items()}
+OWN_RULE = "own"
+LIVER_RULES = ("weight", "graft")
+
+
+def liver_rule_of(choice: str | Rule) -> Rule:
+    """The liver rule of that name, or the rule itself."""
+    if isinstance(choice, Rule):
+        return choice
+    if choice not in LIVER_RULES:
+        raise InputError(
+            f"there is no liver rule {quoted(choice)}; choose {' or '.join(LIVER_RULES)}"
+        )
+    return _RULES[choice]()
+
+
+def record(rules: Iterable[Rule]) -> list[dict[str, Any]]:
+    """What ``details["rules"]`` holds. A rule of the user's own is described, but not kept."""
+    return [
+        {"rule": _NAMES[type(rule)], "description": rule.describe(), **_plain(vars(rule))}
+        if type(rule) in _NAMES
+        else {"rule": OWN_RULE, "description": rule.describe(), "reason": rule.reason}
+        for rule in rules
+    ]
+
+
+def recorded_rules(pool: Pool) -> list[Rule]:
+    """The built-in rules that made a pool's arcs."""
+    try:
+        return [
+            _RULES[entry["rule"]](
+                **{key: entry[key] for key in entry if key not in ("rule", "description")}
+            )
+            for entry in pool.details.get("rules", ())
+            if entry["rule"] != OWN_RULE
+        ]
+    except (KeyError, TypeError):
+        raise InputError(f"the record of the rules of pool {pool.name!r} is damaged") from None
+
+
+def _plain(settings: dict[str, Any]) -> dict[str, Any]:
+    """Settings as JSON gives them back: lists for tuples, Python's numbers for NumPy's."""
+    return dict(json.loads(json.dumps(settings, default=lambda number: number.item())))
