@@ -2,6 +2,7 @@
 
 from organswap.ingest.catalogue import list_profiles, load_profile, store_bundled_profiles
 from organswap.ingest.comparison import Shift, compare_profiles
+from organswap.ingest.download import download_sources
 from organswap.ingest.profile import Profile
 from organswap.ingest.refresh import Refresh, ingest
 
@@ -10,6 +11,7 @@ __all__ = [
     "Refresh",
     "Shift",
     "compare_profiles",
+    "download_sources",
     "ingest",
     "list_profiles",
     "load_profile",

@@ -61,21 +61,27 @@ def surveyed_heights(survey: Survey, bands: Sequence[Band]) -> Iterator[Group]:
         for low, high in pairwise([0.0, *sorted(cuts), math.inf]):
             inside = chosen & (weight >= low) & (weight < high)
             given = Given(sex, ages, weight_kg=Band(round(low, 1), round(high, 1)))
-            yield _normal(survey, "height_cm", inside, given)
+            yield _heights(survey, inside, given)
 
 
 def normal_weights(survey: Survey, bands: Sequence[Band]) -> Iterator[Group]:
-    """The paper's weights: normal, with the standard error times root n as the deviation."""
-    for sex, ages, chosen in _domains(survey, "weight_kg", bands):
+    """The paper's weights: normal, with the standard error times root n as the deviation.
+
+    They are cut off at the lightest and the heaviest person of that age, of either sex.
+    """
+    for sex, ages, _ in _domains(survey, "weight_kg", bands):
         estimate = survey.estimate("weight_kg", sex, ages)
         deviation = (estimate.standard_error or 0) * math.sqrt(estimate.examined)
-        yield _normal(survey, "weight_kg", chosen, Given(sex, ages), deviation)
+        of_age = (survey.age >= ages.low) & (survey.age < ages.high)
+        weights = survey.measured["weight_kg"][of_age]
+        value = Quantity(np.nanmin(weights), np.nanmax(weights), estimate.mean, deviation)
+        yield Group(Given(sex, ages), (str(value),), (1.0,))
 
 
 def normal_heights(survey: Survey, bands: Sequence[Band]) -> Iterator[Group]:
     """Height by sex and age alone."""
     for sex, ages, chosen in _domains(survey, "height_cm", bands):
-        yield _normal(survey, "height_cm", chosen, Given(sex, ages))
+        yield _heights(survey, chosen, Given(sex, ages))
 
 
 def _domains(
@@ -87,15 +93,12 @@ def _domains(
             yield sex, ages, chosen
 
 
-def _normal(
-    survey: Survey, measure: str, chosen: Mask, given: Given, deviation: float = 0.0
-) -> Group:
-    """A normal distribution, cut off at the least and the greatest value measured."""
-    values = survey.measured[measure][chosen]
-    low, high = round(float(values.min()), 1), round(float(values.max()), 1)
-    mean, own_deviation = survey.moments(measure, chosen)
-    spread = (deviation or own_deviation) if low < high else 0.0
-    return Group(given, (str(Quantity(low, high, mean, spread)),), (1.0,))
+def _heights(survey: Survey, chosen: Mask, given: Given) -> Group:
+    """A normal distribution, cut off at the shortest and the tallest person measured."""
+    heights = survey.measured["height_cm"][chosen]
+    low, high = round(float(heights.min()), 1), round(float(heights.max()), 1)
+    mean, deviation = survey.moments("height_cm", chosen)
+    return Group(given, (str(Quantity(low, high, mean, deviation * (low < high))),), (1.0,))
 
 
 def _class_width(typical_kg: float) -> float:

@@ -60,4 +60,5 @@ class NotStatedError(InputError):
 
 def file_source(path: Path, source: str, vintage: str | None, note: str | None = None) -> Source:
     """A source that is a file. The checksum is of its content, after any decompression."""
-    return Source(source, path.name, hashlib.sha256(read_bytes(path)).hexdigest(), vintage, note)
+    checksum = hashlib.sha256(read_bytes(path)).hexdigest()
+    return Source(source, path.name, checksum, vintage or "undated", note)

@@ -101,15 +101,14 @@ def read_axis(labels: Sequence[str]) -> Axis:
 
 def _kind(total: str, known: Sequence[str]) -> str:
     for kind, (name, _) in _VARIABLES.items():
-        if re.search(name, total):
-            # "All Donors" heads organs, but other variables too.
-            if kind != "organ" or any(map(_organ, known)):
-                return kind
+        # "All Donors" heads organs, but other variables too.
+        if re.search(name, total) and (kind != "organ" or any(map(_organ, known))):
+            return kind
+    # Bare ranges could be ages, CPRA, scores or days, so they need the total's word.
+    in_years = total in ("", "all", "total") and "year" in " ".join(known)
     for kind, (_, read) in _VARIABLES.items():
-        # Bare ranges could be ages, CPRA, scores or days, so they need the total's word.
-        if known and kind != "cpra" and all(map(read, known)):
-            if kind != "age" or (total in ("", "all", "total") and "year" in " ".join(known)):
-                return kind
+        if known and all(map(read, known)) and kind != "cpra" and (kind != "age" or in_years):
+            return kind
     if any(label in ORGANS for label in known):
         return "organ"
     return "status" if any("inactive" in label for label in known) else "other"
