@@ -1,0 +1,89 @@
+"""Clearings in their tables."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from organswap.pool import Clearing, Duals, Exchange, Matching, Pool, Settings
+from organswap.store.tables import insert, now, to_json
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+
+def numbers(connection: DuckDBPyConnection, key: int) -> list[int]:
+    """The numbers of a pool's clearings, oldest first."""
+    query = f"SELECT clearing FROM stored_clearings WHERE pool_key = {key} ORDER BY clearing"
+    return [number for (number,) in connection.execute(query).fetchall()]
+
+
+def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearing) -> int:
+    """Store a clearing of a stored pool, whose arcs are not needed, and return its number."""
+    from organswap.pool.rules import grafts
+
+    number = max(numbers(connection, key), default=0) + 1
+    connection.execute(
+        "INSERT INTO stored_clearings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [
+            key,
+            number,
+            now(),
+            clearing.status,
+            float(clearing.objective),
+            float(clearing.bound),
+            float(clearing.seconds),
+            to_json(asdict(clearing.settings)),
+            None if clearing.duals is None else to_json(vars(clearing.duals)),
+            to_json(clearing.details),
+        ],
+    )
+    exchanges = clearing.matching.exchanges
+    donors = [donor for exchange in exchanges for donor in exchange.donors]
+    candidates = clearing.matching.candidates
+    steps = {
+        "exchange": [k for k, exchange in enumerate(exchanges, 1) for _ in exchange.donors],
+        "kind": [exchange.kind for exchange in exchanges for _ in exchange.donors],
+        "position": [k + 1 for exchange in exchanges for k in range(len(exchange))],
+        "donor": donors,
+        "candidate": candidates,
+    }
+    rows = list(map(pool.donor_row, donors)), list(map(pool.candidate_row, candidates))
+    if (chosen := grafts(pool, *rows)) is not None:
+        steps["graft"] = [name or None for name in chosen.names]
+    insert(connection, "stored_transplants", steps, pool_key=key, clearing=number)
+    return number
+
+
+def load(connection: DuckDBPyConnection, key: int, number: int) -> Clearing:
+    """A stored clearing."""
+    ((status, value, bound, seconds, settings, duals, details),) = connection.execute(
+        "SELECT status, value, bound, seconds, settings, duals, details FROM stored_clearings "
+        "WHERE pool_key = ? AND clearing = ?",
+        [key, number],
+    ).fetchall()
+    exchanges = connection.execute(
+        "SELECT kind, list(donor ORDER BY position), list(candidate ORDER BY position) "
+        "FROM stored_transplants WHERE pool_key = ? AND clearing = ? "
+        "GROUP BY exchange, kind ORDER BY exchange",
+        [key, number],
+    ).fetchall()
+    return Clearing(
+        Matching(tuple(Exchange(kind, tuple(by), tuple(to)) for kind, by, to in exchanges)),
+        status,
+        value,
+        bound,
+        seconds,
+        Settings(**json.loads(settings)),
+        None if duals is None else Duals(**json.loads(duals)),
+        json.loads(details),
+    )
+
+
+def delete(connection: DuckDBPyConnection, key: int, number: int) -> None:
+    """Remove one clearing."""
+    for table in ("stored_transplants", "stored_clearings"):
+        connection.execute(
+            f"DELETE FROM {table} WHERE pool_key = ? AND clearing = ?", [key, number]
+        )

@@ -1,0 +1,69 @@
+"""DuckDB's errors about the file, in words that a user can act on."""
+
+from __future__ import annotations
+
+import errno
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from organswap.pool import InputError, OrganswapError
+
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_FORBIDDEN = (errno.EACCES, errno.EROFS, errno.EPERM)
+_FOREIGN = "this is not a DuckDB database; choose another file with --db"
+_DAMAGED = "the database is cut off or damaged; restore it from a copy"
+_UNREADABLE = {
+    "not a valid DuckDB database file": _FOREIGN,
+    "Cannot launch in-memory database": _FOREIGN,  # DuckDB took it for CSV or Parquet
+    "sqlite_scanner": _FOREIGN,
+    "Could not read enough bytes": _DAMAGED,
+    "Corrupt database file": _DAMAGED,
+    "version number": "another version of DuckDB wrote this database; upgrade DuckDB to open it",
+}
+
+
+def is_lock(error: Exception) -> bool:
+    """Whether another process has the file open. The second wording is that on Windows."""
+    return "Could not set lock" in str(error) or "File is already open in" in str(error)
+
+
+@contextmanager
+def plain_errors(path: Path) -> Iterator[None]:
+    """Raise an ``OrganswapError`` for whatever DuckDB cannot do."""
+    import duckdb
+
+    try:
+        yield
+    except duckdb.Error as error:
+        raise OrganswapError(f"{path}: {_cause(error)}") from error
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"the text {error.object[:60]!a} is not valid Unicode", path
+        ) from None
+    except RuntimeError as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):  # how DuckDB passes on Ctrl-C
+            raise error.__cause__ from None
+        raise
+
+
+def _cause(error: Exception) -> str:
+    import duckdb
+
+    text = str(error)
+    if is_lock(error):
+        holder = re.search(r"PID (\d+)", text)
+        process = f"another process (PID {holder[1]})" if holder else "another process"
+        return f"{process} is using the database; close it or let it finish, then try again"
+    if isinstance(error, duckdb.ConnectionException) and "different configuration" in text:
+        return "this program has another connection to the database; close it, then try again"
+    for code in (*_FULL, *_FORBIDDEN):
+        if os.strerror(code) in text:
+            fault = "there is no room to write" if code in _FULL else "access is refused to"
+            return f"{fault} the database ({os.strerror(code)}); earlier work is unharmed"
+    for sign, cause in _UNREADABLE.items():
+        if sign in text:
+            return cause
+    return text.partition("\n")[0]

@@ -1,0 +1,89 @@
+"""Candidates and donors in their tables, with every attribute as it was."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from organswap.pool import InputError, People
+from organswap.store.tables import insert
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+_TEXT = "UTO"
+_NUMBER = "fiu"
+_SHARED = {"sex": _TEXT, "blood_type": _TEXT} | dict.fromkeys(
+    ("age", "weight_kg", "height_cm"), _NUMBER
+)
+_COLUMNS = {"candidate": _SHARED | {"organ": _TEXT, "cpra": _NUMBER}, "donor": _SHARED}
+"""For each role, the attributes that have a column, and the kinds of array that fit it."""
+
+
+def save_people(
+    connection: DuckDBPyConnection, key: int, role: str, people: People, **further: Any
+) -> dict[str, str]:
+    """Store people with any further columns, and return the type of each attribute."""
+    import pyarrow as pa
+
+    columns = {f"{role}_row": np.arange(len(people)), "id": people.ids, **further}
+    for name, values in people.attributes.items():
+        unknown = _unknown(name, values)
+        if _has_column(role, name, values.dtype):
+            columns[name] = pa.array(values.tolist(), mask=unknown)
+        else:
+            rows = np.flatnonzero(~unknown)
+            known = {"person_row": rows, "value": [str(value) for value in values[rows].tolist()]}
+            insert(connection, "stored_attributes", known, pool_key=key, role=role, attribute=name)
+    insert(connection, f"stored_{role}s", columns, pool_key=key)
+    return {
+        name: "T" if values.dtype.kind == "T" else values.dtype.str
+        for name, values in people.attributes.items()
+    }
+
+
+def load_people(
+    connection: DuckDBPyConnection, key: int, role: str, types: dict[str, str]
+) -> People:
+    """The people whom ``save_people`` stored."""
+
+    def column(name: str) -> list[Any]:
+        query = f"SELECT {name} FROM stored_{role}s WHERE pool_key = {key} ORDER BY {role}_row"
+        return [value for (value,) in connection.execute(query).fetchall()]
+
+    ids, attributes = column("id"), {}
+    for name, code in types.items():
+        kind = np.dtype(code)
+        if _has_column(role, name, kind):
+            values = column(name)
+        else:
+            query = (
+                "SELECT person_row, value FROM stored_attributes "
+                "WHERE pool_key = ? AND role = ? AND attribute = ?"
+            )
+            known = dict(connection.execute(query, [key, role, name]).fetchall())
+            values = [known.get(row) for row in range(len(ids))]
+        attributes[name] = _array(values, kind)
+    return People(ids, attributes)
+
+
+def _has_column(role: str, name: str, kind: np.dtype[Any]) -> bool:
+    return kind.kind in _COLUMNS[role].get(name, "")
+
+
+def _unknown(name: str, values: NDArray[Any]) -> NDArray[np.bool_]:
+    kind = values.dtype.kind
+    if kind in _TEXT and all(isinstance(value, str) for value in values):
+        return np.array([not value for value in values], dtype=np.bool_)
+    if kind in _NUMBER + "bM":
+        return np.isnan(values)
+    raise InputError(f"attribute {name!r} cannot be stored: it is not all text or all numbers")
+
+
+def _array(values: list[Any], kind: np.dtype[Any]) -> NDArray[Any]:
+    if kind.kind == "b":
+        return np.array([value == "True" for value in values], dtype=kind)
+    unknown = "" if kind.kind in _TEXT else None
+    return np.array([unknown if value is None else value for value in values], dtype=kind)

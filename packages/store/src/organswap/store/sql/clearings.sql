@@ -1,0 +1,85 @@
+-- The clearings of all pools. Query the view `clearings`.
+CREATE TABLE stored_clearings (
+    pool_key INTEGER NOT NULL, -- The pool
+    clearing INTEGER NOT NULL, -- The clearing's number within its pool, from 1
+    created TIMESTAMP NOT NULL, -- When it was stored, in UTC
+    status VARCHAR NOT NULL, -- optimal, time_limit or interrupted
+    value DOUBLE NOT NULL, -- What the matching is worth
+    bound DOUBLE NOT NULL, -- No matching is worth more
+    seconds DOUBLE NOT NULL, -- The time that the search took
+    settings JSON NOT NULL, -- Caps, objective, method and success probability
+    duals JSON, -- Prices by candidate and altruist, where the method gives them
+    details JSON NOT NULL, -- Whatever else the method reports
+    PRIMARY KEY (pool_key, clearing)
+);
+
+-- The transplants of all clearings. Query the view `transplants`.
+CREATE TABLE stored_transplants (
+    pool_key INTEGER NOT NULL, -- The pool
+    clearing INTEGER NOT NULL, -- The clearing's number within its pool
+    exchange INTEGER NOT NULL, -- The exchange's number within its clearing, from 1
+    kind VARCHAR NOT NULL, -- cycle or chain
+    position INTEGER NOT NULL, -- The step within the exchange, from 1
+    donor VARCHAR NOT NULL, -- The id of the donor who gives
+    candidate VARCHAR NOT NULL, -- The id of the candidate who receives
+    graft VARCHAR -- The part of the liver, where the pool uses the graft rule
+);
+
+-- One row for each time that a stored pool was cleared.
+CREATE VIEW clearings AS
+SELECT
+    p.name AS pool, -- The pool's name
+    c.clearing, -- The clearing's number within its pool, from 1
+    c.status, -- optimal (proven), time_limit or interrupted
+    coalesce(t.transplants, 0) AS transplants, -- How many candidates receive an organ
+    c.value AS objective, -- What the matching is worth
+    c.bound, -- No matching within the caps is worth more
+    c.seconds, -- The time that the search took
+    (c.settings ->> 'max_cycle')::BIGINT AS max_cycle, -- Most pairs in a cycle; NULL for no cap
+    (c.settings ->> 'max_chain')::BIGINT AS max_chain, -- Most candidates in a chain; NULL for no cap
+    c.settings ->> 'objective' AS maximised, -- The objective's name, such as transplants or weight
+    c.settings ->> 'method' AS method, -- How it was solved
+    (c.settings ->> 'success_probability')::DOUBLE AS success_probability, -- If one was set for all arcs
+    c.created, -- When it was stored, in UTC
+    c.details -- Whatever else was reported, such as priorities and withdrawn pairs
+FROM stored_clearings c
+JOIN stored_pools p USING (pool_key)
+LEFT JOIN (
+    SELECT pool_key, clearing, count(*) AS transplants FROM stored_transplants GROUP BY ALL
+) t USING (pool_key, clearing);
+
+-- One row for each cycle or chain of each clearing.
+CREATE VIEW exchanges AS
+SELECT
+    p.name AS pool, -- The pool's name
+    t.clearing, -- The clearing's number within its pool
+    t.exchange, -- The exchange's number within its clearing, from 1
+    t.kind, -- cycle or chain
+    count(*) AS transplants -- How many candidates receive an organ in it
+FROM stored_transplants t
+JOIN stored_pools p USING (pool_key)
+GROUP BY ALL;
+
+-- One row for each transplant of each clearing.
+CREATE VIEW transplants AS
+SELECT
+    p.name AS pool, -- The pool's name
+    t.clearing, -- The clearing's number within its pool, from 1
+    t.exchange, -- The cycle's or chain's number within its clearing, from 1
+    t.position, -- The step within the exchange, from 1; a chain starts with its altruist
+    t.donor, -- The id of the donor who gives
+    t.candidate -- The id of the candidate who receives
+FROM stored_transplants t
+JOIN stored_pools p USING (pool_key);
+
+-- The graft of each liver transplant, in pools that use the graft rule.
+CREATE VIEW grafts AS
+SELECT
+    p.name AS pool, -- The pool's name
+    t.clearing, -- The clearing's number within its pool
+    t.donor, -- The id of the donor who gives
+    t.candidate, -- The id of the candidate who receives
+    t.graft -- segments 2-3, left lobe or right lobe
+FROM stored_transplants t
+JOIN stored_pools p USING (pool_key)
+WHERE t.graft IS NOT NULL;
