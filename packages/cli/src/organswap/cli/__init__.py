@@ -1,1 +1,5 @@
-"""organswap.cli"""
+"""The command line: argument parsing, progress and printing."""
+
+from organswap.cli.app import main
+
+__all__ = ["main"]

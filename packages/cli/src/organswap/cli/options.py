@@ -1,0 +1,120 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+Command = Callable[..., Any]
+
+
+def _inherit_database(context: typer.Context, path: Path | None) -> Path | None:
+    """``--db`` may also stand before the command's name."""
+    return path if path or context.parent is None else context.parent.params.get("db")
+
+
+def _cap(text: str | int) -> int | None:
+    if str(text).lower() == "none":
+        return None
+    try:
+        return int(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is neither a whole number nor 'none'") from None
+
+
+def _seconds(text: str | float) -> float | None:
+    if str(text).lower() == "none":
+        return None
+    try:
+        return float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is neither a number of seconds nor 'none'") from None
+
+
+Db = Annotated[
+    Path | None,
+    typer.Option(
+        "--db",
+        metavar="PATH",
+        callback=_inherit_database,
+        help="The database. Default: ORGANSWAP_DB, else organswap.duckdb in this folder.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
+Replace = Annotated[
+    bool, typer.Option("--replace", help="Replace what already has this name, if anything does.")
+]
+Seed = Annotated[
+    int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same result.")
+]
+ProfileName = Annotated[
+    str, typer.Option("--profile", metavar="NAME", help="The demographics to draw people from.")
+]
+MaxCycle = Annotated[
+    int | None,
+    typer.Option("--max-cycle", parser=_cap, metavar="N|none", help="Most pairs in a cycle."),
+]
+MaxChain = Annotated[
+    int | None,
+    typer.Option(
+        "--max-chain",
+        parser=_cap,
+        metavar="N|none",
+        help="Most candidates transplanted in a chain; 0 forbids chains.",
+    ),
+]
+ObjectiveName = Annotated[
+    str,
+    typer.Option(
+        "--objective", metavar="NAME", help="transplants, weight, expected or expected-transplants."
+    ),
+]
+MethodName = Annotated[
+    str,
+    typer.Option(
+        "--method", metavar="NAME", help="branch-and-price, cycle, edge or position-indexed."
+    ),
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        "--time-limit",
+        parser=_seconds,
+        metavar="SECONDS|none",
+        help="When a clearing stops with the best matching so far.",
+    ),
+]
+SuccessProbability = Annotated[
+    float | None,
+    typer.Option(
+        "--success-probability",
+        metavar="P",
+        help="For the expected objectives: one probability for all arcs, in place of their own.",
+    ),
+]
+
+
+def option_group(name: str, gather: Command) -> Callable[[Command], Command]:
+    """A decorator that gives a command the options of ``gather``, and its result as ``name``."""
+
+    def decorate(command: Command) -> Command:
+        own = dict(inspect.signature(command, eval_str=True).parameters)
+        added = inspect.signature(gather, eval_str=True).parameters
+        del own[name]
+
+        @wraps(command)
+        def gathering(**options: Any) -> Any:
+            gathered = gather(**{option: options.pop(option) for option in added})
+            return command(**options, **{name: gathered})
+
+        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (own | added).values()]
+        gathering.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        gathering.__annotations__ = {p.name: p.annotation for p in parameters}
+        return gathering
+
+    return decorate
