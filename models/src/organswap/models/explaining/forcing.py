@@ -1,0 +1,131 @@
+"""Clears again with one candidate forced in, and changes as little else as it can."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from organswap.models.control import Control
+from organswap.models.objectives import OBJECTIVES
+from organswap.models.priorities.criteria import Criterion, counting, criteria
+from organswap.models.priorities.incumbent import Incumbent
+from organswap.models.priorities.names import priorities_of
+from organswap.models.priorities.scores import Exchanges, Network, Region
+from organswap.models.priorities.sequence import SHARE_OF_TIME, Solver
+from organswap.pool import Clearing
+from organswap.pool.explanation import Forcing
+
+
+class Forcer:
+    """Forces candidates into one clearing, each on their own."""
+
+    def __init__(self, network: Network, clearing: Clearing) -> None:
+        self.network, self.clearing = network, clearing
+        self.original = network.exchanges(clearing.matching)
+        self.order = [
+            criterion
+            for priority in priorities_of(clearing)
+            for criterion in criteria(network, priority)
+        ]
+
+    def force(self, row: int, control: Control) -> Forcing | None:
+        """The best matching with a candidate; ``None`` if time ran out before any was found."""
+        network, solver = self.network, Solver(self.network, control)
+        included = counting(network, np.arange(network.graph.candidates) == row)
+        entry = Incumbent(Region.whole(network), included, network.no_exchanges())
+        solver.solve(Criterion("", "an exchange for the candidate", included), entry, is_last=True)
+        if not entry.value:
+            return None
+        region = entry.region.holding(included, 1)
+        first = Incumbent(region, self.order[0].score, self._with_the_rest(entry.exchanges))
+        if self.order[0].priority == self.clearing.settings.objective:
+            first.limit(self.clearing.bound)
+        first.offer(self._substituted(row, first))
+        if solver.is_large and not first.proven:
+            self._clear_with_bonus(row, solver, first)
+        stages = solver.in_order(self.order, first)
+
+        forced = self._least_change(row, stages[-1].exchanges)
+        changes, proven = {}, True
+        for criterion, stage in zip(self.order, stages, strict=True):
+            score = criterion.score
+            value, before = network.total(score, forced), network.total(score, self.original)
+            proven &= score.proves(stage.bound, value)
+            if abs(value - before) > score.tolerance(before):
+                change = criterion.sign * (value - before)
+                changes[criterion.measure] = round(change) if score.whole else change
+        return self._forcing(row, forced, changes, proven)
+
+    def _forcing(
+        self, row: int, forced: Exchanges, changes: dict[str, float], proven: bool
+    ) -> Forcing:
+        matching, ids = self.network.matching(forced), self.network.problem.pool.candidates.ids
+        before, after = set(self.clearing.matching.candidates), set(matching.candidates)
+        if len(after) != len(before):
+            changes.setdefault("transplants", len(after) - len(before))
+        displaced, also_matched = before - after, after - before - {ids[row]}
+        return Forcing(
+            next(exchange for exchange in matching.exchanges if ids[row] in exchange.candidates),
+            matching,
+            len(before) - len(after),
+            changes,
+            tuple(candidate for candidate in ids if candidate in displaced),
+            tuple(candidate for candidate in ids if candidate in also_matched),
+            proven,
+        )
+
+    def _with_the_rest(self, exchanges: Exchanges) -> Exchanges:
+        """Some exchanges, and those of the clearing that do not overlap them."""
+        taken = self.network.vertices(exchanges)
+        overlaps = np.isin(self.network.vertices(self.original), taken[taken >= 0]).any(axis=1)
+        return np.vstack((exchanges, self.original[~overlaps]))
+
+    def _substituted(self, row: int, first: Incumbent) -> Exchanges:
+        """The best matching in which the candidate simply takes another's place."""
+        network, best = self.network, first.exchanges
+        entering = {int(network.tails[arc]): arc for arc in np.flatnonzero(network.heads == row)}
+        leaving = {int(network.heads[arc]): arc for arc in np.flatnonzero(network.tails == row)}
+        for exchange in self.original:
+            arcs = exchange[exchange >= 0]
+            is_cycle = network.tails[arcs[0]] < network.graph.candidates
+            for step, arc in enumerate(arcs):
+                changed = arcs.copy()
+                changed[step] = entering.get(int(network.tails[arc]), -1)
+                if is_cycle or step + 1 < len(arcs):
+                    following = (step + 1) % len(arcs)
+                    changed[following] = leaving.get(int(network.heads[arcs[following]]), -1)
+                if changed.min() >= 0 and (len(arcs) > 1 or not is_cycle):
+                    trial = self._with_the_rest(network.in_rows([changed]))
+                    best = max(best, trial, key=lambda each: network.total(first.score, each))
+        return best
+
+    def _clear_with_bonus(self, row: int, solver: Solver, first: Incumbent) -> None:
+        """Let the main clearer force the candidate, by a bonus on each arc into them."""
+        network, score = self.network, first.score
+        if self.order[0].priority not in OBJECTIVES or np.any(score.risky):
+            return
+        pool = network.problem.pool
+        most_displaced = min(network.width * (network.width + 1), len(pool.candidates))
+        bonus = np.ceil((most_displaced + network.width) * score.largest) + 1
+        weights = bonus * (pool.arcs.candidates == row)
+        weights[network.graph.positions] += score.sure
+        rewarded = replace(pool, arcs=replace(pool.arcs, weights=weights))
+        result = solver.clear(rewarded, "weight", SHARE_OF_TIME * solver.control.remaining)
+        first.offer(network.exchanges(result.matching))
+        first.limit(result.bound - bonus)
+
+    def _least_change(self, row: int, forced: Exchanges) -> Exchanges:
+        """Undo the changes that are not linked to the candidate by overlapping exchanges.
+
+        The clearing is at least as good there, if it is optimal.
+        """
+        both = np.vstack((forced, self.original))
+        vertices = self.network.vertices(both)
+        owners, steps = np.nonzero(vertices >= 0)
+        members = sparse.csr_array((np.ones(len(owners)), (owners, vertices[owners, steps])))
+        groups = connected_components(members @ members.T, directed=False)[1]
+        is_linked = groups == groups[np.argmax((vertices == row).any(axis=1))]
+        return np.asarray(both[is_linked == (np.arange(len(both)) < len(forced))])

@@ -1,0 +1,117 @@
+"""The reason that a candidate is unmatched, read from the graph without a solver."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from organswap.models.priorities.scores import Network
+from organswap.pool import Clearing
+from organswap.pool.explanation import Explanation
+from organswap.pool.rules import obstacles_for_candidate, obstacles_for_donor, why_not
+
+
+class Reasons:
+    """Gives the first reason that applies to each candidate."""
+
+    def __init__(self, network: Network, clearing: Clearing) -> None:
+        self.network, self.pool = network, network.problem.pool
+        self._exchanges = {
+            candidate: exchange
+            for exchange in clearing.matching.exchanges
+            for candidate in exchange.candidates
+        }
+        self._arcs_in = np.bincount(network.heads, minlength=network.graph.candidates)
+
+    def explain(self, row: int) -> Explanation:
+        """All that can be said of a candidate but the cost of forcing them in."""
+        candidate, problem = self.pool.candidates.ids[row], self.network.problem
+        if exchange := self._exchanges.get(candidate):
+            donor = exchange.donors[exchange.candidates.index(candidate)]
+            detail = f"They receive from donor {donor}, in a {exchange.kind} of {len(exchange)}."
+            return Explanation(candidate, "matched", detail, exchange=exchange)
+        if not self._arcs_in[row]:
+            return self._no_donor(row)
+        cycle, chain = self._shortest_cycle(row), int(self._chain_lengths[row])
+        takers = int(self.network.linked[row].sum())
+        donors = _counted(self._arcs_in[row], "donor")
+        if 0 < cycle <= problem.max_cycle or 0 < chain <= problem.max_chain:
+            detail = f"{donors} can give to them, and an exchange exists, but others were chosen."
+            return Explanation(candidate, "left out", detail)
+        if not takers:
+            return self._no_taker(row, chain)
+        detail = (
+            f"{donors} can give to them, and their side can give to "
+            f"{_counted(takers, 'candidate')}. "
+        )
+        if cycle:
+            detail += f"Their shortest cycle has {cycle} pairs; the cap is {problem.max_cycle}."
+        else:
+            detail += "No cycle of any length leads back to them."
+        return Explanation(
+            candidate, "no exchange within the caps", detail + self._on_chains(chain)
+        )
+
+    def _no_donor(self, row: int) -> Explanation:
+        pool, candidate = self.pool, self.pool.candidates.ids[row]
+        refusals = obstacles_for_candidate(pool, candidate)
+        detail = "No other donor can give to them" + _tallied(refusals, "donor")
+        own = np.flatnonzero(pool.paired_with == row)
+        for donor, why in zip(own, why_not(pool, own, row), strict=True):
+            if "rules" in pool.details:
+                detail += f" Their own donor {pool.donors.ids[donor]}: {why}."
+        return Explanation(candidate, "no compatible donor", detail, refusals)
+
+    def _no_taker(self, row: int, chain: int) -> Explanation:
+        pool = self.pool
+        own = [pool.donors.ids[donor] for donor in np.flatnonzero(pool.paired_with == row)]
+        tallies = [obstacles_for_donor(pool, donor) for donor in own]
+        detail = " ".join(
+            f"Their donor {donor} can give to nobody" + _tallied(tally, "candidate")
+            for donor, tally in zip(own, tallies, strict=True)
+        )
+        refusals = dict(sum(map(Counter, tallies), Counter[str]()).most_common())
+        detail = (detail or "They have no donor.") + self._on_chains(chain)
+        return Explanation(pool.candidates.ids[row], "nobody for their donor", detail, refusals)
+
+    def _on_chains(self, chain: int) -> str:
+        if not len(self.pool.altruists):
+            return ""
+        if not chain:
+            return " No chain reaches them."
+        length, cap = _counted(chain, "transplant"), self.network.problem.max_chain
+        return f" The shortest chain to them has {length}; the cap is {cap}."
+
+    def _shortest_cycle(self, row: int) -> int:
+        return int(self._distances(np.array([row]), row)[row])
+
+    @cached_property
+    def _chain_lengths(self) -> NDArray[np.int64]:
+        return self._distances(np.arange(self.network.graph.candidates, self.network.graph.size))
+
+    def _distances(self, sources: NDArray[np.int64], goal: int | None = None) -> NDArray[np.int64]:
+        """The fewest arcs from any source to each candidate, or 0. Stops at ``goal``."""
+        linked = self.network.linked
+        distances = np.zeros(linked.shape[1], dtype=np.int64)
+        frontier, steps = sources, 1
+        while len(frontier):
+            if goal is not None and linked[frontier, goal].any():
+                distances[goal] = steps
+                break
+            frontier = np.flatnonzero(linked[frontier].any(axis=0) & (distances == 0))
+            distances[frontier] = steps
+            steps += 1
+        return distances
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _tallied(refusals: dict[str, int], noun: str) -> str:
+    """The end of a sentence that gives each rule's count."""
+    parts = [f"for {_counted(count, noun)}, {why}" for why, count in refusals.items()]
+    return f": {'; '.join(parts)}." if parts else "."

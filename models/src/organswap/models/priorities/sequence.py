@@ -1,0 +1,83 @@
+"""Solves criteria in order, each within the optimum of those before it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from organswap.models.clearer import clear
+from organswap.models.control import Control
+from organswap.models.objectives import OBJECTIVES
+from organswap.models.priorities.criteria import Criterion
+from organswap.models.priorities.incumbent import Incumbent
+from organswap.models.priorities.scores import Network, Region
+from organswap.models.priorities.stage import solve_stage
+from organswap.models.result import Result
+from organswap.pool import Pool
+
+SHARE_OF_TIME = 0.7
+"""Of the time left, what a stage may take while others are to come."""
+LARGE_POOL = 400
+"""With more candidates than this, a plain first objective goes to the main clearer."""
+
+
+class Share(Control):
+    """Part of the time that another control has left."""
+
+    def __init__(self, whole: Control, share: float) -> None:
+        super().__init__(share * whole.remaining)
+        self._whole = whole
+
+    @property
+    def remaining(self) -> float:
+        return min(super().remaining, self._whole.remaining)
+
+    def report(self, stage: str, objective: float, bound: float) -> None:
+        self._whole.report(stage, objective, bound)
+
+
+@dataclass(frozen=True)
+class Solver:
+    """Solves stages on one network within one time limit."""
+
+    network: Network
+    control: Control
+    seed: int = 1
+
+    def in_order(self, criteria: Sequence[Criterion], first: Incumbent) -> list[Incumbent]:
+        """Each stage's result, starting from ``first``. The last one keeps the value of all."""
+        stages = [first]
+        for criterion, following in pairwise(criteria):
+            region = self.solve(criterion, stages[-1], is_last=False)
+            stages.append(Incumbent(region, following.score, stages[-1].exchanges))
+        self.solve(criteria[-1], stages[-1], is_last=True)
+        return stages
+
+    def solve(self, criterion: Criterion, best: Incumbent, *, is_last: bool) -> Region:
+        """Improve ``best``, and return the matchings that are as good."""
+        control = Share(self.control, 1.0 if is_last else SHARE_OF_TIME)
+        is_plain = criterion.priority in OBJECTIVES and best.region.is_whole
+        if is_plain and self.is_large and not control.stopped:
+            result = self.clear(self.network.problem.pool, criterion.priority, control.remaining)
+            best.offer(self.network.exchanges(result.matching))
+            best.limit(result.bound)
+        return solve_stage(best, criterion.measure, control)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether the main clearer should take whatever it can."""
+        return self.network.graph.candidates > LARGE_POOL
+
+    def clear(self, pool: Pool, objective: str, seconds: float) -> Result:
+        """Run the main clearer with the network's settings."""
+        settings = self.network.problem.settings
+        return clear(
+            pool,
+            settings.max_cycle,
+            settings.max_chain,
+            objective=objective,
+            time_limit=seconds,
+            success_probability=settings.success_probability,
+            seed=self.seed,
+        )
