@@ -38,7 +38,7 @@ def read_grid(table: Table) -> Grid | None:
     # A workbook holds 36.1% as 0.361, and only the second half of the header tells.
     in_percent = signed or ("%" in table.rows[header] and set(cells_used[:1]) <= {"1", "100"})
     cells: dict[Labels, float] = {}
-    places = {}
+    places: dict[Labels, tuple[int, int]] = {}
     labels: Labels = ()
     for row in rows:
         labels = _row_labels(table, row, levels, labels)
@@ -56,6 +56,8 @@ def read_grid(table: Table) -> Grid | None:
         axes = tuple(read_axis(list(dict.fromkeys(axis))) for axis in zip(*cells, strict=True))
     except InputError as error:
         raise table.error(error.cause) from None
+    if bare := [axis.total for axis in axes[:-1] if not axis.meanings]:
+        raise table.error(f"has the total {bare[0]!r} but no parts; is the file cut off?", rows[-1])
     return Grid(table, axes, cells, places, in_percent)
 
 

@@ -49,8 +49,8 @@ class Population:
                 raise table.error(f"counts no adult {sex}s{year}")
         sums = {sex: sum(self.counts[sex].values()) for sex in SEXES}
         sums[BOTH] = sum(sums.values())
-        for sex, total in self.totals.items():
-            if sums[sex] != total:
+        for sex in sums:
+            if sums[sex] != (total := self.totals.get(sex, sums[sex])):
                 raise table.error(
                     f"the ages of {sex}{'s' * (sex != BOTH)}{year} add up to {sums[sex]:,}, "
                     f"not to the total of {total:,}; is the file cut off or edited?"

@@ -1,0 +1,138 @@
+"""``organswap ingest``: agency files in, a profile out."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from organswap.cli.commands.profiles import print_shifts
+from organswap.cli.options import Db, Replace
+from organswap.cli.output import counted, note, say
+from organswap.cli.progress import working
+
+if TYPE_CHECKING:
+    from organswap.ingest import Refresh
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def ingest(
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="FILE_OR_FOLDER...", help="OPTN, Census, CDC or long-form tables."),
+    ] = None,
+    *,
+    profile: Annotated[str, _option("NAME", "The name of the new profile.")],
+    base: Annotated[str, _option("NAME", "The profile that gives what the files lack.")] = "paper",
+    population: Annotated[
+        str | None,
+        _option("WHO", "waitlist, living-donors or recipients, for OPTN files that do not say."),
+    ] = None,
+    organ: Annotated[
+        str | None, _option("NAME", "kidney, liver, heart, ..., for OPTN files that do not say.")
+    ] = None,
+    year: Annotated[
+        int | None, _option("YYYY", "The year to take from files that have several.")
+    ] = None,
+    vintage: Annotated[str | None, _option("DATE", "The date of files that carry none.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "The encoding of text files.")] = None,
+    manifest: Annotated[
+        Path | None, _option("FILE", "A manifest to use as well as any beside the files.")
+    ] = None,
+    download: Annotated[
+        bool, typer.Option("--download", help="Also fetch the Census and NHANES files.")
+    ] = False,
+    cycle: Annotated[
+        list[str] | None, _option("LETTER", "An NHANES cycle to fetch; repeatable. Default: L.")
+    ] = None,
+    cache: Annotated[Path | None, _option("FOLDER", "Where fetched files are kept.")] = None,
+    mirror: Annotated[
+        str | None, _option("URL", "A host to fetch from in place of the agencies.")
+    ] = None,
+    replace: Replace = False,
+    db: Db = None,
+) -> None:
+    """Make a demographic profile from agency files."""
+    import organswap.ingest as data
+    from organswap.pool import InputError
+    from organswap.store import Database
+
+    if not download and (cycle or cache or mirror):
+        raise InputError("--cycle, --cache and --mirror go with --download")
+    if not download and not paths:
+        raise InputError("give a file or a folder to ingest, or --download")
+    files = list(paths or ())
+    if download:
+        with working("Downloading") as show:
+            files += data.download_sources(
+                year=year, cycles=cycle or ("L",), cache=cache, mirror=mirror, progress=show
+            )
+    with working("Reading"):
+        refresh = data.ingest(
+            files,
+            profile,
+            base=base,
+            database=Database(db),
+            replace=replace,
+            population=population,
+            organ=organ,
+            year=year,
+            vintage=vintage,
+            encoding=encoding,
+            manifest=manifest,
+        )
+    _print_files(refresh)
+    _print_contests(refresh)
+    _print_changes(refresh)
+    for error in refresh.left_out:
+        note(f"warning: left out {error}")
+
+
+def _print_files(refresh: Refresh) -> None:
+    say("Files")
+    for reading in refresh.readings:
+        say(f"  {', '.join(path.name for path in reading.files)}")
+        keys = ", ".join(str(finding.distribution.key) for finding in reading.findings)
+        say(f"    {reading.description}" + (f"\n    gives {keys}" if keys else ""))
+    for error in refresh.left_out:
+        say(f"  {Path(str(error.file)).name}\n    left out: see the warning")
+
+
+def _print_contests(refresh: Refresh) -> None:
+    losers: dict[tuple[str, str], list[str]] = {}
+    for contest in refresh.contests:
+        line = f"    over {contest.loser}: {contest.reason}"
+        losers.setdefault((str(contest.key), contest.winner), []).append(line)
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for (key, winner), lines in losers.items():
+        alike.setdefault((winner, *lines), []).append(key)
+    if alike:
+        say("\nWhere files give the same distribution")
+    for (winner, *lines), keys in alike.items():
+        say("\n".join([f"  {', '.join(keys)}: {winner} won", *lines]))
+
+
+def _print_changes(refresh: Refresh) -> None:
+    profile, previous = refresh.profile, refresh.previous
+    again = previous.name == profile.name
+    if refresh.shifts:
+        say(f"\nChanges from {'the earlier ' * again}{previous.name}, largest first")
+        print_shifts(refresh.shifts, "before" if again else previous.name, profile.name)
+    else:
+        say(f"\nNo change from {'the earlier ' * again}{previous.name}.")
+    inherited = [
+        str(key)
+        for key, sources in profile.sources.items()
+        if all(source.inherited_from for source in sources)
+    ]
+    own = counted(len(profile.sources) - len(inherited), "distribution")
+    say(f"\nStored profile {profile.name}, with {own} of its own.")
+    if inherited:
+        say(f"From {profile.base}: {', '.join(inherited)}.")
+    name = shlex.quote(profile.name)
+    say(f"Next: organswap generate NAME --organ liver --pairs 1024 --profile {name}")

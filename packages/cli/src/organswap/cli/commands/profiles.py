@@ -1,0 +1,105 @@
+"""``organswap profiles``: list the profiles, show one, or compare two."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from organswap.cli.options import Db, Json
+from organswap.cli.output import Figure, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from organswap.ingest import Profile, Shift
+
+Name = Annotated[str, typer.Argument(help="A bundled or an ingested profile.")]
+
+profiles = typer.Typer(help="List the demographic profiles, show one, or compare two.")
+
+
+@profiles.callback(invoke_without_command=True)
+def _list_by_default(context: typer.Context, db: Db = None) -> None:
+    # The subcommands look for --db here, wherever on the line it stood.
+    context.params["db"] = db
+    if context.invoked_subcommand is None:
+        list_all(db=db)
+
+
+@profiles.command("list")
+def list_all(as_json: Json = False, db: Db = None) -> None:
+    """List the bundled profiles and those in the database."""
+    from organswap.ingest import list_profiles, load_profile
+    from organswap.store import Database
+
+    database = Database(db)
+    found = [load_profile(name, database) for name in list_profiles(database)]
+    if as_json:
+        print_json([profile.provenance() for profile in found])
+    else:
+        rows = [(profile.name, profile.base, _own_sources(profile)) for profile in found]
+        print_table(("profile", "base", "own sources"), rows)
+
+
+@profiles.command()
+def show(name: Name, as_json: Json = False, db: Db = None) -> None:
+    """Show a profile's distributions, and where each came from."""
+    from organswap.ingest import load_profile
+    from organswap.ingest.comparison import summaries
+    from organswap.store import Database
+
+    profile = load_profile(name, Database(db))
+    figures = dict(summaries(profile))
+    if as_json:
+        listed = [{**key._asdict(), "summary": summary} for key, summary in figures.items()]
+        print_json({**profile.provenance(), "distributions": listed})
+        return
+    based = f", based on {profile.base}" if profile.base else ""
+    rows = [(str(key), _summary(summary)) for key, summary in figures.items()]
+    print_table(("distribution", "over everyone"), rows, f"Profile {profile.name}{based}\n")
+    origins = [
+        (str(key), one.file, one.vintage, one.inherited_from, one.source, one.note)
+        for key, sources in profile.sources.items()
+        for one in sources
+    ]
+    say()
+    print_table(("distribution", "file", "vintage", "inherited from", "source", "note"), origins)
+
+
+@profiles.command()
+def compare(before: Name, after: Name, as_json: Json = False, db: Db = None) -> None:
+    """Compare two profiles, largest shifts first."""
+    from organswap.ingest import compare_profiles, load_profile
+    from organswap.store import Database
+
+    database = Database(db)
+    shifts = compare_profiles(load_profile(before, database), load_profile(after, database))
+    if as_json:
+        print_json([shift._asdict() for shift in shifts])
+    elif shifts:
+        print_shifts(shifts, before, after)
+    else:
+        say(f"{before} and {after} have the same distributions.")
+
+
+def print_shifts(shifts: Sequence[Shift], before: str, after: str) -> None:
+    from organswap.ingest.vocabulary import Key
+
+    rows = []
+    for shift in shifts:
+        style = ".2f" if shift.value == "mean" else ".1%"
+        figures = (f"{shift.before:{style}}", f"{shift.after:{style}}")
+        name = str(Key(shift.role, shift.organ, shift.attribute))
+        rows.append((name, Figure(f"{shift.size:.1%}"), shift.value, *map(Figure, figures)))
+    print_table(("distribution", "shift", "value", before, after), rows)
+
+
+def _summary(figures: dict[str, float]) -> str:
+    if "mean" in figures:
+        return ", ".join(f"{name} {figure:.4g}" for name, figure in figures.items())
+    return ", ".join(f"{value} {share:.2%}" for value, share in figures.items())
+
+
+def _own_sources(profile: Profile) -> str:
+    own = (one for each in profile.sources.values() for one in each if not one.inherited_from)
+    return "; ".join(sorted({f"{one.source.partition(',')[0]} {one.vintage}" for one in own}))
