@@ -95,8 +95,6 @@ def _program(arguments: Sequence[str]) -> typer.Typer:
     program.callback()(_organswap)
     called = [name for name in arguments[:1] if name in COMMANDS]
     for name in called or COMMANDS:
-        if not called and not os.path.exists(f"{os.path.dirname(__file__)}/commands/{COMMANDS[name]}.py"):  # fmt: skip # noqa TEMPORARY
-            continue
         command = getattr(import_module(f"organswap.cli.commands.{COMMANDS[name]}"), COMMANDS[name])
         if isinstance(command, typer.Typer):
             program.add_typer(command, name=name)

@@ -9,7 +9,7 @@ from numba.core import event
 
 from organswap.cli.output import note
 
-NOTICE = "Compiling for this machine, which can take a minute. Later runs reuse the result and are quick."
+NOTICE = "Compiling for this machine, which can take a minute. Later runs reuse the result."
 
 
 class _Announcer(event.Listener):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,3 +27,17 @@ def prepared(path: Path | None) -> Database:
     """The database, made now if it does not exist."""
     with writing(path) as database:
         return database
+
+
+def stocked(path: Path | None) -> Database:
+    """The database for reading. It is written only if it lacks the profiles, and can be."""
+    from organswap.pool import OrganswapError
+    from organswap.store import Database
+
+    database = Database(path)
+    if not database.exists:
+        return prepared(path)
+    if not database.profile_fingerprints():
+        with suppress(OrganswapError):
+            prepared(path)
+    return database

@@ -99,6 +99,15 @@ SuccessProbability = Annotated[
 ]
 
 
+def given(context: typer.Context, *names: str) -> dict[str, Any]:
+    """Those of some options that the user typed, with their values."""
+    return {
+        name: context.params[name]
+        for name in names
+        if (source := context.get_parameter_source(name)) and source.name == "COMMANDLINE"
+    }
+
+
 def option_group(name: str, gather: Command) -> Callable[[Command], Command]:
     """A decorator that gives a command the options of ``gather``, and its result as ``name``."""
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import re
+import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Number
@@ -31,6 +32,16 @@ def note(text: str) -> None:
 def print_json(value: object) -> None:
     """Print a value as one line of JSON."""
     print(json.dumps(value))
+
+
+def shell_line(*words: str) -> str:
+    """A command to paste into a shell, in double quotes where every shell reads those alike."""
+
+    def quote(word: str) -> str:
+        plain = shlex.quote(word)
+        return plain if plain == word or re.search(r'["$`\\!]', word) else f'"{word}"'
+
+    return " ".join(map(quote, words))
 
 
 def counted(count: int, noun: str) -> str:

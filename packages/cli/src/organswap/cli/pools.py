@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,6 +10,7 @@ import typer
 
 from organswap.cli.options import option_group
 from organswap.cli.progress import working
+from organswap.cli.sheet_options import sheet_options
 
 if TYPE_CHECKING:
     from organswap.pool import Pool
@@ -29,13 +29,16 @@ class OpenedPool:
     database: Database | None
 
 
+@option_group("sheet", sheet_options)
 def _reading(
     encoding: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The file's text encoding, such as cp1250."),
     ] = None,
+    *,
+    sheet: dict[str, Any],
 ) -> dict[str, Any]:
-    return {} if encoding is None else {"encoding": encoding}
+    return sheet if encoding is None else {"encoding": encoding, **sheet}
 
 
 reads_files = option_group("reading", _reading)
@@ -52,9 +55,11 @@ def read_file(path: str | Path, reading: dict[str, Any]) -> Pool:
 def open_pool(source: str, db: Path | None, reading: dict[str, Any] | None = None) -> OpenedPool:
     """The pool file of that name if there is one, else the stored pool."""
     from organswap.pool import InputError
+    from organswap.pool.errors import warn
     from organswap.pool.formats import is_pool_file
+    from organswap.pool.rules import notices
 
-    is_file = os.path.exists(source) and not os.path.isdir(source)
+    is_file = Path(source).exists() and not Path(source).is_dir()
     if not (is_file and is_pool_file(source)):
         from organswap.store import Database
 
@@ -66,5 +71,8 @@ def open_pool(source: str, db: Path | None, reading: dict[str, Any] | None = Non
                     "import the file again with them"
                 )
             with working(f"Loading {source}"):
-                return OpenedPool(database.load_pool(source), database)
+                pool = database.load_pool(source)
+            for notice in notices(pool):  # as when it was read from its sheet
+                warn(notice)
+            return OpenedPool(pool, database)
     return OpenedPool(read_file(source, reading or {}), None)

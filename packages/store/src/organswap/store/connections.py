@@ -71,7 +71,7 @@ def connected(
 def _open(path: Path, write: bool, settings: dict[str, Any]) -> DuckDBPyConnection:
     import duckdb
 
-    if not os.path.exists(path):
+    if not os.path.lexists(path):
         if not write:
             empty = duckdb.connect(config=_OFFLINE | settings)
             schema.create(empty)
@@ -112,7 +112,7 @@ def _create(path: Path) -> None:
             finally:
                 Path(f"{draft}.wal").unlink(missing_ok=True)
     except OrganswapError:
-        if not os.path.exists(path):  # else another process made it meanwhile
+        if not os.path.lexists(path):  # else another process made it meanwhile
             raise
 
 

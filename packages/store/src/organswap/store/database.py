@@ -48,7 +48,8 @@ class Database:
     def query(self, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
         """The answer to a query as a polars frame. Each ``?`` takes one of ``parameters``."""
         with self.reading() as connection:
-            return connection.sql(sql, params=list(parameters)).pl()
+            frame: pl.DataFrame = connection.sql(sql, params=list(parameters)).pl()
+        return frame
 
     def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
         """The answer to a query as tuples."""
@@ -94,6 +95,11 @@ class Database:
         with self.reading() as connection:
             self._seen[name] = self._entry(connection, name)
             return pools.load(connection, self._seen[name])
+
+    def holds_pool(self, name: str, pool: Pool) -> bool:
+        """Whether this very pool is stored under that name."""
+        with self.reading():
+            return name in self.pool_names() and pools.same(self.load_pool(name), pool)
 
     def delete_pool(self, name: str) -> None:
         """Remove a pool with its clearings."""

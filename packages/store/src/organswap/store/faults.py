@@ -40,9 +40,7 @@ def plain_errors(path: Path) -> Iterator[None]:
     except duckdb.Error as error:
         raise OrganswapError(f"{path}: {_cause(error)}") from error
     except UnicodeEncodeError as error:
-        raise InputError(
-            f"the text {error.object[:60]!a} is not valid Unicode", path
-        ) from None
+        raise InputError(f"the text {error.object[:60]!a} is not valid Unicode", path) from None
     except RuntimeError as error:
         if isinstance(error.__cause__, KeyboardInterrupt):  # how DuckDB passes on Ctrl-C
             raise error.__cause__ from None

@@ -78,7 +78,7 @@ def _unknown(name: str, values: NDArray[Any]) -> NDArray[np.bool_]:
     if kind in _TEXT and all(isinstance(value, str) for value in values):
         return np.array([not value for value in values], dtype=np.bool_)
     if kind in _NUMBER + "bM":
-        return np.isnan(values)
+        return np.asarray(np.isnan(values))
     raise InputError(f"attribute {name!r} cannot be stored: it is not all text or all numbers")
 
 

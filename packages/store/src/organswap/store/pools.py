@@ -109,6 +109,20 @@ def delete(connection: DuckDBPyConnection, entry: Entry) -> None:
         connection.execute(f"DELETE FROM stored_{table} WHERE pool_key = {entry.key}")
 
 
+def same(stored: Pool, pool: Pool) -> bool:
+    """Whether a loaded pool equals another in all but its name."""
+
+    def content(each: Pool) -> tuple[object, ...]:
+        people = [
+            (side.ids, {name: repr(column.tolist()) for name, column in side.attributes.items()})
+            for side in (each.candidates, each.donors)
+        ]
+        return to_json(each.details), each.paired_with.tolist(), people
+
+    columns = zip(vars(stored.arcs).values(), vars(pool.arcs).values(), strict=True)
+    return content(stored) == content(pool) and all(np.array_equal(*both) for both in columns)
+
+
 def _donor_column(connection: DuckDBPyConnection, entry: Entry, expression: str) -> Any:
     query = (
         f"SELECT {expression} AS value FROM stored_donors "

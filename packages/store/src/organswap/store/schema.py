@@ -32,11 +32,10 @@ def stored_format(connection: DuckDBPyConnection) -> int | None:
     import duckdb
 
     try:
-        version: int | None
         ((version,),) = connection.execute("SELECT max(version) FROM organswap_format").fetchall()
     except duckdb.CatalogException:
         return None
-    return version
+    return None if version is None else int(version)
 
 
 def create(connection: DuckDBPyConnection) -> None:

@@ -1,0 +1,126 @@
+"""``organswap clear``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from organswap.cli.options import (
+    Db,
+    Json,
+    MaxChain,
+    MaxCycle,
+    MethodName,
+    ObjectiveName,
+    Seed,
+    SuccessProbability,
+    TimeLimit,
+    given,
+)
+from organswap.cli.output import note, print_json, say
+from organswap.cli.pools import PoolArgument, open_pool, reads_files
+from organswap.cli.progress import working
+from organswap.cli.results import result_object
+from organswap.cli.summary import LISTED_TRANSPLANTS, print_summary
+from organswap.cli.withdrawals import Withdrawals, withdraws
+
+
+@reads_files
+@withdraws
+def clear(
+    context: typer.Context,
+    source: PoolArgument,
+    *,
+    max_cycle: MaxCycle = 3,
+    max_chain: MaxChain = 3,
+    objective: ObjectiveName = "transplants",
+    success_probability: SuccessProbability = None,
+    priorities: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B,...",
+            help="Objectives in order, each solved within the optimum of those before: "
+            "transplants, weight, expected, expected-transplants, sensitised, children, "
+            "fewest-long-exchanges, fewest-right-lobes, effective-two-way, back-arcs.",
+        ),
+    ] = None,
+    method: MethodName = "branch-and-price",
+    seeding: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The first columns of branch-and-price: inverse-degree, uniform or none.",
+        ),
+    ] = None,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 1,
+    as_json: Json = False,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Also write the matching (.csv, .xlsx) or a report (.html).",
+        ),
+    ] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Replace the output file.")] = False,
+    no_store: Annotated[
+        bool, typer.Option("--no-store", help="Do not add the clearing to the database.")
+    ] = False,
+    db: Db = None,
+    without: Withdrawals,
+    reading: dict[str, Any],
+) -> None:
+    """Find the best matching of a stored pool or a file, with proof.
+
+    The clearing of a stored pool is stored too; clearing a file writes no database. At the time
+    limit or on Ctrl-C, the result is the best matching so far, with a bound.
+    """
+    from organswap import models
+    from organswap.pool import InputError
+
+    if priorities is not None and (clash := given(context, "objective", "method", "seeding")):
+        raise InputError(f"--priorities cannot be used together with --{next(iter(clash))}")
+    if output is not None:
+        from organswap.cli.commands.report import check_output, write_output
+
+        check_output(output, replace)
+    opened = open_pool(source, db, reading)
+    pool = without.apply(opened.pool)
+    with working("Clearing") as show:
+        shared: dict[str, Any] = {
+            "max_cycle": max_cycle,
+            "max_chain": max_chain,
+            "success_probability": success_probability,
+            "time_limit": time_limit,
+            "seed": seed,
+            "progress": show.search,
+        }
+        if priorities is None:
+            found = models.clear(
+                pool, objective=objective, method=method, seeding=seeding, **shared
+            )
+        else:
+            order = [priority.strip() for priority in priorities.split(",")]
+            found = models.clear_by_priorities(pool, order, **shared)
+    clearing, number = without.record(found), None
+    if success_probability is not None and priorities is None and "expected" not in objective:
+        note(f"Warning: --success-probability has no effect on the objective {objective}")
+
+    try:
+        if opened.database is not None and not no_store:
+            number = opened.database.save_clearing(source, clearing)
+    finally:  # a result that cannot be stored is still printed
+        if as_json:
+            print_json(result_object(pool, clearing, number))
+        else:
+            print_summary(pool, clearing)
+            if number is not None:
+                say(f"\nStored as clearing {number} of pool {source}.")
+            if output is None and clearing.transplants > LISTED_TRANSPLANTS:
+                say("\nFor each transplant, add --json or --output matching.csv.")
+    if output is not None:
+        write_output(pool, clearing, output, replace=replace, time_limit=time_limit)

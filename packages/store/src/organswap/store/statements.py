@@ -1,0 +1,79 @@
+"""A user's own SQL, which changes nothing and touches no other file unless asked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from organswap.pool import InputError
+from organswap.store.connections import connected
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+_BATCH = 10_000
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The columns and rows of a query. A statement that is no query has neither."""
+
+    columns: list[str]
+    rows: Iterator[tuple[Any, ...]]
+
+
+@contextmanager
+def answering(path: Path, sql: str, *, write: bool, files: bool) -> Iterator[Answer]:
+    """Run statements, and give the answer to the last, whose rows are fetched as they are used.
+
+    With ``write`` the statements may change the database, in one transaction. With ``files``
+    they may read and write other files.
+    """
+    settings = {"enable_external_access": files, "python_enable_replacements": False}
+    with connected(path, write=write, settings=settings) as connection, _query_errors():
+        connection.execute("SET enable_progress_bar = false; SET lock_configuration = true")
+        answer = _run(connection, sql)
+        if not write:
+            yield answer
+            return
+        answer = Answer(answer.columns, iter(list(answer.rows)))
+    yield answer  # only once the change is committed
+
+
+def _run(connection: DuckDBPyConnection, sql: str) -> Answer:
+    import duckdb
+
+    statements = connection.extract_statements(sql)
+    if not statements:
+        raise InputError("the query is empty")
+    if any(statement.type == duckdb.StatementType.TRANSACTION for statement in statements):
+        raise InputError("leave out BEGIN and COMMIT: the statements are one transaction already")
+    connection.execute(sql)
+    columns = [column[0] for column in connection.description or ()]
+    first = connection.fetchmany(_BATCH) if columns else []  # most errors come before any output
+    if not first and statements[-1].type != duckdb.StatementType.SELECT:
+        return Answer([], iter(()))
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        yield from first
+        while batch := connection.fetchmany(_BATCH):
+            yield from batch
+
+    return Answer(columns, rows())
+
+
+@contextmanager
+def _query_errors() -> Iterator[None]:
+    import duckdb
+
+    try:
+        yield
+    except duckdb.PermissionException:
+        raise InputError("the query uses another file; add --files to allow that") from None
+    except duckdb.Error as error:
+        if "read-only mode" in str(error):
+            raise InputError("the query changes the database; add --write to allow that") from None
+        raise InputError(str(error).strip()) from None
