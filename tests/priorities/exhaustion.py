@@ -120,7 +120,7 @@ class Exhaustion:
 
 @st.composite
 def programmes(draw, max_candidates=7):
-    """Pools with ages and cPRA, whose weights and chances are binary fractions, so ties are exact."""
+    """Pools with ages and cPRA. Weights and chances are binary fractions, so ties are exact."""
     pool = draw(pools(max_candidates).filter(lambda pool: len(pool.candidates)))
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     count, arcs = len(pool.candidates), len(pool.arcs)

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -22,7 +24,7 @@ def check(pool, order, max_cycle, max_chain, chance=None):
     assert stated == pytest.approx([float(value) for value in vector], rel=1e-14)
     most = [exhaustion.best(count)[1] for count in range(len(stages) + 1)]
     assert [row["transplants_lost"] for row in stages] == [
-        before - after for before, after in zip(most, most[1:], strict=False)
+        before - after for before, after in pairwise(most)
     ]
     assert all(row["proven"] and row["loss_proven"] for row in stages)
     assert (result.objective, result.bound) == (most[-1], most[0])

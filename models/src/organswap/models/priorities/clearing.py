@@ -11,6 +11,7 @@ from organswap.models.priorities.names import METHOD, parse_priorities
 from organswap.models.problem import Problem
 from organswap.models.result import Result, conclude
 from organswap.pool import Pool, Settings
+from organswap.pool.clearing import Status
 
 if TYPE_CHECKING:
     from organswap.models.priorities.criteria import Criterion
@@ -72,9 +73,9 @@ def clear_by_priorities(
             }
         )
     result = conclude(problem, control, network.matching(final), most[0].bound)
+    status: Status = "interrupted" if control.interrupted else "time_limit"
     if all(row["proven"] for row in rows):
-        return replace(result, status="optimal", details={"priorities": rows})
-    status = "interrupted" if control.interrupted else "time_limit"
+        status = "optimal"
     return replace(result, status=status, details={"priorities": rows})
 
 

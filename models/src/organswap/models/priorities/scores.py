@@ -226,7 +226,7 @@ class Region:
 
     def permits(self, exchanges: Exchanges) -> Flags:
         """Whether each exchange has a shape that is not ruled out."""
-        return self.network.values(Score(shapes=1.0 - self.shapes), exchanges) == 0
+        return self.network.values(Score(shapes=np.where(self.shapes, 1.0, 0.0)), exchanges) > 0
 
     def contains(self, exchanges: Exchanges) -> bool:
         """Whether the exchanges make one of the matchings."""

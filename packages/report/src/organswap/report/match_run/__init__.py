@@ -1,0 +1,1 @@
+"""The page for one clearing of one pool."""
