@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from organswap.pool.errors import InputError
 from organswap.pool.people import People
-from organswap.pool.rules.rule import Rows, Rule, Test, numbers
+from organswap.pool.rules.rule import Rows, Rule, Test, numbers, texts
 
 Keys = NDArray[np.uint64]
 
@@ -40,7 +40,7 @@ def uniforms(left: Keys, right: Keys) -> NDArray[np.float64]:
     bits ^= bits >> np.uint64(27)
     bits *= _SECOND
     bits >>= np.uint64(11)
-    return bits.view(np.int64) * 2.0**-53
+    return np.multiply(bits.view(np.int64), 2.0**-53, dtype=np.float64)
 
 
 def luck(
@@ -58,7 +58,8 @@ class RandomCrossmatch(Rule):
     """A kidney candidate's crossmatch with any donor is positive with probability ``cpra``.
 
     A candidate's ``spouse_effect``, where there is one, multiplies the chance of a negative
-    crossmatch. Without a ``seed``, the generator gives the rule its own.
+    crossmatch. Candidates who list ``unacceptable`` antigens are left to the virtual crossmatch.
+    Without a ``seed``, the generator gives the rule its own.
     """
 
     seed: int | None = None
@@ -69,6 +70,7 @@ class RandomCrossmatch(Rule):
     def test(self, donors: People, candidates: People) -> Test:
         negative = 1 - np.nan_to_num(numbers(candidates, "cpra"))
         negative *= np.nan_to_num(numbers(candidates, "spouse_effect"), nan=1)
+        negative[texts(candidates, "unacceptable") != ""] = 1
         return _lucky(self.seed, "crossmatch", donors, candidates, negative)
 
     def describe(self) -> str:

@@ -106,8 +106,8 @@ class GraftSize(Rule):
             "the donor does not agree to a graft of the right size": fits
             & sizes.safe[:, donor_rows],
             "a graft of the right size would leave the donor too little liver": fits,
-            "every graft is too small for the candidate": small.all(axis=0)[None],
-            "every graft is too large for the candidate": large.all(axis=0)[None],
+            "every graft is too small for the candidate": small.all(axis=0, keepdims=True),
+            "every graft is too large for the candidate": large.all(axis=0, keepdims=True),
         }
         holds = [cause.any(axis=0) for cause in causes.values()]
         return list(np.select(holds, list(causes), self.reason).tolist())

@@ -38,9 +38,9 @@ def standard_volume(people: People, formula: str) -> NDArray[np.float64]:
     """The liver to be expected of each body. Children always take Urata's formula."""
     weight, age = numbers(people, "weight_kg"), numbers(people, "age")
     area = np.sqrt(numbers(people, "height_cm") * weight / 3600)
-    adult = _either(np.polyval(FORMULAS[formula], area), np.polyval(_FROM_WEIGHT, weight))
+    adult = _either(_line(FORMULAS[formula], area), _line(_FROM_WEIGHT, weight))
     child = np.where(np.isnan(age), weight < _ADULT_KG, age < _ADULT_AGE)
-    return np.where(child, np.polyval(FORMULAS["urata"], area), adult)
+    return np.where(child, _line(FORMULAS["urata"], area), adult)
 
 
 def donor_volumes(donors: People, formula: str) -> Volumes:
@@ -56,6 +56,10 @@ def donor_volumes(donors: People, formula: str) -> Volumes:
     left = _either(left, whole - right)
     segments = _either(segments, left * SEGMENTS_SHARE / (1 - RIGHT_LOBE_SHARE))
     return Volumes(whole, np.array([segments, left, right]), measured)
+
+
+def _line(formula: tuple[float, float], size: NDArray[np.float64]) -> NDArray[np.float64]:
+    return formula[0] * size + formula[1]
 
 
 def _either(known: NDArray[np.float64], otherwise: NDArray[np.float64]) -> NDArray[np.float64]:

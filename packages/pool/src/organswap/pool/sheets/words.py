@@ -1,0 +1,134 @@
+"""Cells that hold words, as people type them. Each reader raises ``InputError`` for a bad one."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+
+from organswap.pool import limits
+from organswap.pool.errors import InputError, quoted
+from organswap.pool.files import unguard
+from organswap.pool.rules.graft import GRAFTS
+from organswap.pool.rules.hla import parse_antigens
+
+_DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
+_NOTHING = ("", "-", "--", "n/a", "n.a.", "na", "null", "nan", "none", "nil")
+_UNKNOWN = ("?", "unknown", "not known")
+_BLOOD_TYPE = re.compile(
+    r"(?:type|group)?(a[12]?b|a[12]?|b|o|0)(?:rh)?d?(?:[+-](?:ve)?|pos(?:itive?)?|neg(?:ative?)?)?"
+)
+
+
+def _meanings(**spellings: str) -> dict[str, str]:
+    return {word: name for name, words in spellings.items() for word in (name, *words.split())}
+
+
+_ORGANS = _meanings(liver="livers li l", kidney="kidneys ki k renal")
+_OFFERS = _ORGANS | _meanings(
+    both="either any liverkidney kidneyliver liverandkidney kidneyandliver liverorkidney "
+    "kidneyorliver"
+)
+_SEXES = _meanings(female="f w woman girl", male="m man boy")
+_ANSWERS = _meanings(yes="y true 1 x", no="n false 0")
+_ACTIONS = _meanings(force="forced", forbid="forbidden block exclude", score="scored")
+_ALTRUISTS = ("altruist", "altruistic", "ndd", "nondirected")
+_GRAFTS = dict(
+    zip(
+        GRAFTS,
+        (
+            r"leftlateral(?:segments?|section|sector)?|lls|(?:segments?|seg|s)?(?:2(?:and|s)?3|ii(?:and)?iii)",
+            r"left(?:lobe)?|ll|l",
+            r"right(?:lobe)?|rl|r",
+        ),
+        strict=True,
+    )
+)
+
+
+@lru_cache(maxsize=1024)
+def plain(text: str) -> str:
+    """Text in lower case, with ordinary digits, dashes and spaces."""
+    return " ".join(unicodedata.normalize("NFKC", unguard(text)).translate(_DASHES).lower().split())
+
+
+def squashed(text: str) -> str:
+    """Only the letters and digits of some text, in lower case."""
+    return re.sub(r"[\W_]", "", plain(text))
+
+
+def is_empty(cell: str) -> bool:
+    """Whether a cell says that there is no value."""
+    return plain(cell) in _NOTHING
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell says that there is no value, or that it is not known."""
+    return is_empty(cell) or plain(cell) in _UNKNOWN
+
+
+def means_altruist(cell: str) -> bool:
+    """Whether a cell holds only a word for an altruist."""
+    return squashed(cell).removesuffix("donor") in _ALTRUISTS
+
+
+def identifier(cell: str) -> str:
+    """An id exactly as it was typed."""
+    if len(cell) > limits.ID_LENGTH:
+        raise InputError(f"an id may have at most {limits.ID_LENGTH:,} characters")
+    return unguard(cell)
+
+
+def blood_type(cell: str) -> str:
+    """The ABO type. The Rh factor and the subtypes of A are dropped."""
+    if found := _BLOOD_TYPE.fullmatch(re.sub(r"[\s().]", "", plain(cell))):
+        return re.sub("[12]", "", found[1]).replace("0", "o").upper()
+    raise InputError(f"{quoted(cell)} is not a blood type; write O, A, B or AB")
+
+
+def organ(cell: str) -> str:
+    """``liver``, ``kidney`` or ``both``."""
+    return _choice(cell, _OFFERS, "an organ; write liver or kidney")
+
+
+def sex(cell: str) -> str:
+    return _choice(cell, _SEXES, "a sex; write female or male, or leave it empty")
+
+
+def answer(cell: str) -> bool:
+    return _choice(cell, _ANSWERS, "yes or no") == "yes"
+
+
+def action(cell: str) -> str:
+    return _choice(cell, _ACTIONS, "an action; write force, forbid or score")
+
+
+def grafts(cell: str) -> str:
+    """The grafts that a donor agrees to, by their usual names."""
+    text = plain(cell)
+    if squashed(text) in ("all", "any"):
+        return ", ".join(GRAFTS)
+    text = re.sub(r"\b(2|ii) ?(?:[,/+&]|and) ?(3|iii)\b", r"\1-\2", text.replace("s2", "s 2"))
+    named = {
+        next((name for name, form in _GRAFTS.items() if re.fullmatch(form, part)), None)
+        for each in re.split(r"[,;/+&|]|\band\b|\bor\b", text)
+        if (part := squashed(each).removesuffix("only"))
+    }
+    if None in named or not named:
+        raise InputError(f"{quoted(cell)} is not a list of grafts; choose from {', '.join(GRAFTS)}")
+    return ", ".join(name for name in GRAFTS if name in named)
+
+
+def antigens(cell: str, locus: str = "") -> list[str]:
+    """HLA antigens. Bare numbers belong to ``locus``, if the column is for one."""
+    text = plain(cell)
+    if is_empty(cell) or text in ("no", "neg", "negative", "0"):
+        return []
+    return parse_antigens(locus + text if text[0] in "*0123456789" else text)
+
+
+def _choice(cell: str, meanings: Mapping[str, str], what: str) -> str:
+    if (found := meanings.get(squashed(cell))) is None:
+        raise InputError(f"{quoted(cell)} is not {what}")
+    return found
