@@ -65,14 +65,16 @@ _WHOLE_GENES = {"DRB3": "DR52", "DRB4": "DR53", "DRB5": "DR51"}
 _ALLELE = r"(\*?)(\d{1,4})((?::\d{1,4})*)[GP]?"
 _NAME = re.compile(rf"({'|'.join(_LOCI)})?{_ALLELE}")
 _GENE = re.compile(rf"({'|'.join(_WHOLE_GENES)})(?:\*[\d:]+[GP]?)?")
-_GAP = re.compile(rf"\b({'|'.join(_LOCI)})(?:\s*(\*)\s*|(?<!\d)[\s:-]+)(?=\d)")
+_GAP = re.compile(rf"\b({'|'.join(_LOCI)})(?:\s*(\*)\s*|[\s:-]+)(?=\d)")
+_ALTERNATIVES = re.compile(r"(?<=\d)(:\d+)(?:/\d+)+(?![:\d])")  # A*02:01/03 is still A2
 
 
 def parse_antigens(text: str) -> list[str]:
     """The antigens in text such as ``A2, 24; B*07:02 Cw7``. An allele stands for its antigen."""
     found: list[str] = []
     locus = None
-    for word in re.findall(r"[^\s,;/|()]+", _GAP.sub(r"\1\2", re.sub("HLA-?", " ", text.upper()))):
+    text = _ALTERNATIVES.sub(r"\1", re.sub("HLA-?", " ", text.upper()))
+    for word in re.findall(r"[^\s,;/|()]+", _GAP.sub(r"\1\2", text)):
         if gene := _GENE.fullmatch(word):
             found.append(_WHOLE_GENES[gene[1]])
         elif (name := _NAME.fullmatch(word)) and (locus := name[1] or locus):

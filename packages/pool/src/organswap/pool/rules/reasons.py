@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from organswap.pool.pool import Pool
 from organswap.pool.rules.chance import RandomCrossmatch, RandomFailure
 from organswap.pool.rules.graft import Grafts, GraftSize
-from organswap.pool.rules.record import OWN_RULE, recorded_rules
+from organswap.pool.rules.record import own_reasons, recorded_rules
 from organswap.pool.rules.rule import Rows, joint_test
 
 NOT_LISTED = "the pool lists no such arc"
@@ -38,8 +38,7 @@ def why_not(pool: Pool, donor_rows: ArrayLike, candidate_rows: ArrayLike) -> lis
         answers[found] = rule.reasons(
             pool.donors, pool.candidates, donors[found], candidates[found]
         )
-    unkept = [each["reason"] for each in pool.details.get("rules", ()) if each["rule"] == OWN_RULE]
-    answers[missing] = ", or ".join(unkept) or NOT_LISTED
+    answers[missing] = ", or ".join(own_reasons(pool)) or NOT_LISTED
     return list(answers)
 
 

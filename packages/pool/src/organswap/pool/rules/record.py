@@ -27,7 +27,7 @@ _RULES: dict[str, type[Rule]] = {
     "failure": RandomFailure,
 }
 _NAMES = {kind: name for name, kind in _RULES.items()}
-OWN_RULE = "own"
+_OWN = "own"
 LIVER_RULES = ("weight", "graft")
 
 
@@ -47,7 +47,7 @@ def record(rules: Iterable[Rule]) -> list[dict[str, Any]]:
     return [
         {"rule": _NAMES[type(rule)], "description": rule.describe(), **_plain(vars(rule))}
         if type(rule) in _NAMES
-        else {"rule": OWN_RULE, "description": rule.describe(), "reason": rule.reason}
+        else {"rule": _OWN, "description": rule.describe(), "reason": rule.reason}
         for rule in rules
     ]
 
@@ -60,10 +60,16 @@ def recorded_rules(pool: Pool) -> list[Rule]:
                 **{key: entry[key] for key in entry if key not in ("rule", "description")}
             )
             for entry in pool.details.get("rules", ())
-            if entry["rule"] != OWN_RULE
+            if entry["rule"] != _OWN
         ]
     except (KeyError, TypeError):
         raise InputError(f"the record of the rules of pool {pool.name!r} is damaged") from None
+
+
+def own_reasons(pool: Pool) -> list[str]:
+    """The reasons of the pool's rules that were the user's own, and so cannot be run again."""
+    entries = pool.details.get("rules", ())
+    return [str(each.get("reason", Rule.reason)) for each in entries if each["rule"] == _OWN]
 
 
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:

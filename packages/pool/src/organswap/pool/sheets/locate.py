@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from organswap.pool.errors import InputError, quoted
@@ -23,6 +25,7 @@ PAIR_COLUMNS = (
     "donor_weight_kg",
 )
 GUIDE_SHEET = "guide"
+_TITLE_ROWS = 30
 _ARC_COLUMNS = "the headings donor and candidate, and any of action, weight and success_probability"
 
 
@@ -45,7 +48,7 @@ def locate(
     pairs: list[Grid] = []
     arcs: list[Grid] = []
     unused: list[str] = []
-    for table in read_tables(path, encoding):
+    for table in map(_with_joined_headings, read_tables(path, encoding)):
         found = list(_tables(table))
         for header, stop, recognise in found:
             if recognise is arc_heading:
@@ -77,6 +80,24 @@ def locate(
     return Located(pairs[0], arcs, unused)
 
 
+def _with_joined_headings(table: Table) -> Table:
+    """The table with a heading such as Donor, above Blood type and Weight, made part of each."""
+    rows = list(table.rows)
+    for row, (above, below) in enumerate(pairwise(table.rows[:_TITLE_ROWS])):
+        joined, role = [], ""
+        for upper, lower in zip(above, below, strict=True):
+            role = upper or role
+            both = f"{role} {lower}".strip()
+            takes_role = lower and not pair_heading(lower) and pair_heading(both)
+            joined.append(both if takes_role else lower or upper)
+        roles = {found.column for found in map(pair_heading, above) if found}
+        columns = {found.column for found in map(pair_heading, joined) if found}
+        if {"candidate", "donor"} <= roles and "donor_blood_type" in columns - roles:
+            rows[row : row + 2] = [[""] * len(above), joined]
+            break
+    return replace(table, rows=rows)
+
+
 def _tables(table: Table) -> Iterator[tuple[int, int, Recogniser]]:
     """Each row of headings, the row at which its table stops, and what it is a table of."""
     of_pairs, of_arcs = cache(pair_heading), cache(arc_heading)
@@ -89,8 +110,7 @@ def _tables(table: Table) -> Iterator[tuple[int, int, Recogniser]]:
             continue
         in_pairs = {found.column for found in map(of_pairs, texts) if found}
         in_arcs = {found.column for found in map(of_arcs, texts) if found}
-        about_people = any(name.startswith(("candidate_", "donor_")) for name in in_pairs)
-        if len(in_pairs) >= 2 and (about_people or {"pair", "organ"} <= in_pairs):
+        if len(in_pairs.intersection(PAIR_COLUMNS)) >= 2:
             headers.append((row, pair_heading))
         elif {"donor", "candidate"} <= in_arcs:
             headers.append((row, arc_heading))

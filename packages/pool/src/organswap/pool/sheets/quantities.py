@@ -80,7 +80,7 @@ def amount(cell: str, measure: Measure, column_unit: str, decimal_mark: str) -> 
 
 def share(cell: str, largest: float, column_unit: str, decimal_mark: str) -> float:
     """A share from 0 to 1, in a column whose largest number without a % sign is ``largest``."""
-    percentages = largest > 1
+    percentages = largest >= 2  # 1.5 is more likely a slip than a percentage
     own = bare_number(cell)
     # A workbook gives a cell that shows 85% as 0.85, whatever its heading says.
     if own is not None and 0 < own < 1 and percentages != bool(column_unit):

@@ -1,0 +1,158 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from organswap.pool import InputError
+from organswap.pool.rules import GRAFTS, DonorWeight, GraftSize, grafts, why_not
+from tests.rules.people import pool_of
+
+MEASURED = {"liver_ml": 1500, "right_lobe_ml": 960, "left_lobe_ml": 540, "segments_2_3_ml": 240}
+
+
+def meet(donor, kg, candidate=(), **limits):
+    """The graft, and the reason if there is none."""
+    taker = {"organ": "liver", "weight_kg": kg, **dict(candidate)}
+    pool = pool_of([GraftSize(**limits)], [donor], [taker])
+    graft = grafts(pool, 0, 0)
+    assert len(pool.arcs) == (graft.names != [""])
+    return graft, why_not(pool, 0, 0)[0]
+
+
+@pytest.mark.parametrize(
+    ("kg", "expected"),
+    [
+        (5.99, ""),
+        (6, "segments 2-3"),  # 240 g is 4% of 6 kg
+        (30, "segments 2-3"),  # and 0.8% of 30 kg
+        (30.01, "left lobe"),
+        (67.5, "left lobe"),  # 540 g is 0.8% of 67.5 kg
+        (67.51, "right lobe"),
+        (120, "right lobe"),  # 960 g is 0.8% of 120 kg
+        (120.01, ""),
+    ],
+)
+def test_the_safest_graft_within_the_ratio_is_chosen(kg, expected):
+    assert meet(MEASURED, kg)[0].names == [expected]
+
+
+def test_a_graft_comes_with_its_figures():
+    graft, reason = meet(MEASURED, 80)
+    assert (graft.volume_ml[0], graft.measured[0], reason) == (960, True, "")
+    assert graft.ratio_percent[0] == pytest.approx(1.2)
+    assert graft.remnant_percent[0] == pytest.approx(36)
+
+
+@pytest.mark.parametrize(
+    ("right", "least", "allowed"),
+    [(1050, 30, True), (1051, 30, False), (975, 35, True), (976, 35, False)],
+)
+def test_the_donor_keeps_enough(right, least, allowed):
+    graft, reason = meet({"liver_ml": 1500, "right_lobe_ml": right}, 90, min_remnant_percent=least)
+    assert graft.names == ["right lobe" if allowed else ""]
+    assert ("too little liver" in reason) != allowed
+
+
+def test_only_agreed_grafts_are_given():
+    assert meet(MEASURED | {"grafts": "right lobe"}, 60)[0].names == ["right lobe"]
+    assert "does not agree" in meet(MEASURED | {"grafts": "segments 2-3, left lobe"}, 80)[1]
+
+
+@pytest.mark.parametrize(
+    ("donor", "kg", "limits", "words"),
+    [
+        (MEASURED, 121, {}, "too small"),
+        (MEASURED, 5, {}, "too large"),
+        (MEASURED, 35, {"max_ratio_percent": 1}, "no graft"),
+        ({}, 70, {}, "not known"),
+        (MEASURED, float("nan"), {}, "not known"),
+    ],
+)
+def test_each_refusal_names_its_cause(donor, kg, limits, words):
+    assert words in meet(donor, kg, **limits)[1]
+
+
+BODY = {"weight_kg": 80, "height_cm": 180}  # exactly 2 square metres
+
+
+@pytest.mark.parametrize(
+    ("donor", "formula", "whole"),
+    [(BODY, "vauthey", 1740.15), (BODY, "urata", 1414.8), ({"weight_kg": 80}, "vauthey", 1672.6)],
+)
+def test_volumes_are_estimated_from_the_body(donor, formula, whole):
+    for kg, share in ((20, 0.16), (55, 0.3545), (100, 0.6455)):
+        graft, _ = meet(donor, kg, formula=formula)
+        assert graft.volume_ml[0] == pytest.approx(whole * share)
+        assert graft.remnant_percent[0] == pytest.approx(100 * (1 - share))
+        assert not graft.measured[0]
+
+
+@pytest.mark.parametrize(
+    ("known", "left", "remnant", "measured"),
+    [
+        ({"liver_ml": 1600, "right_lobe_ml": 1000}, 600, 62.5, True),
+        ({"left_lobe_ml": 600, "right_lobe_ml": 900}, 600, 60, True),
+        ({"liver_ml": 2000}, 709, 64.55, False),
+        ({"right_lobe_ml": 1140.15}, 600, 100 * 1140.15 / 1740.15, False),
+        ({"right_lobe_share": 0.6}, 696.06, 60, False),
+    ],
+)
+def test_measurements_come_before_estimates(known, left, remnant, measured):
+    graft, _ = meet(BODY | known, 60)
+    assert (graft.names, graft.measured[0]) == (["left lobe"], measured)
+    assert (graft.volume_ml[0], graft.remnant_percent[0]) == pytest.approx((left, remnant))
+
+
+@pytest.mark.parametrize(
+    ("candidate", "kg", "enough"),
+    [
+        ({"height_cm": 150, "age": 50}, 96, 696.06),  # 40% of Vauthey's 1,740.15 mL
+        ({"height_cm": 150, "age": 15}, 96, 565.92),  # a child: 40% of Urata's 1,414.8 mL
+    ],
+)
+def test_a_share_of_the_standard_volume_can_also_be_enough(candidate, kg, enough):
+    def chosen(left, **limits):
+        donor = {"liver_ml": 1800, "left_lobe_ml": left, "grafts": "left lobe"}
+        return meet(donor, kg, candidate, **limits)[0].names
+
+    assert chosen(enough, min_volume_percent=40) == ["left lobe"]
+    assert chosen(enough - 0.01, min_volume_percent=40) == chosen(enough) == [""]
+
+
+@given(
+    st.integers(900, 2200),
+    st.integers(52, 78),
+    st.integers(3, 140),
+    st.sets(st.sampled_from(GRAFTS), min_size=1),
+)
+def test_agrees_with_whole_number_arithmetic(whole, percent, kg, agreed):
+    right = whole * percent // 100
+    volumes = dict(zip(GRAFTS, ((whole - right) // 2, whole - right, right), strict=True))
+    adequate = [
+        name
+        for name, ml in volumes.items()
+        if name in agreed and 8 * kg <= ml <= 40 * kg and 10 * (whole - ml) >= 3 * whole
+    ]
+    donor = {"liver_ml": whole, "right_lobe_ml": right, "segments_2_3_ml": volumes[GRAFTS[0]]}
+    assert meet(donor | {"grafts": ", ".join(agreed)}, kg)[0].names == (adequate or [""])[:1]
+
+
+def test_there_is_no_graft_for_a_kidney_or_under_the_weight_rule():
+    kidney = [{"organ": "kidney", "weight_kg": 70}]
+    assert grafts(pool_of([GraftSize()], [MEASURED], kidney), 0, 0).kind.tolist() == [-1]
+    assert grafts(pool_of([DonorWeight()], [MEASURED], kidney), 0, 0) is None
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"min_ratio_percent": 0.008},
+        {"min_remnant_percent": 0.3},
+        {"min_volume_percent": 0.4},
+        {"min_ratio_percent": 5},
+        {"max_ratio_percent": float("nan")},
+        {"formula": "guess"},
+    ],
+)
+def test_senseless_limits_are_refused(limits):
+    with pytest.raises(InputError):
+        GraftSize(**limits)

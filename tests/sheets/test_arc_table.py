@@ -1,0 +1,67 @@
+import pytest
+
+from organswap.pool.rules import notices, why_not
+from tests.rules.people import arc_ids
+from tests.sheets.sheet import LIVER_ARCS, LIVERS, read, refusal
+
+HEADER = "donor,candidate,action,weight,success_probability\n"
+KIDNEYS = """pair,organ,candidate_blood_type,donor_blood_type
+1,kidney,A,O
+2,kidney,B,A
+3,kidney,B,A
+"""
+
+
+def test_arcs_are_forced_forbidden_and_scored(tmp_path):
+    arcs = HEADER + "7,Zoë,force,5,\nZoë,007,Forbid,,\n007,7,,0,80%\n007,Zoë,score,9,\n"
+    pool = read(tmp_path, LIVERS, arcs)
+    assert arc_ids(pool) == {("007", "7"), ("7", "007"), ("7", "Zoë")}
+    assert pool.arcs.weights.tolist() == [0, 1, 5]
+    assert pool.arcs.success_probabilities.tolist() == [0.8, 1, 1]
+    assert why_not(pool, [2, 1], [0, 2]) == ["the arcs table forbids it", ""]
+    assert notices(pool) == [
+        "Arcs forced against the rules: '7' to 'Zoë' (the blood types do not match).",
+        "Arcs listed but refused: '007' to 'Zoë' (the blood types do not match).",
+    ]
+
+
+def test_the_table_may_follow_the_pairs(tmp_path):
+    pool = read(tmp_path, LIVERS + "\nFrom,To,Action\n007,7,forbid\n")
+    assert arc_ids(pool) == LIVER_ARCS - {("007", "7")}
+
+
+def test_a_pairs_id_stands_for_all_its_donors(tmp_path):
+    text = LIVERS + "007,,,,B,90\n"
+    assert {("007-1", "7"), ("007-2", "7")} < arc_ids(read(tmp_path, text))
+    assert ("007-2", "7") in arc_ids(read(tmp_path, text, HEADER + "007-1,7,forbid,,\n"))
+    assert len(read(tmp_path, text, HEADER + "007,7,forbid,,\n").arcs) == 2
+
+
+def test_forbidding_a_pairs_own_arc_keeps_it_in(tmp_path):
+    assert read(tmp_path, KIDNEYS).candidates.ids == ("2", "3")
+    assert read(tmp_path, KIDNEYS, HEADER + "1,1,forbid,,\n").candidates.ids == ("1", "2", "3")
+
+
+def test_a_listed_crossmatch_allows_only_what_is_listed_and_suits(tmp_path):
+    pool = read(tmp_path, KIDNEYS, "donor,recipient\n1,2\n2,1\n2,3\n", crossmatch="listed")
+    assert arc_ids(pool) == {("1", "2"), ("2", "1")}
+    assert why_not(pool, 0, 2) == ["the arcs table does not list the arc"]
+    assert "needs a table of arcs" in refusal(tmp_path, KIDNEYS, crossmatch="listed")
+
+
+@pytest.mark.parametrize(
+    ("arcs", "words"),
+    [
+        (HEADER + "07,7,force,,\n", "no donor or pair has the id '07'"),
+        (HEADER + "007,7,,,\n", "say force or forbid"),
+        (HEADER + "007,7,force,,\n007,7,forbid,,\n", "also in row 2"),
+        (HEADER + "007,7,score,inf,\n", "not a number"),
+        (HEADER + "007,7,score,,1.5\n", "outside the range"),
+        (HEADER + "007,7,score,,150\n", "outside the range"),
+        ("giver,taker\n007,7\n", "no row has the headings donor and candidate"),
+    ],
+)
+def test_a_bad_table_is_refused(tmp_path, arcs, words):
+    message = refusal(tmp_path, LIVERS, arcs)
+    assert "arcs.csv" in message
+    assert words in message
