@@ -41,7 +41,7 @@ def check(pool, clearing, order):
             assert (each.reason, each.forcing) == (expected, None)
             continue
         forcing = each.forcing
-        assert (each.reason, forcing.proven) == ("left out", True)
+        assert (each.reason, forcing.proven, forcing.complete) == ("left out", True, True)
         forcing.matching.check(pool, *caps)
         assert forcing.exchange in forcing.matching.exchanges
         assert each.candidate in forcing.exchange.candidates
@@ -82,7 +82,7 @@ def test_the_cost_names_who_would_lose_and_leaves_the_rest_alone():
     forcing = explain(pool, "x", clearing).forcing
     assert forcing.exchange.candidates == ("a", "x")
     assert (forcing.transplants_lost, forcing.displaced) == (1, ("b", "c"))
-    assert forcing.cost == "transplants -1"
+    assert forcing.cost == "1 transplant lost"
     assert clearing.matching.exchanges[-1] in forcing.matching.exchanges
 
 

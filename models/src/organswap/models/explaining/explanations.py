@@ -11,7 +11,7 @@ from organswap.models.explaining.reasons import Reasons
 from organswap.models.priorities.scores import Network
 from organswap.models.priorities.sequence import LARGE_POOL, Share
 from organswap.pool import Clearing, Pool
-from organswap.pool.explanation import Explanation
+from organswap.pool.explanation import Explanation, Forcing
 
 FEWEST_SHARES = 5
 """While that many candidates wait for their cost, none takes more than this part of the time."""
@@ -56,12 +56,28 @@ def _explain(
     network = Network(pool, clearing.settings)
     reasons = Reasons(network, clearing)
     explanations = [reasons.explain(row) for row in rows]
-    left_out = [place for place, each in enumerate(explanations) if each.reason == "left out"]
-    if with_costs and left_out:
-        forcer = Forcer(network, clearing)
-        with control.catching_interrupts():
-            for done, place in enumerate(left_out):
-                share = Share(control, 1 / min(len(left_out) - done, FEWEST_SHARES))
-                forcing = forcer.force(rows[place], share)
-                explanations[place] = replace(explanations[place], forcing=forcing)
-    return explanations
+    left_out = [
+        row for row, each in zip(rows, explanations, strict=True) if each.reason == "left out"
+    ]
+    if not (with_costs and left_out):
+        return explanations
+    with control.catching_interrupts():
+        forcings = _force_each(Forcer(network, clearing), left_out, control)
+    return [
+        replace(each, forcing=forcings.get(row))
+        for row, each in zip(rows, explanations, strict=True)
+    ]
+
+
+def _force_each(forcer: Forcer, rows: list[int], control: Control) -> dict[int, Forcing]:
+    """Everyone's cost in transplants first, and then in the later priorities while time lasts."""
+    forcings: dict[int, Forcing] = {}
+    for stages in sorted({forcer.leading, len(forcer.order)}):
+        for done, row in enumerate(rows):
+            if control.stopped:
+                return forcings
+            share = Share(control, 1 / min(len(rows) - done, FEWEST_SHARES))
+            forcing = forcer.force(row, stages, share)
+            if forcing is not None and (forcing.proven or row not in forcings):
+                forcings[row] = forcing
+    return forcings

@@ -12,7 +12,7 @@ from organswap.models.control import Control
 from organswap.models.objectives import OBJECTIVES
 from organswap.models.priorities.criteria import Criterion, counting, criteria
 from organswap.models.priorities.incumbent import Incumbent
-from organswap.models.priorities.names import priorities_of
+from organswap.models.priorities.names import METHOD, priorities_of
 from organswap.models.priorities.scores import Exchanges, Network, Region
 from organswap.models.priorities.sequence import SHARE_OF_TIME, Solver
 from organswap.pool import Clearing
@@ -30,51 +30,51 @@ class Forcer:
             for priority in priorities_of(clearing)
             for criterion in criteria(network, priority)
         ]
+        self.values = [network.total(each.score, self.original) for each in self.order]
+        bounds = [clearing.bound]
+        if clearing.settings.method == METHOD:
+            stages = zip(self.order, clearing.details["priorities"], strict=True)
+            bounds = [criterion.sign * stage["bound"] for criterion, stage in stages]
+        self.known = list(zip(self.values, bounds, strict=True))
+        names = [criterion.priority for criterion in self.order]
+        self.leading = names.index("transplants") + 1 if "transplants" in names else len(names)
+        """How many stages settle the number of transplants."""
 
-    def force(self, row: int, control: Control) -> Forcing | None:
-        """The best matching with a candidate; ``None`` if time ran out before any was found."""
-        network, solver = self.network, Solver(self.network, control)
+    def force(self, row: int, stages: int, control: Control) -> Forcing | None:
+        """The best matching with a candidate by the first ``stages``, unless time allows none."""
+        network, order, solver = self.network, self.order[:stages], Solver(self.network, control)
         included = counting(network, np.arange(network.graph.candidates) == row)
-        entry = Incumbent(Region.whole(network), included, network.no_exchanges())
+        entry = Incumbent(Region.whole(network), included, self._substituted(row))
         solver.solve(Criterion("", "an exchange for the candidate", included), entry, is_last=True)
         if not entry.value:
             return None
+        start = entry.exchanges[network.values(included, entry.exchanges) > 0]
         region = entry.region.holding(included, 1)
-        first = Incumbent(region, self.order[0].score, self._with_the_rest(entry.exchanges))
-        if self.order[0].priority == self.clearing.settings.objective:
-            first.limit(self.clearing.bound)
-        first.offer(self._substituted(row, first))
+        first = Incumbent(region, order[0].score, self._with_the_rest(start))
+        first.limit(self.known[0][1])
         if solver.is_large and not first.proven:
             self._clear_with_bonus(row, solver, first)
-        stages = solver.in_order(self.order, first)
+        results = solver.in_order(order, first, self.known)
 
-        forced = self._least_change(row, stages[-1].exchanges)
+        forced = self._least_change(row, results[-1].exchanges)
         changes, proven = {}, True
-        for criterion, stage in zip(self.order, stages, strict=True):
-            score = criterion.score
-            value, before = network.total(score, forced), network.total(score, self.original)
-            proven &= score.proves(stage.bound, value)
+        for criterion, result, before in zip(order, results, self.values, strict=False):
+            score, value = criterion.score, network.total(criterion.score, forced)
+            proven &= score.proves(result.bound, value)
             if abs(value - before) > score.tolerance(before):
                 change = criterion.sign * (value - before)
                 changes[criterion.measure] = round(change) if score.whole else change
-        return self._forcing(row, forced, changes, proven)
-
-    def _forcing(
-        self, row: int, forced: Exchanges, changes: dict[str, float], proven: bool
-    ) -> Forcing:
-        matching, ids = self.network.matching(forced), self.network.problem.pool.candidates.ids
-        before, after = set(self.clearing.matching.candidates), set(matching.candidates)
-        if len(after) != len(before):
-            changes.setdefault("transplants", len(after) - len(before))
-        displaced, also_matched = before - after, after - before - {ids[row]}
+        matching, ids = network.matching(forced), network.problem.pool.candidates.ids
+        had, have = set(self.clearing.matching.candidates), set(matching.candidates)
         return Forcing(
             next(exchange for exchange in matching.exchanges if ids[row] in exchange.candidates),
             matching,
-            len(before) - len(after),
+            len(had) - len(have),
             changes,
-            tuple(candidate for candidate in ids if candidate in displaced),
-            tuple(candidate for candidate in ids if candidate in also_matched),
+            tuple(sorted(had - have, key=network.problem.pool.candidate_row)),
+            tuple(sorted(have - had - {ids[row]}, key=network.problem.pool.candidate_row)),
             proven,
+            len(order) == len(self.order),
         )
 
     def _with_the_rest(self, exchanges: Exchanges) -> Exchanges:
@@ -83,9 +83,9 @@ class Forcer:
         overlaps = np.isin(self.network.vertices(self.original), taken[taken >= 0]).any(axis=1)
         return np.vstack((exchanges, self.original[~overlaps]))
 
-    def _substituted(self, row: int, first: Incumbent) -> Exchanges:
-        """The best matching in which the candidate simply takes another's place."""
-        network, best = self.network, first.exchanges
+    def _substituted(self, row: int) -> Exchanges:
+        """The best exchange of the clearing with the candidate in another's place, if any."""
+        network, trials = self.network, []
         entering = {int(network.tails[arc]): arc for arc in np.flatnonzero(network.heads == row)}
         leaving = {int(network.heads[arc]): arc for arc in np.flatnonzero(network.tails == row)}
         for exchange in self.original:
@@ -98,9 +98,11 @@ class Forcer:
                     following = (step + 1) % len(arcs)
                     changed[following] = leaving.get(int(network.heads[arcs[following]]), -1)
                 if changed.min() >= 0 and (len(arcs) > 1 or not is_cycle):
-                    trial = self._with_the_rest(network.in_rows([changed]))
-                    best = max(best, trial, key=lambda each: network.total(first.score, each))
-        return best
+                    trials += [arcs, changed]
+        rows = network.in_rows(trials)
+        values = np.array([network.values(criterion.score, rows) for criterion in self.order])
+        losses = values[::-1, 0::2] - values[::-1, 1::2]
+        return np.asarray(rows[1::2][np.lexsort(losses)[:1]])
 
     def _clear_with_bonus(self, row: int, solver: Solver, first: Incumbent) -> None:
         """Let the main clearer force the candidate, by a bonus on each arc into them."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from organswap.models.clearer import clear
 from organswap.models.control import Control
@@ -45,13 +44,27 @@ class Solver:
     control: Control
     seed: int = 1
 
-    def in_order(self, criteria: Sequence[Criterion], first: Incumbent) -> list[Incumbent]:
-        """Each stage's result, starting from ``first``. The last one keeps the value of all."""
-        stages = [first]
-        for criterion, following in pairwise(criteria):
-            region = self.solve(criterion, stages[-1], is_last=False)
-            stages.append(Incumbent(region, following.score, stages[-1].exchanges))
-        self.solve(criteria[-1], stages[-1], is_last=True)
+    def in_order(
+        self,
+        criteria: Sequence[Criterion],
+        first: Incumbent,
+        known: Sequence[tuple[float, float]] = (),
+    ) -> list[Incumbent]:
+        """Each stage's result, starting from ``first``. The last one keeps the value of all.
+
+        ``known`` has each stage's value and bound over a wider region. A bound holds here too
+        as long as the values before it are reached.
+        """
+        stages, best = [], first
+        for number, criterion in enumerate(criteria):
+            if known:
+                best.limit(known[number][1])
+            region = self.solve(criterion, best, is_last=number + 1 == len(criteria))
+            stages.append(best)
+            if known and best.value < known[number][0]:
+                known = ()
+            if number + 1 < len(criteria):
+                best = Incumbent(region, criteria[number + 1].score, best.exchanges)
         return stages
 
     def solve(self, criterion: Criterion, best: Incumbent, *, is_last: bool) -> Region:

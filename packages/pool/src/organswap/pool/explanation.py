@@ -23,6 +23,7 @@ class Forcing:
 
     ``exchange`` is the candidate's own. ``changes`` has the rise or fall of each measure that
     differs, in order of priority. ``proven`` says that no matching with the candidate is better.
+    Unless ``complete``, time allowed only the priorities down to ``transplants`` to be weighed.
     """
 
     exchange: Exchange
@@ -32,13 +33,24 @@ class Forcing:
     displaced: tuple[str, ...]
     also_matched: tuple[str, ...]
     proven: bool
+    complete: bool
 
     @property
     def cost(self) -> str:
         """The changes in a few words."""
-        changes = [f"{measure} {change:+,.6g}" for measure, change in self.changes.items()]
-        words = "; ".join(changes) or "none"
-        return words if self.proven else f"{words} (the least found in the time)"
+        count, outcome = (
+            abs(self.transplants_lost),
+            "gained" if self.transplants_lost < 0 else "lost",
+        )
+        parts = [f"{count or 'no'} transplant{'s' * (count > 1)} {outcome}"]
+        parts += [
+            f"{measure} {'up' if change > 0 else 'down'} by {abs(change):,.6g}"
+            for measure, change in self.changes.items()
+            if measure != "transplants"
+        ]
+        if not self.complete:
+            parts.append("later priorities not weighed")
+        return "; ".join(parts) + ("" if self.proven else " (not proven to be the least)")
 
 
 @dataclass(frozen=True, repr=False)
