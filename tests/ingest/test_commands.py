@@ -29,7 +29,7 @@ def test_list_show_and_compare():
     db = ("--db", "other.duckdb")
     organswap("ingest", FIXTURES / "long_form.csv", "--profile", "mine", *db)
     for arguments in (("profiles", *db), (*db, "profiles", "list"), ("profiles", "list", *db)):
-        assert "Invented registry 2031" in organswap(*arguments).out
+        assert "Invented registry" in organswap(*arguments).out
     assert [each["name"] for each in organswap("profiles", "list", "--json").json] == [
         "paper",
         "saidman",

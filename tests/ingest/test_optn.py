@@ -90,7 +90,7 @@ def test_counts_beside_percentages_are_read_as_counts(tmp_path):
     counts = counts_for(SEX, ABO)
     header, *percentages = optn_rows(counts, SEX, ABO, percent_of=[1])
     body = optn_rows(counts, SEX, ABO)[1:]
-    rows = [header, *(a + ["", ""] + b[2:] for a, b in zip(body, percentages, strict=True))]
+    rows = [header, *([*a, "", "", *b[2:]] for a, b in zip(body, percentages, strict=True))]
     profile = profile_of(write_csv(tmp_path / "t.csv", rows), **KIDNEY_LIST)
     found = group(profile, "candidate", "kidney", "blood_type", "sex=male")
     assert found == shares(ABO[1], counts[0])
@@ -140,6 +140,23 @@ def test_relation_counts_donors_with_a_candidate_of_their_own():
     profile = profile_of(FIXTURES / "optn_relation.csv")
     assert profile.shares("donor", "kidney", "relation")["spouse"] == 100 / 400
     assert profile.shares("donor", "liver", "relation")["parent"] == 30 / 100
+
+
+def test_variables_of_no_use_are_summed_over(tmp_path):
+    cut = "A diagnosis whose name is cut short here"
+    variables = ("All Ages", ("Pediatric", "Adult")), ("All Diagnoses", ("Gout", cut, cut)), SEX
+    counts, path = table(tmp_path, *variables)
+    refresh = ingest(path, "mine", **KIDNEY_LIST, year=2031)
+    found = refresh.profile.shares("candidate", "kidney", "sex")
+    assert found == shares(("male", "female"), counts.sum(axis=(0, 1)))
+    assert [shift.attribute for shift in refresh.shifts] == ["sex"]
+    assert refresh.profile.sources["candidate", "kidney", "sex"][0].vintage == "2031"
+
+
+def test_a_title_does_not_make_a_waiting_list_a_census(tmp_path):
+    rows = [["Census of our list, estimates"], *optn_rows(counts_for(AGE, SEX), AGE, SEX)]
+    with pytest.raises(InputError, match="does not say which population"):
+        profile_of(write_csv(tmp_path / "t.csv", rows))
 
 
 def test_the_donors_age_is_not_taken_for_the_recipients(tmp_path):

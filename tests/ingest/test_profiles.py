@@ -235,14 +235,14 @@ def test_precedence_does_not_depend_on_order(tmp_path):
     refresh = ingest(files, "mine", organ="kidney")
     assert refresh.profile == profile_of(*files[::-1], organ="kidney")
     assert refresh.profile.shares("candidate", "liver", "blood_type")["O"] == pytest.approx(0.25)
-    assert len(refresh.contests) == 7
-    assert {str(each.key): (each.winner, each.reason) for each in refresh.contests} == {
-        "liver candidate blood_type": ("own.csv", "a long-form table comes first"),
-        "kidney candidate blood_type": ("own.csv", "a long-form table comes first"),
-        "kidney candidate age": (WAITLIST.name, "the waiting list comes before recipients"),
-        "donor sex": ("optn_living_donors.csv", "living donors come before the general population"),
-        "donor age": ("census.csv", "it is newer"),
-        "donor population_age": ("census.csv", "it is newer"),
+    assert {(str(each.key), each.winner, each.reason) for each in refresh.contests} == {
+        ("liver candidate blood_type", "own.csv", "a long-form table comes first"),
+        ("kidney candidate blood_type", "own.csv", "a long-form table comes first"),
+        ("kidney candidate age", WAITLIST.name, "the waiting list comes before recipients"),
+        ("kidney donor sex", files[-2].name, "living donors come before the general population"),
+        ("donor sex", "census.csv", "it is newer"),
+        ("donor age", "census.csv", "it is newer"),
+        ("donor population_age", "census.csv", "it is newer"),
     }
 
 

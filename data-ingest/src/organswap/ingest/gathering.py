@@ -32,7 +32,10 @@ def gather(
                 roots[file] = path if path.is_dir() else path.parent
     if not roots:
         raise InputError("there are no files to read", paths[0] if paths else None)
-    options = replace(options, insists=len(roots) == 1)
+    if len(roots) == 1:
+        # Said of a single file, a year also dates it.
+        vintage = options.vintage or (str(options.year) if options.year else None)
+        options = replace(options, vintage=vintage, insists=True)
     manifests: dict[Path, Manifest] = {}
     statements = {}
     for file, root in sorted(roots.items()):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from organswap.ingest.bands import EVERY_AGE, Band, uncovered
 from organswap.ingest.distribution import Distribution, Group
 from organswap.ingest.profile import BodyMeasure, Profile, Source
-from organswap.ingest.vocabulary import ANY, BODY_ATTRIBUTES, SEXES, YOUNGEST_AGE, Key
+from organswap.ingest.vocabulary import ANY, BODY_ATTRIBUTES, ORGANS, SEXES, YOUNGEST_AGE, Key
 
 
 def inherit(own: Profile, base: Profile) -> Profile:
@@ -29,7 +29,11 @@ def inherit(own: Profile, base: Profile) -> Profile:
                 distributions[key] = fill(distribution, fallback)
                 sources[key] += _inherited(base, fallback.key, own.name)
     for key, distribution in base.distributions.items():
-        if not own.has(*key):
+        # A table for any organ is of no use once each organ has its own.
+        spent = key.attribute not in BODY_ATTRIBUTES and all(
+            own.has(*key.for_organ(organ)) for organ in ORGANS
+        )
+        if not own.has(*key) and not spent:
             distributions[key], sources[key] = distribution, _inherited(base, key, own.name)
     order = sorted(distributions, key=Key.position)
     return Profile(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -70,11 +71,15 @@ def _checked(entry: object) -> dict[str, Any]:
         raise InputError('begin each entry with a file name in quotes, as in ["waitlist.csv"]')
     if type(entry.get("vintage")) in (int, date):
         entry["vintage"] = str(entry["vintage"])
+    if re.fullmatch(r"\d{4}", str(entry.get("year"))):
+        entry["year"] = int(entry["year"])
     for name, value in entry.items():
         if name not in _TYPES:
             raise InputError(f"unknown key {name!r}; the keys are {', '.join(_TYPES)}")
         if type(value) is not _TYPES[name][0]:
             raise InputError(f"{name} must be {_TYPES[name][1]}")
+    if "year" in entry:
+        entry.setdefault("vintage", str(entry["year"]))
     entry |= {name: entry[name].casefold() for name in ("population", "organ") if name in entry}
     Statement(**entry)
     return entry

@@ -43,6 +43,12 @@ def choose(findings: Iterable[Finding]) -> tuple[dict[Key, Finding], list[Contes
             winners[key] = joined
         else:
             contests.append(Contest(key, winner.files, finding.files, _reason(winner, finding)))
+    for key, winner in winners.items():
+        general = winners.get(key.for_organ(ANY))
+        if general and general.files != winner.files:
+            closer = winner.standing.closeness > general.standing.closeness
+            reason = _reason(winner, general) if closer else "it is for this organ"
+            contests.append(Contest(key, winner.files, general.files, reason))
     return winners, sorted(contests, key=lambda contest: contest.key.position())
 
 

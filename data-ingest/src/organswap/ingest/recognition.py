@@ -92,8 +92,8 @@ def _read_sheets(path: Path, statement: Statement, named: bool) -> list[Reading]
             reading := read_long_form(table, statement)
             or read_census_data(table, statement)
             or read_cdc_summary(table, statement)
-            or read_census_formatted(table, statement, tables)
             or read_optn(table, statement)
+            or read_census_formatted(table, statement, tables)
         )
     ]
     if not readings:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 from organswap.pool.files import Table
 
@@ -17,7 +18,8 @@ _SEXES = {
 
 def plain(label: str) -> str:
     """A label in lower case, with single spaces and plain hyphens."""
-    return " ".join(re.sub(r"[\u2010-\u2015\u2212]", "-", label).casefold().split())
+    text = unicodedata.normalize("NFKC", label).casefold()
+    return " ".join(re.sub(r"[\u2010-\u2015\u2212]", "-", text).split())
 
 
 def name_of(heading: str) -> str:

@@ -70,7 +70,8 @@ def read_optn(table: Table, statement: Statement) -> Reading | None:
     report = _Report(_about(totals, population), population, statement)
     findings = tuple(report.findings())
     if not findings:
-        return Reading((path,), f"{nothing} for the {_NAMES[population]} of one organ")
+        mixed = organ_axis is None and statement.organ == ALL_ORGANS
+        return Reading((path,), nothing + ": it does not tell the organs apart" * mixed)
     description = f"OPTN {_NAMES[population]} by {variables}, {report.vintage or 'undated'}"
     return Reading(
         (path,), description + (f" ({report.remark})" if report.remark else ""), findings

@@ -33,7 +33,7 @@ def read_grid(table: Table) -> Grid | None:
     columns = _value_columns(table, header, first_value)
     if not levels:
         raise table.error("the rows have no labels", rows[0])
-    cells_used = [table.rows[row][column] for row in rows for column in columns.values()]
+    cells_used = [table.rows[row][column] for row in rows for column in columns]
     signed = any(cell.endswith("%") for cell in cells_used)
     # A workbook holds 36.1% as 0.361, and only the second half of the header tells.
     in_percent = signed or ("%" in table.rows[header] and set(cells_used[:1]) <= {"1", "100"})
@@ -43,15 +43,15 @@ def read_grid(table: Table) -> Grid | None:
     for row in rows:
         labels = _row_labels(table, row, levels, labels)
         if not in_percent and "%" not in table.rows[header]:
-            _check_width(table, header, row, max(columns.values()))
-        for label, column in columns.items():
-            if (*labels, label) in cells:
-                earlier = places[(*labels, label)][0] + 1
-                raise table.error(f"repeats the labels of row {earlier}", row)
+            _check_width(table, header, row, max(columns))
+        for column, label in columns.items():
+            key = (*labels, label)
+            if key in cells and not _is_cut(label if places[key][0] == row else labels[-1]):
+                raise table.error(f"repeats the labels of row {places[key][0] + 1}", row)
             number = (decimal_at if in_percent else count_at)(table, row, column)
             if signed and number and not table.rows[row][column].endswith("%"):
                 raise table.error("a count among percentages; is the file cut off?", row, column)
-            cells[(*labels, label)], places[(*labels, label)] = number, (row, column)
+            cells[key], places[key] = cells.get(key, 0) + number, (row, column)
     try:
         axes = tuple(read_axis(list(dict.fromkeys(axis))) for axis in zip(*cells, strict=True))
     except InputError as error:
@@ -85,15 +85,15 @@ def _first_number(named: list[int], first_known: int, below: list[str]) -> int:
     return next((at for at in numeric if not is_value(below[at]) or "," in below[at]), first_known)
 
 
-def _value_columns(table: Table, header: int, first: int) -> dict[str, int]:
+def _value_columns(table: Table, header: int, first: int) -> dict[int, str]:
     """Percent mode repeats the header with ``%`` for each label; those columns are left out."""
-    columns: dict[str, int] = {}
+    columns: dict[int, str] = {}
     for column in range(first, len(table.rows[header])):
         label = plain(table.rows[header][column])
-        if label in columns:
+        if label in columns.values() and not _is_cut(label):
             raise table.error(f"two columns are headed {label!r}", header, column)
         if label not in ("", "%"):
-            columns[label] = column
+            columns[column] = label
     return columns
 
 
@@ -111,3 +111,8 @@ def _check_width(table: Table, header: int, row: int, last: int) -> None:
     cells = table.rows[row]
     if table.separator and last + 1 < len(cells) and cells[last + 1].isdigit():
         raise table.error(f"has more numbers than row {header + 1} has headings", row, last + 1)
+
+
+def _is_cut(label: str) -> bool:
+    """Labels are cut at 40 characters, the last perhaps a space, so two may read alike."""
+    return len(label) in (39, 40)

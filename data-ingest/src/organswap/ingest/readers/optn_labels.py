@@ -100,6 +100,8 @@ def read_axis(labels: Sequence[str]) -> Axis:
 
 
 def _kind(total: str, known: Sequence[str]) -> str:
+    if any(label in ("adult", "pediatric") for label in known):
+        return "other"  # Too coarse to be a distribution of ages.
     for kind, (name, _) in _VARIABLES.items():
         # "All Donors" heads organs, but other variables too.
         if re.search(name, total) and (kind != "organ" or any(map(_organ, known))):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +9,7 @@ import typer
 
 from organswap.cli.commands.profiles import print_shifts
 from organswap.cli.options import Db, Replace
-from organswap.cli.output import counted, note, say
+from organswap.cli.output import counted, note, say, shell_line
 from organswap.cli.progress import working
 
 if TYPE_CHECKING:
@@ -134,5 +133,5 @@ def _print_changes(refresh: Refresh) -> None:
     say(f"\nStored profile {profile.name}, with {own} of its own.")
     if inherited:
         say(f"From {profile.base}: {', '.join(inherited)}.")
-    name = shlex.quote(profile.name)
+    name = shell_line(profile.name)
     say(f"Next: organswap generate NAME --organ liver --pairs 1024 --profile {name}")

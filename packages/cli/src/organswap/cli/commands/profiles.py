@@ -102,4 +102,4 @@ def _summary(figures: dict[str, float]) -> str:
 
 def _own_sources(profile: Profile) -> str:
     own = (one for each in profile.sources.values() for one in each if not one.inherited_from)
-    return "; ".join(sorted({f"{one.source.partition(',')[0]} {one.vintage}" for one in own}))
+    return "; ".join(sorted({one.source.partition(",")[0] for one in own}))
