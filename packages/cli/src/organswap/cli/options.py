@@ -74,6 +74,16 @@ ObjectiveName = Annotated[
         "--objective", metavar="NAME", help="transplants, weight, expected or expected-transplants."
     ),
 ]
+Priorities = Annotated[
+    str | None,
+    typer.Option(
+        "--priorities",
+        metavar="A,B,...",
+        help="Objectives in order, each solved within the optimum of those before: "
+        "transplants, weight, expected, expected-transplants, sensitised, children, "
+        "fewest-long-exchanges, fewest-right-lobes, effective-two-way, back-arcs.",
+    ),
+]
 MethodName = Annotated[
     str,
     typer.Option(

@@ -24,7 +24,8 @@ def result_object(pool: Pool, clearing: Clearing, number: int | None) -> dict[st
     """What ``--json`` prints. ``number`` is the clearing's in the database, if it is stored."""
     from organswap.pool.rules import notices
 
-    result = clearing.to_dict() | {"pool": pool.name, "clearing": number, "notices": notices(pool)}
+    result = clearing.to_dict()
+    result.update(pool=pool.name, clearing=number, notices=notices(pool))
     if grafts := grafts_by_candidate(pool, clearing):
         for exchange in result["exchanges"]:
             exchange["grafts"] = [grafts.get(candidate) for candidate in exchange["candidates"]]

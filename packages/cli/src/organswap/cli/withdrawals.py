@@ -27,17 +27,12 @@ class Withdrawals:
     @classmethod
     def of(cls, clearing: Clearing) -> Withdrawals:
         """What ``record`` noted in a clearing."""
-        from organswap.pool import InputError
-
         noted = clearing.details.get("without", {})
-        try:
-            return cls(
-                tuple(map(str, noted.get("candidates", ()))),
-                tuple(map(str, noted.get("donors", ()))),
-                tuple((str(donor), str(candidate)) for donor, candidate in noted.get("arcs", ())),
-            )
-        except (AttributeError, TypeError, ValueError):
-            raise InputError("'without' must hold lists of candidates, donors and arcs") from None
+        return cls(
+            tuple(map(str, noted.get("candidates", ()))),
+            tuple(map(str, noted.get("donors", ()))),
+            tuple((str(donor), str(candidate)) for donor, candidate in noted.get("arcs", ())),
+        )
 
     def apply(self, pool: Pool) -> Pool:
         """The pool that is left."""

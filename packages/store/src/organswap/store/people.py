@@ -22,31 +22,32 @@ _COLUMNS = {"candidate": _SHARED | {"organ": _TEXT, "cpra": _NUMBER}, "donor": _
 """For each role, the attributes that have a column, and the kinds of array that fit it."""
 
 
+Layout = dict[str, tuple[str, bool]]
+"""For each attribute in order, its NumPy type and whether it is in a column of its own."""
+
+
 def save_people(
     connection: DuckDBPyConnection, key: int, role: str, people: People, **further: Any
-) -> dict[str, str]:
-    """Store people with any further columns, and return the type of each attribute."""
+) -> Layout:
+    """Store people with any further columns."""
     import pyarrow as pa
 
     columns = {f"{role}_row": np.arange(len(people)), "id": people.ids, **further}
+    layout = {}
     for name, values in people.attributes.items():
-        unknown = _unknown(name, values)
-        if _has_column(role, name, values.dtype):
+        unknown, fits = _unknown(name, values), _fits_column(role, name, values)
+        layout[name] = ("T" if values.dtype.kind == "T" else values.dtype.str, fits)
+        if fits:
             columns[name] = pa.array(values.tolist(), mask=unknown)
         else:
             rows = np.flatnonzero(~unknown)
-            known = {"person_row": rows, "value": [str(value) for value in values[rows].tolist()]}
+            known = {"person_row": rows, "value": list(map(str, values[rows]))}
             insert(connection, "stored_attributes", known, pool_key=key, role=role, attribute=name)
     insert(connection, f"stored_{role}s", columns, pool_key=key)
-    return {
-        name: "T" if values.dtype.kind == "T" else values.dtype.str
-        for name, values in people.attributes.items()
-    }
+    return layout
 
 
-def load_people(
-    connection: DuckDBPyConnection, key: int, role: str, types: dict[str, str]
-) -> People:
+def load_people(connection: DuckDBPyConnection, key: int, role: str, layout: Layout) -> People:
     """The people whom ``save_people`` stored."""
 
     def column(name: str) -> list[Any]:
@@ -54,9 +55,8 @@ def load_people(
         return [value for (value,) in connection.execute(query).fetchall()]
 
     ids, attributes = column("id"), {}
-    for name, code in types.items():
-        kind = np.dtype(code)
-        if _has_column(role, name, kind):
+    for name, (kind, has_column) in layout.items():
+        if has_column:
             values = column(name)
         else:
             query = (
@@ -65,12 +65,14 @@ def load_people(
             )
             known = dict(connection.execute(query, [key, role, name]).fetchall())
             values = [known.get(row) for row in range(len(ids))]
-        attributes[name] = _array(values, kind)
+        attributes[name] = _array(values, np.dtype(kind))
     return People(ids, attributes)
 
 
-def _has_column(role: str, name: str, kind: np.dtype[Any]) -> bool:
-    return kind.kind in _COLUMNS[role].get(name, "")
+def _fits_column(role: str, name: str, values: NDArray[Any]) -> bool:
+    kind = values.dtype.kind
+    rounded = kind in "iu" and any(float(value) != value for value in values.tolist())
+    return kind in _COLUMNS[role].get(name, "") and not rounded
 
 
 def _unknown(name: str, values: NDArray[Any]) -> NDArray[np.bool_]:

@@ -14,15 +14,16 @@ from organswap.cli.options import (
     MaxCycle,
     MethodName,
     ObjectiveName,
+    Priorities,
     Seed,
     SuccessProbability,
     TimeLimit,
     given,
 )
-from organswap.cli.output import note, print_json, say
+from organswap.cli.output import print_json, say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
-from organswap.cli.progress import working
 from organswap.cli.results import result_object
+from organswap.cli.searching import search
 from organswap.cli.summary import LISTED_TRANSPLANTS, print_summary
 from organswap.cli.withdrawals import Withdrawals, withdraws
 
@@ -37,15 +38,7 @@ def clear(
     max_chain: MaxChain = 3,
     objective: ObjectiveName = "transplants",
     success_probability: SuccessProbability = None,
-    priorities: Annotated[
-        str | None,
-        typer.Option(
-            metavar="A,B,...",
-            help="Objectives in order, each solved within the optimum of those before: "
-            "transplants, weight, expected, expected-transplants, sensitised, children, "
-            "fewest-long-exchanges, fewest-right-lobes, effective-two-way, back-arcs.",
-        ),
-    ] = None,
+    priorities: Priorities = None,
     method: MethodName = "branch-and-price",
     seeding: Annotated[
         str | None,
@@ -79,37 +72,23 @@ def clear(
     The clearing of a stored pool is stored too; clearing a file writes no database. At the time
     limit or on Ctrl-C, the result is the best matching so far, with a bound.
     """
-    from organswap import models
-    from organswap.pool import InputError
-
-    if priorities is not None and (clash := given(context, "objective", "method", "seeding")):
-        raise InputError(f"--priorities cannot be used together with --{next(iter(clash))}")
     if output is not None:
         from organswap.cli.commands.report import check_output, write_output
 
         check_output(output, replace)
     opened = open_pool(source, db, reading)
     pool = without.apply(opened.pool)
-    with working("Clearing") as show:
-        shared: dict[str, Any] = {
-            "max_cycle": max_cycle,
-            "max_chain": max_chain,
-            "success_probability": success_probability,
-            "time_limit": time_limit,
-            "seed": seed,
-            "progress": show.search,
-        }
-        if priorities is None:
-            found = models.clear(
-                pool, objective=objective, method=method, seeding=seeding, **shared
-            )
-        else:
-            order = [priority.strip() for priority in priorities.split(",")]
-            found = models.clear_by_priorities(pool, order, **shared)
+    found = search(
+        pool,
+        priorities,
+        max_cycle=max_cycle,
+        max_chain=max_chain,
+        success_probability=success_probability,
+        time_limit=time_limit,
+        seed=seed,
+        **given(context, "objective", "method", "seeding"),
+    )
     clearing, number = without.record(found), None
-    if success_probability is not None and priorities is None and "expected" not in objective:
-        note(f"Warning: --success-probability has no effect on the objective {objective}")
-
     try:
         if opened.database is not None and not no_store:
             number = opened.database.save_clearing(source, clearing)

@@ -13,6 +13,7 @@ from organswap.cli.options import Db, Json, MaxCycle, ProfileName, Replace, Seed
 from organswap.cli.output import print_json, say, shell_line
 from organswap.cli.progress import working
 from organswap.cli.results import result_object
+from organswap.cli.searching import search
 from organswap.cli.summary import print_summary
 
 if TYPE_CHECKING:
@@ -42,7 +43,6 @@ def run(
     Running it again stores nothing twice.
     """
     from organswap.generator import generate
-    from organswap.models import clear
     from organswap.store import Database
     from organswap.store.names import check_name
 
@@ -54,8 +54,7 @@ def run(
         pool = generate(organ, pairs, seed, profile=profile, database=database)
     if name is not None and not database.holds_pool(name, pool):
         database.check_pool_name(name, replace)
-    with working("Clearing") as show:
-        clearing = clear(pool, max_cycle, time_limit=time_limit, seed=seed, progress=show.search)
+    clearing = search(pool, max_cycle=max_cycle, time_limit=time_limit, seed=seed)
     with working("Storing"), writing(db) as database:
         usual = f"{organ}-{pairs}-seed{seed}"
         name = name or (usual if replace else _name_for(pool, usual, database))

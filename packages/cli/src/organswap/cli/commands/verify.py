@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -20,6 +20,9 @@ from organswap.cli.output import print_json, say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.progress import working
 from organswap.cli.withdrawals import Withdrawals
+
+if TYPE_CHECKING:
+    from organswap.pool import Clearing, Pool
 
 REJECTED = 1
 
@@ -52,11 +55,9 @@ def verify(
     pool = open_pool(source, db, reading).pool
     try:
         stated = read_clearing(result, pool, **settings)
-        without = Withdrawals.of(stated.clearing)
+        without, pool = _as_cleared(pool, stated.clearing, result)
         with working("Verifying"):
-            verdict = models.verify(
-                without.apply(pool), stated.clearing, transplants=stated.transplants
-            )
+            verdict = models.verify(pool, stated.clearing, transplants=stated.transplants)
     except InvalidMatchingError as fault:
         if as_json:
             print_json({"valid": False, "cause": str(fault)})
@@ -64,8 +65,23 @@ def verify(
             say(f"Rejected: {fault}")
         raise typer.Exit(REJECTED) from None
     if as_json:
-        print_json({"valid": True, **verdict.to_dict(), "without": vars(without)})
+        print_json(verdict.to_dict() | {"without": vars(without)})
         return
     if without:
         say(f"As the result states, the pool is taken without {without}.")
     say(str(verdict))
+
+
+def _as_cleared(pool: Pool, clearing: Clearing, file: Path) -> tuple[Withdrawals, Pool]:
+    """What a result says it did without, and the pool that this leaves."""
+    from organswap.pool import InputError, InvalidMatchingError
+
+    try:
+        without = Withdrawals.of(clearing)
+    except (AttributeError, TypeError, ValueError):
+        cause = "expected lists of candidates, donors and arcs"
+        raise InputError(cause, file, "details.without") from None
+    try:
+        return without, without.apply(pool)
+    except InputError as error:
+        raise InvalidMatchingError(f"the result is for another pool: {error}") from None
