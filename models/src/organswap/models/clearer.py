@@ -46,9 +46,7 @@ def clear(
     problem = Problem(pool, Settings(max_cycle, max_chain, objective, method, success_probability))
     with control.catching_interrupts():
         if method == "branch-and-price":
-            from organswap.models.branch_and_price.search import solve
-
-            return solve(problem, control, seed, seeding, threads)
+            return solve_problem(problem, control, seed, seeding, threads)
 
         from organswap.models.formulations import solve as formulations
 
@@ -57,6 +55,22 @@ def clear(
             "edge": formulations.solve_edge,
             "position-indexed": formulations.solve_position_indexed,
         }[method](problem, control)
+
+
+def solve_problem(
+    problem: Problem, control: Control, seed: int = 1, seeding: str = SEEDINGS[0], threads: int = 2
+) -> Result:
+    """Clear by a polynomial algorithm where one applies, and else by branch-and-price."""
+    from organswap.models.polynomial import polynomial_method
+
+    if (method := polynomial_method(problem)) is not None:
+        result = method(problem, control)
+        if result.status == "optimal" or control.stopped:
+            return result
+
+    from organswap.models.branch_and_price.search import solve
+
+    return solve(problem, control, seed, seeding, threads)
 
 
 def _require_choice(option: str, value: str, choices: tuple[str, ...]) -> None:

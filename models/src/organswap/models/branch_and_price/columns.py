@@ -57,6 +57,42 @@ class Columns(NamedTuple):
         entries += np.arange(offsets[-1])
         return Columns(offsets, self.vertices[entries], self.choices[entries], self.values[chosen])
 
+    def fingerprints(self) -> NDArray[np.uint64]:
+        """Two words for each column, equal for columns that visit the same vertices."""
+        if not self.size:
+            return np.zeros((0, 2), np.uint64)
+        shape = (int(self.vertices.max()) + 1, 2)
+        marks = np.random.default_rng(0).integers(2**64, size=shape, dtype=np.uint64)
+        return np.add.reduceat(marks[self.vertices], self.offsets[:-1])
+
+    def undominated(self) -> Integers:
+        """Of columns that visit the same vertices, the first that is worth the most, in order."""
+        prints = self.fingerprints()
+        order = np.lexsort((-self.values, prints[:, 0]))
+        is_first = np.ones(self.size, dtype=np.bool_)
+        is_first[1:] = np.any(prints[order[1:]] != prints[order[:-1]], axis=1)
+        return np.sort(order[is_first])
+
+    def distinct(self) -> Columns:
+        """The undominated columns."""
+        return self.take(self.undominated())
+
+    def novel(self, others: Columns) -> Columns:
+        """Those of ``others`` that no column here, and no other of them, dominates."""
+        both = joined([self, others])
+        kept = both.undominated()
+        return both.take(kept[kept >= self.size])
+
+    def entries(self) -> tuple[Integers, NDArray[np.int32], Floats]:
+        """Compressed columns of the constraint matrix, in which a walk's visits add up."""
+        keys, visits = np.unique(self.owners << 32 | self.vertices, return_counts=True)
+        offsets = np.searchsorted(keys, np.arange(self.size + 1) << 32)
+        return offsets, (keys & 0xFFFFFFFF).astype(np.int32), visits.astype(np.float64)
+
+    def without_walks(self) -> Columns:
+        """The columns that can stand in a matching."""
+        return self.take(np.diff(self.entries()[0]) == np.diff(self.offsets))
+
     def tails(self, graph: Graph) -> NDArray[np.int32]:
         """The vertex that gives to each entry of ``vertices``; -1 for an altruist."""
         tails = np.roll(self.vertices, 1)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from organswap.models.branch_and_price.columns import Flags, Floats, Integers, Shelf
-from organswap.models.branch_and_price.path_search import UNLIMITED, PathSearch, request
+from organswap.models.branch_and_price.path_search import PathSearch, request
+from organswap.models.branch_and_price.paths import UNLIMITED
 from organswap.models.control import Control
 from organswap.models.graph import Graph
 from organswap.models.problem import Problem

@@ -7,11 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from organswap.models.branch_and_price.columns import Floats, Integers, Shelf
-from organswap.models.branch_and_price.paths import Incoming, Request, chain_step, explore
+from organswap.models.branch_and_price.paths import UNLIMITED, Incoming, Request, chain_step, explore
 from organswap.models.control import Control
 from organswap.models.graph import Graph
-
-UNLIMITED = 2**60
 
 
 def request(
@@ -25,7 +23,8 @@ def request(
     """A request in which every vertex may be in ``uses`` of the exchanges found."""
     size = len(duals)
     room = np.full(size, uses, dtype=np.int64)
-    return Request(duals, float(floor), quota, patience, room, np.zeros(size), np.zeros(size, bool))
+    excess, unfinished = np.zeros(size), np.zeros(size, np.bool_)
+    return Request(duals, float(floor), quota, patience, False, room, excess, unfinished)
 
 
 class PathSearch:

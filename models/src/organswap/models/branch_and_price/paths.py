@@ -16,6 +16,7 @@ from organswap.models.branch_and_price.columns import Floats, Integers, Shelf, f
 from organswap.models.graph import Rows
 from organswap.pool.compiled import kernel
 
+UNLIMITED = 2**60
 WORK_BETWEEN_POLLS = 20_000_000
 
 
@@ -25,13 +26,15 @@ class Request(NamedTuple):
     With ``quota`` 0, the one exchange of most gain above ``floor``; otherwise any ``quota``
     exchanges above it. ``room`` is how many more found exchanges each vertex may be in. A start
     that takes more than ``patience`` steps is given up, and marked in ``unfinished``. ``excess``
-    receives an upper bound on the gain from each start, if that is above ``floor``.
+    receives an upper bound on the gain from each start, if that is above ``floor``. With ``walks``
+    a chain may visit a vertex again.
     """
 
     duals: Floats
     floor: float
     quota: int
     patience: int
+    walks: bool
     room: Integers
     excess: Floats
     unfinished: NDArray[np.bool_]
@@ -192,7 +195,7 @@ def explore(
             else:
                 path[step], choices[step], cursor[step] = head, choice, -1
                 cost[step], value = cost[depth] + duals[head], earned[step]
-                closed[head], depth = True, step
+                closed[head], depth = not request.walks, step
             if (is_chain or head == start) and value - cost[depth] > floor:
                 if request.quota:
                     found += 1

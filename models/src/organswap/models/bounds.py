@@ -1,0 +1,32 @@
+"""The bound that a set of duals gives, by exact pricing and with no solver."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from organswap.models.branch_and_price.pricing import Pricer
+from organswap.models.control import Control
+from organswap.models.graph import Graph
+from organswap.models.problem import Problem
+from organswap.pool import Duals, InputError
+
+
+def bound_from_duals(problem: Problem, duals: Duals) -> float:
+    """A bound on every matching: the sum of the duals, once raised to cover every exchange."""
+    pool, graph = problem.pool, Graph.of(problem)
+    altruists = {pool.donors.ids[row]: graph.candidates + k for k, row in enumerate(pool.altruists)}
+    prices = np.zeros(graph.size)
+    for role, given, vertices in (
+        ("candidate", duals.candidates, pool.candidates.rows),
+        ("altruist", duals.altruists, altruists),
+    ):
+        for person, dual in given.items():
+            if person not in vertices:
+                raise InputError(f"there is a dual for {role} {person!r}, who is not in the pool")
+            if not 0 <= dual < math.inf:
+                raise InputError(f"the dual of {role} {person!r} must be finite and not negative")
+            prices[vertices[person]] = dual
+    priced = Pricer(graph, Control(), np.random.default_rng(0)).exact(prices)
+    return problem.first_bound if priced is None else problem.rounded(priced.certificate.bound)

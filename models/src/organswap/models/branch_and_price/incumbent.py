@@ -1,0 +1,57 @@
+"""The best matching found so far, and the greedy rounding that feeds it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from organswap.models.branch_and_price.columns import Columns, Flags, Floats, Integers, no_columns
+from organswap.models.problem import Problem
+from organswap.pool.compiled import kernel
+
+
+@kernel
+def _pack(offsets: Integers, vertices: NDArray[np.int32], order: Integers, size: int) -> Flags:
+    """Take each column in turn unless it meets one already taken, or itself."""
+    taken, used = np.zeros(len(offsets) - 1, np.bool_), np.zeros(size, np.bool_)
+    for column in order:
+        entry = low = offsets[column]
+        while entry < offsets[column + 1] and not used[vertices[entry]]:
+            used[vertices[entry]] = True
+            entry += 1
+        taken[column] = entry == offsets[column + 1]
+        if not taken[column]:
+            for undone in range(low, entry):
+                used[vertices[undone]] = False
+    return taken
+
+
+class Incumbent:
+    """Disjoint columns, replaced only by better ones."""
+
+    def __init__(self, problem: Problem, size: int) -> None:
+        self.columns = no_columns()
+        self.value = 0.0
+        self._problem = problem
+        self._size = size
+
+    @property
+    def threshold(self) -> float:
+        """No bound below this leaves room for a better matching."""
+        if self._problem.whole:
+            return self.value + 1
+        return self.value + self._problem.tolerance(self.value) / 2
+
+    def offer(self, columns: Columns) -> None:
+        """Keep these disjoint columns if they are worth more."""
+        value = math.fsum(columns.values)
+        if value > self.value:
+            self.columns, self.value = columns, value
+
+    def round(self, columns: Columns, shares: Floats) -> None:
+        """Offer the greedy packing of the columns by descending share."""
+        order = np.argsort(-shares, kind="stable")
+        order = order[columns.values[order] > 0]
+        self.offer(columns.take(_pack(columns.offsets, columns.vertices, order, self._size)))

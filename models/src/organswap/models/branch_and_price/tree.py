@@ -1,0 +1,126 @@
+"""The branch-and-price tree."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from organswap.models.branch_and_price.branching import split_arcs
+from organswap.models.branch_and_price.closing import Closing
+from organswap.models.branch_and_price.columns import Columns, Flags
+from organswap.models.branch_and_price.incumbent import Incumbent
+from organswap.models.branch_and_price.master import Master, Work
+from organswap.models.branch_and_price.pricing import Certificate, Pricer
+from organswap.models.control import Control
+
+MOST_LISTED = 400_000
+
+
+@dataclass
+class _Node:
+    """The parent's graph and columns, the arcs of them that remain, and a bound."""
+
+    parent: Pricer
+    kept: Flags | None
+    columns: Columns
+    bound: float
+
+
+class Tree:
+    """Finds the best matching, or shows that none is worth ``target()``, which may only rise."""
+
+    def __init__(
+        self,
+        pricer: Pricer,
+        columns: Columns,
+        target: Callable[[], float],
+        incumbent: Incumbent,
+        resolution: float,
+        control: Control,
+    ) -> None:
+        self.root: tuple[Certificate, Columns] | None = None
+        self.nodes = 0
+        self._target = target
+        self._incumbent = incumbent
+        self._control = control
+        self._floor = resolution / (1000 * max(1, pricer.graph.size))
+        self._scale = min(max(1e-2 / resolution, 1 / pricer.unit), 1e7 / pricer.unit)
+        self._open = [_Node(pricer, None, columns, math.inf)]
+
+    @property
+    def bound(self) -> float:
+        """A bound on matchings not yet ruled out."""
+        return max((node.bound for node in self._open), default=-math.inf)
+
+    def run(self) -> Work:
+        """Search depth first until no node is open, or time is up."""
+        while self._open and not self._control.stopped:
+            node = self._open[-1]
+            split = (yield from self._visit(node)) if node.bound >= self._target() else []
+            if not self._control.stopped:
+                self._open[-1:] = split
+
+    def _visit(self, node: _Node) -> Generator[int, None, list[_Node]]:
+        self.nodes += 1
+        pricer, columns = node.parent, node.columns
+        if node.kept is not None:
+            arcs = columns.arcs(pricer.graph)
+            columns = columns.take(columns.sums((arcs >= 0) & ~node.kept[arcs]) == 0)
+            pricer = Pricer(pricer.graph.keeping(node.kept), self._control, pricer.rng)
+        master = Master(pricer.graph.size, self._scale, self._control)
+        master.add(columns)
+        certificate = yield from self._generate(node, pricer, master)
+        if certificate is None or node.bound < self._target():
+            return []
+
+        slack = certificate.bound - self._target()
+        listed = pricer.within(certificate.duals, slack, MOST_LISTED)
+        yield len(pricer.graph.rows.heads)
+        if listed is None:
+            split = split_arcs(pricer.graph, master.columns, master.shares)
+            if split is not None:
+                return [_Node(pricer, kept, master.columns, node.bound) for kept in split]
+            pricer.patience *= 1000  # no arcs are rivals, so the exchanges are few
+            listed = pricer.within(certificate.duals, slack, 100 * MOST_LISTED)
+        if listed is not None:
+            yield from self._close(node, listed.take(listed.values > 0).distinct(), certificate, pricer.unit)
+        return []
+
+    def _generate(
+        self, node: _Node, pricer: Pricer, master: Master
+    ) -> Generator[int, None, Certificate | None]:
+        """Column generation to the node's linear optimum, or until the node can be pruned."""
+        while node.bound >= self._target():
+            yield from master.solve()
+            self._incumbent.round(master.columns, master.shares)
+            priced = pricer.exact(master.duals, self._floor)
+            yield len(pricer.graph.rows.heads)
+            if priced is None or self._control.stopped:
+                break
+            if node.kept is None and priced.certificate.bound <= node.bound:
+                self.root = priced.certificate, master.columns
+            node.bound = min(node.bound, priced.certificate.bound)
+            new = master.columns.novel(priced.columns)
+            if new.size > 10:
+                master.add(new)
+                new = master.columns.novel(pricer.improving(master.duals, 1e-6 * pricer.unit))
+            elif not new.size and priced.thorough:
+                return priced.certificate
+            elif not new.size:
+                if priced.certificate.bound - master.duals.sum() < 1e-6 * pricer.unit:
+                    return priced.certificate
+                pricer.patience *= 4
+            master.add(new)
+        return None
+
+    def _close(self, node: _Node, listed: Columns, certificate: Certificate, unit: float) -> Work:
+        closing = Closing(
+            listed, certificate, self._target, self._incumbent, self._scale, unit, self._control
+        )
+        before = self.nodes
+        for effort in closing.run():
+            node.bound, self.nodes = min(node.bound, closing.bound), before + closing.nodes
+            yield effort
