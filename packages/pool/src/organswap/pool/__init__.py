@@ -1,18 +1,37 @@
 """Pools and matchings, compatibility rules, and pool files."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from organswap.pool.arcs import Arcs
 from organswap.pool.clearing import Clearing, Duals, Settings
 from organswap.pool.errors import InputError, OrganswapError, OrganswapWarning
-from organswap.pool.formats import read_pool
+from organswap.pool.explanation import Explanation, Forcing
+from organswap.pool.formats.read import read_pool
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
+
+if TYPE_CHECKING:
+    from organswap.pool.formats.result import read_clearing
+    from organswap.pool.formats.write import write_pool
+else:
+
+    def __getattr__(name: str) -> object:
+        # Loaded at first use, as clearing a file needs neither.
+        module = {"read_clearing": "result", "write_pool": "write"}.get(name)
+        if module is None:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"organswap.pool.formats.{module}"), name)
+
 
 __all__ = [
     "Arcs",
     "Clearing",
     "Duals",
     "Exchange",
+    "Explanation",
+    "Forcing",
     "InputError",
     "InvalidMatchingError",
     "Matching",
@@ -21,5 +40,7 @@ __all__ = [
     "People",
     "Pool",
     "Settings",
+    "read_clearing",
     "read_pool",
+    "write_pool",
 ]

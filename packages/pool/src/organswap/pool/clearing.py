@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from organswap.pool.display import clearing_html
 from organswap.pool.matching import Matching
 
 Status = Literal["optimal", "time_limit", "interrupted"]
@@ -80,6 +81,9 @@ class Clearing:
             "duals": None if self.duals is None else asdict(self.duals),
             "details": dict(self.details),
         }
+
+    def _repr_html_(self) -> str:
+        return clearing_html(self)
 
     def __repr__(self) -> str:
         return (

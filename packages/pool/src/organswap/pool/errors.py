@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 
 
@@ -24,6 +26,17 @@ class InputError(OrganswapError, ValueError):
     def __str__(self) -> str:
         where = ", ".join(str(part) for part in (self.file, self.place) if part)
         return f"{where}: {self.cause}" if where else self.cause
+
+
+@contextmanager
+def located(file: str | PathLike[str] | None, place: str | None = None) -> Iterator[None]:
+    """Give a file and a place to any ``InputError`` that is raised within and has neither."""
+    try:
+        yield
+    except InputError as error:
+        if error.file or error.place:
+            raise
+        raise InputError(error.cause, file, place) from None
 
 
 class OrganswapWarning(UserWarning):

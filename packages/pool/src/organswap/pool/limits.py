@@ -17,11 +17,16 @@ ATTRIBUTE_BYTES = 256 << 20
 STREAM_BYTES = 4 << 30
 """A pool file, which is read piece by piece, unpacked."""
 LINE_BYTES = 1 << 20
+ARC_BYTES = 256
+"""What a line may take for its arc. Any more counts as idle."""
 IDLE_LINES = 1_000_000
+IDLE_BYTES = 64 << 20
 """Header lines, comments and blank lines in a file of arcs."""
 ENTRY_BYTES = 8 << 20
 """One person in JSON, XML or YAML."""
+ROW_GROUP_BYTES = 128 << 20
 NESTING = 32
+TOO_DEEP = f"the nesting is over the limit of {NESTING} levels"
 
 DOCUMENT_BYTES = 32 << 20
 """A file that is read whole, such as a table or a result, unpacked."""
@@ -63,6 +68,6 @@ def too_large(limit: int, file: str | PathLike[str]) -> InputError:
     return InputError(f"the content is over the limit of {limit >> 20:,} MiB, unpacked", file)
 
 
-def too_deep(file: str | PathLike[str], place: str | None = None) -> InputError:
-    """The refusal of a file that is nested too deeply."""
-    return InputError(f"the nesting is over the limit of {NESTING} levels", file, place)
+def entry_too_large(limit: int = ENTRY_BYTES) -> str:
+    """Why one part of a document is refused."""
+    return f"one entry is over the limit of {limit >> 20} MiB"

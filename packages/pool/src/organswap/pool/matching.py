@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from organswap.pool.display import matching_html
 from organswap.pool.errors import OrganswapError
 from organswap.pool.pool import ALTRUIST, Pool
 
@@ -95,6 +96,9 @@ class Matching:
                     if (role, person) in used:
                         raise InvalidMatchingError(f"{role} {person!r} is used twice")
                     used.add((role, person))
+
+    def _repr_html_(self) -> str:
+        return matching_html(self)
 
     def __repr__(self) -> str:
         return (

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from organswap.pool.arcs import Arcs
+from organswap.pool.display import pool_html
 from organswap.pool.errors import InputError
 from organswap.pool.people import People
+
+if TYPE_CHECKING:
+    import polars as pl
+    from scipy import sparse
 
 ALTRUIST = -1
 """In ``Pool.paired_with``, marks a donor who has no candidate."""
@@ -35,11 +40,14 @@ class Pool:
     details: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "paired_with", np.asarray(self.paired_with, dtype=np.int32))
-        if self.paired_with.shape != (len(self.donors),) or not _within(
-            self.paired_with, ALTRUIST, len(self.candidates) - 1
+        paired = np.asarray(self.paired_with)
+        if (
+            paired.shape != (len(self.donors),)
+            or (paired.size and paired.dtype.kind not in "iu")
+            or not _within(paired, ALTRUIST, len(self.candidates) - 1)
         ):
             raise InputError("each donor must be paired with one candidate of the pool, or none")
+        object.__setattr__(self, "paired_with", paired.astype(np.int32, copy=False))
         self._check_arcs()
 
     def _check_arcs(self) -> None:
@@ -158,6 +166,53 @@ class Pool:
                 None if chances is None else chances[has_arc],
             ),
         )
+
+    def to_frames(self) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+        """The candidates, the donors and the arcs in polars, with the columns of the SQL views."""
+        from organswap.pool.formats.frames import to_frames
+
+        return to_frames(self)
+
+    @staticmethod
+    def from_frames(
+        candidates: pl.DataFrame, donors: pl.DataFrame, arcs: pl.DataFrame, name: str = ""
+    ) -> Pool:
+        """A pool from frames such as ``to_frames`` gives.
+
+        ``candidates`` needs ``id``; ``donors`` needs ``id`` and ``candidate``, null for an
+        altruist; their other columns are attributes. ``arcs`` needs ``donor`` and ``candidate``,
+        and may have ``weight`` and ``success_probability``.
+        """
+        from organswap.pool.formats.frames import from_frames
+
+        return from_frames(candidates, donors, arcs, name)
+
+    def to_sparse(self) -> sparse.csr_array:
+        """The weights, by donor's row and candidate's row. An arc of weight 0 is a stored zero."""
+        from organswap.pool.formats.sparse import to_sparse
+
+        return to_sparse(self)
+
+    @staticmethod
+    def from_sparse(
+        matrix: sparse.sparray | ArrayLike,
+        paired_with: ArrayLike | None = None,
+        *,
+        donors: People | Iterable[object] | None = None,
+        candidates: People | Iterable[object] | None = None,
+        name: str = "",
+    ) -> Pool:
+        """A pool with an arc for each stored entry of a matrix of donors by candidates.
+
+        Without ``paired_with``, the matrix is square and row ``k`` is the donor of column ``k``.
+        ``donors`` and ``candidates`` are ids, by default from 0, or another pool's people.
+        """
+        from organswap.pool.formats.sparse import from_sparse
+
+        return from_sparse(matrix, paired_with, donors, candidates, name)
+
+    def _repr_html_(self) -> str:
+        return pool_html(self)
 
     def __repr__(self) -> str:
         return (

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import gzip
 import lzma
+import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing
 from io import BufferedReader
 from os import PathLike
 from pathlib import Path
@@ -26,7 +28,7 @@ def plain_name(path: StrPath) -> Path:
     return path.with_suffix("") if path.suffix.lower() in COMPRESSIONS else path
 
 
-def read_blocks(path: StrPath, limit: int) -> Iterator[bytes]:
+def read_blocks(path: StrPath, limit: int) -> Generator[bytes]:
     """A file piece by piece. gzip and xz are known by their first bytes, whatever the name."""
     total = 0
     try:
@@ -47,6 +49,22 @@ def read_blocks(path: StrPath, limit: int) -> Iterator[bytes]:
 def read_bytes(path: StrPath, limit: int = limits.DOCUMENT_BYTES) -> bytes:
     """The whole of a file, unpacked."""
     return b"".join(read_blocks(path, limit))
+
+
+def read_start(path: StrPath) -> bytes:
+    """Enough of a file, unpacked, to tell what it is."""
+    with closing(read_blocks(path, limits.STREAM_BYTES)) as blocks:
+        return next(blocks, b"")
+
+
+def file_beside(path: StrPath, suffix: str) -> Path | None:
+    """The file of the same name with another suffix, packed like ``path`` if there is a choice."""
+    plain = plain_name(path)
+    own = Path(path).name.removeprefix(plain.name)
+    endings = (
+        case(suffix) + end for end in (own, "", *COMPRESSIONS) for case in (str.lower, str.upper)
+    )
+    return next(filter(os.path.lexists, (plain.with_suffix(end) for end in endings)), None)
 
 
 def unreadable(path: StrPath, error: OSError) -> InputError:

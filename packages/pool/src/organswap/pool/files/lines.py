@@ -19,40 +19,53 @@ class Lines:
         """The line last taken."""
         self._pieces = self._whole_lines(stream_text(path, encoding))
         self._text = ""
-        self._at = 0
+        self._at = self._piece_lines = self._idle_lines = self._idle_size = 0
 
     def peek(self) -> str | None:
         """The next line that is not blank, stripped, or ``None`` at the end."""
         while self._at < len(self._text) or self._refill():
-            end = self._text.index("\n", self._at)
-            if line := self._text[self._at : end].strip():
+            if line := self._text[self._at : self._text.index("\n", self._at)].strip():
                 return line
-            self._at, self.number = end + 1, self.number + 1
-            self.check_padding(self.number)
+            self._skip_line()
         return None
 
     def take(self) -> str | None:
         """As ``peek``, and move past that line."""
         line = self.peek()
         if line is not None:
-            self._at, self.number = self._text.index("\n", self._at) + 1, self.number + 1
+            self._skip_line()
         return line
 
     def rest(self) -> Iterator[tuple[int, str]]:
         """What is left, as pieces of whole lines, each with the number of its first line."""
         while self._at < len(self._text) or self._refill():
             piece, first = self._text[self._at :], self.number + 1
-            self._at, self.number = len(self._text), self.number + piece.count("\n")
+            self._at, self._piece_lines = len(self._text), piece.count("\n")
+            self.number += self._piece_lines
             yield first, piece
 
-    def check_padding(self, idle_lines: int) -> None:
-        """Refuse a file that goes on for too many lines that hold no arc."""
-        if idle_lines > limits.IDLE_LINES:
-            raise self.error(f"the limit is {limits.IDLE_LINES:,} lines that hold no arc")
+    def count_piece(self, piece: str, arcs: int) -> None:
+        """Take note of how many arcs the last piece held. The rest of it was idle."""
+        self._count_idle(self._piece_lines - arcs, max(0, len(piece) - arcs * limits.ARC_BYTES))
+
+    def _count_idle(self, lines: int, size: int) -> None:
+        """Refuse a file that goes on too long in lines that hold no arc."""
+        self._idle_lines += lines
+        self._idle_size += size
+        if self._idle_lines > limits.IDLE_LINES or self._idle_size > limits.IDLE_BYTES:
+            raise self.error(
+                f"the file is over the limit of {limits.IDLE_LINES:,} lines that hold no arc, "
+                f"or {limits.IDLE_BYTES >> 20} MiB of them"
+            )
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         """An error at a line, by default the one last taken."""
         return InputError(cause, self.file, f"line {line or max(self.number, 1)}")
+
+    def _skip_line(self) -> None:
+        start, self._at = self._at, self._text.index("\n", self._at) + 1
+        self.number += 1
+        self._count_idle(1, self._at - start)
 
     def _refill(self) -> bool:
         self._text, self._at = next(self._pieces, ""), 0

@@ -1,5 +1,5 @@
-"""Pool files."""
+"""Pool files, and result files."""
 
-from organswap.pool.formats.read import read_pool
+from organswap.pool.formats.read import is_pool_file
 
-__all__ = ["read_pool"]
+__all__ = ["is_pool_file"]

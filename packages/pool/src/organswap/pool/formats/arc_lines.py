@@ -14,7 +14,7 @@ from organswap.pool.errors import quoted
 from organswap.pool.files.lines import Lines
 
 _ROW = np.dtype([("tail", np.int32), ("head", np.int32), ("weight", np.float64)])
-_DIGITS = b"0123456789"
+_MANY = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -66,32 +66,32 @@ class ArcLines:
 
 
 def read_arc_lines(lines: Lines, most: int, separator: str | None) -> ArcLines:
-    """The arcs in the rest of a file. Reading stops soon after there are more than ``most``."""
-    first_line, count, idle_count = lines.number + 1, 0, 0
+    """The arcs in the rest of a file.
+
+    Reading stops soon after there are more than ``most``, or after an arc is repeated.
+    """
+    first_line, count = lines.number + 1, 0
     tails, heads = np.empty(0, np.int32), np.empty(0, np.int32)
     weights: NDArray[np.float64] | None = None
     idle = [np.empty(0, np.int64)]
     for line, piece in lines.rest():
-        ends = _unit_arcs(piece, separator or "\t")
-        if ends is None:
-            rows, skipped = _any_arcs(lines, line, piece, separator)
-            ends = np.stack([rows["tail"], rows["head"]], axis=1)
-            idle.append(count + skipped)
-            idle_count += len(skipped)
-            lines.check_padding(idle_count)
-            if weights is None and np.any(rows["weight"] != 1):
-                weights = np.ones(len(tails))
-            new_weights = rows["weight"]
+        if (numbers := _whole_number_arcs(piece, separator or "\t")) is not None:
+            new = list(numbers.T)
         else:
-            new_weights = np.ones(1)
-        stop = count + len(ends)
-        for column, new in ((tails, ends[:, 0]), (heads, ends[:, 1]), (weights, new_weights)):
+            rows, skipped = _any_arcs(lines, line, piece, separator)
+            new = [rows["tail"], rows["head"], rows["weight"]]
+            idle.append(count + skipped)
+        lines.count_piece(piece, len(new[0]))
+        if weights is None and np.any(new[2] != 1):
+            weights = np.ones(len(tails))
+        start, count = count, count + len(new[0])
+        full = count > len(tails)
+        for column, values in zip((tails, heads, weights), new, strict=True):
             if column is not None:
-                if stop > len(column):  # grow with what is there, not with what a header claims
-                    column.resize(max(stop, min(2 * stop, most)), refcheck=False)
-                column[count:stop] = new
-        count = stop
-        if count > most:
+                if full:  # grow with what is there, not with what a header claims
+                    column.resize(max(count, min(2 * count, most)), refcheck=False)
+                column[start:count] = values
+        if count > most or (full and count > _MANY and first_repeat(tails[:count], heads[:count])):
             break
     return ArcLines(
         lines,
@@ -111,20 +111,19 @@ def stated_count(lines: Lines, text: str, things: str, limit: int) -> int:
     return int(text)
 
 
-def _unit_arcs(piece: str, separator: str) -> NDArray[np.int32] | None:
-    """The ends of arcs that are all written plainly with weight 1: five times quicker to read."""
+def _whole_number_arcs(piece: str, separator: str) -> NDArray[np.int64] | None:
+    """The rows of a piece that holds nothing but plain whole numbers, which parse far quicker."""
     if not piece.isascii():
         return None
-    data, gap = piece.encode(), separator.encode()
-    ending = gap + (b"1.0\n" if data.endswith(b"1.0\n") else b"1\n")
-    bare = data.replace(ending, b"\n")
-    count = (len(data) - len(bare)) // (len(ending) - 1)
-    if bare.translate(None, _DIGITS) != (gap + b"\n") * count:
+    data, gap = piece.encode().replace(b".0\n", b"\n"), separator.encode()
+    gaps = data.translate(None, b"0123456789")
+    count = len(gaps) // 3
+    if count == 0 or gaps != (gap + gap + b"\n") * count:
         return None
-    ends = np.fromstring(bare.replace(gap, b" "), dtype=np.int64, sep=" ")
-    if count == 0 or len(ends) != 2 * count or ends.max() > limits.DONORS:
-        return None
-    return ends.astype(np.int32).reshape(count, 2)
+    numbers = np.fromstring(data.replace(gap, b" "), dtype=np.int64, sep=" ")
+    return (
+        numbers.reshape(count, 3) if len(numbers) == 3 * count and numbers.max() < 2**31 else None
+    )
 
 
 def _any_arcs(

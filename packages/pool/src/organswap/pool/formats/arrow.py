@@ -1,0 +1,84 @@
+"""People and arcs from Arrow columns, for Parquet and for polars."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from organswap.pool.errors import InputError
+from organswap.pool.formats.builder import PoolBuilder
+from organswap.pool.formats.records import VALUES
+from organswap.pool.formats.roster import Roster
+from organswap.pool.formats.values import as_id
+
+BATCH_ROWS = 1 << 18
+
+
+def kind_of(name: str, column_type: pa.DataType) -> str:
+    """Whether a column holds ``text`` or a ``number``. Anything nested or binary is refused."""
+    types = pa.types
+    if types.is_dictionary(column_type):
+        return kind_of(name, column_type.value_type)
+    for test in (
+        types.is_integer,
+        types.is_floating,
+        types.is_decimal,
+        types.is_boolean,
+        types.is_null,
+    ):
+        if test(column_type):
+            return "number"
+    for test in (types.is_string, types.is_large_string, types.is_string_view, types.is_temporal):
+        if test(column_type):
+            return "text"
+    raise InputError(f"the column {name!r} holds {column_type}, which is neither text nor numbers")
+
+
+def distinct(column: pa.Array) -> tuple[list[Any], NDArray[np.int64]]:
+    """A column's values, each once and ``None`` last, and which of them each row has."""
+    if pa.types.is_null(column.type):
+        return [None], np.zeros(len(column), dtype=np.int64)
+    coded = column if pa.types.is_dictionary(column.type) else pc.dictionary_encode(column)
+    values = [*coded.dictionary.to_pylist(), None]
+    return values, coded.indices.cast(pa.int64()).fill_null(len(values) - 1).to_numpy()
+
+
+def rows_of(batch: pa.RecordBatch) -> list[dict[str, Any]]:
+    """Each row by column name. Rows share their texts, however often one is repeated."""
+    columns = [
+        [values[k] for k in which.tolist()] for values, which in map(distinct, batch.columns)
+    ]
+    return [dict(zip(batch.schema.names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def add_arcs(builder: PoolBuilder, batch: pa.RecordBatch, places: NDArray[np.int64]) -> None:
+    """Add the arcs in the columns ``donor``, ``candidate`` and, if present, their values."""
+    donors = _codes(builder.donors, batch["donor"], places)
+    candidates = _codes(builder.candidates, batch["candidate"], places)
+    values = []
+    for name in VALUES:
+        if name not in batch.schema.names:
+            values.append(np.ones(len(batch)))
+        elif kind_of(name, batch[name].type) == "number":
+            values.append(batch[name].cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+        else:
+            raise InputError(f"the column {name!r} holds text, not numbers")
+    builder.add_arcs(places, donors, candidates, *values)
+
+
+def _codes(roster: Roster, column: pa.Array, places: NDArray[np.int64]) -> NDArray[np.int32]:
+    ids, which = distinct(column)
+    first_place = np.zeros(len(ids), dtype=np.int64)
+    first_place[which[::-1]] = places[::-1]
+    codes = np.zeros(len(ids), dtype=np.int32)
+    for k in np.flatnonzero(first_place).tolist():
+        code = roster.codes.get(ids[k])
+        if code is None:
+            with roster.at(int(first_place[k])):
+                code = roster.code(as_id(ids[k]), int(first_place[k]))
+        codes[k] = code
+    return codes[which]

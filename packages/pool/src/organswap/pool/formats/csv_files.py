@@ -1,0 +1,166 @@
+"""A whole pool as one CSV table."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from organswap.pool import limits
+from organswap.pool.errors import InputError, located, quoted
+from organswap.pool.files.content import StrPath, read_start
+from organswap.pool.files.delimited import find_separator, split_rows, without_padding
+from organswap.pool.files.json_stream import parse_json
+from organswap.pool.files.lines import Lines
+from organswap.pool.files.safe_csv import csv_cell, csv_line, unguard
+from organswap.pool.formats import records
+from organswap.pool.formats.arc_text import arc_texts
+from organswap.pool.formats.builder import PoolBuilder
+from organswap.pool.formats.description import Description, describe
+from organswap.pool.formats.values import Untyped, as_number, with_decimal_point
+from organswap.pool.pool import Pool
+
+_DESCRIPTION = "description"
+_DESCRIPTION_CELL = re.compile(r".{1,30000}(?<! )(?! )|.+")  # Excel's cells hold 32,767
+_NOT_KEPT = re.compile(r"^\s|\s$|[\r\n\x00]")
+_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
+
+
+def is_exported_csv(path: StrPath) -> bool:
+    """Whether a table is a whole pool, rather than a sheet of pairs."""
+    start = read_start(path)[: 1 << 16].replace(b"\x00", b"").lower()
+    keys = {key.encode() for key in records.KEYS}
+    cells = (
+        re.split(rb"[,;|\t]", re.sub(rb'[" \x80-\xff]', b"", line))
+        for line in start.splitlines()[:50]
+    )
+    return any(keys <= set(row) for row in cells)
+
+
+def read_csv(path: StrPath, encoding: str | None = None) -> Pool:
+    """The pool in an exported table, also after a spreadsheet has saved it."""
+    source = Lines(path, encoding)
+    pieces = (piece for _, piece in source.rest())
+    first = next(pieces, "")
+    separator, start = find_separator(first)
+    table = _Table(path, separator)
+
+    def lines() -> Iterator[str]:
+        for piece in chain([first[start:]], pieces):
+            before = table.records
+            yield from io.StringIO(without_padding(piece, separator))
+            source.count_piece(piece, table.records - before)
+
+    number = 0
+    try:
+        for number, row in enumerate(split_rows(lines(), separator, path), 1):
+            table.add(row, number)
+    except InputError:
+        with table.builder.at(number):
+            raise
+    with located(path):
+        return table.finish()
+
+
+def csv_text(pool: Pool) -> Iterator[str]:
+    """The people, the arcs, and last the description, whose absence shows a cut-off file."""
+    people = records.people_columns(pool)
+    for text in chain(people, *people.values()):
+        if isinstance(text, str) and _NOT_KEPT.search(text):
+            raise InputError(
+                f"{quoted(text)} has a line break or a space at one end, which a table of text "
+                "would not keep; write .json or .parquet instead"
+            )
+    yield csv_line([*people, _DESCRIPTION])
+    for row in zip(*people.values(), strict=True):
+        yield csv_line([*row, None])
+    ending = ",{},{}" + "," * (len(people) - 4) + "\n"
+    heads = [csv_cell(candidate) for candidate in pool.candidates.ids]
+    for donor, arcs in zip(pool.donors.ids, arc_texts(pool, heads, ending, ending), strict=True):
+        yield f"arc,{csv_cell(donor)},".join(["", *arcs])
+    for part in _DESCRIPTION_CELL.findall(describe(pool)):
+        yield csv_line(["pool", *[None] * (len(people) - 1), part])
+
+
+class _Table:
+    def __init__(self, file: StrPath, separator: str) -> None:
+        self.builder = PoolBuilder(file, "row {}".format)
+        self.records = 0
+        self._file = file
+        self._separator = separator
+        self._header: list[str] = []
+        self._positions: list[int] = []
+        self._description: list[str] = []
+        self._description_row = self._description_size = 0
+
+    def add(self, row: list[str], number: int) -> None:
+        width = len(self._header)
+        if not width:
+            self._try_header(row)
+            return
+        if len(row) != width:
+            if "".join(row[width:]).strip():
+                raise InputError(f"the row has {len(row)} cells, and the header has {width}")
+            row = (row + [""] * width)[:width]
+        row.append("")  # stands for any column that the table lacks
+        record, donor, candidate, weight, chance = [row[k].strip() for k in self._positions]
+        if record.lower() == "arc":
+            self.builder.add_arc(
+                number,
+                unguard(donor) if donor[:1] == "'" else donor,
+                unguard(candidate) if candidate[:1] == "'" else candidate,
+                self._number(weight, "weight", self._positions[3]),
+                self._number(chance, "success probability", self._positions[4]),
+            )
+        elif "".join(row).strip():
+            self._add_other(dict(zip(self._header, row, strict=False)), number)
+        else:
+            return
+        self.records += 1
+
+    def finish(self) -> Pool:
+        if not self._header:
+            raise InputError(f"there is no header with {', '.join(records.KEYS)}")
+        if _DESCRIPTION in self._header:
+            if not self._description:
+                raise InputError("the file is cut off: its last row, the 'pool' record, is missing")
+            with self.builder.at(self._description_row):
+                stated = parse_json("".join(self._description), self._file, self._description_row)
+                self.builder.description = Description.parse(stated)
+        for roster, kinds in (
+            (self.builder.candidates, self.builder.description.candidates),
+            (self.builder.donors, self.builder.description.donors),
+        ):
+            for name, known in roster.values.items():
+                if kinds.get(name) != "text":
+                    for person, cell in known.items():
+                        if _DECIMAL_COMMA.fullmatch(str(cell)):
+                            known[person] = Untyped(with_decimal_point(str(cell), self._separator))
+        return self.builder.finish()
+
+    def _try_header(self, row: list[str]) -> None:
+        fixed = (*records.KEYS, *records.VALUES)
+        names = [cell.strip() for cell in row]
+        names = [name.lower() if name.lower() in (*fixed, _DESCRIPTION) else name for name in names]
+        if not set(records.KEYS) <= set(names):
+            return
+        records.check_columns([name for name in names if name not in ("", _DESCRIPTION)])
+        self._header = names
+        self._positions = [names.index(name) if name in names else -1 for name in fixed]
+
+    def _add_other(self, row: dict[str, str], number: int) -> None:
+        cells = {name: Untyped(unguard(cell.strip())) or None for name, cell in row.items()}
+        if str(cells["record"]).lower() != "pool":
+            records.add_person(self.builder, cells, number)
+            return
+        self._description.append(cells.get(_DESCRIPTION) or "")
+        self._description_row = self._description_row or number
+        self._description_size += len(self._description[-1]) + 64
+        if self._description_size > limits.ENTRY_BYTES:
+            raise InputError(limits.entry_too_large())
+
+    def _number(self, cell: str, name: str, position: int) -> float:
+        if cell == "1.0" or position < 0:
+            return 1.0
+        return as_number(with_decimal_point(cell, self._separator), name)

@@ -1,0 +1,99 @@
+"""A pool as three polars frames, with the columns of the SQL views."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from organswap.pool.errors import InputError, located
+from organswap.pool.formats import arrow
+from organswap.pool.formats.builder import PoolBuilder
+from organswap.pool.formats.description import Description, cells, kinds
+from organswap.pool.formats.records import VALUES, paired_ids
+from organswap.pool.formats.values import as_id
+from organswap.pool.people import People
+from organswap.pool.pool import Pool
+
+_FRAMES = ("candidates", "donors", "arcs")
+
+
+def to_frames(pool: Pool) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """The candidates, the donors and the arcs."""
+    candidates = _frame(pool.candidates, {"id": pool.candidates.ids})
+    donors = _frame(pool.donors, {"id": pool.donors.ids, "candidate": paired_ids(pool)})
+    values = (pool.arcs.weights, pool.arcs.success_probabilities)
+    arcs = {
+        "donor": donors["id"].gather(pool.arcs.donors),
+        "candidate": candidates["id"].gather(pool.arcs.candidates),
+    } | {
+        name: pl.Series(np.ones(len(pool.arcs)) if column is None else column.copy())
+        for name, column in zip(VALUES, values, strict=True)
+    }
+    return candidates, donors, pl.DataFrame(arcs)
+
+
+def from_frames(
+    candidates: pl.DataFrame, donors: pl.DataFrame, arcs: pl.DataFrame, name: str
+) -> Pool:
+    """The pool that three frames hold."""
+    # Places count on through the three frames.
+    starts = (0, len(candidates), len(candidates) + len(donors))
+
+    def name_place(place: int) -> str:
+        frame = sum(start < place for start in starts) - 1
+        return f"{_FRAMES[frame]}, row {place - starts[frame] - 1}"
+
+    required = (("id",), ("id", "candidate"), ("donor", "candidate"))
+    candidates, donors, arcs = map(_checked, _FRAMES, (candidates, donors, arcs), required)
+    builder = PoolBuilder(None, name_place)
+    builder.description = Description(
+        {}, _kinds(candidates.drop("id")), _kinds(donors.drop(required[1]))
+    )
+    for place, row in enumerate(candidates.iter_rows(named=True), 1):
+        with builder.at(place):
+            builder.candidates.add(as_id(row.pop("id")), row, place)
+    for place, row in enumerate(donors.iter_rows(named=True), starts[1] + 1):
+        with builder.at(place):
+            donor, own = as_id(row.pop("id")), row.pop("candidate")
+            builder.add_donor(donor, None if own is None else as_id(own), row, place)
+    with located(None, "arcs"):
+        if extra := set(arcs.columns) - {*required[2], *VALUES}:
+            raise InputError(
+                f"a pool has no place for the column {min(extra)!r}; rename or drop it"
+            )
+        _kinds(arcs)
+        done = starts[2]
+        for batch in arcs.to_arrow().to_batches(arrow.BATCH_ROWS):
+            arrow.add_arcs(builder, batch, done + 1 + np.arange(len(batch)))
+            done += len(batch)
+    return replace(builder.finish(), name=name)
+
+
+def _frame(people: People, keys: dict[str, Sequence[str | None]]) -> pl.DataFrame:
+    if clash := set(keys) & set(people.attributes):
+        raise InputError(
+            f"an attribute is named {min(clash)!r}, as one of the frame's own columns is"
+        )
+    types = dict.fromkeys(keys, "text") | kinds(people)
+    schema = {name: pl.String if kind == "text" else pl.Float64 for name, kind in types.items()}
+    return pl.DataFrame(keys | cells(people), schema)
+
+
+def _checked(name: str, frame: pl.DataFrame, required: Sequence[str]) -> pl.DataFrame:
+    """A frame less the ``pool`` column that a query may have left in it."""
+    for column in required:
+        if column not in frame.columns:
+            raise InputError(f"there is no column {column!r}", place=name)
+    if "pool" in frame.columns and frame["pool"].n_unique() > 1:
+        raise InputError("the rows are from more than one pool", place=name)
+    return frame.drop("pool", strict=False)
+
+
+def _kinds(frame: pl.DataFrame) -> dict[str, str]:
+    return {
+        field.name: arrow.kind_of(field.name, field.type)
+        for field in frame.clear().to_arrow().schema
+    }

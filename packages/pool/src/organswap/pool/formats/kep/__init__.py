@@ -1,0 +1,1 @@
+"""kep_solver's JSON, XML and YAML: three spellings of one structure."""

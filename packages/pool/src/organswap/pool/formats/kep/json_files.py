@@ -1,0 +1,72 @@
+"""kep_solver's JSON: both schemas are read, and the first is written."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from organswap.pool import limits
+from organswap.pool.files.content import StrPath
+from organswap.pool.files.json_stream import JsonStream
+from organswap.pool.files.text import stream_text
+from organswap.pool.formats import description
+from organswap.pool.formats.arc_text import arc_texts
+from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, pool_of
+from organswap.pool.people import People
+from organswap.pool.pool import ALTRUIST, Pool
+
+
+def read_json(path: StrPath, encoding: str | None = None) -> Pool:
+    """The pool in a JSON file, read one person at a time."""
+    return pool_of(_parts(JsonStream(stream_text(path, encoding), path, limits.ENTRY_BYTES)), path)
+
+
+def json_text(pool: Pool) -> Iterator[str]:
+    """A pool as JSON, with one line for each person."""
+    yield f'{{"{description.KEY}": {description.describe(pool)},\n"data": {{'
+    arcs = arc_texts(
+        pool,
+        [f'{{"recipient": {json.dumps(candidate)}' for candidate in pool.candidates.ids],
+        ', "score": {}}}',
+        ', "score": {}, "success_probability": {}}}',
+    )
+    donors = _fields(pool.donors, {"age": "dage", "blood_type": "bloodtype"})
+    for row, (donor, fields, matches) in enumerate(zip(pool.donors.ids, donors, arcs, strict=True)):
+        own = pool.paired_with[row]
+        role = {"altruistic": True} if own == ALTRUIST else {"sources": [pool.candidates.ids[own]]}
+        start = json.dumps(role | fields).removesuffix("}")
+        yield f"{',' * bool(row)}\n{json.dumps(donor)}: {start}, "
+        yield f'"matches": [{", ".join(matches)}]}}'
+    yield '\n},\n"recipients": {'
+    candidates = _fields(pool.candidates, {"cpra": "pra", "blood_type": "bloodtype"})
+    for row, (candidate, fields) in enumerate(zip(pool.candidates.ids, candidates, strict=True)):
+        yield f"{',' * bool(row)}\n{json.dumps(candidate)}: {json.dumps(fields)}"
+    yield "\n}}\n"
+
+
+def _parts(stream: JsonStream) -> Iterator[Section | Entry]:
+    if not stream.peek():
+        raise stream.error("the file is empty")
+    if stream.peek() != "{":
+        stream.value()
+        raise stream.error("this is not a kep_solver pool, which is one JSON object")
+    for name in map(str, stream.members()):
+        line = stream.line
+        if name in PEOPLE_SECTIONS and stream.peek() in ("{", "["):
+            yield Section(name, None, line)
+            for key in stream.members():
+                line = stream.line
+                yield Entry(key, stream.value(), line)
+        else:
+            yield Section(name, stream.value(), line)
+    stream.finish()
+
+
+def _fields(people: People, kep_names: dict[str, str]) -> Iterator[dict[str, Any]]:
+    """Each person's known attributes: kep_solver's by its names, the others as properties."""
+    columns = description.cells(people)
+    for row in range(len(people)):
+        known = {name: cells[row] for name, cells in columns.items() if cells[row] is not None}
+        fields = {theirs: known.pop(ours) for ours, theirs in kep_names.items() if ours in known}
+        yield fields | ({"properties": known} if known else {})

@@ -1,0 +1,69 @@
+"""The one table that holds a whole pool, in CSV and in Parquet.
+
+Its ``record`` column says whether a row is a ``candidate``, a ``donor`` or an ``arc``.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from organswap.pool import limits
+from organswap.pool.errors import InputError, quoted
+from organswap.pool.formats.builder import PoolBuilder
+from organswap.pool.formats.description import cells
+from organswap.pool.formats.values import as_id
+from organswap.pool.pool import Pool
+
+KEYS = ("record", "donor", "candidate")
+VALUES = ("weight", "success_probability")
+
+
+def people_columns(pool: Pool) -> dict[str, list[Any]]:
+    """The rows of the candidates and then of the donors, by column."""
+    above, below = [None] * len(pool.candidates), [None] * len(pool.donors)
+    return {
+        "record": ["candidate"] * len(above) + ["donor"] * len(below),
+        "donor": [*above, *pool.donors.ids],
+        "candidate": [*pool.candidates.ids, *paired_ids(pool)],
+        **dict.fromkeys(VALUES, above + below),
+        **{f"candidate_{name}": column + below for name, column in cells(pool.candidates).items()},
+        **{f"donor_{name}": above + column for name, column in cells(pool.donors).items()},
+    }
+
+
+def paired_ids(pool: Pool) -> list[str | None]:
+    """The id of each donor's candidate, or ``None`` for an altruist."""
+    ids = [*pool.candidates.ids, None]
+    return [ids[own] for own in pool.paired_with.tolist()]
+
+
+def check_columns(names: Sequence[str]) -> None:
+    """Refuse a table that lacks a column, or has one whose meaning is unknown."""
+    limits.check(len(names), 2 * limits.ATTRIBUTES + len(KEYS + VALUES), "columns")
+    for name in KEYS:
+        if name not in names:
+            raise InputError(f"there is no column {name!r}, so this is not an exported pool")
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"there are {count} columns named {quoted(name)}")
+        if name not in KEYS + VALUES and not name.startswith(("candidate_", "donor_")):
+            raise InputError(
+                f"the column {quoted(name)} is not one of {', '.join(KEYS + VALUES)}, "
+                "nor an attribute, whose name starts 'candidate_' or 'donor_'"
+            )
+
+
+def add_person(builder: PoolBuilder, row: Mapping[str, object], place: int) -> None:
+    """Add a row that is not an arc. Empty cells are ``None``."""
+    role = str(row["record"] or "").lower()
+    if role not in ("candidate", "donor"):
+        raise InputError(f"the record is {quoted(role)}, not 'candidate', 'donor' or 'arc'")
+    prefix = f"{role}_"
+    attributes = {k.removeprefix(prefix): v for k, v in row.items() if k.startswith(prefix)}
+    if role == "candidate":
+        builder.candidates.add(as_id(row["candidate"]), attributes, place)
+    else:
+        own = None if row["candidate"] in (None, "") else as_id(row["candidate"])
+        builder.add_donor(as_id(row["donor"]), own, attributes, place)

@@ -1,0 +1,141 @@
+"""A result as ``organswap clear --json`` prints it, read back to be verified."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, get_args
+
+from organswap.pool.clearing import Clearing, Duals, Settings, Status
+from organswap.pool.errors import InputError, located, quoted
+from organswap.pool.files.content import StrPath
+from organswap.pool.files.json_stream import parse_json
+from organswap.pool.files.text import read_text
+from organswap.pool.formats.donor_choice import chain_of, cycle_of
+from organswap.pool.formats.values import as_id, as_number
+from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
+from organswap.pool.pool import Pool
+
+
+@dataclass(frozen=True)
+class StatedClearing:
+    """What a file claims. Nothing in it has been checked against the pool."""
+
+    clearing: Clearing
+    transplants: int | None
+    settings: frozenset[str]
+    """The settings that were given. The others have their defaults."""
+
+
+def read_clearing(path: StrPath, pool: Pool, **settings: Any) -> StatedClearing:
+    """A result for ``pool``. Any ``settings`` take the place of the file's own.
+
+    Where the file does not say which donors give, those are taken who make it worth most.
+    """
+    document = parse_json(read_text(path), path)
+    if not isinstance(document, dict):
+        raise InputError("this is not a result of 'clear --json', which is one JSON object", path)
+
+    def take(key: str, parse: Callable[[Any], Any], *default: Any) -> Any:
+        with located(path, f"key {key!r}"):
+            if document.get(key) is not None:
+                return parse(document[key])
+            if not default:
+                raise InputError("it is missing, and a result of 'clear --json' always has it")
+            return default[0]
+
+    cycles, chains = take("cycles", _id_lists), take("chains", _id_lists)
+    given = take("settings", _settings, {}) | settings
+    question = Settings(**given)
+    matching = take("exchanges", _matching, None)
+    if matching is None:
+        exchanges = [cycle_of(pool, ids, question) for ids in cycles]
+        matching = Matching((*exchanges, *(chain_of(pool, ids, question) for ids in chains)))
+    clearing = Clearing(
+        matching,
+        take("status", _status),
+        take("objective", lambda value: as_number(value, "objective")),
+        take("bound", lambda value: as_number(value, "bound")),
+        take("seconds", lambda value: as_number(value, "time"), 0.0),
+        question,
+        take("duals", _duals, None),
+        take("details", _mapping, {}),
+    )
+    transplants = take("transplants", lambda value: _count(value, "number of transplants"), None)
+    if _unordered(cycles, chains) != _unordered(matching.cycles, matching.chains):
+        raise InvalidMatchingError("'cycles' and 'chains' are not the same matching as 'exchanges'")
+    return StatedClearing(clearing, transplants, frozenset(given))
+
+
+def _unordered(cycles: list[list[str]], chains: list[list[str]]) -> list[list[list[str]]]:
+    starts = (cycle.index(min(cycle)) if cycle else 0 for cycle in cycles)
+    turned = (cycle[start:] + cycle[:start] for cycle, start in zip(cycles, starts, strict=True))
+    return [sorted(turned), sorted(chains)]
+
+
+def _list(value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"expected a list, and found {quoted(value)}")
+    return value
+
+
+def _mapping(value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"expected an object, and found {quoted(value)}")
+    return value
+
+
+def _ids(value: Any) -> list[str]:
+    return [as_id(person) for person in _list(value)]
+
+
+def _id_lists(value: Any) -> list[list[str]]:
+    lists = [_ids(ids) for ids in _list(value)]
+    if not all(lists):
+        raise InputError("one of the lists of ids is empty")
+    return lists
+
+
+def _count(value: Any, name: str) -> int:
+    number = as_number(value, name)
+    if number < 0 or not number.is_integer():
+        raise InputError(f"the {name} is {quoted(value)}, which is not a whole number")
+    return int(number)
+
+
+def _status(value: Any) -> Any:
+    if value not in get_args(Status):
+        raise InputError(f"{quoted(value)} is not one of {', '.join(get_args(Status))}")
+    return value
+
+
+def _settings(value: Any) -> dict[str, Any]:
+    given = {f.name: value[f.name] for f in fields(Settings) if f.name in _mapping(value)}
+    for name, setting in given.items():
+        if name in ("objective", "method"):
+            if not isinstance(setting, str):
+                raise InputError(f"the {name} is {quoted(setting)}, which is not a name")
+        elif setting is not None:
+            given[name] = (_count if name.startswith("max_") else as_number)(setting, name)
+    return given
+
+
+def _matching(value: Any) -> Matching:
+    exchanges = []
+    for entry in map(_mapping, _list(value)):
+        if entry.get("kind") not in ("cycle", "chain"):
+            raise InputError(f"the kind {quoted(entry.get('kind'))} is not 'cycle' or 'chain'")
+        donors, candidates = _id_lists([entry.get("donors"), entry.get("candidates")])
+        exchanges.append(Exchange(entry["kind"], tuple(donors), tuple(candidates)))
+    return Matching(tuple(exchanges))
+
+
+def _duals(value: Any) -> Duals:
+    candidates, altruists = (
+        {
+            person: as_number(price, f"dual of {quoted(person)}")
+            for person, price in _mapping(_mapping(value).get(role, {})).items()
+        }
+        for role in ("candidates", "altruists")
+    )
+    return Duals(candidates, altruists)
