@@ -10,14 +10,55 @@ from organswap.models.control import Progress
 from organswap.models.result import Result
 
 if TYPE_CHECKING:
+    from organswap.models.explaining import explain, explain_unmatched
+    from organswap.models.formulations.cycle import cycle_model
+    from organswap.models.formulations.edge import edge_model
+    from organswap.models.formulations.frame import matching_of
+    from organswap.models.formulations.position_indexed import position_indexed_model
+    from organswap.models.formulations.size import ModelTooLargeError
+    from organswap.models.formulations.solution import NoSolutionError, Solution, solve_model
+    from organswap.models.formulations.write import write_model
     from organswap.models.priorities import PRIORITIES, clear_by_priorities
+    from organswap.models.verification import Verdict, verify
 
-__all__ = ["PRIORITIES", "Progress", "Result", "clear", "clear_by_priorities"]
+__all__ = [
+    "PRIORITIES",
+    "ModelTooLargeError",
+    "NoSolutionError",
+    "Progress",
+    "Result",
+    "Solution",
+    "Verdict",
+    "clear",
+    "clear_by_priorities",
+    "cycle_model",
+    "edge_model",
+    "explain",
+    "explain_unmatched",
+    "matching_of",
+    "position_indexed_model",
+    "solve_model",
+    "verify",
+    "write_model",
+]
 
 # Loaded at first use, as they bring in Pyomo, SciPy or numba.
 _MODULES = {
+    "ModelTooLargeError": "formulations.size",
+    "NoSolutionError": "formulations.solution",
     "PRIORITIES": "priorities",
+    "Solution": "formulations.solution",
+    "Verdict": "verification",
     "clear_by_priorities": "priorities",
+    "cycle_model": "formulations.cycle",
+    "edge_model": "formulations.edge",
+    "explain": "explaining",
+    "explain_unmatched": "explaining",
+    "matching_of": "formulations.frame",
+    "position_indexed_model": "formulations.position_indexed",
+    "solve_model": "formulations.solution",
+    "verify": "verification",
+    "write_model": "formulations.write",
 }
 
 if not TYPE_CHECKING:

@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.models.control import Control
+from organswap.models.mip_objective import FEASIBILITY, MipObjective
+from organswap.models.problem import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from organswap.models.stoppable import run_stoppable
 from organswap.pool import OrganswapError
 
@@ -20,9 +22,7 @@ Floats = NDArray[np.float64]
 
 _LARGE = 50_000
 """Entries of a matrix above which HiGHS may be slow to stop."""
-_FEASIBILITY = 1e-6
-_MARGIN = 4 * _FEASIBILITY
-"""By how much HiGHS may miss a better solution, in the units that it is given."""
+_Status = highspy.HighsModelStatus
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def maximise(
     mip: Mip,
     control: Control,
     *,
-    tolerance: float = 1e-6,
+    tolerance: float = ABSOLUTE_TOLERANCE,
     start: Floats | None = None,
     tell: Callable[[Outcome], None] | None = None,
 ) -> Outcome:
@@ -60,9 +60,6 @@ def maximise(
     Where all solutions are worth whole numbers, so is the bound. Otherwise a finished search has
     a bound within ``tolerance`` of its solution, apart from rounding in the last digits.
     """
-    if not len(mip.values):
-        feasible = bool(np.all(mip.lower <= 0) and np.all(mip.upper >= 0))
-        return Outcome(np.zeros(0), 0.0, True) if feasible else Outcome(None, -math.inf, True)
     best = Outcome(None, math.inf)
 
     def hear(news: Outcome) -> None:
@@ -71,7 +68,7 @@ def maximise(
         if tell is not None:
             tell(news)
 
-    work = partial(_search, mip, tolerance, start)
+    work = partial(_search, mip, tolerance or ABSOLUTE_TOLERANCE, start)
     run_stoppable(work, control, hear, large=mip.rows.nnz > _LARGE)
     return best
 
@@ -83,53 +80,69 @@ def _search(
     control: Control,
     tell: Callable[[Outcome], None],
 ) -> None:
+    if not len(mip.values):
+        feasible = np.all(mip.lower <= 0) and np.all(mip.upper >= 0)
+        tell(Outcome(np.zeros(0), 0.0, True) if feasible else Outcome(None, -math.inf, True))
+        return
     integer = np.broadcast_to(mip.integer, mip.values.shape)
-    whole = bool(np.all(np.where(integer, mip.values % 1, mip.values) == 0))
-    scale = 1.0 if whole else 2.0 ** math.ceil(math.log2(2 * _MARGIN / (tolerance or 1e-6)))
-    highs = _loaded(mip, integer, scale)
-    highs.setOptionValue("time_limit", control.remaining)
+    reach = np.broadcast_to(np.maximum(np.abs(mip.least), np.abs(mip.most)), integer.shape)
+    objective = MipObjective(mip.values, integer, reach, tolerance)
+    highs = _loaded(mip, integer, objective.costs)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    bound = math.inf
+    value, bound = -math.inf, math.inf
 
-    def report(x: Floats | None, claimed: float, finished: bool = False) -> None:
+    def found(solution: Any) -> Floats:
+        nonlocal value
+        x = np.where(integer, np.round(solution), solution)
+        if (worth := math.fsum(mip.values[x != 0] * x[x != 0])) > value:
+            value = worth
+            tell(Outcome(x, max(bound, value)))
+        return x
+
+    def limit(least_cost: float) -> None:
         nonlocal bound
-        allowed = (_MARGIN - claimed) / scale
-        if whole and math.isfinite(allowed):
-            allowed = math.floor(allowed + min(0.5, 1e-9 * abs(allowed)))
-        if x is not None or finished or allowed < bound:
-            bound = min(bound, allowed)
-            tell(Outcome(None if x is None else np.where(integer, np.round(x), x), bound, finished))
+        if (lower := max(value, objective.bound(-least_cost))) < bound:
+            bound = lower
+            tell(Outcome(None, bound))
 
     def poll(event: Any) -> None:
-        report(None, event.data_out.mip_dual_bound)
+        limit(event.data_out.mip_dual_bound)
         event.interrupt(control.stopped)
 
     highs.cbMipInterrupt.subscribe(poll)
-    highs.cbMipImprovingSolution.subscribe(
-        lambda event: report(np.array(event.data_out.mip_solution), -math.inf)
-    )
-    highs.run()
-    status, info, states = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
-    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    x = np.array(highs.getSolution().col_value) if found else None
-    if status == states.kInfeasible:
-        report(None, math.inf, finished=True)
-    elif status == states.kOptimal:
-        report(x, info.objective_function_value, finished=True)
-    elif status in (states.kTimeLimit, states.kInterrupt):
-        report(x, info.mip_dual_bound if integer.any() else -math.inf)
-    else:
-        raise OrganswapError(f"HiGHS gave no answer: {highs.modelStatusToString(status).lower()}")
+    highs.cbMipImprovingSolution.subscribe(lambda event: found(event.data_out.mip_solution))
+    costed = np.flatnonzero(mip.values)
+    binary = bool(np.all((integer & (np.asarray(mip.least) >= 0) & (reach <= 1))[costed]))
+    while True:
+        highs.setOptionValue("time_limit", control.remaining)
+        highs.run()
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == _Status.kInfeasible:
+            limit(math.inf)
+            break
+        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+            raise OrganswapError(f"HiGHS gave no answer: {highs.modelStatusToString(status)}")
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            x = found(highs.getSolution().col_value)
+        if status != _Status.kOptimal:
+            return
+        limit(info.objective_function_value)
+        allowed = 0 if objective.whole else tolerance + RELATIVE_TOLERANCE * abs(value)
+        if bound <= value + allowed or not binary:
+            break
+        # HiGHS overrated a nearly whole solution, and may have passed over a better one.
+        highs.addRow(-math.inf, x[costed].sum() - 1, len(costed), costed, 2 * x[costed] - 1)
+    tell(Outcome(None, max(bound, value), finished=True))
 
 
-def _loaded(mip: Mip, integer: NDArray[np.bool_], scale: float) -> Any:
+def _loaded(mip: Mip, integer: NDArray[np.bool_], costs: Floats) -> Any:
     """HiGHS holding the programme as a minimisation, with no gap allowed."""
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("mip_abs_gap", 0.0)
-    highs.setOptionValue("mip_feasibility_tolerance", _FEASIBILITY)
+    highs.setOptionValue("mip_feasibility_tolerance", FEASIBILITY)
     highs.setOptionValue("infinite_cost", math.inf)
     columns = mip.rows.tocsc()
     count = len(mip.values)
@@ -140,7 +153,7 @@ def _loaded(mip: Mip, integer: NDArray[np.bool_], scale: float) -> Any:
         highspy.MatrixFormat.kColwise,
         highspy.ObjSense.kMinimize,
         0.0,
-        -scale * mip.values,
+        -costs,
         np.full(count, mip.least, dtype=np.float64),
         np.full(count, mip.most, dtype=np.float64),
         mip.lower,

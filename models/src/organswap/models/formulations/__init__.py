@@ -1,0 +1,1 @@
+"""The exchange problem as Pyomo models, and the clearers that solve them."""

@@ -1,0 +1,72 @@
+"""The cycle formulation: one variable for each cycle and each chain."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+
+from organswap.models.branch_and_price.listing import list_exchanges
+from organswap.models.control import Control
+from organswap.models.formulations.frame import finish_model, frame_of, start_model
+from organswap.models.formulations.size import MAX_SIZE, Plan, estimated_exchanges, too_large
+from organswap.models.graph import Graph
+from organswap.models.problem import Problem
+from organswap.pool import Exchange, Pool, Settings
+
+
+def cycle_model(
+    pool: Pool,
+    max_cycle: int | None = 3,
+    max_chain: int | None = 3,
+    *,
+    objective: str = "transplants",
+    success_probability: float | None = None,
+    max_size: int = MAX_SIZE,
+) -> pyo.ConcreteModel:
+    """The cycle formulation. ``chosen[e]`` is 1 if the matching has the exchange ``exchange[e]``.
+
+    The caps and the objective are those of ``clear``. More than ``max_size`` exchanges are refused.
+    """
+    problem = Problem(pool, Settings(max_cycle, max_chain, objective, "cycle", success_probability))
+    plan = plan_cycle(problem, Control(), every_donor=True, limit=max_size)
+    assert plan is not None
+    return plan.build()
+
+
+def plan_cycle(problem: Problem, control: Control, *, every_donor: bool, limit: int) -> Plan | None:
+    """List the exchanges, unless there are too many. ``None`` if time runs out first."""
+    listing = list_exchanges(problem, limit, every_donor=every_donor, control=control)
+    if listing is None:
+        if control.stopped:
+            return None
+        size = estimated_exchanges(Graph.of(problem, every_donor))
+        raise too_large("cycle", size, "variables", limit)
+    offsets, arcs, values = listing.offsets, listing.arcs, listing.values
+    return Plan(len(values), partial(model_over, problem, offsets, arcs, values))
+
+
+def model_over(
+    problem: Problem,
+    offsets: NDArray[np.int64],
+    arcs: NDArray[np.int64],
+    values: NDArray[np.float64],
+) -> pyo.ConcreteModel:
+    """The cycle formulation over the given exchanges, which are laid out as in a ``Listing``."""
+    model, frame = start_model("cycle formulation", problem)
+    steps = arcs.tolist()
+    model.exchanges = pyo.RangeSet(0, len(values) - 1)
+    model.exchange = pyo.Param(model.exchanges, within=pyo.Any, default=_exchange)
+    model.chosen = pyo.Var(model.exchanges, domain=pyo.Binary)
+    spans = pairwise(offsets.tolist())
+    for variable, span, value in zip(model.chosen.values(), spans, values.tolist(), strict=True):
+        frame.add(variable, steps[slice(*span)], value)
+    return finish_model(model)
+
+
+def _exchange(model: pyo.ConcreteModel, number: int) -> Exchange:
+    frame = frame_of(model)
+    return frame.problem.matching([frame.arcs[number]]).exchanges[0]

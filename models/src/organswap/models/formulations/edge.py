@@ -1,0 +1,168 @@
+"""The edge formulation of Abraham, Blum and Sandholm: one variable for each arc."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from organswap.models.control import Control
+from organswap.models.formulations.chains import (
+    add_positioned_chains,
+    add_uncapped_chains,
+    chain_windows,
+)
+from organswap.models.formulations.frame import finish_model, frame_of, start_model, total
+from organswap.models.formulations.size import MAX_SIZE, Plan, too_large
+from organswap.models.formulations.steps import Integers, Windows, arc_weights, common_chance
+from organswap.models.graph import Graph
+from organswap.models.problem import Problem
+from organswap.pool import InputError, Pool, Settings
+
+
+def edge_model(
+    pool: Pool,
+    max_cycle: int | None = 3,
+    max_chain: int | None = 3,
+    *,
+    objective: str = "transplants",
+    success_probability: float | None = None,
+    max_size: int = MAX_SIZE,
+    lazy: bool = False,
+) -> pyo.ConcreteModel:
+    """The edge formulation. ``cycle_arc[d, c]`` is 1 if donor d gives to candidate c in a cycle.
+
+    The caps and the objective are those of ``clear``; the failure-aware objectives need a cycle cap
+    of 2 and one success probability for all arcs. More than ``max_size`` variables, or length
+    constraints, are refused. A ``lazy`` model starts without length constraints, and is for
+    ``solve_model``, which adds those that it needs.
+    """
+    problem = Problem(pool, Settings(max_cycle, max_chain, objective, "edge", success_probability))
+    plan = plan_edge(problem, Control(), every_donor=True, limit=max_size, lazy=lazy)
+    assert plan is not None
+    return plan.build()
+
+
+def plan_edge(
+    problem: Problem, control: Control, *, every_donor: bool, limit: int, lazy: bool = True
+) -> Plan | None:
+    """Find the variables, unless the model is too large. ``None`` if time runs out first."""
+    chance = common_chance(problem, "edge")
+    if chance < 1 and problem.max_cycle > 2:
+        raise InputError(
+            f"the edge model cannot express the objective {problem.objective.name} with a cycle "
+            "cap over 2; use the method cycle, position-indexed or branch-and-price"
+        )
+    graph = Graph.of(problem, every_donor)
+    component = connected_components(_adjacency(graph, slice(None)), connection="strong")[1]
+    on_cycle = np.flatnonzero(component[graph.tails] == component[graph.rows.heads])
+    if control.stopped:
+        return None
+    positioned = chance < 1 or problem.max_chain < graph.candidates
+    chains = chain_windows(graph, positioned)
+    if (size := len(on_cycle) + chains.size) > limit:
+        raise too_large("edge", size, "variables", limit)
+
+    # With a cap of 2 there is only one length constraint for each arc.
+    complete = problem.max_cycle < graph.candidates and (not lazy or problem.max_cycle == 2)
+    if complete and (paths := _walks(graph, on_cycle)) > limit:
+        advice = "use lazy=True with solve_model, or clear by the method edge or branch-and-price"
+        raise too_large("edge", paths, "length constraints", limit, advice)
+    arcs = graph.positions[on_cycle].astype(np.int64)
+    return Plan(size, partial(_build, problem, arcs, chains, positioned, chance, complete))
+
+
+def _adjacency(graph: Graph, arcs: Integers | slice) -> Any:
+    """A matrix with one entry for parallel arcs, on which SciPy's search would never end."""
+    ends = (graph.tails[arcs], graph.rows.heads[arcs])
+    return sparse.csr_array((np.ones(len(ends[0]), dtype=np.bool_), ends), (graph.size,) * 2)
+
+
+def _walks(graph: Graph, arcs: Integers) -> float:
+    """The number of walks through ``max_cycle`` vertices, which the paths do not exceed."""
+    links = _adjacency(graph, arcs[graph.tails[arcs] != graph.rows.heads[arcs]])
+    ways, paths = np.ones(graph.size), float(graph.candidates)
+    for step in range(1, graph.max_cycle):
+        ways, paths = np.minimum(links @ ways, 1e100), min(paths * (graph.candidates - step), 1e100)
+    return min(float(ways.sum()), paths)
+
+
+def _build(
+    problem: Problem,
+    arcs: Integers,
+    chains: Windows,
+    positioned: bool,
+    chance: float,
+    complete: bool,
+) -> pyo.ConcreteModel:
+    model, frame = start_model("edge formulation", problem)
+    model.cycle_arcs = pyo.Set(initialize=frame.ids(arcs), dimen=2)
+    model.cycle_arc = pyo.Var(model.cycle_arcs, domain=pyo.Binary)
+
+    received, given = defaultdict(list), defaultdict(list)
+    links: dict[str, dict[str, list[Any]]] = defaultdict(dict)
+    weights = arc_weights(problem, arcs).tolist()
+    for (donor, head), arc, weight in zip(model.cycle_arcs, arcs.tolist(), weights, strict=True):
+        variable, tail = model.cycle_arc[donor, head], frame.own[donor]
+        frame.add(variable, (arc,), weight * chance ** (1 if tail == head else 2))
+        if tail != head:
+            received[head].append(variable)
+            given[tail].append(variable)
+            links[tail].setdefault(head, []).append(variable)
+
+    model.in_cycle = pyo.Var(list(received), bounds=(0, 1))
+    model.cycle_receives = pyo.Constraint(
+        pyo.Any, rule={pair: total(received[pair]) == model.in_cycle[pair] for pair in received}
+    )
+    model.cycle_gives = pyo.Constraint(
+        pyo.Any, rule={pair: total(given[pair]) == model.in_cycle[pair] for pair in received}
+    )
+    model.cycle_closes_within_cap = pyo.Constraint(pyo.Any)
+    model._links = links
+    if complete:
+        for pair in received:
+            for path in _paths(links, (pair,), problem.max_cycle):
+                _require_closing(model, path)
+
+    if positioned:
+        add_positioned_chains(model, chains, chance)
+    else:
+        add_uncapped_chains(model, chains.steps()[0])
+    return finish_model(model)
+
+
+def _paths(links: dict[str, Any], path: tuple[str, ...], length: int) -> Iterator[tuple[str, ...]]:
+    if len(path) == length:
+        yield path
+        return
+    for pair in links[path[-1]]:
+        if pair not in path:
+            yield from _paths(links, (*path, pair), length)
+
+
+def _require_closing(model: pyo.ConcreteModel, path: tuple[str, ...]) -> None:
+    """A cycle that follows a path of ``max_cycle`` pairs goes from its last to its first."""
+    links = model._links
+    along = [variable for tail, head in pairwise(path) for variable in links[tail][head]]
+    inner = [model.in_cycle[pair] for pair in path[1:-1]]
+    closing = links[path[-1]].get(path[0], [])
+    model.cycle_closes_within_cap[path] = total(along) <= total(inner + closing)
+
+
+def forbid_cycle(model: pyo.ConcreteModel, arcs: Sequence[int]) -> int:
+    """Add the length constraints that a cycle over the cap violates, and count the new ones."""
+    problem = frame_of(model).problem
+    pairs = [problem.pool.candidates.ids[row] for row in problem.pool.arcs.candidates[list(arcs)]]
+    around, before = (*pairs, *pairs), len(model.cycle_closes_within_cap)
+    for start in range(len(pairs)):
+        path = around[start : start + problem.max_cycle]
+        if path not in model.cycle_closes_within_cap:
+            _require_closing(model, path)
+    return len(model.cycle_closes_within_cap) - before

@@ -1,0 +1,153 @@
+"""What all the models share: people and arcs by id, the objective, and the way back."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
+
+from organswap.models.problem import Problem
+from organswap.pool import InputError, InvalidMatchingError, Matching, OrganswapError
+from organswap.pool.pool import ALTRUIST
+
+_WHOLE = 1e-4
+"""How far from 0 or 1 a solver may leave a binary variable."""
+
+
+def total(terms: Iterable[Any]) -> Any:
+    """The sum of variables, or of multiples of them. It is an expression even if empty."""
+    return LinearExpression(list(terms))
+
+
+class Frame:
+    """The arcs that each variable of a model stands for, as positions in ``pool.arcs``."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.variables: list[Any] = []
+        self.arcs: list[Sequence[int]] = []
+        self.values: list[float] = []
+        self.users: dict[int, list[Any]] = defaultdict(list)
+
+    def add(self, variable: Any, arcs: Sequence[int], value: float) -> None:
+        """Record that a variable, when 1, uses these arcs and earns this value."""
+        self.variables.append(variable)
+        self.arcs.append(arcs)
+        self.values.append(value)
+        for arc in arcs:
+            self.users[arc].append(variable)
+
+    def ids(self, arcs: Any) -> list[tuple[str, str]]:
+        """The donor and the candidate of each arc."""
+        pool = self.problem.pool
+        donors = (np.searchsorted(pool.arcs.offsets, arcs, "right") - 1).tolist()
+        return [
+            (pool.donors.ids[donor], pool.candidates.ids[candidate])
+            for donor, candidate in zip(donors, pool.arcs.candidates[arcs].tolist(), strict=True)
+        ]
+
+    @cached_property
+    def own(self) -> dict[str, str]:
+        """The candidate of each donor who has one."""
+        pool = self.problem.pool
+        paired = zip(pool.donors.ids, pool.paired_with.tolist(), strict=True)
+        return {donor: pool.candidates.ids[row] for donor, row in paired if row != ALTRUIST}
+
+    def exchanges(self) -> list[list[int]]:
+        """The cycles and chains that the variables' values make, of whatever length."""
+        for variable in self.variables:
+            if variable.value is None:
+                raise OrganswapError("the model holds no solution; solve it first")
+            if min(abs(variable.value), abs(variable.value - 1)) > _WHOLE:
+                raise InvalidMatchingError(f"{variable.name} is {variable.value}, not 0 or 1")
+        pool = self.problem.pool
+        arcs = [arc for arc, users in self.users.items() for user in users if user.value > 0.5]
+        givers = pool.paired_with[np.searchsorted(pool.arcs.offsets, arcs, "right") - 1].tolist()
+        steps = list(zip(givers, arcs, strict=True))
+        onward = {giver: arc for giver, arc in steps if giver != ALTRUIST}
+        exchanges = []
+        for giver, arc in sorted(steps):  # altruists come first
+            if giver == ALTRUIST or onward.pop(giver, None) is not None:
+                exchanges.append([arc])
+                while (head := int(pool.arcs.candidates[exchanges[-1][-1]])) in onward:
+                    exchanges[-1].append(onward.pop(head))
+        if sum(map(len, exchanges)) < len(arcs):
+            raise InvalidMatchingError("the model's solution has a pair who gives twice")
+        return exchanges
+
+
+def start_model(name: str, problem: Problem) -> tuple[pyo.ConcreteModel, Frame]:
+    """A model that has its sets of people, and no variables yet."""
+    pool, model = problem.pool, pyo.ConcreteModel(name)
+    model.candidates = pyo.Set(initialize=pool.candidates.ids, dimen=1)
+    model.donors = pyo.Set(initialize=pool.donors.ids, dimen=1)
+    model.altruists = pyo.Set(initialize=[pool.donors.ids[a] for a in pool.altruists], dimen=1)
+    model._frame = Frame(problem)
+    return model, model._frame
+
+
+def finish_model(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
+    """Add what follows from the variables: who receives and gives, and the objective."""
+    frame = frame_of(model)
+    arcs = np.array(sorted(frame.users), dtype=np.int64)
+    ids = frame.ids(arcs)
+    into, out_of = defaultdict(list), defaultdict(list)
+    for arc, (donor, candidate) in zip(arcs.tolist(), ids, strict=True):
+        into[candidate] += frame.users[arc]
+        out_of[donor] += frame.users[arc]
+
+    model.arcs = pyo.Set(initialize=ids, dimen=2)
+    model.uses = pyo.Expression(pyo.Any, rule=_uses)
+    model.receives = pyo.Expression(
+        model.candidates, initialize={c: total(into.get(c, ())) for c in model.candidates}
+    )
+    model.gives = pyo.Expression(
+        model.donors, initialize={d: total(out_of.get(d, ())) for d in model.donors}
+    )
+    model.transplants = pyo.Expression(expr=sum(model.receives.values()))
+
+    model.receives_at_most_once = pyo.Constraint(
+        model.candidates, rule={c: model.receives[c] <= 1 for c in model.candidates if c in into}
+    )
+    model.altruist_gives_at_most_once = pyo.Constraint(
+        model.altruists, rule={a: model.gives[a] <= 1 for a in model.altruists if a in out_of}
+    )
+    terms = [value * x for value, x in zip(frame.values, frame.variables, strict=True)]
+    if not terms:  # solvers and file writers refuse a model that has no variable
+        model.nothing = pyo.Var(domain=pyo.Binary)
+        model.no_exchange_exists = pyo.Constraint(expr=model.nothing == 0)
+        terms = [model.nothing]
+    model.worth = pyo.Expression(expr=total(terms))
+    model.objective = pyo.Objective(expr=model.worth, sense=pyo.maximize)
+    return model
+
+
+def _uses(model: pyo.ConcreteModel, donor: str, candidate: str) -> Any:
+    frame = frame_of(model)
+    pool = frame.problem.pool
+    arc = pool.arcs.find(pool.donor_row(donor), pool.candidate_row(candidate))
+    if arc is None:
+        raise InputError(f"there is no arc from donor {donor!r} to candidate {candidate!r}")
+    return total(frame.users.get(arc, ()))
+
+
+def frame_of(model: pyo.ConcreteModel) -> Frame:
+    """The frame of one of our models, or of a clone of one."""
+    frame = getattr(model, "_frame", None)
+    if not isinstance(frame, Frame):
+        raise InputError("this is not a model that organswap built")
+    return frame
+
+
+def matching_of(model: pyo.ConcreteModel) -> Matching:
+    """The matching that a solved model holds, checked against the pool and the caps."""
+    frame = frame_of(model)
+    problem = frame.problem
+    matching = problem.matching(frame.exchanges())
+    matching.check(problem.pool, problem.max_cycle, problem.max_chain)
+    return matching

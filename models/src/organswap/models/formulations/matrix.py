@@ -1,0 +1,97 @@
+"""A Pyomo model as arrays for HiGHS."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from organswap.models.mip import Floats, Mip
+from organswap.pool import InputError
+
+
+class Matrix:
+    """The model's own objective is ``sign * (mip.values @ x) + constant``."""
+
+    def __init__(self, model: pyo.ConcreteModel) -> None:
+        objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        if len(objectives) != 1:
+            raise InputError(f"the model needs one active objective, and has {len(objectives)}")
+        for kind in model.collect_ctypes(active=True) - _LINEAR_PARTS:
+            raise InputError(f"the model has a {kind.__name__}; solve it with a Pyomo solver")
+        self._model = model
+        self._variables = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
+        self._columns = {id(variable): column for column, variable in enumerate(self._variables)}
+        self.sign = 1 if objectives[0].sense == pyo.maximize else -1
+        columns, values, self.constant = self._linear(objectives[0], objectives[0].expr)
+        self.values = np.zeros(len(self._variables))
+        self.values[columns] = self.sign * np.array(values)
+        self._seen: set[int] = set()
+        self._entries: list[int] = []
+        self._coefficients: list[float] = []
+        self._starts = [0]
+        self._lower: list[float] = []
+        self._upper: list[float] = []
+
+    def _linear(self, component: Any, expression: Any) -> tuple[list[int], Any, float]:
+        form = generate_standard_repn(expression, quadratic=False)
+        if not form.is_linear():
+            raise InputError(f"{component.name} is not linear; solve it with a Pyomo solver")
+        if not all(map(math.isfinite, (form.constant, *form.linear_coefs))):
+            raise InputError(f"{component.name} has a coefficient that is not a finite number")
+        try:
+            columns = [self._columns[id(variable)] for variable in form.linear_vars]
+        except KeyError:
+            raise InputError(f"{component.name} uses a variable of another model") from None
+        return columns, form.linear_coefs, float(form.constant)
+
+    def mip(self) -> Mip:
+        """The programme, with any constraints that were added since the last call."""
+        for constraint in self._model.component_data_objects(pyo.Constraint, active=True):
+            if id(constraint) not in self._seen:
+                self._seen.add(id(constraint))
+                lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+                columns, coefficients, constant = self._linear(constraint, body)
+                self._entries += columns
+                self._coefficients += coefficients
+                self._starts.append(len(self._entries))
+                self._lower.append(-math.inf if lower is None else lower - constant)
+                self._upper.append(math.inf if upper is None else upper - constant)
+        shape = (len(self._lower), len(self._variables))
+        rows = sparse.csr_array((self._coefficients, self._entries, self._starts), shape, float)
+        limits = np.array([v.bounds for v in self._variables], dtype=np.float64).reshape(-1, 2)
+        return Mip(
+            self.values,
+            rows,
+            np.array(self._lower, dtype=np.float64),
+            np.array(self._upper, dtype=np.float64),
+            least=np.where(np.isnan(limits[:, 0]), -np.inf, limits[:, 0]),
+            most=np.where(np.isnan(limits[:, 1]), np.inf, limits[:, 1]),
+            integer=np.array([v.is_integer() for v in self._variables], dtype=np.bool_),
+        )
+
+    def load(self, x: Floats | None) -> None:
+        """Give the model's variables these values, or none."""
+        values = [None] * len(self._variables) if x is None else (x + 0.0).tolist()  # no -0.0
+        for variable, value in zip(self._variables, values, strict=True):
+            variable.set_value(value, skip_validation=True)
+
+
+_LINEAR_PARTS = {
+    pyo.Block,
+    pyo.BuildAction,
+    pyo.BuildCheck,
+    pyo.Constraint,
+    pyo.Expression,
+    pyo.Objective,
+    pyo.Param,
+    pyo.RangeSet,
+    pyo.Set,
+    pyo.SetOf,
+    pyo.Suffix,
+    pyo.Var,
+}

@@ -1,0 +1,135 @@
+"""The position-indexed edge formulation of Dickerson, Manlove, Plaut, Sandholm and Trimble."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from organswap.models.control import Control
+from organswap.models.formulations.chains import add_positioned_chains, chain_windows
+from organswap.models.formulations.frame import finish_model, start_model, total
+from organswap.models.formulations.size import MAX_SIZE, Plan, too_large
+from organswap.models.formulations.steps import (
+    Integers,
+    Windows,
+    arc_weights,
+    common_chance,
+    distances,
+)
+from organswap.models.graph import Graph
+from organswap.models.problem import Problem
+from organswap.pool import Pool, Settings
+
+_NAME = "position-indexed"
+_SAMPLED_ARCS = 30_000_000
+"""How many arcs may be looked at to estimate the size of a model that is refused."""
+
+
+class _Copy(NamedTuple):
+    """The arcs open to cycles that start at ``first`` and have up to ``length`` transplants."""
+
+    first: int
+    length: int
+    windows: Windows
+
+
+def position_indexed_model(
+    pool: Pool,
+    max_cycle: int | None = 3,
+    max_chain: int | None = 3,
+    *,
+    objective: str = "transplants",
+    success_probability: float | None = None,
+    max_size: int = MAX_SIZE,
+) -> pyo.ConcreteModel:
+    """The compact formulation, with a variable for each arc at each place in a cycle or a chain.
+
+    The caps and the objective are those of ``clear``; the failure-aware objectives need one success
+    probability for all arcs. More than ``max_size`` variables are refused.
+    """
+    problem = Problem(pool, Settings(max_cycle, max_chain, objective, _NAME, success_probability))
+    plan = plan_position_indexed(problem, Control(), every_donor=True, limit=max_size)
+    assert plan is not None
+    return plan.build()
+
+
+def plan_position_indexed(
+    problem: Problem, control: Control, *, every_donor: bool, limit: int
+) -> Plan | None:
+    """Find the variables, unless there are too many. ``None`` if time runs out first."""
+    chance = common_chance(problem, _NAME)
+    graph = Graph.of(problem, every_donor)
+    chains, copies = chain_windows(graph), list[_Copy]()
+    size = chains.size
+    # A cycle starts at its busiest candidate, which leaves the later copies few arcs.
+    degrees = np.diff(graph.rows.offsets) + np.bincount(graph.rows.heads, minlength=graph.size)
+    order = np.argsort(-degrees[: graph.candidates], kind="stable")
+    copies_at = partial(_copies, graph, order, exact=chance < 1)
+    for rank in range(len(order)):
+        for copy in copies_at(rank):
+            if control.stopped:
+                return None
+            copies.append(copy)
+            size += copy.windows.size
+            if size > limit:
+                samples = int(np.clip(_SAMPLED_ARCS // len(graph.tails), 2, 32))
+                ranks = ((np.arange(samples) + 0.5) * len(order) / samples).astype(int)
+                sampled = sum(each.windows.size for rank in ranks for each in copies_at(rank))
+                estimate = chains.size + sampled * len(order) / samples
+                raise too_large(_NAME, estimate, "variables", limit)
+    return Plan(size, partial(_build, problem, copies, chains, chance))
+
+
+def _copies(graph: Graph, order: Integers, rank: int, exact: bool) -> Iterator[_Copy]:
+    """The copies for cycles among ``order[rank:]`` through its first; one a length if ``exact``."""
+    first, allowed = int(order[rank]), np.zeros(graph.size, dtype=np.bool_)
+    allowed[order[rank:]] = True
+    arcs = np.flatnonzero(allowed[graph.tails] & allowed[graph.rows.heads])
+    tails, heads = graph.tails[arcs], graph.rows.heads[arcs]
+    cap = min(graph.max_cycle, len(order) - rank)
+    out = distances(graph.size, tails, heads, order[rank : rank + 1], cap - 1)
+    back = distances(graph.size, heads, tails, order[rank : rank + 1], cap - 1)
+    near = (out < cap)[tails] & (back < cap)[heads] & ((tails != heads) | (tails == first))
+    arcs, tails, heads = arcs[near], tails[near], heads[near]
+    for length in range(1 if exact else cap, cap + 1):
+        earliest = out[tails].astype(np.int64) + 1
+        latest = length - back[heads].astype(np.int64)
+        latest[tails == first] = np.minimum(latest[tails == first], 1)
+        if exact:
+            earliest[heads == first] = np.maximum(earliest[heads == first], length)
+        yield _Copy(first, length, Windows(graph, arcs, earliest, latest))
+
+
+def _build(
+    problem: Problem, copies: list[_Copy], chains: Windows, chance: float
+) -> pyo.ConcreteModel:
+    model, frame = start_model("position-indexed formulation", problem)
+    steps, arcs, values = [], [], []
+    for copy in copies:
+        used, positions = copy.windows.steps()
+        first = problem.pool.candidates.ids[copy.first]
+        placed = zip(positions.tolist(), frame.ids(used), strict=True)
+        steps += [(first, copy.length, position, *arc) for position, arc in placed]
+        arcs += used.tolist()
+        values += (arc_weights(problem, used) * chance**copy.length).tolist()
+    model.cycle_steps = pyo.Set(initialize=steps, dimen=5)
+    model.cycle_step = pyo.Var(model.cycle_steps, domain=pyo.Binary)
+
+    received, given = defaultdict(list), defaultdict(list)
+    for step, arc, value in zip(steps, arcs, values, strict=True):
+        first, length, position, donor, candidate = step
+        frame.add(variable := model.cycle_step[step], (arc,), value)
+        if candidate != first:
+            received[first, length, position, candidate].append(variable)
+        if position > 1:
+            given[first, length, position - 1, frame.own[donor]].append(variable)
+    model.cycle_gives_after_receiving = pyo.Constraint(
+        pyo.Any, rule={at: total(given[at]) == total(received[at]) for at in received | given}
+    )
+    add_positioned_chains(model, chains, chance)
+    return finish_model(model)

@@ -1,0 +1,73 @@
+"""How large a model would be, worked out before it is built."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from organswap.pool import OrganswapError
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
+    from organswap.models.graph import Graph
+
+MAX_SIZE = 2_000_000
+"""Variables and length constraints. Pyomo takes about a kilobyte for each."""
+BRANCH_AND_PRICE = "use the method branch-and-price, which builds no full model"
+_WALKS = 4_000
+_LONGEST_WALK = 40
+
+
+class ModelTooLargeError(OrganswapError):
+    """A model that would not fit in memory."""
+
+
+class Plan(NamedTuple):
+    """A model that is small enough, and has yet to be built."""
+
+    size: int
+    build: Callable[[], ConcreteModel]
+
+
+def too_large(
+    model: str, size: float, things: str, limit: int, advice: str = BRANCH_AND_PRICE
+) -> ModelTooLargeError:
+    """The refusal of a model whose estimated ``size`` is over the ``limit``."""
+    about = f"{float(f'{size:.2g}'):,.0f}" if size < 1e15 else f"{size:.0e}"
+    amount = f"about {about}" if float(f"{size:.2g}") > limit else f"more than {limit:,}"
+    return ModelTooLargeError(
+        f"the {model} model would have {amount} {things}, and the limit is {limit:,}; {advice}"
+    )
+
+
+def estimated_exchanges(graph: Graph) -> float:
+    """The number of cycles and chains, by Knuth's estimate from random walks."""
+    rng = np.random.default_rng(0)
+    offsets, heads = graph.rows.offsets, graph.rows.heads
+    total = 0.0
+    for is_chain, low, high, cap in (
+        (False, 0, graph.candidates, graph.max_cycle),
+        (True, graph.candidates, graph.size, graph.max_chain),
+    ):
+        if low == high:
+            continue
+        walks = rng.integers(low, high, (_WALKS, 1))
+        ways = np.full(_WALKS, (high - low) / _WALKS)
+        for length in range(1, min(cap, _LONGEST_WALK) + 1):
+            degrees = np.diff(offsets)[walks[:, -1]]
+            walks, ways, degrees = (column[degrees > 0] for column in (walks, ways, degrees))
+            starts, ways = offsets[walks[:, -1]], ways * degrees
+            if not is_chain:
+                closes = [
+                    np.diff(np.searchsorted(heads[start : start + degree], (first, first + 1)))[0]
+                    for start, degree, first in zip(starts, degrees, walks[:, 0], strict=True)
+                ]
+                total += float((ways / degrees) @ np.array(closes, dtype=np.float64)) / length
+            walks = np.column_stack((walks, heads[starts + rng.integers(degrees)]))
+            simple = (walks[:, :-1] != walks[:, -1:]).all(axis=1)
+            walks, ways = walks[simple], ways[simple]
+            total += float(ways.sum()) if is_chain else 0.0
+    return total

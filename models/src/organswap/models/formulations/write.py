@@ -1,0 +1,37 @@
+"""A model as an LP or MPS file."""
+
+from __future__ import annotations
+
+import re
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+
+from organswap.pool import InputError
+from organswap.pool.files import new_file
+
+_NAME_LENGTH = 200
+"""LP files allow 255 characters, and Pyomo adds some of its own."""
+
+
+def write_model(
+    model: pyo.ConcreteModel, path: str | PathLike[str], *, replace: bool = False
+) -> None:
+    """Write a ``.lp`` or ``.mps`` file, with readable names that stay apart whatever the ids."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in ("lp", "mps"):
+        raise InputError("the name of a model's file must end in .lp or .mps", path)
+    taken: set[str] = set()
+
+    def label(component: Any) -> str:
+        name = component.getname(fully_qualified=True).replace("[", "(").replace("]", ")")
+        name = re.sub(r"[^\w(),]", "_", name.replace("'", ""), flags=re.ASCII)[:_NAME_LENGTH]
+        if name in taken:
+            name = f"{name}#{len(taken)}"
+        taken.add(name)
+        return name
+
+    with new_file(path, replace) as draft:
+        model.write(str(draft), kind, io_options={"labeler": label}, int_marker=kind == "mps")

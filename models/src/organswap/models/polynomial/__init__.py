@@ -1,0 +1,23 @@
+"""The two cases that are matchings in a graph, and so need no integer programme."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from organswap.models.control import Control
+from organswap.models.problem import Problem
+from organswap.models.result import Result
+
+
+def polynomial_method(problem: Problem) -> Callable[[Problem, Control], Result] | None:
+    """The method that clears this problem in polynomial time, if there is one."""
+    size = len(problem.pool.candidates)
+    if problem.max_cycle == 2 and problem.max_chain <= 1:
+        from organswap.models.polynomial.pairwise import solve_pairwise
+
+        return solve_pairwise
+    if problem.max_cycle >= size and problem.max_chain in (0, size) and problem.chances is None:
+        from organswap.models.polynomial.uncapped import solve_uncapped
+
+        return solve_uncapped
+    return None

@@ -1,0 +1,27 @@
+"""Real weights as whole numbers of a very small unit."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Units:
+    """A power of two in which ``largest`` is at most ``2 ** bits``.
+
+    Weights are rounded up, so the best total in units bounds the best real total.
+    """
+
+    def __init__(self, largest: float, bits: int) -> None:
+        self._shift = bits - math.frexp(largest)[1]
+
+    def count(self, weights: NDArray[np.float64]) -> NDArray[np.int64]:
+        """The weights in units."""
+        scaled = np.ldexp(weights, self._shift)
+        return np.ceil(scaled, out=scaled).astype(np.int64)
+
+    def total(self, weights: NDArray[np.float64]) -> float:
+        """The sum of the weights once rounded."""
+        return math.ldexp(sum(self.count(weights).tolist()), -self._shift)
