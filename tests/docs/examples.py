@@ -1,4 +1,4 @@
-"""Running the examples of a page: its ``python`` blocks, and ``$ organswap`` in ``console`` ones."""
+"""Running a page's examples: its ``python`` blocks, and ``$ organswap`` in ``console`` ones."""
 
 import os
 import shlex

@@ -1,0 +1,80 @@
+"""A small pool with everything that a pool can have, a clearing of it, and a profile."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from organswap.pool import Clearing, Duals, Exchange, Matching, People, Pool, Settings
+from organswap.store import StoredProfile
+
+ODD_ID = "x'); DROP TABLE stored_pools; --"
+
+
+def sample_pool():
+    bare = Pool.from_arcs(
+        {"d1": "007", "d2": "7", "d2b": "7", "=1+1": ODD_ID, "Zoë": None},
+        [
+            ("d1", "7", 2.5, 0.5),
+            ("d2", "007", 0.1 + 0.2, 1),
+            ("d2b", ODD_ID, 0, 0),
+            ("Zoë", ODD_ID, 1e15 + 1, 0.25),
+        ],
+        candidates=["alone"],
+        name="sample",
+    )
+    candidates = {
+        "hla": ["A2 B8", "", "DR4", ""],
+        "organ": ["liver", "kidney", "liver", "liver"],
+        "blood_type": ["O", "AB", "", "A"],
+        "age": [4.5, np.nan, 60, 33],
+        "cpra": [np.nan, 0.97, np.nan, np.nan],
+    }
+    donors = {"sex": ["female", "male", "", "male", "female"], "liver_ml": [1 / 3, *[np.nan] * 4]}
+    source = {"role": "donor", "attribute": "age", "source": "Census", "vintage": "2010"}
+    return replace(
+        bare,
+        candidates=People(bare.candidates.ids, candidates),
+        donors=People(bare.donors.ids, donors),
+        details={"profile": {"name": "mine", "sources": [source]}, "share": 0.1 + 0.7, "no": None},
+    )
+
+
+def sample_clearing():
+    cycle = Exchange("cycle", ("d2", "d1"), ("007", "7"))
+    return Clearing(
+        Matching((cycle, Exchange("chain", ("Zoë",), (ODD_ID,)))),
+        "time_limit",
+        3,
+        3.5,
+        0.25,
+        Settings(max_cycle=None, max_chain=2, success_probability=0.7),
+        Duals({"7": 2 / 3, "007": 4 / 3}, {"Zoë": 1.5}),
+        {"without": {"candidates": ["alone"], "donors": [], "arcs": []}},
+    )
+
+
+def sample_profile(female=0.625):
+    return StoredProfile(
+        "mine",
+        "paper",
+        f"print-{female}",
+        [
+            ("donor", "any", "sex", "", "male", 1 - female),
+            ("donor", "any", "sex", "", "female", female),
+        ],
+        [("donor", "any", "sex", "Census", "sex.csv", "ab12", "2024", None, None)],
+        [("weight_kg", "male", "20+", 5085, 90.6, None, 21.5)],
+    )
+
+
+def assert_same_pool(found, expected):
+    assert (found.name, found.details) == (expected.name, expected.details)
+    np.testing.assert_array_equal(found.paired_with, expected.paired_with, strict=True)
+    for side in ("candidates", "donors"):
+        ours, theirs = getattr(found, side), getattr(expected, side)
+        assert ours.ids == theirs.ids
+        assert list(ours.attributes) == list(theirs.attributes)
+        for name, column in theirs.attributes.items():
+            np.testing.assert_array_equal(ours[name], column, strict=True)
+    for name, column in vars(expected.arcs).items():
+        np.testing.assert_array_equal(getattr(found.arcs, name), column, strict=True)
