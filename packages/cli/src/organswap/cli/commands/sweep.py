@@ -1,0 +1,65 @@
+"""``organswap sweep``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from organswap.cli.databases import prepared
+from organswap.cli.options import Db, Json
+from organswap.cli.output import Figure, counted, print_json, print_table, say
+from organswap.cli.progress import working
+from organswap.cli.worker_options import Scheduler, WorkerCount
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def sweep(
+    file: Annotated[Path, typer.Argument(help="A TOML file of settings, a grid and repetitions.")],
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Delete the sweep's stored runs, and start again.")
+    ] = False,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Simulate every scenario of a grid, several times each.
+
+    Each run is stored as it finishes, and the same command carries on where it stopped.
+    """
+    from organswap.simulation import read_sweep, run_sweep
+
+    planned = read_sweep(file)
+    with working(f"Sweep {planned.name}") as show:
+        summary = run_sweep(
+            planned,
+            prepared(db),
+            workers=workers,
+            scheduler=scheduler,
+            replace=replace,
+            progress=lambda done, runs: show(f"{done} of {counted(runs, 'run')} stored"),
+        )
+    if as_json:
+        print_json({"name": planned.name, "runs": len(planned), "summary": summary.to_dicts()})
+    else:
+        _summarise(f"{planned.name}: {counted(len(planned), 'run')}", summary)
+
+
+def _summarise(title: str, summary: pl.DataFrame) -> None:
+    rows = []
+    for variant in summary.partition_by("variant"):
+        first = variant.row(0, named=True)
+        means = (_estimate(*row) for row in variant.select("mean", "high").rows())
+        rows.append([first["variant"], *means, Figure(f"{first['proven']}/{first['clearings']}")])
+    header = ["variant", "matches", "transplanted", "died waiting", "still waiting", "proven"]
+    print_table(header, rows, f"{title}; means a run, with 95% intervals")
+    say()
+    say('Try next: organswap sql "FROM simulation_totals ORDER BY ALL"')
+
+
+def _estimate(mean: float, high: float | None) -> Figure:
+    return Figure(f"{mean:,.1f}" + ("" if high is None else f" ± {high - mean:,.1f}"))

@@ -1,0 +1,141 @@
+"""Simulations and sweeps in the database."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from itertools import count
+from typing import TYPE_CHECKING, Any
+
+from organswap.store.names import check_name, name_in_use, not_found
+from organswap.store.tables import insert
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from organswap.store.database import Database
+
+TABLES = ("candidates", "donors", "matches", "months", "clearings")
+"""The tables of a run, each stored as ``simulation_<name>``."""
+
+_NOW = "now() AT TIME ZONE 'UTC'"
+
+
+def check_simulation_name(database: Database, name: str, replace: bool = False) -> None:
+    """Refuse a bad name, or one in use, before any long work."""
+    check_name("simulation", name)
+    if not replace and name in _names(database, "simulations"):
+        raise name_in_use(database.path, "simulation", name)
+
+
+def free_simulation_name(database: Database) -> str:
+    """The first of ``simulation-1``, ``simulation-2`` and so on that is not in use."""
+    taken = set(_names(database, "simulations"))
+    return next(name for k in count(1) if (name := f"simulation-{k}") not in taken)
+
+
+def save_simulation(
+    database: Database,
+    name: str,
+    settings: Mapping[str, Any],
+    provenance: Mapping[str, Any],
+    seconds: float,
+    tables: Mapping[str, pl.DataFrame],
+    *,
+    sweep: str | None = None,
+    variant: str | None = None,
+    replace: bool = False,
+) -> None:
+    """Store a whole run, or nothing of it."""
+    with database.transaction() as connection:
+        if name in _names(database, "simulations"):
+            if not replace:
+                raise name_in_use(database.path, "simulation", name)
+            _delete_runs(database, "name", name)
+        described = (json.dumps(settings), json.dumps(provenance))
+        connection.execute(
+            f"INSERT INTO simulations VALUES (?, ?, ?, ?, ?, ?, ?, {_NOW})",
+            [name, sweep, variant, settings["seed"], *described, seconds],
+        )
+        for table in TABLES:
+            insert(connection, f"simulation_{table}", tables[table], simulation=name)
+
+
+def plan_sweep(database: Database, name: str, planned_runs: int, replace: bool = False) -> None:
+    """Record a sweep, or its new size. ``replace`` deletes the runs that it already has."""
+    with database.transaction() as connection:
+        if replace:
+            _delete_runs(database, "sweep", name)
+        if name in _names(database, "sweeps"):
+            statement = "UPDATE sweeps SET planned_runs = $2 WHERE name = $1"
+        else:
+            statement = f"INSERT INTO sweeps VALUES ($1, $2, {_NOW})"
+        connection.execute(statement, [name, planned_runs])
+
+
+def finished_runs(database: Database, sweep: str) -> dict[str, tuple[dict[str, Any], str]]:
+    """The settings and the profile's fingerprint of each stored run of a sweep, by name."""
+    rows = database.rows(
+        "SELECT name, settings, provenance->>'$.profile.fingerprint' FROM simulations "
+        "WHERE sweep = ?",
+        [sweep],
+    )
+    return {name: (json.loads(settings), fingerprint) for name, settings, fingerprint in rows}
+
+
+def list_simulations(database: Database) -> pl.DataFrame:
+    """The runs that belong to no sweep, oldest first."""
+    return database.query(
+        """
+        SELECT name, settings->>'organ' AS organ, settings->>'pools' AS pools,
+            (settings->>'months')::INTEGER AS months, s.seed, transplanted, departed,
+            clearings, proven, date_trunc('second', created) AS created
+        FROM simulations s JOIN simulation_totals ON simulation = name
+        WHERE s.sweep IS NULL ORDER BY s.created, name
+        """
+    )
+
+
+def list_sweeps(database: Database) -> pl.DataFrame:
+    """The sweeps and how far each has come, oldest first."""
+    return database.query(
+        """
+        SELECT name, (SELECT count(*) FROM simulations WHERE sweep = s.name) AS finished_runs,
+            planned_runs, date_trunc('second', created) AS created
+        FROM sweeps s ORDER BY s.created, name
+        """
+    )
+
+
+def delete_simulation(database: Database, name: str) -> None:
+    """Delete one run. If it belongs to a sweep, resuming the sweep runs it again."""
+    _require(database, "simulation", name)
+    _delete_runs(database, "name", name)
+
+
+def delete_sweep(database: Database, name: str) -> None:
+    """Delete a sweep with all its runs."""
+    _require(database, "sweep", name)
+    with database.transaction() as connection:
+        _delete_runs(database, "sweep", name)
+        connection.execute("DELETE FROM sweeps WHERE name = ?", [name])
+
+
+def _require(database: Database, kind: str, name: str) -> None:
+    if name not in (known := _names(database, f"{kind}s")):
+        raise not_found(database.path, kind, name, known)
+
+
+def _names(database: Database, table: str) -> list[str]:
+    return [name for (name,) in database.rows(f"SELECT name FROM {table} ORDER BY name")]
+
+
+def _delete_runs(database: Database, column: str, value: str) -> None:
+    with database.transaction() as connection:
+        for table in TABLES:
+            connection.execute(
+                f"DELETE FROM simulation_{table} "
+                f"WHERE simulation IN (SELECT name FROM simulations WHERE {column} = ?)",
+                [value],
+            )
+        connection.execute(f"DELETE FROM simulations WHERE {column} = ?", [value])
