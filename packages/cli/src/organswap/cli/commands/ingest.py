@@ -23,7 +23,7 @@ def _option(metavar: str, text: str) -> Any:
 def ingest(
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="FILE_OR_FOLDER...", help="OPTN, Census, CDC or long-form tables."),
+        typer.Argument(metavar="FILE_OR_FOLDER", help="OPTN, Census, CDC or long-form tables."),
     ] = None,
     *,
     profile: Annotated[str, _option("NAME", "The name of the new profile.")],

@@ -87,7 +87,7 @@ def print_shifts(shifts: Sequence[Shift], before: str, after: str) -> None:
 
     rows = []
     for shift in shifts:
-        style = ".2f" if shift.value == "mean" else ".1%"
+        style = "#.4g" if shift.value == "mean" else ".1%"
         figures = (f"{shift.before:{style}}", f"{shift.after:{style}}")
         name = str(Key(shift.role, shift.organ, shift.attribute))
         rows.append((name, Figure(f"{shift.size:.1%}"), shift.value, *map(Figure, figures)))
