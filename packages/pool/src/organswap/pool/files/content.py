@@ -19,6 +19,7 @@ StrPath = str | PathLike[str]
 
 BLOCK_BYTES = 1 << 18
 COMPRESSIONS = (".gz", ".xz")
+_START_BYTES = 1 << 16
 _XZ_MEMORY = 256 << 20
 
 
@@ -54,7 +55,10 @@ def read_bytes(path: StrPath, limit: int = limits.DOCUMENT_BYTES) -> bytes:
 def read_start(path: StrPath) -> bytes:
     """Enough of a file, unpacked, to tell what it is."""
     with closing(read_blocks(path, limits.STREAM_BYTES)) as blocks:
-        return next(blocks, b"")
+        start = b""
+        while len(start) < _START_BYTES and (block := next(blocks, b"")):
+            start += block
+        return start[:_START_BYTES]
 
 
 def file_beside(path: StrPath, suffix: str) -> Path | None:

@@ -15,6 +15,7 @@ from organswap.pool.files.content import StrPath
 
 _SEPARATORS = "\t;,|"
 _SAMPLE = 1 << 16
+_OTHERWISE_SEPARATED = re.compile(r"^[^\t;|\n]*[\t;|].*", re.MULTILINE)
 _HINT = re.compile(r'\s*"?sep=([\t;,|])"?[\t;,| ]*\n', re.IGNORECASE)
 
 
@@ -51,6 +52,8 @@ def without_padding(text: str, separator: str) -> str:
 
 def _fit(sample: str, separator: str) -> tuple[int, int]:
     """How many rows a separator splits, plus how many it splits alike; and into how many cells."""
+    if separator == ",":  # on a line that has another separator, these may be decimal commas
+        sample = _OTHERWISE_SEPARATED.sub(lambda line: re.sub(r"\d,\d", "", line[0]), sample)
     widths: Counter[int] = Counter()
     with suppress(csv.Error):
         rows = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)

@@ -22,14 +22,14 @@ from organswap.pool.formats.values import Untyped, as_number, with_decimal_point
 from organswap.pool.pool import Pool
 
 _DESCRIPTION = "description"
-_DESCRIPTION_CELL = re.compile(r".{1,30000}(?<! )(?! )|.+")  # Excel's cells hold 32,767
+_DESCRIPTION_CELL = re.compile(r".{1,30000}")  # Excel's cells hold 32,767 characters
 _NOT_KEPT = re.compile(r"^\s|\s$|[\r\n\x00]")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
 
 
 def is_exported_csv(path: StrPath) -> bool:
     """Whether a table is a whole pool, rather than a sheet of pairs."""
-    start = read_start(path)[: 1 << 16].replace(b"\x00", b"").lower()
+    start = read_start(path).replace(b"\x00", b"").lower()
     keys = {key.encode() for key in records.KEYS}
     cells = (
         re.split(rb"[,;|\t]", re.sub(rb'[" \x80-\xff]', b"", line))
@@ -66,12 +66,15 @@ def read_csv(path: StrPath, encoding: str | None = None) -> Pool:
 def csv_text(pool: Pool) -> Iterator[str]:
     """The people, the arcs, and last the description, whose absence shows a cut-off file."""
     people = records.people_columns(pool)
-    for text in chain(people, *people.values()):
-        if isinstance(text, str) and _NOT_KEPT.search(text):
+    texts = [cell for cell in chain(people, *people.values()) if isinstance(cell, str)]
+    for text in texts:
+        if _NOT_KEPT.search(text):
             raise InputError(
                 f"{quoted(text)} has a line break or a space at one end, which a table of text "
                 "would not keep; write .json or .parquet instead"
             )
+    if not all(map(str.isascii, texts)):
+        yield "\ufeff"  # or Excel would take the file for a Windows code page
     yield csv_line([*people, _DESCRIPTION])
     for row in zip(*people.values(), strict=True):
         yield csv_line([*row, None])
@@ -154,7 +157,7 @@ class _Table:
         if str(cells["record"]).lower() != "pool":
             records.add_person(self.builder, cells, number)
             return
-        self._description.append(cells.get(_DESCRIPTION) or "")
+        self._description.append(unguard(row.get(_DESCRIPTION, "")))
         self._description_row = self._description_row or number
         self._description_size += len(self._description[-1]) + 64
         if self._description_size > limits.ENTRY_BYTES:

@@ -116,10 +116,8 @@ def _check_size(footer: pq.FileMetaData, path: StrPath) -> None:
     groups = [footer.row_group(k) for k in range(footer.num_row_groups)]
     rows = max(footer.num_rows, sum(group.num_rows for group in groups))
     limits.check(rows, limits.ARCS + limits.DONORS + limits.CANDIDATES, "rows")
-    sizes = [
-        sum(group.column(k).total_uncompressed_size for k in range(group.num_columns))
-        for group in groups
-    ]
+    # Not by column: Arrow aborts the process when asked for a column's damaged metadata.
+    sizes = [group.total_byte_size for group in groups]
     if max(sizes, default=0) > limits.ROW_GROUP_BYTES:
         limit = f"{limits.ROW_GROUP_BYTES >> 20} MiB"
         raise InputError(f"a row group is over the limit of {limit}, unpacked")

@@ -94,6 +94,8 @@ class _Reader:
             if mark := getattr(error, "problem_mark", None):
                 self._line = mark.line + 1
             problem = getattr(error, "problem", None) or getattr(error, "reason", "")
+            if "nesting" in str(problem):  # the parser looks ahead, and has a limit of its own
+                raise self._error(limits.TOO_DEEP) from None
             raise self._error(f"this is not valid YAML: {problem}") from None
         except UnicodeError:
             raise self._error("this is not valid YAML: an escape is not Unicode") from None
