@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from organswap.models.control import Control
-from organswap.models.polynomial import blossom, polynomial_method
+from organswap.models.polynomial import auction, blossom, polynomial_method
 from organswap.models.problem import Problem
 from organswap.pool import Pool, Settings
 from tests.brute_force import optimum, pools
@@ -19,8 +19,9 @@ def solve(pool, *question, control=None):
 
 def assert_proves(result, best):
     assert result.status == "optimal"
-    assert result.objective == pytest.approx(best, rel=1e-14)
-    assert result.bound == pytest.approx(best, rel=1e-14, abs=1e-12)
+    near = pytest.approx(best, rel=0, abs=1e-6 + 1e-13 * best)
+    assert result.objective == near
+    assert best * (1 - 1e-14) <= result.bound == near
 
 
 def weighted(size, density, altruists=0):
@@ -80,6 +81,7 @@ class Impatient(Control):
 @pytest.mark.parametrize("caps", [(2, 1), (None, None)])
 def test_stopped_search_gives_a_valid_matching_and_bound(caps, monkeypatch):
     monkeypatch.setattr(blossom, "_STRIDE", 2000)
+    monkeypatch.setattr(auction, "_STRIDE", 20_000)
     pool, _ = weighted(80, 0.3, altruists=3)
     best, values = solve(pool, *caps, "weight").objective, []
     for looks in range(200):

@@ -36,7 +36,7 @@ def solve_pairwise(problem: Problem, control: Control) -> Result:
     exchanges = room[: _list_exchanges(graph.rows, graph.candidates, givers, cursors, room)]
     tails, heads = exchanges["tail"], exchanges["head"]
 
-    units = Units(exchanges["value"].max(initial=1e-300), WEIGHT_BITS)
+    units = Units(exchanges["value"].max(initial=0), WEIGHT_BITS)
     counts, direct = units.count(exchanges["value"]), tails == heads
     alone = np.zeros(graph.size, np.int64)
     alone[tails[direct]] = counts[direct]
@@ -46,12 +46,12 @@ def solve_pairwise(problem: Problem, control: Control) -> Result:
         graph.size, tails[edges], heads[edges], gains[edges], control
     )
 
-    chosen = exchanges[mates[tails] == np.where(direct, -1, heads)]
+    chosen = mates[tails] == np.where(direct, -1, heads)
     matching = problem.matching(
         graph.positions[[arc] if back < 0 else [arc, back]]
-        for arc, back in chosen[["arc", "back"]].tolist()
+        for arc, back in exchanges[chosen][["arc", "back"]].tolist()
     )
-    bound = units.total(chosen["value"]) if finished else math.inf
+    bound = units.real(sum(counts[chosen].tolist())) if finished else math.inf
     return conclude(problem, control, matching, bound, details={"algorithm": "matching"})
 
 

@@ -22,6 +22,6 @@ class Units:
         scaled = np.ldexp(weights, self._shift)
         return np.ceil(scaled, out=scaled).astype(np.int64)
 
-    def total(self, weights: NDArray[np.float64]) -> float:
-        """The sum of the weights once rounded."""
-        return math.ldexp(sum(self.count(weights).tolist()), -self._shift)
+    def real(self, count: int) -> float:
+        """The weight of so many units."""
+        return math.ldexp(count, -self._shift)
