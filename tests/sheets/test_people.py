@@ -1,7 +1,7 @@
 import pytest
 
 from organswap.models import clear
-from organswap.pool import OrganswapWarning, read_pool
+from organswap.pool import OrganswapWarning, limits, read_pool
 from organswap.pool.rules import grafts, notices
 from tests.rules.people import arc_ids
 from tests.sheets.sheet import HEADER, LIVER_ARCS, LIVERS, read, refusal, write
@@ -141,3 +141,16 @@ def test_a_random_crossmatch_is_drawn_on_request_and_said(tmp_path):
     assert "drawn at random from cPRA (seed 3) for candidates '2', '3'" in notices(pools[3])[0]
     assert pools[0].details["sheet"]["random_crossmatch"]
     assert "needs the cPRA" in refusal(tmp_path, KIDNEYS.replace("0.5", ""), crossmatch="random")
+
+
+def test_one_candidate_under_two_pairs_is_refused(tmp_path):
+    text = f"{HEADER},Recipient ID\n1,liver,A,70,B,80,R1\n2,liver,A,70,AB,80,R1\n"
+    assert "'R1' is also the candidate of pair '1'" in refusal(tmp_path, text)
+    by_candidate = read(tmp_path, text.replace("pair,", "line,"))
+    assert paired(by_candidate) == {"R1-1": "R1", "R1-2": "R1"}
+
+
+@pytest.mark.parametrize("limit", ["CANDIDATES", "DONORS", "ATTRIBUTE_BYTES"])
+def test_a_sheet_over_a_limit_is_refused(tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(limits, limit, 2)
+    assert "over the limit of 2" in refusal(tmp_path, KIDNEYS)

@@ -35,7 +35,12 @@ SPOUSE_EFFECTS = ("husband", "everyone")
 def generate(
     organ: str = "liver", pairs: int = 1024, seed: int = 1, *, name: str = "", **options: Any
 ) -> Pool:
-    """A pool of incompatible pairs. It takes the options of ``sample``."""
+    """A pool of incompatible pairs for ``liver``, ``kidney`` or ``both``.
+
+    The options are those of ``sample``: ``profile``, ``database``, ``failure_rate``,
+    ``altruists``, ``donors``, ``liver_share``, ``liver_willingness``, ``liver_rule``,
+    ``spouse_effect`` and ``rules``.
+    """
     return sample(organ, pairs, seed, **options).pool(name=name)
 
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from organswap.pool import limits
 from organswap.pool.sheets.entries import DonorEntry, Entries, Entry
 from organswap.pool.sheets.grid import Grid
 
@@ -34,6 +37,15 @@ def complete(grid: Grid, entries: Entries, cross_organ: bool, needs_cpra: bool) 
         if "liver" in organs and gives in ("liver", "both"):
             _need(grid, donor, "donor_weight_kg", "a liver donor needs a weight")
         _check_volumes(grid, donor)
+    _check_size(grid, list(entries.candidates.values()), "candidate_unacceptable")
+    _check_size(grid, entries.donors, "donor_hla")
+
+
+def _check_size(grid: Grid, people: Sequence[Entry], column: str) -> None:
+    """Everyone's text takes the room of the longest, at four bytes a character."""
+    longest = max((len(person.values.get(column, "")) for person in people), default=0)
+    size = 4 * longest * len(people)
+    limits.check(size, limits.ATTRIBUTE_BYTES, f"bytes for {column}", grid.table.file)
 
 
 def _need(grid: Grid, person: Entry, column: str, cause: str) -> None:

@@ -81,7 +81,24 @@ def read_entries(grid: Grid) -> Entries:
                 _presume_altruist(grid, donor, pair_column, pair in repeated)
                 entries.presumed.append(donor)
     _name_donors(grid, entries.donors, pair_column)
+    _one_pair_for_each_candidate(grid, entries.donors)
     return entries
+
+
+def _one_pair_for_each_candidate(grid: Grid, donors: list[DonorEntry]) -> None:
+    """A candidate who is named under two pairs could be given two transplants."""
+    first_pair: dict[str, str] = {}
+    for donor in donors:
+        name = grid.text(donor.row, "candidate")
+        if donor.candidate is None or words.is_blank(name):
+            continue
+        if first_pair.setdefault(name, donor.pair) != donor.pair:
+            grid.fault(
+                donor.row,
+                "candidate",
+                f"{quoted(name)} is also the candidate of pair {quoted(first_pair[name])}; give "
+                "all of a candidate's donors one pair id",
+            )
 
 
 def _describes_candidate(grid: Grid, row: int) -> bool:

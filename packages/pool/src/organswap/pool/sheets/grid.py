@@ -11,7 +11,7 @@ from organswap.pool.files import Table
 from organswap.pool.files.tables import column_letters
 from organswap.pool.sheets import quantities, words
 from organswap.pool.sheets.faults import Faults
-from organswap.pool.sheets.headings import LISTS, MEASURES, Recogniser
+from organswap.pool.sheets.headings import CONSENTS, LISTS, MEASURES, Recogniser
 
 Value = TypeVar("Value")
 
@@ -54,7 +54,7 @@ class Grid:
                 continue
             if row == len(table.rows) - 1 and not table.ends_cleanly and table.widths[row] < width:
                 self.fault(row, None, "the last row stops short: the file seems to be cut off")
-            elif len(filled) == 1 and " " in filled[0]:
+            elif _is_remark(filled):
                 self.unused.append(f"row {row + 1} ({quoted(filled[0], 30)})")
             elif table.separator and any(cells[width:]):
                 cause = "this row has more cells than there are headings"
@@ -97,7 +97,8 @@ class Grid:
 
     def read(self, row: int, column: str, parse: Callable[[str], Value]) -> Value | None:
         """A cell's value, or ``None`` if it is blank or bad."""
-        return None if words.is_blank(self.text(row, column)) else self._read(row, column, parse)
+        blank = words.is_filler if column in CONSENTS else words.is_blank
+        return None if blank(self.text(row, column)) else self._read(row, column, parse)
 
     def number(self, row: int, column: str) -> float | None:
         """A measurement in its own unit, or ``None`` if it is blank or bad."""
@@ -132,3 +133,10 @@ class Grid:
         except InputError as error:
             self.fault(row, column, error.cause, position)
             return None
+
+
+def _is_remark(filled: Sequence[str]) -> bool:
+    """Whether a row, given its cells that are not empty, is a line of text or a row of totals."""
+    if words.squashed(filled[0]) in ("total", "totals"):
+        return not any(cell.isalpha() for cell in filled[1:])
+    return len(filled) == 1 and " " in filled[0]

@@ -27,6 +27,8 @@ MEASURES: dict[str, Measure] = {
 }
 LISTS = ("candidate_unacceptable", "donor_hla")
 """Columns that may be spread over several headings."""
+CONSENTS = ("donor_gives", "donor_grafts")
+"""Columns where "none" and "unknown" must not pass for an empty cell, which means consent."""
 
 _ID = "(?:id|no|nr|number|code)?"
 _VOLUME = "(?:volume|vol)?"

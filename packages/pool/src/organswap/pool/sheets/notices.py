@@ -18,6 +18,7 @@ from organswap.pool.sheets.entries import Entries
 from organswap.pool.sheets.locate import Located
 
 _MOST_NAMED = 12
+_MOST_COMPATIBLE_NAMED = 200
 
 
 def about_layout(located: Located, entries: Entries) -> Iterator[str]:
@@ -106,7 +107,8 @@ def about_compatible_pairs(compatible: Sequence[str], included: bool) -> Iterato
             if included
             else "are left out, unless asked in with --include-compatible"
         )
-        yield f"Pairs who are compatible with each other {fate}: {_ids(compatible)}."
+        named = _some([quoted(pair) for pair in compatible], _MOST_COMPATIBLE_NAMED)
+        yield f"Pairs who are compatible with each other {fate}: {named}."
 
 
 def _rows_named(ids: Sequence[str], chosen: Iterable[bool]) -> str:
@@ -117,6 +119,6 @@ def _ids(ids: Iterable[str]) -> str:
     return _some([quoted(person) for person in ids])
 
 
-def _some(things: Sequence[str]) -> str:
-    more = len(things) - _MOST_NAMED
-    return ", ".join(things[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+def _some(things: Sequence[str], most: int = _MOST_NAMED) -> str:
+    more = len(things) - most
+    return ", ".join(things[:most]) + (f" and {more:,} more" if more > 0 else "")

@@ -14,7 +14,8 @@ from organswap.pool.rules.graft import GRAFTS
 from organswap.pool.rules.hla import parse_antigens
 
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
-_NOTHING = ("", "-", "--", "n/a", "n.a.", "na", "null", "nan", "none", "nil")
+_FILLERS = ("", "-", "--", "n/a", "n.a.", "na", "null", "nan")
+_NOTHING = (*_FILLERS, "none", "nil")
 _UNKNOWN = ("?", "unknown", "not known")
 _BLOOD_TYPE = re.compile(
     r"(?:type|group)?(a[12]?b|a[12]?|b|o|0)(?:rh)?d?(?:[+-](?:ve)?|pos(?:itive?)?|neg(?:ative?)?)?"
@@ -56,6 +57,11 @@ def plain(text: str) -> str:
 def squashed(text: str) -> str:
     """Only the letters and digits of some text, in lower case."""
     return re.sub(r"[\W_]", "", plain(text))
+
+
+def is_filler(cell: str) -> bool:
+    """Whether a cell says nothing at all."""
+    return plain(cell) in _FILLERS
 
 
 def is_empty(cell: str) -> bool:
