@@ -2,8 +2,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from organswap.pool import InputError
-from organswap.pool.rules import GRAFTS, DonorWeight, GraftSize, grafts, why_not
+from organswap.pool import Exchange, InputError, Matching
+from organswap.pool.rules import (
+    GRAFTS,
+    DonorWeight,
+    GraftSize,
+    grafts,
+    grafts_by_candidate,
+    why_not,
+)
 from tests.rules.people import pool_of
 
 MEASURED = {"liver_ml": 1500, "right_lobe_ml": 960, "left_lobe_ml": 540, "segments_2_3_ml": 240}
@@ -156,3 +163,11 @@ def test_there_is_no_graft_for_a_kidney_or_under_the_weight_rule():
 def test_senseless_limits_are_refused(limits):
     with pytest.raises(InputError):
         GraftSize(**limits)
+
+
+def test_a_matching_names_the_grafts_of_its_livers():
+    candidates = [{"organ": organ, "weight_kg": 60} for organ in ("kidney", "liver")]
+    pool = pool_of([GraftSize()], [MEASURED] * 2, candidates)
+    chains = Exchange("chain", ("d0",), ("c1",)), Exchange("chain", ("d1",), ("c0",))
+    assert grafts_by_candidate(pool, Matching(chains)) == {"c1": "left lobe"}
+    assert grafts_by_candidate(pool, Matching(())) == {}

@@ -11,6 +11,7 @@ from organswap.cli.liver_options import liver_options
 from organswap.cli.options import Db, ProfileName, Replace, Seed, option_group
 from organswap.cli.output import counted, say
 from organswap.cli.progress import working
+from organswap.cli.summary import describe_pool
 
 
 def _donors(text: str) -> int | list[float]:
@@ -85,8 +86,4 @@ def generate(
         )
     with working(f"Storing {counted(len(pool.arcs), 'arc')}"), databases.writing(db) as database:
         database.save_pool(pool, replace=replace)
-    say(
-        f"Stored pool {name!r} in {database.path}: {counted(pairs, 'candidate')}, "
-        f"{counted(len(pool.donors), 'donor')} ({counted(altruists, 'altruist')}), "
-        f"{counted(len(pool.arcs), 'arc')}."
-    )
+    say(f"Stored pool {name!r} in {database.path}: {describe_pool(pool)}.")

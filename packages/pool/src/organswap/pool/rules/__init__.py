@@ -7,6 +7,7 @@ from organswap.pool.rules.crossmatch import VirtualCrossmatch
 from organswap.pool.rules.graft import GRAFTS, Grafts, GraftSize
 from organswap.pool.rules.reasons import (
     grafts,
+    grafts_by_candidate,
     notices,
     obstacles_for_candidate,
     obstacles_for_donor,
@@ -27,6 +28,7 @@ __all__ = [
     "Willingness",
     "connect",
     "grafts",
+    "grafts_by_candidate",
     "luck",
     "notices",
     "obstacles_for_candidate",

@@ -7,6 +7,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import ArrayLike
 
+from organswap.pool.matching import Matching
 from organswap.pool.pool import Pool
 from organswap.pool.rules.chance import RandomCrossmatch, RandomFailure
 from organswap.pool.rules.graft import Grafts, GraftSize
@@ -61,6 +62,17 @@ def grafts(pool: Pool, donor_rows: ArrayLike, candidate_rows: ArrayLike) -> Graf
         if isinstance(rule, GraftSize):
             return rule.choose(pool.donors, pool.candidates, *_paired(donor_rows, candidate_rows))
     return None
+
+
+def grafts_by_candidate(pool: Pool, matching: Matching) -> dict[str, str]:
+    """The name of the graft that each candidate of a matching receives, for those who have one."""
+    donors = [pool.donor_row(donor) for exchange in matching.exchanges for donor in exchange.donors]
+    chosen = grafts(pool, donors, [pool.candidate_row(each) for each in matching.candidates])
+    if chosen is None:
+        return {}
+    return {
+        each: name for each, name in zip(matching.candidates, chosen.names, strict=True) if name
+    }
 
 
 def notices(pool: Pool) -> list[str]:
