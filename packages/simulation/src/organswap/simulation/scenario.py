@@ -13,6 +13,7 @@ from organswap.generator import Profile
 from organswap.models.objectives import OBJECTIVES
 from organswap.pool import InputError, limits
 from organswap.pool.rules import Rule
+from organswap.pool.rules.record import liver_rule_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,9 +70,9 @@ class Scenario:
             object.__setattr__(self, name, allowed.checked(name, getattr(self, name)))
         if not isinstance(self.bridge_donors, bool):
             raise InputError(f"bridge_donors must be true or false, not {self.bridge_donors!r}")
-        for name, kind in (("profile", Profile), ("liver_rule", Rule)):
-            if not isinstance(value := getattr(self, name), str | kind):
-                raise InputError(f"{name} must be a name, not {value!r}")
+        if not isinstance(self.profile, str | Profile):
+            raise InputError(f"profile must be a name, not {self.profile!r}")
+        liver_rule_of(self.liver_rule)
 
     def changed(self, settings: Mapping[str, Any]) -> Scenario:
         """A copy with some settings replaced. An unknown name is an ``InputError``."""

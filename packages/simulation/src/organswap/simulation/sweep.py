@@ -37,7 +37,7 @@ class Sweep:
             )
         for setting, values in self.grid.items():
             self._check_axis(setting, values)
-        if len(self) > MOST_RUNS:
+        if self.size > MOST_RUNS:
             raise InputError(f"the sweep has more than {MOST_RUNS:,} runs, which is the limit")
         self.scenario.changed({"seed": self.scenario.seed + self.repetitions - 1})
 
@@ -68,7 +68,9 @@ class Sweep:
             for variant, scenario in variants.items():
                 yield f"{self.name}:{variant}:{seed}", variant, scenario.changed({"seed": seed})
 
-    def __len__(self) -> int:
+    @property
+    def size(self) -> int:
+        """How many runs it has."""
         return self.repetitions * math.prod(map(len, self.grid.values()))
 
 

@@ -44,9 +44,9 @@ def sweep(
             progress=lambda done, runs: show(f"{done} of {counted(runs, 'run')} stored"),
         )
     if as_json:
-        print_json({"name": planned.name, "runs": len(planned), "summary": summary.to_dicts()})
+        print_json({"name": planned.name, "runs": planned.size, "summary": summary.to_dicts()})
     else:
-        _summarise(f"{planned.name}: {counted(len(planned), 'run')}", summary)
+        _summarise(f"{planned.name}: {counted(planned.size, 'run')}", summary)
 
 
 def _summarise(title: str, summary: pl.DataFrame) -> None:

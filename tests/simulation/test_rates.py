@@ -1,0 +1,99 @@
+"""Events happen at the rates that the settings state."""
+
+import math
+
+import polars as pl
+import pytest
+from scipy import stats
+
+from organswap.models.clearer import clear
+from organswap.pool import Matching
+from organswap.simulation import Scenario, simulate
+from organswap.simulation.cohort import Cohort
+from tests.simulation.runs import SMALL, nobody
+
+LEVEL = 0.001
+
+
+def fits(events, trials, chance):
+    """The count fits the chance, and is large enough to reject one that is a quarter higher."""
+    p, p_if_higher = (stats.binomtest(events, trials, p).pvalue for p in (chance, 1.25 * chance))
+    return p > LEVEL > p_if_higher
+
+
+@pytest.fixture(scope="module")
+def unmatched():
+    """The paper's arrivals and lifetimes, with no clearing."""
+    return simulate(match_interval=99, altruist_arrivals=40, donor_dropout=0.1)
+
+
+def test_the_defaults_are_the_papers():
+    paper = Scenario()
+    assert (paper.start_pairs, paper.arrivals, paper.months) == (1024, 213, 24)
+    assert (paper.match_failure, paper.failure_rate, paper.max_cycle) == (0.5, 0, 3)
+    assert math.exp(-120 / paper.kidney_lifetime) == pytest.approx(0.12, abs=1e-4)
+
+
+def test_arrivals_are_poisson():
+    cohort = Cohort.draw(Scenario(start_pairs=0, arrivals=4, altruist_arrivals=2, months=1000))
+    pairs = len(cohort.population.candidates)
+    for months, rate in ((cohort.arrival[:pairs], 4), (cohort.arrival[pairs:], 2)):
+        counts = [int((months == month).sum()) for month in range(1, 1001)]
+        seen = [counts.count(k) for k in range(7)]
+        chances = [*stats.poisson.pmf(range(7), rate), stats.poisson.sf(6, rate)]
+        expected = [1000 * chance for chance in chances]
+        assert stats.chisquare([*seen, 1000 - sum(seen)], expected).pvalue > LEVEL
+
+
+@pytest.mark.parametrize(("organ", "chance"), [("kidney", 0.0175), ("liver", 0.0540)])
+def test_departures_by_organ(unmatched, organ, chance):
+    months = unmatched.months.filter(organ=organ)
+    at_risk = (months["carried_over"] + months["arrived"]).sum()
+    assert fits(months["departed"].sum(), at_risk, chance)
+
+
+def test_the_organ_mix(unmatched):
+    livers = len(unmatched.candidates.filter(organ="liver"))
+    assert fits(livers, len(unmatched.candidates), 16_075 / (16_075 + 93_860))
+
+
+def test_altruists_drop_out(unmatched):
+    altruists = unmatched.donors.filter(pl.col("candidate").is_null())
+    at_risk = (altruists["exit_month"].fill_null(24) - altruists["arrival_month"] + 1).sum()
+    assert fits(len(altruists.filter(outcome="departed")), at_risk, 0.1)
+
+
+def test_bridge_donors_drop_out_from_the_month_after():
+    def chains_once(pool, month):
+        return clear(pool, max_cycle=2, max_chain=1) if month == 1 else Matching()
+
+    settings = {"start_pairs": 600, "start_altruists": 2000, "arrivals": 0, "months": 4}
+    run = simulate(policy=chains_once, match_failure=0, donor_dropout=0.5, **settings)
+    bridges = run.donors.filter(bridge_month=1)
+    at_risk = (bridges["exit_month"].fill_null(4) - 1).sum()
+    assert fits(len(bridges.filter(outcome="departed")), at_risk, 0.5)
+
+
+@pytest.mark.parametrize("chance", [0.3, 0.5])
+def test_matched_arcs_fail_at_their_first_trial(chance):
+    run = simulate(start_pairs=400, arrivals=200, months=8, match_failure=chance, max_cycle=2)
+    first = run.matches.unique(["donor", "candidate"], keep="first")
+    assert fits(len(first.filter(outcome="failed")), len(first), chance)
+
+
+@pytest.mark.parametrize(("chance", "outcome"), [(0, "transplanted"), (1, "failed")])
+def test_certain_luck(chance, outcome):
+    assert set(simulate(SMALL, match_failure=chance).matches["outcome"]) == {outcome}
+
+
+def test_nobody_dies_with_an_endless_life():
+    run = simulate(SMALL, policy=nobody, liver_lifetime=math.inf, kidney_lifetime=math.inf)
+    assert set(run.candidates["outcome"]) == {"waiting"}
+
+
+def test_only_the_starting_kidney_candidates_are_made_more_sensitised():
+    plain, raised = (simulate(SMALL, policy=nobody, start_cpra=cpra) for cpra in (0, 0.95))
+    chosen = (pl.col("arrival_month") == 0) & (pl.col("organ") == "kidney")
+    assert set(raised.candidates.filter(chosen)["cpra"]) == {0.95}
+    assert raised.candidates.filter(~chosen).equals(plain.candidates.filter(~chosen))
+    assert raised.clearings["arcs"][0] < plain.clearings["arcs"][0]
