@@ -96,16 +96,25 @@ def test_kep_solver_reaches_the_optimum_of_an_export(kep_python, tmp_path):
     arcs = [
         (donor, candidate, rng.random(), rng.random())
         for donor, own in donors.items()
-        for candidate in [*AWKWARD, "no donor"]
+        for candidate in AWKWARD
         if candidate != own and rng.random() < 0.1
     ]
-    pool = Pool.from_arcs(donors, arcs, ["no donor"])
+    pool = Pool.from_arcs(donors, arcs)
     best = optimum(pool, 3, 2)
     assert best > optimum(pool, 3, 0) > 0
     assert best > optimum(pool.without(donors=[f"{c} b" for c in AWKWARD]), 3, 2)
     write_pool(pool, tmp_path / "p.json")
     answer = solve_with_kep_solver(kep_python, tmp_path / "p.json", 3, 2)
     assert (answer["transplants"], answer["values"]) == (best, [best + 2])
+
+
+def test_kep_solver_ends_no_chain_at_a_candidate_without_a_donor(kep_python, tmp_path):
+    pool = Pool.from_arcs({"a": None}, [("a", "c")], ["c"])
+    write_pool(pool, tmp_path / "p.json")
+    assert (
+        optimum(pool),
+        solve_with_kep_solver(kep_python, tmp_path / "p.json")["transplants"],
+    ) == (1, 0)
 
 
 @pytest.mark.parametrize(

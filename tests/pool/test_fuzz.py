@@ -92,11 +92,19 @@ def test_files_that_go_together(tmp_path, suffix, main):
     fuzz(tmp_path / f"p.{suffix}", lambda: read_pool(tmp_path / f"p.{main}"))
 
 
-@pytest.mark.parametrize("suffix", ["wmd", "json", "csv", "parquet"])
+@pytest.mark.parametrize("suffix", ["wmd", "json", "csv"])
 def test_exports(tmp_path, suffix):
     path = tmp_path / f"p.{suffix}"
     write_pool(EXAMPLE.without(candidates=[1]), path)
-    fuzz(path, lambda: read_pool(path), flipped if suffix == "parquet" else mutated)
+    fuzz(path, lambda: read_pool(path))
+
+
+def test_damaged_parquet_is_never_another_graph(tmp_path):
+    def read():
+        assert graph(read_pool(tmp_path / "p.parquet")) == graph(EXAMPLE)
+
+    write_pool(EXAMPLE, tmp_path / "p.parquet")
+    fuzz(tmp_path / "p.parquet", read, flipped)
 
 
 def test_results(tmp_path):

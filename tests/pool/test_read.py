@@ -138,6 +138,7 @@ def test_what_is_guessed_or_left_out_is_said(tmp_path, old, new, warning):
 
 def test_a_table_saved_with_semicolons_and_a_title_is_the_same_pool(tmp_path):
     text = FILES["table.csv"].replace(",", " ; ").replace(".", ",").replace("record", '"Record"')
+    text = text.replace("donor_age", "DONOR Age")
     pool = read_pool(saved(tmp_path, "p.csv", f"sep=;\nOur pool\n;;;;\n{text};;;;\n"))
     assert_same(pool, read_pool(saved(tmp_path, "q.csv", FILES["table.csv"])))
     assert pool.donors["age"][0] == 50.5

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import io
 import re
 from collections.abc import Iterator
@@ -77,7 +78,9 @@ def csv_text(pool: Pool) -> Iterator[str]:
         yield "\ufeff"  # or Excel would take the file for a Windows code page
     yield csv_line([*people, _DESCRIPTION])
     for row in zip(*people.values(), strict=True):
-        yield csv_line([*row, None])
+        line = csv_line([*row, None])
+        limits.check(len(line), csv.field_size_limit(), "characters in one person's row")
+        yield line
     ending = ",{},{}" + "," * (len(people) - 4) + "\n"
     heads = [csv_cell(candidate) for candidate in pool.candidates.ids]
     for donor, arcs in zip(pool.donors.ids, arc_texts(pool, heads, ending, ending), strict=True):
@@ -145,7 +148,10 @@ class _Table:
     def _try_header(self, row: list[str]) -> None:
         fixed = (*records.KEYS, *records.VALUES)
         names = [cell.strip() for cell in row]
-        names = [name.lower() if name.lower() in (*fixed, _DESCRIPTION) else name for name in names]
+        names = [
+            name if name.startswith(records.PREFIXES) else "_".join(name.lower().split())
+            for name in names
+        ]
         if not set(records.KEYS) <= set(names):
             return
         records.check_columns([name for name in names if name not in ("", _DESCRIPTION)])

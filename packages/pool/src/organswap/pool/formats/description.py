@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from organswap.pool import limits
 from organswap.pool.errors import InputError
+from organswap.pool.files.json_stream import JsonStream
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
 
@@ -51,9 +53,12 @@ def describe(pool: Pool) -> str:
         "details": dict(pool.details),
     }
     try:
-        return json.dumps(fields, allow_nan=False)
+        text = json.dumps(fields, allow_nan=False)
+        JsonStream([f"[{text}]"], "", limits.ENTRY_BYTES).value()  # as deep as it will lie
     except (TypeError, ValueError) as error:
-        raise InputError(f"the pool's details hold what JSON cannot ({error})") from None
+        cause = error.cause if isinstance(error, InputError) else error
+        raise InputError(f"the pool's details cannot be kept as JSON ({cause})") from None
+    return text
 
 
 def kinds(people: People) -> dict[str, str]:

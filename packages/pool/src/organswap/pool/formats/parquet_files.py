@@ -93,8 +93,13 @@ def _read(source: BinaryIO, builder: PoolBuilder, path: StrPath) -> Pool:
     size, done = min(arrow.BATCH_ROWS, _BATCH_CELLS // len(schema)), 0
     for group in range(table.num_row_groups):
         for batch in table.iter_batches(size, [group], use_threads=False):
+            batch.validate(full=True)
             _add(builder, batch, done + 1)
             done += len(batch)
+    if done != table.metadata.num_rows:
+        raise InputError(
+            f"the footer states {table.metadata.num_rows:,} rows, and the file has {done:,}"
+        )
     return builder.finish()
 
 

@@ -18,6 +18,7 @@ from organswap.pool.pool import Pool
 
 KEYS = ("record", "donor", "candidate")
 VALUES = ("weight", "success_probability")
+PREFIXES = ("candidate_", "donor_")
 
 
 def people_columns(pool: Pool) -> dict[str, list[Any]]:
@@ -48,7 +49,7 @@ def check_columns(names: Sequence[str]) -> None:
     for name, count in Counter(names).items():
         if count > 1:
             raise InputError(f"there are {count} columns named {quoted(name)}")
-        if name not in KEYS + VALUES and not name.startswith(("candidate_", "donor_")):
+        if name not in KEYS + VALUES and not name.startswith(PREFIXES):
             raise InputError(
                 f"the column {quoted(name)} is not one of {', '.join(KEYS + VALUES)}, "
                 "nor an attribute, whose name starts 'candidate_' or 'donor_'"

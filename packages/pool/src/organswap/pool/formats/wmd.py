@@ -56,7 +56,7 @@ def _current_header(lines: Lines) -> _Header:
     listed: dict[int, bool] = {}
     vertices, vertices_line = 0, 0
     while (lines.peek() or "").startswith("#"):
-        key, _, value = (lines.take() or "").lstrip("#").partition(":")
+        key, _, value = (lines.take() or "").strip("#,").partition(":")
         key = " ".join(key.upper().split())
         if vertex := _VERTEX.fullmatch(key):
             _name_vertex(lines, listed, int(vertex[1]), value)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from organswap.pool import limits
+from organswap.pool.errors import InputError, quoted
 from organswap.pool.files.content import StrPath
 from organswap.pool.files.json_stream import JsonStream
 from organswap.pool.files.text import stream_text
@@ -36,12 +37,11 @@ def json_text(pool: Pool) -> Iterator[str]:
         own = pool.paired_with[row]
         role = {"altruistic": True} if own == ALTRUIST else {"sources": [pool.candidates.ids[own]]}
         start = json.dumps(role | fields).removesuffix("}")
-        yield f"{',' * bool(row)}\n{json.dumps(donor)}: {start}, "
-        yield f'"matches": [{", ".join(matches)}]}}'
+        yield _entry(row, donor, f'{start}, "matches": [{", ".join(matches)}]}}')
     yield '\n},\n"recipients": {'
     candidates = _fields(pool.candidates, {"cpra": "pra", "blood_type": "bloodtype"})
     for row, (candidate, fields) in enumerate(zip(pool.candidates.ids, candidates, strict=True)):
-        yield f"{',' * bool(row)}\n{json.dumps(candidate)}: {json.dumps(fields)}"
+        yield _entry(row, candidate, json.dumps(fields))
     yield "\n}}\n"
 
 
@@ -61,6 +61,12 @@ def _parts(stream: JsonStream) -> Iterator[Section | Entry]:
         else:
             yield Section(name, stream.value(), line)
     stream.finish()
+
+
+def _entry(row: int, person: str, fields: str) -> str:
+    if len(fields) > limits.ENTRY_BYTES:
+        raise InputError(f"{quoted(person)}: {limits.entry_too_large()}; write .parquet instead")
+    return f"{',' if row else ''}\n{json.dumps(person)}: {fields}"
 
 
 def _fields(people: People, kep_names: dict[str, str]) -> Iterator[dict[str, Any]]:
