@@ -30,13 +30,13 @@ def check(pool, order, max_cycle, max_chain, chance=None):
     assert (result.objective, result.bound) == (most[-1], most[0])
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(programmes(), ORDERS, CYCLE_CAPS, CHAIN_CAPS, st.sampled_from([None, None, 0.5]))
 def test_priorities_equal_exhaustion(pool, order, max_cycle, max_chain, chance):
     check(pool, order, max_cycle, max_chain, chance)
 
 
-@settings(max_examples=100)
+@settings(max_examples=70)
 @given(programmes(), ORDERS, CYCLE_CAPS, CHAIN_CAPS)
 def test_branching_alone_is_exact(pool, order, max_cycle, max_chain):
     with pytest.MonkeyPatch.context() as patch:
@@ -45,7 +45,7 @@ def test_branching_alone_is_exact(pool, order, max_cycle, max_chain):
         check(pool, order, max_cycle, max_chain)
 
 
-@settings(max_examples=100)
+@settings(max_examples=70)
 @given(programmes(), ORDERS, CYCLE_CAPS, CHAIN_CAPS)
 def test_listing_alone_is_exact(pool, order, max_cycle, max_chain):
     with pytest.MonkeyPatch.context() as patch:

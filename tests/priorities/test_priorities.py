@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from organswap.generator import generate
-from organswap.models.priorities import clear_by_priorities
+from organswap.models import clear, clear_by_priorities
 from organswap.pool import InputError, People, Pool
 
 
@@ -64,6 +64,11 @@ def test_bad_priorities_are_refused(rivals, order, cause):
         clear_by_priorities(rivals, order)
 
 
+def test_sizes_need_a_cap():
+    with pytest.raises(InputError, match="needs caps on cycles and chains below 20"):
+        clear_by_priorities(generate("liver", 21, 1), ["fewest-long-exchanges"], None)
+
+
 def test_nothing_is_called_optimal_without_time(rivals):
     result = clear_by_priorities(rivals, ["children"], time_limit=0)
     assert result.status == "time_limit"
@@ -95,3 +100,18 @@ def test_cycles_of_seven_among_200_liver_pairs():
     assert (result.status, result.transplants) == ("optimal", uncapped)
     result.matching.check(pool, 7)
     assert clear_by_priorities(pool, order, 7, time_limit=None).matching == result.matching
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_two_priorities_equal_one_weighted_model_on_pools_too_large_for_exhaustion(seed):
+    pool = generate("liver", 40, seed, altruists=seed % 3)
+    weights = np.random.default_rng(seed).integers(0, 20, len(pool.arcs)).astype(float)
+    caps = (3, 4, 5, 9)[seed % 4], (4, 9)[seed % 5 == 0]
+
+    def weighted(column):
+        return replace(pool, arcs=replace(pool.arcs, weights=column))
+
+    result = clear_by_priorities(weighted(weights), ["transplants", "weight"], *caps)
+    peer = clear(weighted(weights + 1000), *caps, objective="weight", method="position-indexed")
+    assert result.status == peer.status == "optimal"
+    assert tuple(stages(result, "value").values()) == divmod(peer.objective, 1000)

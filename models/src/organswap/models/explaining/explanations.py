@@ -78,6 +78,6 @@ def _force_each(forcer: Forcer, rows: list[int], control: Control) -> dict[int, 
                 return forcings
             share = Share(control, 1 / min(len(rows) - done, FEWEST_SHARES))
             forcing = forcer.force(row, stages, share)
-            if forcing is not None and (forcing.proven or row not in forcings):
+            if forcing.proven or row not in forcings:
                 forcings[row] = forcing
     return forcings

@@ -9,12 +9,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from organswap.models.control import Control
+from organswap.models.explaining.routes import Routes
 from organswap.models.objectives import OBJECTIVES
-from organswap.models.priorities.criteria import Criterion, counting, criteria
+from organswap.models.priorities.criteria import counting, criteria
 from organswap.models.priorities.incumbent import Incumbent
 from organswap.models.priorities.names import METHOD, priorities_of
 from organswap.models.priorities.scores import Exchanges, Network, Region
-from organswap.models.priorities.sequence import SHARE_OF_TIME, Solver
+from organswap.models.priorities.sequence import SHARE_OF_TIME, Share, Solver
 from organswap.pool import Clearing
 from organswap.pool.explanation import Forcing
 
@@ -40,16 +41,13 @@ class Forcer:
         self.leading = names.index("transplants") + 1 if "transplants" in names else len(names)
         """How many stages settle the number of transplants."""
 
-    def force(self, row: int, stages: int, control: Control) -> Forcing | None:
-        """The best matching with a candidate by the first ``stages``, unless time allows none."""
+    def force(self, row: int, stages: int, control: Control) -> Forcing:
+        """The best matching with a candidate by the first ``stages`` that time allows."""
         network, order, solver = self.network, self.order[:stages], Solver(self.network, control)
         included = counting(network, np.arange(network.graph.candidates) == row)
-        entry = Incumbent(Region.whole(network), included, self._substituted(row))
-        solver.solve(Criterion("", "an exchange for the candidate", included), entry, is_last=True)
-        if not entry.value:
-            return None
-        start = entry.exchanges[network.values(included, entry.exchanges) > 0]
-        region = entry.region.holding(included, 1)
+        start = self._substituted(row)
+        start = start if len(start) else Routes(network).exchange(row)
+        region = Region.whole(network).holding(included, 1)
         first = Incumbent(region, order[0].score, self._with_the_rest(start))
         first.limit(self.known[0][1])
         if solver.is_large and not first.proven:
@@ -115,7 +113,7 @@ class Forcer:
         weights = bonus * (pool.arcs.candidates == row)
         weights[network.graph.positions] += score.sure
         rewarded = replace(pool, arcs=replace(pool.arcs, weights=weights))
-        result = solver.clear(rewarded, "weight", SHARE_OF_TIME * solver.control.remaining)
+        result = solver.clear(rewarded, "weight", Share(solver.control, SHARE_OF_TIME))
         first.offer(network.exchanges(result.matching))
         first.limit(result.bound - bonus)
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from organswap.models.explaining.routes import Routes
 from organswap.models.priorities.scores import Network
 from organswap.pool import Clearing
 from organswap.pool.explanation import Explanation
@@ -24,6 +23,7 @@ class Reasons:
             for exchange in clearing.matching.exchanges
             for candidate in exchange.candidates
         }
+        self._routes = Routes(network)
         self._arcs_in = np.bincount(network.heads, minlength=network.graph.candidates)
 
     def explain(self, row: int) -> Explanation:
@@ -35,7 +35,7 @@ class Reasons:
             return Explanation(candidate, "matched", detail, exchange=exchange)
         if not self._arcs_in[row]:
             return self._no_donor(row)
-        cycle, chain = self._shortest_cycle(row), int(self._chain_lengths[row])
+        cycle, chain = self._routes.cycle_length(row), self._routes.chain_length(row)
         takers = int(self.network.linked[row].sum())
         donors = _counted(self._arcs_in[row], "donor")
         if 0 < cycle <= problem.max_cycle or 0 < chain <= problem.max_chain:
@@ -84,27 +84,6 @@ class Reasons:
             return " No chain reaches them."
         length, cap = _counted(chain, "transplant"), self.network.problem.max_chain
         return f" The shortest chain to them has {length}; the cap is {cap}."
-
-    def _shortest_cycle(self, row: int) -> int:
-        return int(self._distances(np.array([row]), row)[row])
-
-    @cached_property
-    def _chain_lengths(self) -> NDArray[np.int64]:
-        return self._distances(np.arange(self.network.graph.candidates, self.network.graph.size))
-
-    def _distances(self, sources: NDArray[np.int64], goal: int | None = None) -> NDArray[np.int64]:
-        """The fewest arcs from any source to each candidate, or 0. Stops at ``goal``."""
-        linked = self.network.linked
-        distances = np.zeros(linked.shape[1], dtype=np.int64)
-        frontier, steps = sources, 1
-        while len(frontier):
-            if goal is not None and linked[frontier, goal].any():
-                distances[goal] = steps
-                break
-            frontier = np.flatnonzero(linked[frontier].any(axis=0) & (distances == 0))
-            distances[frontier] = steps
-            steps += 1
-        return distances
 
 
 def _counted(count: int, noun: str) -> str:

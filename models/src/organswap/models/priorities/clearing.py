@@ -10,7 +10,7 @@ from organswap.models.control import Control, Progress
 from organswap.models.priorities.names import METHOD, parse_priorities
 from organswap.models.problem import Problem
 from organswap.models.result import Result, conclude
-from organswap.pool import Pool, Settings
+from organswap.pool import InputError, Pool, Settings
 from organswap.pool.clearing import Status
 
 if TYPE_CHECKING:
@@ -38,6 +38,8 @@ def clear_by_priorities(
     ``bound`` limits those of any matching within the caps, whatever its priorities.
     """
     control = Control(time_limit, progress)
+    if seed < 0:
+        raise InputError("the seed must be 0 or more")
     wanted = parse_priorities(priorities)
     settings = Settings(max_cycle, max_chain, "transplants", METHOD, success_probability)
     problem = Problem(pool, settings)
@@ -49,6 +51,10 @@ def clear_by_priorities(
 
     with control.catching_interrupts():
         network = Network(pool, settings)
+        if not network.is_searchable:
+            raise InputError(
+                "this pool is too large for priorities with such long caps; lower them"
+            )
         order = [criterion for priority in wanted for criterion in criteria(network, priority)]
         solver = Solver(network, control, seed)
         first = Incumbent(Region.whole(network), order[0].score, network.no_exchanges())

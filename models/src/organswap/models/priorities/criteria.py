@@ -13,6 +13,7 @@ from organswap.models.priorities.scores import CHAIN, CYCLE, Flags, Floats, Netw
 from organswap.pool import InputError
 from organswap.pool.rules import GRAFTS, grafts
 
+MOST_SIZES = 20
 _MEASURES = {
     "transplants": "transplants",
     "weight": "total weight",
@@ -47,6 +48,10 @@ def criteria(network: Network, priority: Priority) -> Iterator[Criterion]:
         yield Criterion(text, "right lobes", Score(-_right_lobes(network)), -1)
     elif name == "fewest-long-exchanges":
         largest = max(network.problem.max_cycle, network.problem.max_chain + 1, 3)
+        if largest > MOST_SIZES:
+            raise InputError(
+                f"the priority {name!r} needs caps on cycles and chains below {MOST_SIZES}"
+            )
         for size in range(largest, 2, -1):
             yield Criterion(text, f"{size}-way exchanges", Score(shapes=-_ways(network, size)), -1)
     else:

@@ -16,6 +16,8 @@ from organswap.pool.compiled import kernel
 Floats = NDArray[np.float64]
 
 WORK_BETWEEN_POLLS = 20_000_000
+SHORT = 7
+"""Longer exchanges are searched only while a start has patience left and has found nothing."""
 SURE, HOPEFUL, RISKY, CHANCE = range(4)
 
 
@@ -42,8 +44,8 @@ class Harvest(NamedTuple):
 
     The search keeps every exchange that gains over ``floor``, or else each start's best of each
     length that beats the shorter ones. ``uses`` counts down how many more each vertex may be in.
-    A start is given up after ``patience`` steps. ``excess`` receives a bound on each start's gain.
-    ``counts`` holds the exchanges found, which may exceed the room, and the starts given up.
+    A length is given up after ``patience`` steps. ``excess`` receives a bound on each start's gain.
+    ``counts`` holds the exchanges found, which may exceed the room, and the paths given up.
     """
 
     floor: float
@@ -210,8 +212,13 @@ def search(terms: Terms, harvest: Harvest, first: int) -> int:
         for part in (SURE, RISKY, CHANCE):
             if part == SURE or len(terms.risky):
                 work += _look_ahead(terms, harvest.uses, start, longest, part, ahead[part])
-        floor, before = harvest.floor, harvest.counts[0]
+        floor, before, deadline = harvest.floor, harvest.counts[0], work + harvest.patience
         for length in range(1, longest + 1):
+            has_enough = not harvest.keep_all and harvest.counts[0] > before
+            if length > SHORT and (has_enough or work > deadline):
+                harvest.excess[start] = np.inf
+                harvest.counts[1] += 1
+                break
             if len(terms.risky):
                 part = np.int64(HOPEFUL)  # type: ignore[assignment]
                 work += _look_ahead(terms, harvest.uses, start, length, part, ahead[part])

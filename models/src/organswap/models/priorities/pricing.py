@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from organswap.models.control import Control
-from organswap.models.priorities.kernels import Harvest, Terms, search
+from organswap.models.priorities.kernels import SHORT, Harvest, Terms, search
 from organswap.models.priorities.scores import NO_ARC, Exchanges, Flags, Floats, Region, Score
 
 UNLIMITED = 2**60
@@ -50,7 +50,7 @@ def best_exchanges(
 ) -> tuple[Exchanges, float]:
     """Exchanges that gain over ``floor``, and a bound on the total gain of any matching.
 
-    With ``spread`` they overlap little, and there is a finite bound only if none is found.
+    With ``spread`` they are short and overlap little, and the bound may be infinite.
     """
     network = region.network
     if region.listed is not None:
@@ -60,11 +60,15 @@ def best_exchanges(
         order = order[np.argsort(-gain[order], kind="stable")]
         best = order[np.unique(network.tails[listed[order, 0]], return_index=True)[1]]
         return listed[best], math.fsum(gain[best]) + floor * network.graph.size
-    room = network.graph.size * network.width
+    skips_long = spread and region.shapes[:, SHORT + 1 :].any()
+    if skips_long:
+        is_short = np.arange(network.width + 1)[:, None] <= SHORT
+        region = replace(region, shapes=region.shapes & is_short)
+    room = network.graph.size * min(network.width, SHORT + 1)
     harvest = _harvest(region, floor, False, USES_A_ROUND if spread else UNLIMITED, room)
     finished = _search(region, prices, open_arcs, harvest, control)
     found = harvest.found[: harvest.counts[0]]
-    bounded = finished and not (spread and len(found))
+    bounded = finished and not skips_long and not (spread and len(found))
     return found, math.fsum(harvest.excess) if bounded else math.inf
 
 

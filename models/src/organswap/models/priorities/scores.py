@@ -26,6 +26,7 @@ Exchanges = NDArray[np.int32]
 NO_ARC = -1
 CYCLE, CHAIN = 0, 1
 MOST_BACK_ARCS = 3
+MOST_STEPS = 500_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +86,11 @@ class Network:
         self.width = max(problem.max_cycle, problem.max_chain)
         self.can_fail = problem.chances is not None
         self.chances = self.along_arcs(problem.chances)
+
+    @property
+    def is_searchable(self) -> bool:
+        """Whether a search from one vertex, which nothing can stop, is over in about a second."""
+        return self.width * len(self.heads) <= MOST_STEPS
 
     def along_arcs(self, column: NDArray[np.floating] | Flags | None) -> Floats | float:
         """A column of the pool's arcs in the graph's order; 1 for a column that is absent."""

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from organswap.models.clearer import clear
+from organswap.models.clearer import solve_problem
 from organswap.models.control import Control
 from organswap.models.objectives import OBJECTIVES
 from organswap.models.priorities.criteria import Criterion
 from organswap.models.priorities.incumbent import Incumbent
 from organswap.models.priorities.scores import Network, Region
 from organswap.models.priorities.stage import solve_stage
+from organswap.models.problem import Problem
 from organswap.models.result import Result
 from organswap.pool import Pool
 
@@ -19,6 +20,8 @@ SHARE_OF_TIME = 0.7
 """Of the time left, what a stage may take while others are to come."""
 LARGE_POOL = 400
 """With more candidates than this, a plain first objective goes to the main clearer."""
+LONG_CAP = 20
+"""So it does with a longer cap than this."""
 
 
 class Share(Control):
@@ -72,25 +75,18 @@ class Solver:
         control = Share(self.control, 1.0 if is_last else SHARE_OF_TIME)
         is_plain = criterion.priority in OBJECTIVES and best.region.is_whole
         if is_plain and self.is_large and not control.stopped:
-            result = self.clear(self.network.problem.pool, criterion.priority, control.remaining)
+            result = self.clear(self.network.problem.pool, criterion.priority, control)
             best.offer(self.network.exchanges(result.matching))
             best.limit(result.bound)
-        return solve_stage(best, criterion.measure, control)
+        label = criterion.measure if criterion.sign > 0 else f"{criterion.measure} (negated)"
+        return solve_stage(best, label, control)
 
     @property
     def is_large(self) -> bool:
         """Whether the main clearer should take whatever it can."""
-        return self.network.graph.candidates > LARGE_POOL
+        return self.network.graph.candidates > LARGE_POOL or self.network.width > LONG_CAP
 
-    def clear(self, pool: Pool, objective: str, seconds: float) -> Result:
-        """Run the main clearer with the network's settings."""
-        settings = self.network.problem.settings
-        return clear(
-            pool,
-            settings.max_cycle,
-            settings.max_chain,
-            objective=objective,
-            time_limit=seconds,
-            success_probability=settings.success_probability,
-            seed=self.seed,
-        )
+    def clear(self, pool: Pool, objective: str, control: Control) -> Result:
+        """Run the main clearer with the network's caps."""
+        settings = replace(self.network.problem.settings, objective=objective)
+        return solve_problem(Problem(pool, settings), control, self.seed)

@@ -26,7 +26,7 @@ def solve_stage(best: Incumbent, label: str, control: Control) -> Region:
     """
     region, network = best.region, best.region.network
     listed = region.listed
-    if not best.proven and not control.stopped:
+    if not best.proven and not control.stopped and network.is_searchable:
         master = Master(region, best.score, best.exchanges, control)
         root = master.relax(Restrictions.none(network), math.inf, best.value)
         best.limit(root.bound)

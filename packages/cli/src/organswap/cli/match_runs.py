@@ -11,12 +11,13 @@ from organswap.cli.options import (
     MaxChain,
     MaxCycle,
     ObjectiveName,
+    Priorities,
     SuccessProbability,
     given,
     option_group,
 )
 from organswap.cli.output import note
-from organswap.cli.progress import working
+from organswap.cli.searching import search
 from organswap.cli.withdrawals import Withdrawals, withdraws
 
 if TYPE_CHECKING:
@@ -51,19 +52,7 @@ class MatchRun:
                 return Withdrawals.of(clearing).apply(opened.pool), clearing
             note(f"Clearing pool {name} for this answer only; `organswap clear` stores a clearing.")
         pool = self.without.apply(opened.pool)
-        return pool, self.without.record(self._clear(pool, time_limit))
-
-    def _clear(self, pool: Pool, time_limit: float | None) -> Clearing:
-        from organswap import models
-        from organswap.pool import InputError
-
-        settings = {**self.settings, "time_limit": time_limit}
-        with working("Clearing") as show:
-            if "priorities" not in settings:
-                return models.clear(pool, progress=show.search, **settings)
-            if "objective" in settings:
-                raise InputError("--priorities cannot be used together with --objective")
-            return models.clear_by_priorities(pool, progress=show.search, **settings)
+        return pool, self.without.record(search(pool, time_limit=time_limit, **self.settings))
 
 
 @withdraws
@@ -75,9 +64,7 @@ def _gather(
     max_cycle: MaxCycle = 3,
     max_chain: MaxChain = 3,
     objective: ObjectiveName = "transplants",
-    priorities: Annotated[
-        str | None, typer.Option(metavar="A,B,...", help="Objectives in order, as for clear.")
-    ] = None,
+    priorities: Priorities = None,
     success_probability: SuccessProbability = None,
     *,
     without: Withdrawals,

@@ -38,11 +38,11 @@ def write_matching(
         *facts.settings(clearing),
         *facts.data(pool),
     ]
-    sheets = {"transplants": [header, *body], "clearing": [("item", "value"), *about]}
-    write_bytes(path, _workbook(sheets), replace)
+    book = _workbook(transplants=[header, *body], clearing=[("item", "value"), *about])
+    write_bytes(path, book, replace)
 
 
-def _workbook(sheets: dict[str, Sequence[Sequence[Any]]]) -> bytes:
+def _workbook(**sheets: Sequence[Sequence[Any]]) -> bytes:
     import xlsxwriter
 
     stream = io.BytesIO()

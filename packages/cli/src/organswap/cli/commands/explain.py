@@ -13,8 +13,7 @@ from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.progress import working
 
 if TYPE_CHECKING:
-    from organswap.pool import Exchange
-    from organswap.pool.explanation import Explanation
+    from organswap.pool import Exchange, Explanation
 
 
 @reads_files
@@ -35,7 +34,7 @@ def explain(
     settings given here is cleared first. The time limit holds for that clearing, and again for
     the one that forces the candidate in.
     """
-    from organswap.models import explaining
+    from organswap import models
     from organswap.pool import InputError
     from organswap.pool.rules import notices
 
@@ -45,7 +44,7 @@ def explain(
     if candidate not in pool.candidates.rows:
         raise InputError(f"candidate {candidate!r} was withdrawn from this clearing")
     with working("Explaining"):
-        explanation = explaining.explain(pool, candidate, clearing, time_limit=time_limit)
+        explanation = models.explain(pool, candidate, clearing, time_limit=time_limit)
     if as_json:
         context = {"clearing_status": clearing.status, "notices": notices(pool)}
         print_json(explanation.to_dict() | context)
@@ -53,8 +52,6 @@ def explain(
     _print(explanation)
     if clearing.status != "optimal":
         say("\nThe clearing that this explains is not proven optimal.")
-    for notice in notices(pool) if opened.database else ():  # a file has just given its own
-        say(f"\nNote: {notice}")
 
 
 def _print(explanation: Explanation) -> None:

@@ -64,7 +64,7 @@ def write_output(
     from organswap.report import write_matching, write_report
 
     if path.suffix.lower() in PAGES:
-        from organswap.models.explaining import explain_unmatched
+        from organswap.models import explain_unmatched
 
         with working("Explaining the unmatched"):
             explanations = explain_unmatched(pool, clearing, time_limit=time_limit)

@@ -66,7 +66,7 @@ def _candidate(pool: Pool, candidate: str) -> dict[str, Any]:
 def _groups(pool: Pool, clearing: Clearing) -> list[tuple[str, int, int]]:
     """Groups of candidates, each with how many it has and how many of them are matched."""
     people, matched = pool.candidates, set(clearing.matching.candidates)
-    marks = {}
+    marks: dict[str, Any] = {}
     if "organ" in people and len(organs := sorted(set(people["organ"].tolist()) - {""})) > 1:
         marks |= {organ.capitalize(): people["organ"] == organ for organ in organs}
     if "blood_type" in people:
