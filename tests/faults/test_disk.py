@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from organswap.store import Database
 from tests.cli.running import organswap
 from tests.faults.children import Child, content, limit_file_size, obey_permissions
 
@@ -22,6 +23,15 @@ def test_a_full_disk(command, writes, fresh):
     assert_one_error(outcome, path, "no room to write")
     assert content(path) == before
     assert organswap(*writes[command], "--db", path).code == 0
+
+
+@pytest.mark.parametrize("pairs", [30, 2500])
+def test_as_the_disk_fills_the_exit_code_says_whether_the_work_was_kept(pairs, fresh):
+    for room in (0, 600_000):
+        path = fresh()
+        arguments = ["generate", "new", "--organ", "kidney", "--pairs", pairs, "--db", path]
+        outcome = Child(arguments, limit_file_size, path.stat().st_size + room).outcome()
+        assert Database(path).pool_names() == {0: ["old", "new"], 2: ["old"]}[outcome.code]
 
 
 def test_a_full_disk_leaves_no_half_made_database(tmp_path):

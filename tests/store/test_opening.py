@@ -1,5 +1,8 @@
+import _thread
 import pickle
+import signal
 import sqlite3
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -103,3 +106,19 @@ def test_threads_take_turns(database):
     with ThreadPoolExecutor(3) as threads:
         numbers = threads.map(database.save_clearing, ["sample"] * 3, [sample_clearing()] * 3)
     assert sorted(numbers) == [2, 3, 4]
+
+
+def test_ctrl_c_in_a_query_rolls_back_and_stays_ctrl_c(database):
+    def interrupted():
+        with database.transaction() as connection:
+            database.delete_pool("sample")
+            ctrl_c.start()
+            while True:
+                connection.execute("SELECT sum(hash(range)) FROM range(1e8::BIGINT)").fetchall()
+
+    ctrl_c = threading.Timer(0.1, _thread.interrupt_main)
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    signal.signal(signal.SIGINT, earlier)
+    assert database.pool_names() == ["sample"]

@@ -6,7 +6,6 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from organswap.cli.output import Figure, counted, print_table, say
-from organswap.cli.results import grafts_by_candidate
 from organswap.cli.withdrawals import Withdrawals
 
 if TYPE_CHECKING:
@@ -133,7 +132,9 @@ def _print_lengths(clearing: Clearing) -> None:
 
 
 def _print_transplants(pool: Pool, clearing: Clearing) -> None:
-    grafts = grafts_by_candidate(pool, clearing)
+    from organswap.pool.rules import grafts_by_candidate
+
+    grafts = grafts_by_candidate(pool, clearing.matching)
     say()
     print_table(
         ["exchange", "donor", "candidate", *(["graft"] if grafts else [])],

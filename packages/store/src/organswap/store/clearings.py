@@ -21,7 +21,7 @@ def numbers(connection: DuckDBPyConnection, key: int) -> list[int]:
 
 def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearing) -> int:
     """Store a clearing of a stored pool, whose arcs are not needed, and return its number."""
-    from organswap.pool.rules import grafts
+    from organswap.pool.rules import grafts_by_candidate
 
     number = max(numbers(connection, key), default=0) + 1
     connection.execute(
@@ -40,18 +40,15 @@ def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearin
         ],
     )
     exchanges = clearing.matching.exchanges
-    donors = [donor for exchange in exchanges for donor in exchange.donors]
-    candidates = clearing.matching.candidates
+    candidates, grafts = clearing.matching.candidates, grafts_by_candidate(pool, clearing.matching)
     steps = {
         "exchange": [k for k, exchange in enumerate(exchanges, 1) for _ in exchange.donors],
         "kind": [exchange.kind for exchange in exchanges for _ in exchange.donors],
         "position": [k + 1 for exchange in exchanges for k in range(len(exchange))],
-        "donor": donors,
+        "donor": [donor for exchange in exchanges for donor in exchange.donors],
         "candidate": candidates,
+        "graft": [grafts.get(candidate) for candidate in candidates],
     }
-    rows = list(map(pool.donor_row, donors)), list(map(pool.candidate_row, candidates))
-    if (chosen := grafts(pool, *rows)) is not None:
-        steps["graft"] = [name or None for name in chosen.names]
     insert(connection, "stored_transplants", steps, pool_key=key, clearing=number)
     return number
 

@@ -42,8 +42,8 @@ def plain_errors(path: Path) -> Iterator[None]:
     except UnicodeEncodeError as error:
         raise InputError(f"the text {error.object[:60]!a} is not valid Unicode", path) from None
     except RuntimeError as error:
-        if isinstance(error.__cause__, KeyboardInterrupt):  # how DuckDB passes on Ctrl-C
-            raise error.__cause__ from None
+        if str(error) == "Query interrupted":  # how DuckDB passes on Ctrl-C
+            raise KeyboardInterrupt from None
         raise
 
 

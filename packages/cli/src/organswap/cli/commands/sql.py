@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Literal
 
 import typer
@@ -38,6 +41,17 @@ def sql(
     from organswap.store.statements import answering
 
     text = decode(sys.stdin.buffer.read(), "standard input") if query == "-" else query
-    with answering(stocked(db).path, text, write=write, files=files) as answer:
+    path = stocked(db).path
+    with _ending_on_ctrl_c(), answering(path, text, write=write, files=files) as answer:
         if answer.columns:
             PRINTERS[form](answer.columns, answer.rows)
+
+
+@contextmanager
+def _ending_on_ctrl_c() -> Iterator[None]:
+    """Let Ctrl-C end the process, which loses nothing: in a long query DuckDB may not heed it."""
+    earlier = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
