@@ -52,7 +52,7 @@ def test_limit_on_exchanges_is_exact():
 def test_position_indexed_model_is_refused_with_its_size():
     pool = random_pool(40, 0.3, altruists=2)
     model = position_indexed_model(pool)
-    with pytest.raises(ModelTooLargeError, match="variables.*branch-and-price") as error:
+    with pytest.raises(ModelTooLargeError, match=r"variables.*branch-and-price") as error:
         position_indexed_model(pool, max_size=100)
     size = len(model.cycle_step) + len(model.chain_step)
     assert stated_size(error) == pytest.approx(size, rel=0.2)
@@ -60,7 +60,7 @@ def test_position_indexed_model_is_refused_with_its_size():
 
 def test_edge_model_is_refused_with_its_size():
     pool = random_pool(40, 1)
-    with pytest.raises(ModelTooLargeError, match="length constraints.*lazy=True") as error:
+    with pytest.raises(ModelTooLargeError, match=r"length constraints.*lazy=True") as error:
         edge_model(pool, 4)
     assert stated_size(error) == pytest.approx(perm(40, 4), rel=0.05)
     assert len(edge_model(pool, 4, lazy=True).cycle_arc) == perm(40, 2)

@@ -22,6 +22,8 @@ Floats = NDArray[np.float64]
 
 _LARGE = 50_000
 """Entries of a matrix above which HiGHS may be slow to stop."""
+_PRESOLVED_COLUMNS = 2_000
+"""On more, presolve removes little, and can take many times as long as the search."""
 _Status = highspy.HighsModelStatus
 
 
@@ -94,7 +96,7 @@ def _search(
 
     def found(solution: Any) -> Floats:
         nonlocal value
-        x = np.where(integer, np.round(solution), solution)
+        x: Floats = np.where(integer, np.round(solution), solution)
         if (worth := math.fsum(mip.values[x != 0] * x[x != 0])) > value:
             value = worth
             tell(Outcome(x, max(bound, value)))
@@ -146,6 +148,8 @@ def _loaded(mip: Mip, integer: NDArray[np.bool_], costs: Floats) -> Any:
     highs.setOptionValue("infinite_cost", math.inf)
     columns = mip.rows.tocsc()
     count = len(mip.values)
+    if count > _PRESOLVED_COLUMNS:
+        highs.setOptionValue("presolve", "off")
     status = highs.passModel(
         count,
         len(mip.lower),

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 FEASIBILITY = 1e-6
 _MARGIN = 4 * FEASIBILITY
 """By how much HiGHS may miss a better solution, in the units that it is given."""
+_COST_BITS = 34
+"""Costs stay below two to this power, where the margin is already beyond their last digit."""
 
 
 class MipObjective:
@@ -29,10 +31,11 @@ class MipObjective:
     ) -> None:
         discrete = not values[~integer].any()
         self.whole = discrete and not (values % 1).any()
-        self._scale = 1.0 if self.whole else 2.0 ** math.ceil(math.log2(2 * _MARGIN / tolerance))
         self._unit = self._small_unit = self._rests = 0.0
         if discrete and np.isfinite(reach[values != 0]).all():
             values = self._shrunk(values, np.where(values != 0, reach, 0))
+        needed = 0 if self.whole else math.ceil(math.log2(2 * _MARGIN / tolerance))
+        self._scale = 2.0 ** min(needed, _COST_BITS - math.frexp(np.abs(values).max())[1])
         self.costs = self._scale * values
 
     def _shrunk(

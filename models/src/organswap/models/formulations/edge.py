@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from organswap.models.control import Control
 from organswap.models.formulations.chains import (
@@ -25,6 +25,9 @@ from organswap.models.formulations.steps import Integers, Windows, arc_weights, 
 from organswap.models.graph import Graph
 from organswap.models.problem import Problem
 from organswap.pool import InputError, Pool, Settings
+
+_QUICK = 50_000_000
+"""Steps of a search that take well under a second."""
 
 
 def edge_model(
@@ -61,8 +64,7 @@ def plan_edge(
             "cap over 2; use the method cycle, position-indexed or branch-and-price"
         )
     graph = Graph.of(problem, every_donor)
-    component = connected_components(_adjacency(graph, slice(None)), connection="strong")[1]
-    on_cycle = np.flatnonzero(component[graph.tails] == component[graph.rows.heads])
+    on_cycle = _cycle_arcs(graph)
     if control.stopped:
         return None
     positioned = chance < 1 or problem.max_chain < graph.candidates
@@ -83,6 +85,16 @@ def _adjacency(graph: Graph, arcs: Integers | slice) -> Any:
     """A matrix with one entry for parallel arcs, on which SciPy's search would never end."""
     ends = (graph.tails[arcs], graph.rows.heads[arcs])
     return sparse.csr_array((np.ones(len(ends[0]), dtype=np.bool_), ends), (graph.size,) * 2)
+
+
+def _cycle_arcs(graph: Graph) -> Integers:
+    """The arcs on a cycle within the cap or, where that is slow to tell, on any cycle."""
+    links, tails, heads = _adjacency(graph, slice(None)), graph.tails, graph.rows.heads
+    if graph.size * (5 * graph.size + len(tails)) <= _QUICK:
+        steps = dijkstra(links, unweighted=True, limit=graph.max_cycle - 1)
+        return np.flatnonzero(np.isfinite(steps[heads, tails]))
+    component = connected_components(links, connection="strong")[1]
+    return np.flatnonzero(component[tails] == component[heads])
 
 
 def _walks(graph: Graph, arcs: Integers) -> float:
@@ -147,10 +159,16 @@ def _paths(links: dict[str, Any], path: tuple[str, ...], length: int) -> Iterato
             yield from _paths(links, (*path, pair), length)
 
 
-def _require_closing(model: pyo.ConcreteModel, path: tuple[str, ...]) -> None:
-    """A cycle that follows a path of ``max_cycle`` pairs goes from its last to its first."""
+def _require_closing(model: pyo.ConcreteModel, path: tuple[str, ...], lifted: bool = False) -> None:
+    """A cycle that follows a path of ``max_cycle`` pairs goes from its last to its first.
+
+    If ``lifted``, the same row rules out every other last pair who cannot give to the first.
+    """
     links = model._links
     along = [variable for tail, head in pairwise(path) for variable in links[tail][head]]
+    for last, variables in links[path[-2]].items() if lifted else ():
+        if last not in path and path[0] not in links[last]:
+            along += variables
     inner = [model.in_cycle[pair] for pair in path[1:-1]]
     closing = links[path[-1]].get(path[0], [])
     model.cycle_closes_within_cap[path] = total(along) <= total(inner + closing)
@@ -164,5 +182,5 @@ def forbid_cycle(model: pyo.ConcreteModel, arcs: Sequence[int]) -> int:
     for start in range(len(pairs)):
         path = around[start : start + problem.max_cycle]
         if path not in model.cycle_closes_within_cap:
-            _require_closing(model, path)
+            _require_closing(model, path, lifted=True)
     return len(model.cycle_closes_within_cap) - before

@@ -96,7 +96,8 @@ def finish_model(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
     frame = frame_of(model)
     arcs = np.array(sorted(frame.users), dtype=np.int64)
     ids = frame.ids(arcs)
-    into, out_of = defaultdict(list), defaultdict(list)
+    into: dict[str, list[Any]] = defaultdict(list)
+    out_of: dict[str, list[Any]] = defaultdict(list)
     for arc, (donor, candidate) in zip(arcs.tolist(), ids, strict=True):
         into[candidate] += frame.users[arc]
         out_of[donor] += frame.users[arc]

@@ -38,7 +38,7 @@ def solve_in_rounds(
     """Whether the search finished. Each round solves a relaxation, so each bound is valid."""
     frame = frame_of(model)
     pool, cap = frame.problem.pool, frame.problem.max_cycle
-    bound, long_cycles, latest_is_valid = math.inf, [], True
+    bound, long_cycles, latest_is_valid = math.inf, list[list[int]](), True
 
     def too_long(arcs: list[int]) -> bool:
         donor = pool.arcs.offsets.searchsorted(arcs[0], "right") - 1

@@ -72,7 +72,7 @@ def _best_two(market: Market, prices: Integers, giver: int) -> tuple[int, int, i
         profit = weights[at if varies else np.uint64(0)] - prices[np.uint32(heads[at])]
         if profit > second:
             if profit > best:
-                place, arc, best, second = heads[at], np.int64(at), profit, best
+                place, arc, best, second = heads[at], int(np.int64(at)), profit, best
             else:
                 second = profit
     return place, arc, best, second

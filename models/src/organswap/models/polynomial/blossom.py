@@ -26,6 +26,7 @@ from organswap.models.polynomial.forest import (
     schedule,
     settle,
     shrink,
+    wide,
 )
 from organswap.pool.compiled import kernel
 
@@ -98,7 +99,7 @@ def _plant(
             dual = max(dual, weights[edge] - nodes[neighbours[edge]].dual)
         nodes[vertex].dual = dual
         if dual > 0:
-            relabel(nodes, clock, vertex, np.int64(OUTER), vertex)
+            relabel(nodes, clock, vertex, wide(OUTER), vertex)
             clock.roots += 1
 
 
@@ -118,7 +119,7 @@ def _grow(
                 schedule(nodes, clock, node, nodes[node].dual // 2)
             work += 100
         elif label == OUTER and nodes[node].dual == clock.now:
-            settle(nodes, clock, node, np.int64(NONE))
+            settle(nodes, clock, node, wide(NONE))
         elif label != INNER:
             work += 100 + offsets[node + 1] - offsets[node]
             other = _scan(nodes, clock, node, offsets, neighbours, weights)
@@ -139,7 +140,7 @@ def _scan(
     dual, due = here.dual + here.label * now, here.dual if is_outer else NEVER
     for step in range(here.cursor, here.cursor + degree):
         edge = start + (step - degree if step >= degree else step)
-        other = np.int64(neighbours[edge])
+        other: int = wide(neighbours[edge])
         there = nodes[other]
         if there.label == OUTER and there.top != here.top:
             wait = (dual + there.dual - now - weights[edge]) >> is_outer
@@ -162,7 +163,7 @@ def _scan(
 @kernel
 def _follow(nodes: Any, clock: Any, outer: int, reached: int) -> None:
     """Act on a tight edge from an outer vertex: augment, shrink a blossom or grow the tree."""
-    tree, node = np.int64(nodes[outer].tree), np.int64(nodes[reached].top)
+    tree, node = wide(nodes[outer].tree), wide(nodes[reached].top)
     mate = nodes[nodes[node].base].mate
     if nodes[reached].label == OUTER and nodes[reached].tree == tree:
         shrink(nodes, clock, outer, reached)
@@ -174,8 +175,8 @@ def _follow(nodes: Any, clock: Any, outer: int, reached: int) -> None:
         nodes[node].base, nodes[reached].mate = reached, outer
     else:
         nodes[node].source, nodes[node].entry = outer, reached
-        relabel(nodes, clock, node, np.int64(INNER), tree)
-        relabel(nodes, clock, np.int64(nodes[mate].top), np.int64(OUTER), tree)
+        relabel(nodes, clock, node, wide(INNER), tree)
+        relabel(nodes, clock, wide(nodes[mate].top), wide(OUTER), tree)
 
 
 @kernel
@@ -183,6 +184,6 @@ def _open_blossoms(nodes: Any, clocks: Any) -> None:
     clock = clocks[0]
     for vertex in range(clock.size):
         while nodes[vertex].top != vertex:
-            node = np.int64(nodes[vertex].top)
+            node = wide(nodes[vertex].top)
             nodes[node].label = UNLABELLED
             expand(nodes, clock, node)

@@ -17,6 +17,8 @@ from organswap.pool.compiled import kernel
 OUTER, UNLABELLED, INNER = -1, 0, 1
 NONE = -1
 NEVER = 2**63 - 1
+wide: Any = np.int64
+"""Kernels pass numbers as this one type, so that each is compiled only once."""
 
 NODE = np.dtype(
     [
@@ -63,14 +65,14 @@ def schedule(nodes: Any, clock: Any, node: int, due: int) -> None:
     """Queue an event for a node, unless it has one as early."""
     if due >= nodes[node].due:
         return
-    slot = np.int64(nodes[node].slot)
+    slot = wide(nodes[node].slot)
     if nodes[node].due == NEVER:
         slot = clock.queued
         clock.queued += 1
     clock.turns += 1
     nodes[node].due, nodes[node].turn = due, clock.turns
     while slot > 0:
-        above = np.int64(nodes[(slot - 1) >> 1].heap)
+        above = wide(nodes[(slot - 1) >> 1].heap)
         if not _earlier(nodes, node, above):
             break
         nodes[slot].heap, nodes[above].slot = above, slot
@@ -81,15 +83,15 @@ def schedule(nodes: Any, clock: Any, node: int, due: int) -> None:
 @kernel
 def next_event(nodes: Any, clock: Any) -> int:
     """Take the earliest node from the queue, and move the clock to its time."""
-    earliest = np.int64(nodes[0].heap)
+    earliest: int = wide(nodes[0].heap)
     clock.queued -= 1
-    node, slot = np.int64(nodes[clock.queued].heap), 0
+    node, slot = wide(nodes[clock.queued].heap), 0
     while 2 * slot + 1 < clock.queued:
         place = 2 * slot + 1
-        below = np.int64(nodes[place].heap)
-        if place + 1 < clock.queued and _earlier(nodes, np.int64(nodes[place + 1].heap), below):
+        below = wide(nodes[place].heap)
+        if place + 1 < clock.queued and _earlier(nodes, wide(nodes[place + 1].heap), below):
             place += 1
-            below = np.int64(nodes[place].heap)
+            below = wide(nodes[place].heap)
         if not _earlier(nodes, below, node):
             break
         nodes[slot].heap, nodes[below].slot = below, slot
@@ -102,7 +104,7 @@ def next_event(nodes: Any, clock: Any) -> int:
 @kernel
 def relabel(nodes: Any, clock: Any, node: int, label: int, tree: int) -> None:
     """Make a node outermost, with this label in this tree. Its duals keep their present values."""
-    vertex = np.int64(nodes[node].first)
+    vertex = wide(nodes[node].first)
     while True:
         at = nodes[vertex]
         at.top = node
@@ -120,7 +122,7 @@ def relabel(nodes: Any, clock: Any, node: int, label: int, tree: int) -> None:
                 schedule(nodes, clock, vertex, clock.now)
         if vertex == nodes[node].last:
             break
-        vertex = np.int64(at.sibling)
+        vertex = wide(at.sibling)
     if node >= clock.size:
         blossom = nodes[node]
         blossom.dual += 2 * (label - blossom.label) * clock.now
@@ -143,7 +145,7 @@ def settle(nodes: Any, clock: Any, vertex: int, partner: int) -> None:
         vertex, partner = inner.source, inner.entry
         inner.base, nodes[partner].mate = partner, vertex
     while nodes[ring].after != ring:
-        relabel(nodes, clock, np.int64(nodes[nodes[ring].after].top), np.int64(UNLABELLED), ring)
+        relabel(nodes, clock, wide(nodes[nodes[ring].after].top), wide(UNLABELLED), ring)
     clock.roots -= 1
 
 
@@ -152,8 +154,8 @@ def _upward(nodes: Any, node: int) -> tuple[int, int]:
     """The edge from a labelled node towards its root: the end within it, then the other."""
     at = nodes[node]
     if at.label == INNER:
-        return np.int64(at.entry), np.int64(at.source)
-    return np.int64(at.base), np.int64(nodes[at.base].mate)
+        return wide(at.entry), wide(at.source)
+    return wide(at.base), wide(nodes[at.base].mate)
 
 
 @kernel
@@ -167,23 +169,23 @@ def _link(nodes: Any, leaves: int, arrives: int) -> None:
 def shrink(nodes: Any, clock: Any, one: int, other: int) -> None:
     """Make a blossom of the odd cycle that an edge between two outer vertices of a tree closes."""
     clock.turns += 1
-    stem, waiting = np.int64(nodes[one].top), np.int64(nodes[other].top)
+    stem, waiting = wide(nodes[one].top), wide(nodes[other].top)
     while stem == NONE or nodes[stem].mark != clock.turns:
         if stem != NONE:
             nodes[stem].mark = clock.turns
             above = _upward(nodes, stem)[1]
-            stem = above if above == NONE else np.int64(nodes[above].top)
+            stem = above if above == NONE else wide(nodes[above].top)
         stem, waiting = waiting, stem
     _link(nodes, one, other)
     for side in (one, other):
-        node = np.int64(nodes[side].top)
+        node = wide(nodes[side].top)
         while node != stem:
             within, above = _upward(nodes, node)
             if side == one:
                 _link(nodes, above, within)
             else:
                 _link(nodes, within, above)
-            node = np.int64(nodes[above].top)
+            node = wide(nodes[above].top)
 
     new = clock.spare
     blossom = nodes[new]
@@ -192,7 +194,7 @@ def shrink(nodes: Any, clock: Any, one: int, other: int) -> None:
     blossom.first, blossom.last = nodes[nodes[stem].next].first, nodes[stem].last
     node = stem
     while True:
-        node = np.int64(nodes[node].next)
+        node = wide(nodes[node].next)
         child = nodes[node]
         if node >= clock.size:  # its dual stands still from now on
             child.dual -= 2 * child.label * clock.now
@@ -200,7 +202,7 @@ def shrink(nodes: Any, clock: Any, one: int, other: int) -> None:
         if node == stem:
             break
         nodes[child.last].sibling = nodes[child.next].first
-    relabel(nodes, clock, new, np.int64(OUTER), np.int64(nodes[one].tree))
+    relabel(nodes, clock, new, wide(OUTER), wide(nodes[one].tree))
 
 
 @kernel
@@ -209,13 +211,13 @@ def expand(nodes: Any, clock: Any, node: int) -> None:
     blossom = nodes[node]
     label, tree, unlabelled = (
         blossom.label,
-        np.int64(nodes[blossom.base].tree),
-        np.int64(UNLABELLED),
+        wide(nodes[blossom.base].tree),
+        wide(UNLABELLED),
     )
-    child = np.int64(blossom.child)
+    child = wide(blossom.child)
     while True:
         relabel(nodes, clock, child, unlabelled, tree)
-        child = np.int64(nodes[child].next)
+        child = wide(nodes[child].next)
         if child == blossom.child:
             break
     blossom.label, blossom.child = UNLABELLED, clock.spare
@@ -223,22 +225,22 @@ def expand(nodes: Any, clock: Any, node: int) -> None:
 
     stem = nodes[blossom.base].top
     nodes[stem].base = blossom.base
-    child = np.int64(nodes[stem].next)
+    child = wide(nodes[stem].next)
     while child != stem:
         one, other = nodes[child], nodes[nodes[child].next]
         one.base, other.base = one.leaves, one.arrives
         nodes[one.leaves].mate, nodes[one.arrives].mate = one.arrives, one.leaves
-        child = np.int64(other.next)
+        child = wide(other.next)
 
     source, entry = blossom.source, blossom.entry
     while label == INNER:
-        child = np.int64(nodes[entry].top)
+        child = wide(nodes[entry].top)
         nodes[child].source, nodes[child].entry = source, entry
-        relabel(nodes, clock, child, np.int64(INNER), tree)
+        relabel(nodes, clock, child, wide(INNER), tree)
         if child == stem:
             break
-        outer = np.int64(nodes[nodes[nodes[child].base].mate].top)
-        relabel(nodes, clock, outer, np.int64(OUTER), tree)
+        outer = wide(nodes[nodes[nodes[child].base].mate].top)
+        relabel(nodes, clock, outer, wide(OUTER), tree)
         if nodes[child].next == outer:
             source, entry = nodes[outer].leaves, nodes[outer].arrives
         else:
