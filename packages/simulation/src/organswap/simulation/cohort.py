@@ -88,4 +88,4 @@ def _months_survived(seed: int, people: People, hazard: NDArray[np.float64]) -> 
     """Whole months of an exponential life, from one draw a person; infinite with no hazard."""
     exposure = -np.log1p(-luck(seed, "departure", people.ids, people.ids))
     never = np.full(len(people), np.inf)
-    return np.floor(np.divide(exposure, hazard, out=never, where=hazard > 0))
+    return np.asarray(np.floor(np.divide(exposure, hazard, out=never, where=hazard > 0)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
 
@@ -37,37 +37,61 @@ def run_sweep(
     an address. ``replace`` first deletes the sweep's stored runs. ``progress`` hears how many
     runs are stored, and of how many.
     """
-    where = Workers(workers, scheduler)
-    variants = _loaded(sweep, database)
-    plan = {name: (variant, scenario) for name, variant, scenario in sweep.runs(variants)}
+    complete([sweep], database, Workers(workers, scheduler), replace, progress)
+    return _summary(database, sweep)
+
+
+def complete(
+    sweeps: Sequence[Sweep],
+    database: Database,
+    workers: Workers,
+    replace: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> None:
+    """Make and store the missing runs of some sweeps, in order, on one set of workers."""
+    missing = {
+        name: (sweep.name, *run)
+        for sweep in sweeps
+        for name, run in _missing(sweep, database, replace).items()
+    }
+    workers.check()
+    with database.transaction():
+        for sweep in sweeps:
+            simulations.plan_sweep(database, sweep.name, sweep.size, replace)
+    jobs = {name: partial(simulate, run[-1], threads=1) for name, run in missing.items()}
+    planned = sum(sweep.size for sweep in sweeps)
+    report = progress or (lambda done, planned: None)
+    report(planned - len(jobs), planned)
+    with closing(workers.run(jobs)) as results:
+        for done, (name, run) in enumerate(results, planned - len(jobs) + 1):
+            store_run(run, database, name, sweep=missing[name][0], variant=missing[name][1])
+            report(done, planned)
+
+
+def _missing(sweep: Sweep, database: Database, replace: bool) -> dict[str, tuple[str, Scenario]]:
+    """The variant and scenario of each run still to make. Those stored must be in the plan."""
+    plan = {name: (variant, each) for name, variant, each in sweep.runs(_loaded(sweep, database))}
     finished = {} if replace else simulations.finished_runs(database, sweep.name)
     for name, stored in finished.items():
-        if name not in plan or stored != _identity(plan[name][1]):
+        if name not in plan or stored != _identity(plan.pop(name)[1]):
             raise InputError(
                 f"the sweep {sweep.name!r} already has runs with other settings or profile data, "
                 f"such as {name!r}; give this one another name, or use --replace to delete them",
                 database.path,
             )
-    simulations.plan_sweep(database, sweep.name, len(plan), replace)
-    jobs = {
-        name: partial(simulate, scenario, threads=1)
-        for name, (_, scenario) in plan.items()
-        if name not in finished
-    }
-    report = progress or (lambda done, planned: None)
-    report(len(finished), len(plan))
-    with closing(where.run(jobs)) as results:
-        for done, (name, run) in enumerate(results, len(finished) + 1):
-            store_run(run, database, name, sweep=sweep.name, variant=plan[name][0])
-            report(done, len(plan))
-    return _summary(database, sweep.name, variants)
+    return plan
 
 
 def _loaded(sweep: Sweep, database: Database) -> dict[str, Scenario]:
     """The variants with their profiles. One that the generator would refuse is refused now."""
-    variants = {label: with_profile(each, database) for label, each in sweep.variants().items()}
-    for scenario in variants.values():
-        sample_people(scenario, pairs=1, altruists=0)
+    variants = {}
+    for label, scenario in sweep.variants().items():
+        try:
+            variants[label] = with_profile(scenario, database)
+            sample_people(variants[label], pairs=1, altruists=0)
+        except InputError as error:
+            place = f"sweep {sweep.name!r}, variant {label}"
+            raise InputError(error.cause, error.file, place) from None
     return variants
 
 
@@ -76,9 +100,9 @@ def _identity(scenario: Scenario) -> tuple[dict[str, object], str]:
     return scenario.to_dict(), scenario.profile.fingerprint
 
 
-def _summary(database: Database, sweep: str, variants: Mapping[str, Scenario]) -> pl.DataFrame:
-    order = pl.col("variant").replace_strict({label: k for k, label in enumerate(variants)})
-    totals = database.query("SELECT * FROM simulation_totals WHERE sweep = ?", [sweep])
+def _summary(database: Database, sweep: Sweep) -> pl.DataFrame:
+    order = pl.col("variant").replace_strict({label: k for k, label in enumerate(sweep.variants())})
+    totals = database.query("SELECT * FROM simulation_totals WHERE sweep = ?", [sweep.name])
     totals = totals.sort(order, "seed")
     proofs = totals.group_by("variant").agg(pl.sum("clearings", "proven"))
     means = summarise(totals, ["variant"], MEASURES).sort(order, maintain_order=True)

@@ -28,6 +28,7 @@ def serve() -> None:
     calls: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_receive, args=(calls,), daemon=True).start()
     while True:
+        answer: tuple[object, Exception | None]
         try:
             answer = (pickle.loads(calls.get())(), None)
         except Exception as error:

@@ -35,6 +35,13 @@ class Workers:
             raise InputError(f"the number of workers must be 1 or more, not {self.count}")
         if self.count is not None and self.scheduler is not None:
             raise InputError("give a number of local workers or a scheduler, not both")
+        if self.scheduler is not None and not self.scheduler.strip():
+            raise InputError("the scheduler's address is empty")
+
+    def check(self) -> None:
+        """Raise now if the scheduler does not answer, before anything is deleted."""
+        if self.scheduler is not None:
+            _connect(self.scheduler).close()
 
     def run(self, jobs: Mapping[str, Callable[[], Value]]) -> Generator[tuple[str, Value]]:
         """Each job's name and result, as it finishes. Closing the generator stops the rest.
@@ -155,9 +162,7 @@ def _run_locally(
     return lost
 
 
-def _run_on_cluster(
-    jobs: Mapping[str, Callable[[], Value]], scheduler: str
-) -> Generator[tuple[str, Value], None, list[str]]:
+def _connect(scheduler: str) -> Any:
     try:
         import distributed
     except ImportError:
@@ -165,12 +170,18 @@ def _run_on_cluster(
             "a scheduler needs Dask: install organswap with its extra, organswap[cluster]"
         ) from None
     try:
-        client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+        return distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise OrganswapError(f"no Dask scheduler answers at {scheduler!r}: {error}") from None
 
+
+def _run_on_cluster(
+    jobs: Mapping[str, Callable[[], Value]], scheduler: str
+) -> Generator[tuple[str, Value], None, list[str]]:
     lost = []
-    with client:
+    with _connect(scheduler) as client:
+        import distributed
+
         names = {client.submit(job, pure=False): name for name, job in jobs.items()}
         for future in distributed.as_completed(list(names), loop=client.loop):
             name = names.pop(future)
@@ -178,6 +189,10 @@ def _run_on_cluster(
                 yield name, future.result()
             except distributed.KilledWorker:
                 lost.append(name)
+            except ImportError as error:
+                raise OrganswapError(
+                    f"a Dask worker lacks this version of organswap or a dependency: {error}"
+                ) from None
             except CancelledError:
                 raise OrganswapError(
                     f"the Dask scheduler at {scheduler!r} has gone. Finished runs are stored, and "

@@ -1,0 +1,1 @@
+"""The experiments of Dickerson and Sandholm's "Liver and Multi-Organ Exchange"."""

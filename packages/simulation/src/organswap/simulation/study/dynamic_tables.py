@@ -1,0 +1,108 @@
+"""The tables of the experiments over time, from their stored runs."""
+
+from __future__ import annotations
+
+import polars as pl
+
+from organswap.simulation.statistics import compare, summarise, summarise_times
+from organswap.simulation.study.design import LIVER, MAIN, WILLINGNESS, Design
+from organswap.simulation.study.proofs import proofs
+from organswap.store import Database
+
+_OUTCOMES = ["matched", "transplanted", "departed"]
+_EXPERIMENTS = {
+    MAIN: "Joint against separate (Figure 9)",
+    LIVER: "Liver exchange over time (Figures 7 and 8)",
+    WILLINGNESS: "Willingness",
+}
+_RUNS = """
+    SELECT name AS simulation, sweep, seed, settings->>'pools' AS pools,
+        (settings->>'liver_lifetime')::DOUBLE AS liver_lifetime,
+        (settings->>'liver_willingness')::DOUBLE AS willingness
+    FROM simulations ORDER BY sweep, variant, seed
+"""
+
+
+def tables(database: Database, design: Design) -> dict[str, pl.DataFrame]:
+    """Summaries over the runs, and the totals of each run."""
+    with database.reading():
+        runs = database.query(_RUNS)
+        months, clearings, blood_types, totals = (
+            runs.join(
+                database.query(f"FROM {table} ORDER BY ALL"), on="simulation", maintain_order="left"
+            )
+            for table in (
+                "simulation_months",
+                "simulation_clearings",
+                "simulation_outcomes_by_blood_type",
+                "simulation_outcomes_by_organ",
+            )
+        )
+    keys = runs.columns
+    by_organ = months.group_by(*keys, "organ", maintain_order=True).agg(pl.sum(*_OUTCOMES))
+    totals = totals.join(
+        by_organ.select("simulation", "organ", "matched"), on=["simulation", "organ"]
+    )
+    overall = by_organ.group_by(keys, maintain_order=True).agg(pl.sum(*_OUTCOMES))
+    monthly = months.group_by(*keys, "month", maintain_order=True).agg(
+        pl.sum(*_OUTCOMES, "waiting")
+    )
+    main = monthly.filter(sweep=MAIN)
+    liver = monthly.filter(sweep=LIVER).join(
+        clearings.select("simulation", "month", "cpu_seconds"), on=["simulation", "month"]
+    )
+    described = {name: text for name, (text, _) in design.variations().items()}
+    described = {MAIN: "The paper's settings", **described}
+    experiment = pl.col("sweep").replace_strict(_EXPERIMENTS, default="Other readings")
+    return {
+        "liver_months": summarise(liver, ["liver_lifetime", "month"], [*_OUTCOMES, "waiting"]),
+        "liver_times": summarise_times(liver, ["liver_lifetime", "month"]),
+        "months": summarise(main, ["pools", "month"], [*_OUTCOMES, "waiting"]),
+        "monthly_gain": _gains(main, ["month"], _OUTCOMES),
+        "gain": _gains(overall.filter(sweep=MAIN), [], _OUTCOMES),
+        "gain_by_organ": _gains(
+            totals.filter(sweep=MAIN), ["organ"], ["entered", *_OUTCOMES, "mean_months_waited"]
+        ),
+        "gain_by_blood_type": _gains(
+            blood_types.filter(sweep=MAIN), ["organ", "blood_type"], ["transplanted", "departed"]
+        ),
+        "gain_by_willingness": _by_willingness(overall, design),
+        "gain_by_reading": pl.concat(
+            _gains(overall.filter(sweep=sweep), ["sweep"], _OUTCOMES).with_columns(
+                reading=pl.lit(text)
+            )
+            for sweep, text in described.items()
+        ),
+        "proofs": proofs(clearings.with_columns(experiment=experiment)),
+        "each_run": totals,
+    }
+
+
+def _gains(runs: pl.DataFrame, by: list[str], measures: list[str]) -> pl.DataFrame:
+    """Joint against separate pools, paired by seed, for each group and measure."""
+    joint, separate = (runs.filter(pools=pools) for pools in ("joint", "separate"))
+    return _compared(joint, separate, [*by, "seed"], by, measures)
+
+
+def _by_willingness(overall: pl.DataFrame, design: Design) -> pl.DataFrame:
+    """Separate pools do not depend on willingness, so the main comparison's serve for all."""
+    runs = overall.filter(pl.col("sweep").is_in([MAIN, WILLINGNESS]))
+    runs = runs.filter(pl.col("seed") <= design.other_runs)
+    joint, separate = (runs.filter(pools=pools) for pools in ("joint", "separate"))
+    return _compared(joint, separate, ["seed"], ["willingness"], _OUTCOMES)
+
+
+def _compared(
+    joint: pl.DataFrame, separate: pl.DataFrame, on: list[str], by: list[str], measures: list[str]
+) -> pl.DataFrame:
+    paired = joint.join(separate, on=on, suffix="_separate").sort(*by, "seed")
+    groups = paired.partition_by(by) if by else [paired]
+    return pl.DataFrame(
+        {
+            **{key: group[key][0] for key in by},
+            "measure": measure,
+            **compare(group[measure], group[f"{measure}_separate"]),
+        }
+        for group in groups
+        for measure in measures
+    )
