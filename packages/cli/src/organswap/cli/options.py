@@ -18,23 +18,20 @@ def _inherit_database(context: typer.Context, path: Path | None) -> Path | None:
     return path if path or context.parent is None else context.parent.params.get("db")
 
 
-def _cap(text: str | int) -> int | None:
-    if str(text).lower() == "none":
-        return None
-    try:
-        return int(text)
-    except ValueError:
-        raise typer.BadParameter(f"{text!r} is neither a whole number nor 'none'") from None
+def _or_none(number: Callable[[str], float], kind: str) -> Callable[[str], float | None]:
+    """A parser for a limit that ``none`` lifts."""
+
+    def parse(text: str) -> float | None:
+        try:
+            return None if str(text).lower() == "none" else number(text)
+        except ValueError:
+            raise typer.BadParameter(f"{text!r} is neither {kind} nor 'none'") from None
+
+    return parse
 
 
-def _seconds(text: str | float) -> float | None:
-    if str(text).lower() == "none":
-        return None
-    try:
-        return float(text)
-    except ValueError:
-        raise typer.BadParameter(f"{text!r} is neither a number of seconds nor 'none'") from None
-
+_cap = _or_none(int, "a whole number")
+_seconds = _or_none(float, "a number of seconds")
 
 Db = Annotated[
     Path | None,
