@@ -1,3 +1,4 @@
+import math
 from collections import Counter
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -8,7 +9,7 @@ import pytest
 from organswap.generator import generate
 from organswap.models import clear, clear_by_priorities
 from organswap.models.explaining import explain_unmatched
-from organswap.pool import Exchange, Pool
+from organswap.pool import Exchange, People, Pool
 from organswap.report import write_report
 from organswap.report.match_run.drawing import RADIUS, draw
 from tests.report.awkward import IDS
@@ -70,6 +71,15 @@ def test_a_generated_pool_shows_its_data_rules_and_grafts(tmp_path):
         *(r["description"] for r in pool.details["rules"]),
     ):
         assert words in page.text
+
+
+def test_particulars_are_not_rounded_across_a_threshold(tmp_path):
+    pool = Pool.from_arcs({"a": "A", "b": "B"}, [("a", "B"), ("b", "A")])
+    people = People("AB", {"age": [17.9, math.nan], "cpra": [0.9995, 0.0]})
+    pool = replace(pool, candidates=people)
+    text = Page(pool, clear(pool), tmp_path).text
+    assert "17 y · cPRA 99.95%" in text
+    assert "BcPRA 0%" in text
 
 
 def test_an_empty_pool_has_a_page(tmp_path):
