@@ -42,6 +42,12 @@ def test_cycle_model_is_refused_with_its_size():
     assert stated_size(error) == pytest.approx(cycles + chains, rel=0.05)
 
 
+@pytest.mark.parametrize("build", [cycle_model, position_indexed_model])
+def test_uncapped_model_of_a_dense_pool_is_refused(build):
+    with pytest.raises(ModelTooLargeError, match="branch-and-price"):
+        build(random_pool(150, 0.5, 1), None, None, objective="expected", success_probability=0.5)
+
+
 def test_limit_on_exchanges_is_exact():
     pool, count = random_pool(6, 1), comb(6, 2) + 2 * comb(6, 3)
     assert len(cycle_model(pool, max_size=count).chosen) == count

@@ -149,7 +149,7 @@ AWKWARD = ["a b", "a_b", "a-b", "é\n病", "x" * 300 + "1", "x" * 300 + "2", "1e
 @pytest.mark.parametrize("build", WHOLE)
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 @pytest.mark.parametrize("names", [AWKWARD, []])
-def test_written_model_has_the_same_optimum(build, suffix, names, tmp_path):
+def test_written_model_has_the_same_optimum(build, suffix, names, tmp_path, caplog):
     arcs = [
         (tail, head, 1.5 + (i * j) % 4)
         for i, tail in enumerate([*names, "altruist"])
@@ -159,6 +159,7 @@ def test_written_model_has_the_same_optimum(build, suffix, names, tmp_path):
     pool = Pool.from_arcs({**dict(zip(names, names, strict=True)), "altruist": None}, arcs)
     path = tmp_path / f"model.{suffix}"
     write_model(build(pool, objective="weight"), path)
+    assert not caplog.records
     highs = highspy.Highs()
     highs.silent()
     assert highs.readModel(str(path)) == highspy.HighsStatus.kOk

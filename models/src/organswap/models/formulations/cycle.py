@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +16,8 @@ from organswap.models.formulations.size import MAX_SIZE, Plan, estimated_exchang
 from organswap.models.graph import Graph
 from organswap.models.problem import Problem
 from organswap.pool import Exchange, Pool, Settings
+
+_FEW_ARCS = 1_000
 
 
 def cycle_model(
@@ -39,14 +41,16 @@ def cycle_model(
 
 def plan_cycle(problem: Problem, control: Control, *, every_donor: bool, limit: int) -> Plan | None:
     """List the exchanges, unless there are too many. ``None`` if time runs out first."""
-    listing = list_exchanges(problem, limit, every_donor=every_donor, control=control)
-    if listing is None:
+    estimate = cache(lambda: estimated_exchanges(Graph.of(problem, every_donor)))
+    # Even to list `limit` exchanges can be slow, so a hopeless case is not tried.
+    if len(problem.pool.arcs) < _FEW_ARCS or estimate() < 1000 * limit:
+        listing = list_exchanges(problem, limit, every_donor=every_donor, control=control)
+        if listing is not None:
+            offsets, arcs, values = listing.offsets, listing.arcs, listing.values
+            return Plan(len(values), partial(model_over, problem, offsets, arcs, values))
         if control.stopped:
             return None
-        size = estimated_exchanges(Graph.of(problem, every_donor))
-        raise too_large("cycle", size, "variables", limit)
-    offsets, arcs, values = listing.offsets, listing.arcs, listing.values
-    return Plan(len(values), partial(model_over, problem, offsets, arcs, values))
+    raise too_large("cycle", estimate(), "variables", limit)
 
 
 def model_over(

@@ -69,23 +69,31 @@ def plan_position_indexed(
     # A cycle starts at its busiest candidate, which leaves the later copies few arcs.
     degrees = np.diff(graph.rows.offsets) + np.bincount(graph.rows.heads, minlength=graph.size)
     order = np.argsort(-degrees[: graph.candidates], kind="stable")
-    copies_at = partial(_copies, graph, order, exact=chance < 1)
+    exact = chance < 1
     for rank in range(len(order)):
-        for copy in copies_at(rank):
+        for copy in _copies(graph, order, rank, exact):
             if control.stopped:
                 return None
             copies.append(copy)
             size += copy.windows.size
             if size > limit:
-                samples = int(np.clip(_SAMPLED_ARCS // len(graph.tails), 2, 32))
-                ranks = ((np.arange(samples) + 0.5) * len(order) / samples).astype(int)
-                sampled = sum(each.windows.size for rank in ranks for each in copies_at(rank))
-                estimate = chains.size + sampled * len(order) / samples
+                estimate = chains.size + _estimated_steps(graph, order, exact)
                 raise too_large(_NAME, estimate, "variables", limit)
     return Plan(size, partial(_build, problem, copies, chains, chance))
 
 
-def _copies(graph: Graph, order: Integers, rank: int, exact: bool) -> Iterator[_Copy]:
+def _estimated_steps(graph: Graph, order: Integers, exact: bool) -> float:
+    """The number of variables for cycles, from a sample of the copies."""
+    samples = int(np.clip(_SAMPLED_ARCS // len(graph.tails), 2, 32))
+    ranks = ((np.arange(samples) + 0.5) * len(order) / samples).astype(int)
+    stride = 1 + graph.max_cycle // 8 if exact else 1
+    copies = (copy for rank in ranks for copy in _copies(graph, order, rank, exact, stride))
+    return sum(copy.windows.size for copy in copies) * stride * len(order) / samples
+
+
+def _copies(
+    graph: Graph, order: Integers, rank: int, exact: bool, stride: int = 1
+) -> Iterator[_Copy]:
     """The copies for cycles among ``order[rank:]`` through its first; one a length if ``exact``."""
     first, allowed = int(order[rank]), np.zeros(graph.size, dtype=np.bool_)
     allowed[order[rank:]] = True
@@ -96,7 +104,7 @@ def _copies(graph: Graph, order: Integers, rank: int, exact: bool) -> Iterator[_
     back = distances(graph.size, heads, tails, order[rank : rank + 1], cap - 1)
     near = (out < cap)[tails] & (back < cap)[heads] & ((tails != heads) | (tails == first))
     arcs, tails, heads = arcs[near], tails[near], heads[near]
-    for length in range(1 if exact else cap, cap + 1):
+    for length in range(1 if exact else cap, cap + 1, stride):
         earliest = out[tails].astype(np.int64) + 1
         latest = length - back[heads].astype(np.int64)
         latest[tails == first] = np.minimum(latest[tails == first], 1)

@@ -36,8 +36,10 @@ def too_large(
     model: str, size: float, things: str, limit: int, advice: str = BRANCH_AND_PRICE
 ) -> ModelTooLargeError:
     """The refusal of a model whose estimated ``size`` is over the ``limit``."""
-    about = f"{float(f'{size:.2g}'):,.0f}" if size < 1e15 else f"{size:.0e}"
-    amount = f"about {about}" if float(f"{size:.2g}") > limit else f"more than {limit:,}"
+    rounded = float(f"{size:.2g}")
+    amount = f"about {rounded:,.0f}" if rounded > limit else f"more than {limit:,}"
+    if rounded > 1e15:
+        amount = "more than 10^15"
     return ModelTooLargeError(
         f"the {model} model would have {amount} {things}, and the limit is {limit:,}; {advice}"
     )

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.opt import ProblemFormat
 
 from organswap.pool import InputError
 from organswap.pool.files import new_file
 
+_FORMATS = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}
 _NAME_LENGTH = 200
 """LP files allow 255 characters, and Pyomo adds some of its own."""
 
@@ -20,8 +22,8 @@ def write_model(
     model: pyo.ConcreteModel, path: str | PathLike[str], *, replace: bool = False
 ) -> None:
     """Write a ``.lp`` or ``.mps`` file, with readable names that stay apart whatever the ids."""
-    kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in ("lp", "mps"):
+    kind = _FORMATS.get(Path(path).suffix.lower())
+    if kind is None:
         raise InputError("the name of a model's file must end in .lp or .mps", path)
     taken: set[str] = set()
 
@@ -34,4 +36,6 @@ def write_model(
         return name
 
     with new_file(path, replace) as draft:
-        model.write(str(draft), kind, io_options={"labeler": label}, int_marker=kind == "mps")
+        model.write(
+            str(draft), kind, io_options={"labeler": label}, int_marker=kind is ProblemFormat.mps
+        )
