@@ -122,3 +122,17 @@ def test_ctrl_c_in_a_query_rolls_back_and_stays_ctrl_c(database):
         interrupted()
     signal.signal(signal.SIGINT, earlier)
     assert database.pool_names() == ["sample"]
+
+
+def test_ctrl_c_while_duckdb_reads_from_python_stays_ctrl_c(database):
+    class Interrupted:
+        def __arrow_c_stream__(self, requested_schema=None):
+            raise KeyboardInterrupt
+
+    def write():
+        with database.transaction() as connection:
+            connection.register("incoming", Interrupted())
+            connection.execute("CREATE TABLE mine AS FROM incoming")
+
+    with pytest.raises(KeyboardInterrupt):
+        write()

@@ -13,6 +13,8 @@ from organswap.pool import InputError, OrganswapError
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FORBIDDEN = (errno.EACCES, errno.EROFS, errno.EPERM)
+_CTRL_C = re.compile(r"^Query interrupted$|: KeyboardInterrupt\b")
+"""How DuckDB passes on Ctrl-C: in a query, and while it calls back into Python."""
 _FOREIGN = "this is not a DuckDB database; choose another file with --db"
 _DAMAGED = "the database is cut off or damaged; restore it from a copy"
 _UNREADABLE = {
@@ -37,14 +39,14 @@ def plain_errors(path: Path) -> Iterator[None]:
 
     try:
         yield
-    except duckdb.Error as error:
+    except (duckdb.Error, RuntimeError) as error:
+        if _CTRL_C.search(str(error)):
+            raise KeyboardInterrupt from None
+        if not isinstance(error, duckdb.Error):
+            raise
         raise OrganswapError(f"{path}: {_cause(error)}") from error
     except UnicodeEncodeError as error:
         raise InputError(f"the text {error.object[:60]!a} is not valid Unicode", path) from None
-    except RuntimeError as error:
-        if str(error) == "Query interrupted":  # how DuckDB passes on Ctrl-C
-            raise KeyboardInterrupt from None
-        raise
 
 
 def _cause(error: Exception) -> str:
