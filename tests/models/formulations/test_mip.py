@@ -4,6 +4,7 @@ import time
 from functools import partial
 from itertools import permutations
 
+import highspy
 import numpy as np
 import pytest
 from scipy import sparse
@@ -49,6 +50,22 @@ def test_last_digits_decide(base, step):
         assert outcome.finished
         assert math.fsum(values * outcome.x) == pytest.approx(best, rel=1e-15)
         assert best * (1 - 1e-15) <= outcome.bound <= best + (step != 1) * (1e-6 + 1e-13 * best)
+
+
+def test_solution_that_highs_overrates_is_set_aside(monkeypatch):
+    real, runs = highspy.Highs.getInfo, []
+
+    def overrating_once(highs):
+        info = real(highs)
+        info.objective_function_value -= 0 if runs else 5
+        runs.append(info)
+        return info
+
+    monkeypatch.setattr(highspy.Highs, "getInfo", overrating_once)
+    mip = Mip(np.array([2.0, 3.0]), sparse.csr_array(np.ones((1, 2))), np.zeros(1), np.ones(1))
+    outcome = maximise(mip, Control())
+    assert (outcome.x.tolist(), outcome.bound, outcome.finished) == ([0, 1], 3, True)
+    assert len(runs) == 2
 
 
 def test_any_bound_on_shrunk_costs_bounds_the_values():

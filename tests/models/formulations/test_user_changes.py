@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from organswap.models import (
     NoSolutionError,
+    clear,
     cycle_model,
     edge_model,
     matching_of,
@@ -32,7 +33,7 @@ def pairs(*arcs, names="abcde"):
 
 
 TRIANGLE_OR_SWAP = pairs("ab", "bc", "ca", "cd", "dc")
-SQUARE_OR_SWAP = pairs("ab", "bc", "cd", "da", "ba")
+SQUARE = pairs("ab", "bc", "cd", "da", "ac", "ca")
 
 
 def all_matchings(pool):
@@ -98,6 +99,13 @@ def test_a_clone_is_constrained_apart_from_its_original(build):
     assert solve_model(original).matching.cycles == [["a", "b", "c"]]
 
 
+def test_master_of_branch_and_price_is_a_cycle_model():
+    result = clear(TRIANGLE_OR_SWAP)
+    master = result.master_model()
+    assert solve_model(master).matching == result.matching
+    assert pyo.value(master.uses["da", "b"]) == 1
+
+
 def test_exchanges_are_named_and_can_be_fixed():
     model = cycle_model(TRIANGLE_OR_SWAP)
     (swap,) = (e for e in model.exchanges if model.exchange[e].candidates == ("c", "d"))
@@ -106,13 +114,13 @@ def test_exchanges_are_named_and_can_be_fixed():
 
 
 def test_edge_model_never_hands_back_a_long_cycle():
-    whole, lazy = edge_model(SQUARE_OR_SWAP), edge_model(SQUARE_OR_SWAP, lazy=True)
+    whole, lazy = edge_model(SQUARE), edge_model(SQUARE, lazy=True)
     for model in (whole, lazy):
         pyo.SolverFactory("highs").solve(model)
-    assert matching_of(whole).cycles == [["a", "b"]]
+    assert matching_of(whole).transplants == 3
     with pytest.raises(InvalidMatchingError, match="4 transplants, and the cap is 3"):
         matching_of(lazy)
-    assert solve_model(lazy).matching.cycles == [["a", "b"]]
+    assert solve_model(lazy).matching.transplants == 3
 
 
 def test_unsolved_and_fractional_models_are_refused():
