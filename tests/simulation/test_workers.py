@@ -4,14 +4,16 @@ import os
 import socket
 import subprocess
 import sys
+import time
 from functools import partial
 
 import pytest
 
 from organswap.pool import InputError, OrganswapError
-from organswap.simulation import workers
+from organswap.simulation import cluster
 from organswap.simulation.workers import Workers
 from tests.simulation import jobs
+from tests.simulation.conftest import LOOPBACK
 
 
 @pytest.fixture(params=["local", "dask"])
@@ -26,7 +28,7 @@ def test_a_lost_worker_costs_only_its_job(where, tmp_path):
     planned = {name: partial(jobs.note, tmp_path, name, count) for name, count in deaths.items()}
     assert sorted(where.run(planned)) == [(name, name.upper()) for name in deaths]
     assert (tmp_path / "b").read_text() == "xx"
-    if where.scheduler is None:  # Dask also repeats a result that it had not yet fetched
+    if where.scheduler is None:  # Dask also repeats a result that was not yet fetched
         assert [(tmp_path / name).read_text() for name in "acd"] == ["x"] * 3
 
 
@@ -63,12 +65,30 @@ def test_workers_do_not_outlive_a_killed_parent(tmp_path):
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):
     pytest.importorskip("distributed", reason="needs the extra 'cluster'")
-    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(OrganswapError, match="no Dask scheduler answers at"):
             list(Workers(scheduler=address).run({"a": jobs.refuse}))
+
+
+def test_a_scheduler_that_goes_away():
+    distributed = pytest.importorskip("distributed", reason="needs the extra 'cluster'")
+    planned = {"done": partial(str, 1), "slow": partial(time.sleep, 1)}
+    from dask import config
+
+    with (
+        config.set({"distributed.comm.timeouts.connect": "1s"}),
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=2, processes=False, **LOOPBACK
+        ) as doomed,
+    ):
+        results = Workers(scheduler=doomed.scheduler_address).run(planned)
+        assert next(results) == ("done", "1")
+        doomed.sync(doomed.scheduler.close)
+        with pytest.raises(OrganswapError, match="has gone"):
+            next(results)
 
 
 def test_a_scheduler_needs_the_extra(monkeypatch):

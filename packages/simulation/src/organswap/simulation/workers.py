@@ -7,7 +7,7 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,12 +15,12 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from organswap.pool import InputError, OrganswapError
+from organswap.simulation import cluster
 
 Value = TypeVar("Value")
 
 ATTEMPTS = 3
 """How many local workers a job may lose before it is given up."""
-CONNECT_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Workers:
     def check(self) -> None:
         """Raise now if the scheduler does not answer, before anything is deleted."""
         if self.scheduler is not None:
-            _connect(self.scheduler).close()
+            cluster.check(self.scheduler)
 
     def run(self, jobs: Mapping[str, Callable[[], Value]]) -> Generator[tuple[str, Value]]:
         """Each job's name and result, as it finishes. Closing the generator stops the rest.
@@ -54,7 +54,7 @@ class Workers:
         if self.scheduler is None:
             lost = yield from _run_locally(jobs, min(self.count or _cores(), len(jobs)))
         else:
-            lost = yield from _run_on_cluster(jobs, self.scheduler)
+            lost = yield from cluster.run(jobs, self.scheduler)
         if lost:
             raise OrganswapError(
                 f"{len(lost)} of {len(jobs)} runs lost their worker at every attempt, perhaps for "
@@ -159,44 +159,4 @@ def _run_locally(
         threads.shutdown()
         for worker in workers:
             worker.release()
-    return lost
-
-
-def _connect(scheduler: str) -> Any:
-    try:
-        import distributed
-    except ImportError:
-        raise OrganswapError(
-            "a scheduler needs Dask: install organswap with its extra, organswap[cluster]"
-        ) from None
-    try:
-        return distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise OrganswapError(f"no Dask scheduler answers at {scheduler!r}: {error}") from None
-
-
-def _run_on_cluster(
-    jobs: Mapping[str, Callable[[], Value]], scheduler: str
-) -> Generator[tuple[str, Value], None, list[str]]:
-    lost = []
-    with _connect(scheduler) as client:
-        import distributed
-
-        names = {client.submit(job, pure=False): name for name, job in jobs.items()}
-        for future in distributed.as_completed(list(names), loop=client.loop):
-            name = names.pop(future)
-            try:
-                yield name, future.result()
-            except distributed.KilledWorker:
-                lost.append(name)
-            except ImportError as error:
-                raise OrganswapError(
-                    f"a Dask worker lacks this version of organswap or a dependency: {error}"
-                ) from None
-            except CancelledError:
-                raise OrganswapError(
-                    f"the Dask scheduler at {scheduler!r} has gone. Finished runs are stored, and "
-                    "the same command carries on"
-                ) from None
-            future.release()
     return lost

@@ -13,6 +13,7 @@ from organswap.report.study.paper import PAPER
 
 Row = Mapping[str, Any]
 
+_KINDS = ("difference", "percent")
 _LABELS = {**MEASURES, "entered": "Candidates", "mean_months_waited": "Mean wait (months)"}
 
 
@@ -54,8 +55,7 @@ def gain_rows(gains: pl.DataFrame) -> list[list[str]]:
             _LABELS[row["measure"]],
             f"{row['separate']:,.1f}",
             f"{row['joint']:,.1f}",
-            gain(row, "difference"),
-            gain(row, "percent"),
+            *(gain(row, kind) if row["measure"] != "entered" else "" for kind in _KINDS),
         ]
         for row in gains.to_dicts()
     ]
@@ -143,7 +143,7 @@ def _national(tables: Tables) -> list[tuple[str, str, str]]:
         ours = (
             f"{len(each.filter(status='optimal'))} of {len(each)} proven"
             + (f", the rest within {gap:g} of their bound" if gap else "")
-            + f"; {times.min():.1f} to {times.max():.1f} CPU seconds"
+            + f"; {times.min():.2f} to {times.max():.2f} CPU seconds"
         )
         rows.append((f"Clearing {each['pairs'][0]:,} {organ} pairs", claim, ours))
     return rows

@@ -38,7 +38,9 @@ class Design:
     main_runs: int = 27
     liver_runs: int = 5
     other_runs: int = 8
-    monthly_time_limit: float = 5
+    monthly_time_limit: float = 30
+    liver_time_limit: float = 4
+    """Large liver pools come within one of their bound at once, but can take long to prove."""
 
     def sweeps(self) -> list[Sweep]:
         """Every run over time, the main comparison first."""
@@ -49,9 +51,10 @@ class Design:
             time_limit=self.monthly_time_limit,
         )
         lifetimes = {"liver_lifetime": (base.kidney_lifetime, base.liver_lifetime)}
+        liver = base.changed({"organ": "liver", "time_limit": self.liver_time_limit})
         return [
             Sweep(MAIN, base, {"pools": POOLS}, self.main_runs),
-            Sweep(LIVER, base.changed({"organ": "liver"}), lifetimes, self.liver_runs),
+            Sweep(LIVER, liver, lifetimes, self.liver_runs),
             Sweep(WILLINGNESS, base, {"liver_willingness": WILLINGNESS_STEPS}, self.other_runs),
             *(
                 Sweep(name, base.changed(settings), {"pools": POOLS}, self.other_runs)
