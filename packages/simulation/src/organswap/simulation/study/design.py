@@ -39,8 +39,9 @@ class Design:
     liver_runs: int = 5
     other_runs: int = 8
     monthly_time_limit: float = 30
-    liver_time_limit: float = 4
-    """Large liver pools come within one of their bound at once, but can take long to prove."""
+    short_time_limit: float = 4
+    """For large liver pools and very sensitised ones, which are soon near their bound but slow
+    to prove."""
 
     def sweeps(self) -> list[Sweep]:
         """Every run over time, the main comparison first."""
@@ -51,7 +52,7 @@ class Design:
             time_limit=self.monthly_time_limit,
         )
         lifetimes = {"liver_lifetime": (base.kidney_lifetime, base.liver_lifetime)}
-        liver = base.changed({"organ": "liver", "time_limit": self.liver_time_limit})
+        liver = base.changed({"organ": "liver", "time_limit": self.short_time_limit})
         return [
             Sweep(MAIN, base, {"pools": POOLS}, self.main_runs),
             Sweep(LIVER, liver, lifetimes, self.liver_runs),
@@ -69,7 +70,7 @@ class Design:
             "sensitised-start": ("Starting kidney candidates at cPRA 90%", {"start_cpra": 0.9}),
             "very-sensitised-start": (
                 "Starting kidney candidates at cPRA 99%",
-                {"start_cpra": 0.99},
+                {"start_cpra": 0.99, "time_limit": self.short_time_limit},
             ),
             "fewer-arrivals": (f"{fewer} arrivals a month", {"arrivals": fewer}),
             "more-arrivals": (f"{more} arrivals a month", {"arrivals": more}),
