@@ -28,5 +28,7 @@ def bound_from_duals(problem: Problem, duals: Duals) -> float:
             if not 0 <= dual < math.inf:
                 raise InputError(f"the dual of {role} {person!r} must be finite and not negative")
             prices[vertices[person]] = dual
-    priced = Pricer(graph, Control(), np.random.default_rng(0)).exact(prices)
+    pricer = Pricer(graph, Control(), np.random.default_rng(0))
+    pricer.persistence = 16
+    priced = pricer.exact(prices)
     return problem.first_bound if priced is None else problem.rounded(priced.certificate.bound)

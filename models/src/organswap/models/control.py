@@ -31,15 +31,30 @@ class Control:
     ) -> None:
         if time_limit is not None and not time_limit >= 0:
             raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}")
-        self._start = time.monotonic()
+        self._start = self._paused_at = time.monotonic()
+        self._pauses = 0
+        self._lock = threading.Lock()
         self._limit = math.inf if time_limit is None else time_limit
         self._listener = listener
         self.interrupted = False
 
     @property
     def seconds(self) -> float:
-        """Time since the start."""
-        return time.monotonic() - self._start
+        """Time since the start, less any spent compiling kernels."""
+        with self._lock:
+            return (self._paused_at if self._pauses else time.monotonic()) - self._start
+
+    def _pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.monotonic()
+            self._pauses += 1
+
+    def _resume(self) -> None:
+        with self._lock:
+            if self._pauses == 1:
+                self._start += time.monotonic() - self._paused_at
+            self._pauses = max(self._pauses - 1, 0)
 
     @property
     def remaining(self) -> float:
@@ -58,6 +73,14 @@ class Control:
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
+        """Around a search: Ctrl-C stops it, and the clock stands while kernels compile."""
+        from organswap.models.compile_clock import around_compilation
+
+        with self._catching_interrupts(), around_compilation(self._pause, self._resume):
+            yield
+
+    @contextmanager
+    def _catching_interrupts(self) -> Iterator[None]:
         """Turn a first Ctrl-C into a stop. A second one raises as usual."""
         if (
             threading.current_thread() is not threading.main_thread()

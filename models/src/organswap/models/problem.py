@@ -48,10 +48,10 @@ class Problem:
 
     @cached_property
     def whole(self) -> bool:
-        """Whether every matching is worth a whole number."""
-        return self.chances is None and (
-            self.weights is None or bool(np.all(self.weights == np.floor(self.weights)))
-        )
+        """Whether every matching is worth a whole number that a float holds exactly."""
+        if self.chances is not None or self.largest_weight * len(self.pool.candidates) >= 2**53:
+            return False
+        return self.weights is None or bool(np.all(self.weights == np.floor(self.weights)))
 
     @cached_property
     def largest_weight(self) -> float:

@@ -25,12 +25,20 @@ def lowest_bit(_context: Any, word: Any) -> Any:
 
 
 @kernel
+def advance(bits: np.uint64) -> np.uint64:
+    """The next 64 random bits, by Marsaglia's xorshift."""
+    bits ^= bits << np.uint64(13)
+    bits ^= bits >> np.uint64(7)
+    return bits ^ bits << np.uint64(17)
+
+
+@kernel
 def draw(state: NDArray[np.uint64], below: int) -> int:
-    """A whole number from 0 to ``below - 1``, by a 64-bit linear congruential step."""
-    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    """A whole number from 0 to ``below - 1``."""
+    state[0] = advance(state[0])
     return (np.int64(state[0] >> np.uint64(33)) * below) >> 31  # type: ignore[return-value]
 
 
 def random_state(rng: np.random.Generator) -> NDArray[np.uint64]:
     """A state for ``draw``."""
-    return rng.integers(2**63, size=1, dtype=np.uint64)
+    return rng.integers(1, 2**63, size=1, dtype=np.uint64)

@@ -7,8 +7,6 @@ the same exchange or not; or one vertex is matched or not.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from organswap.models.branch_and_price.columns import Columns, Flags, Floats, Integers
@@ -40,29 +38,21 @@ def split_arcs(graph: Graph, columns: Columns, shares: Floats) -> tuple[Flags, F
     return ~(same_tail & same_head), same_tail == same_head
 
 
-class Node(NamedTuple):
-    """The listed columns that may still be used, the vertices that must be, and a bound."""
+def sides(columns: Columns, pairs: Integers, size: int) -> tuple[Flags, Flags]:
+    """The columns allowed and the vertices required, with each pair apart and then together.
 
-    allowed: Flags
-    required: Flags
-    bound: float
-
-
-def children(columns: Columns, node: Node, pairs: Integers) -> tuple[Flags, Flags]:
-    """Allowed columns and required vertices, with the child apart then together for each pair.
-
-    The result has a column for each child. A pair of one vertex twice stands for that vertex.
+    Both results have two columns for each pair. A pair of one vertex twice stands for that vertex.
     """
     chosen, places = np.unique(pairs, return_inverse=True)
-    place = np.full(len(node.required), len(chosen))
+    place = np.full(size, len(chosen))
     place[chosen] = np.arange(len(chosen))
     visits = np.zeros((columns.size, len(chosen) + 1), np.bool_)
     visits[columns.owners, place[columns.vertices]] = True
     one, other = (visits[:, places.reshape(-1, 2)[:, end]] for end in (0, 1))
     allowed = np.stack([~(one & other), one == other], axis=2).reshape(columns.size, -1)
-    required = np.repeat(node.required[:, None], 2 * len(pairs), axis=1)
+    required = np.zeros((size, 2 * len(pairs)), np.bool_)
     required[pairs, 1 + 2 * np.arange(len(pairs))[:, None]] = True
-    return allowed & node.allowed[:, None], required
+    return allowed, required
 
 
 def _pairs(columns: Columns) -> tuple[Integers, Integers]:
@@ -77,18 +67,20 @@ def _pairs(columns: Columns) -> tuple[Integers, Integers]:
     return np.concatenate(keys), np.concatenate(holders)
 
 
-def fractional_pairs(columns: Columns, shares: Floats, required: Flags) -> tuple[Integers, Floats]:
+def fractional_pairs(
+    columns: Columns, shares: Floats, required: Flags, noise: float
+) -> tuple[Integers, Floats]:
     """Pairs that are together only in part, and how much; one for each set of columns in use."""
-    used = shares > FRACTIONAL
+    used = shares > noise
     columns, shares = columns.take(used), shares[used]
     keys, holders = _pairs(columns)
     keys, pair = np.unique(keys, return_inverse=True)
     together = np.bincount(pair, shares[holders])
     pairs = np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1)
-    uses = np.bincount(columns.vertices, shares[columns.owners], len(required))
+    uses = np.bincount(columns.vertices, minlength=len(required))
     # Joining a pair must change something: ban a column in use, or require a vertex anew.
-    changes = np.any((uses[pairs] > together[:, None] + FRACTIONAL) | ~required[pairs], axis=1)
-    open_ = np.flatnonzero(changes & (together < 1 - FRACTIONAL))
+    changes = np.any((uses[pairs] > np.bincount(pair)[:, None]) | ~required[pairs], axis=1)
+    open_ = np.flatnonzero(changes & (together < 1 - noise))
     marks = np.bincount(pair, np.random.default_rng(0).random(columns.size)[holders])
     open_ = open_[np.unique(marks[open_], return_index=True)[1]]
     return pairs[open_], together[open_]

@@ -4,24 +4,39 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Generator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from organswap.models.branch_and_price import lookahead
 from organswap.models.branch_and_price.branching import (
-    Node,
-    children,
+    FRACTIONAL,
     clashing_pair,
     fractional_pairs,
+    sides,
 )
-from organswap.models.branch_and_price.columns import Columns, Floats, Integers
+from organswap.models.branch_and_price.columns import Columns, Flags, Floats, Integers
+from organswap.models.branch_and_price.first_order import Point
 from organswap.models.branch_and_price.incumbent import Incumbent
-from organswap.models.branch_and_price.master import Master, Work
-from organswap.models.branch_and_price.pricing import EPSILON, Certificate
+from organswap.models.branch_and_price.listed import Listed
+from organswap.models.branch_and_price.lookahead import LANES, look_ahead
+from organswap.models.branch_and_price.master import Work
+from organswap.models.branch_and_price.pricing import Certificate
 from organswap.models.control import Control
 
-COLUMNS_A_ROW = 3
-PAIRS_A_BATCH = lookahead.LANES // 2
+PAIRS_A_BATCH = LANES // 2
+NOISE = 0.03
+MOST_FIXED = 8
+SURE = 1.1
+
+
+class Trial(NamedTuple):
+    """A pair, and for its two sides the estimated loss and a point to start from."""
+
+    pair: Integers
+    losses: Floats
+    shares: Floats
+    duals: Floats
 
 
 class Closing:
@@ -37,116 +52,127 @@ class Closing:
         unit: float,
         control: Control,
     ) -> None:
-        rows, vertices = np.unique(columns.vertices, return_inverse=True)
-        self._original = columns
-        self._columns = columns._replace(vertices=vertices.astype(np.int32))
         self._target = target
         self._incumbent = incumbent
-        self._unit = unit
+        self._scale = scale
         self._control = control
         self._scores: dict[tuple[int, int], float] = {}
         self.nodes = 0
-        duals = certificate.duals[rows]
-        penalty = 10 * float(columns.values.max(initial=0.0)) + unit
-        self._master = Master(len(rows), scale, control, penalty)
-        self._core = np.zeros(0, np.int64)
-        self._enlarge(self._cheapest(self._columns.deficits(duals), np.arange(columns.size)))
-        required = certificate.bound - duals < target()
-        self._open = [Node(np.ones(columns.size, np.bool_), required, certificate.bound)]
+        duals, bound = certificate
+        point = Point(np.zeros(columns.size), duals, 0.2 * unit)
+        penalty = 10 * float(columns.values.max(initial=unit))
+        self._open = [Listed(columns, np.zeros(len(duals), np.bool_), point, bound, penalty, unit)]
 
     @property
     def bound(self) -> float:
         """A bound on matchings not yet ruled out."""
         return max((node.bound for node in self._open), default=-math.inf)
 
-    def _cheapest(self, deficits: Floats, among: Integers) -> Integers:
-        order = np.argsort(deficits[among], kind="stable")
-        return among[order[: COLUMNS_A_ROW * len(self._master.duals)]]
-
-    def _enlarge(self, chosen: Integers) -> None:
-        self._core = np.append(self._core, chosen)
-        self._master.add(self._columns.take(chosen))
+    @property
+    def current(self) -> Listed | None:
+        """The node being searched."""
+        return self._open[-1] if self._open else None
 
     def run(self) -> Work:
         """Search depth first until no node is open, or time is up."""
         while self._open and not self._control.stopped:
             node = self._open[-1]
-            split = (yield from self._visit(node)) if node.bound >= self._target() else []
+            split = (yield from self._visit(node)) if self._is_open(node) else []
             if not self._control.stopped:
                 self._open[-1:] = split
 
-    def _visit(self, node: Node) -> Generator[int, None, list[Node]]:
+    def _is_open(self, node: Listed) -> bool:
+        return node.bound >= self._target() and not self._control.stopped
+
+    def _visit(self, node: Listed) -> Generator[int, None, list[Listed]]:
         self.nodes += 1
-        columns, master = self._columns, self._master
-        while True:
-            master.restrict(node.allowed[self._core], node.required)
-            yield from master.solve()
-            yield len(columns.vertices) // 10
-            duals, deficits = master.duals, columns.deficits(master.duals)
-            bound = self._bound(node, duals, deficits)
-            if bound < self._target() or self._control.stopped:
-                return []
-            missing = node.allowed & (deficits < -1e-12 * self._unit)
-            missing[self._core] = False
-            if not missing.any():
-                break
-            self._enlarge(self._cheapest(deficits, np.flatnonzero(missing)))
-
-        self._incumbent.round(self._original.take(self._core), master.shares)
-        slack = bound - self._target()
-        if slack < 0:
+        is_clear = yield from node.settle(self._target(), self._control)
+        if not self._is_open(node):
             return []
-        node = Node(
-            node.allowed & (deficits <= slack),
-            node.required | (duals > slack),
-            min(bound, node.bound),
-        )
-        pairs, together = fractional_pairs(master.columns, master.shares, node.required)
+        self._incumbent.round(node.columns, node.point.shares)
+        pairs, together = fractional_pairs(node.columns, node.point.shares, node.required, NOISE)
+        if self._is_open(node) and (not len(pairs) or (node.is_level and not is_clear)):
+            yield from node.solve(self._target(), self._scale, self._control)
+            shares = node.point.shares
+            self._incumbent.round(node.columns, shares)
+            pairs, together = fractional_pairs(node.columns, shares, node.required, FRACTIONAL)
+        node.is_level = not is_clear
+        if not self._is_open(node):
+            return []
         if len(pairs):
-            pair, join_first = yield from self._choose(node, pairs, together, deficits, slack)
-        elif (clash := clashing_pair(columns.take(node.allowed))) is not None:
-            pair, join_first = clash, True
-        else:
-            self._incumbent.offer(self._original.take(node.allowed))
+            return (yield from self._split(node, pairs, together))
+        if (clash := clashing_pair(node.columns)) is None:
+            self._incumbent.offer(node.columns)
             return []
-        allowed, required = children(columns, node, pair[None])
-        order = (0, 1) if join_first else (1, 0)
-        return [Node(allowed[:, k].copy(), required[:, k].copy(), node.bound) for k in order]
+        allowed, required = sides(node.columns, clash[None], len(node.required))
+        return [_child(node, allowed[:, side], required[:, side], node.point) for side in (0, 1)]
 
-    def _bound(self, node: Node, duals: Floats, deficits: Floats) -> float:
-        """The Lagrangian bound, which holds for any duals, with an allowance for rounding."""
-        total = math.fsum(duals) - math.fsum(deficits[node.allowed & (deficits < 0)])
-        width = np.diff(self._columns.offsets).max(initial=0)
-        return total + 4 * float(width) * EPSILON * float(np.abs(duals).sum() + abs(total))
+    def _split(
+        self, node: Listed, pairs: Integers, together: Floats
+    ) -> Generator[int, None, list[Listed]]:
+        """Branch on the best pair; or peel off, one after another, sides that look hopeless."""
+        core, slack = node.core(), node.bound - self._target()
+        trials = yield from self._try(node, core, pairs, together, slack)
+        trials.sort(key=lambda trial: -float(np.minimum(trial.losses, SURE * slack).prod()))
+        hopeless = [trial for trial in trials if trial.losses.max() > SURE * slack]
+        if trials[0].losses.min() > 0.7 * slack or len(hopeless) < 2:
+            hopeless = trials[:1]
+        trials = hopeless[:MOST_FIXED]
 
-    def _choose(
-        self, node: Node, pairs: Integers, together: Floats, deficits: Floats, slack: float
-    ) -> Generator[int, None, tuple[Integers, bool]]:
-        """The pair whose children seem to lose the most, and whether to try joining it first."""
-        master, scores = self._master, self._scores
-        shares = np.zeros(self._columns.size)
-        shares[self._core] = master.shares
-        near = self._cheapest(deficits - shares * self._unit, np.flatnonzero(node.allowed))
-        columns, view = self._columns.take(near), node._replace(allowed=node.allowed[near])
-        keys = [(one, other) for one, other in pairs.tolist()]
-        unknown = float(np.quantile(list(scores.values()), 0.8)) if scores else 1.0
-        promise = np.array([scores.get(key, unknown) for key in keys]) * together * (1 - together)
-        order = np.argsort(-promise, kind="stable")
-        best, choice = -1.0, (pairs[order[0]], True)
-        for batch in range(BATCHES(self.nodes, slack / self._unit)):
-            tried = order[batch * PAIRS_A_BATCH : (batch + 1) * PAIRS_A_BATCH]
-            if not len(tried) or not len(near) or best > 0.8 * slack**2 or self._control.stopped:
+        def point(trial: Trial, side: int) -> Point:
+            shares = np.zeros(node.columns.size)
+            shares[core] = trial.shares[:, side]
+            return Point(shares, trial.duals[:, side].copy(), node.point.balance)
+
+        chosen = np.array([trial.pair for trial in trials])
+        allowed, required = sides(node.columns, chosen, len(node.required))
+        still, already = np.ones(node.columns.size, np.bool_), node.required
+        split = []
+        for index, trial in enumerate(trials):
+            side = int(trial.losses[1] > trial.losses[0])
+            worse, better = 2 * index + side, 2 * index + 1 - side
+            kept, needed = still & allowed[:, worse], already | required[:, worse]
+            split.append(_child(node, kept, needed, point(trial, side)))
+            still, already = still & allowed[:, better], already | required[:, better]
+        start = point(trials[0], int(trials[0].losses[1] <= trials[0].losses[0]))
+        return [*split, _child(node, still, already, start)]
+
+    def _try(
+        self, node: Listed, core: Integers, pairs: Integers, together: Floats, slack: float
+    ) -> Generator[int, None, list[Trial]]:
+        """Look ahead on the pairs that did best before, and on some that are new."""
+        columns, scores = node.columns.take(core), self._scores
+        point = node.point._replace(shares=node.point.shares[core])
+        keys, spread = [(one, other) for one, other in pairs.tolist()], together * (1 - together)
+        unknown = float(np.quantile(list(scores.values()), UNKNOWN)) if scores else 1.0
+        order = np.argsort([-scores.get(key, unknown) for key in keys] * spread, kind="stable")
+        order = order[: PAIRS_A_BATCH * BATCHES(self.nodes, slack / node.unit)]
+        trials: list[Trial] = []
+        for first in range(0, len(order), PAIRS_A_BATCH):
+            tried = order[first : first + PAIRS_A_BATCH]
+            allowed, required = sides(columns, pairs[tried], len(node.required))
+            least = -node.penalty * (required | node.required[:, None])
+            lanes = look_ahead(columns, point, allowed, least, node.unit)
+            yield 1_000_000 + 70 * len(tried) * len(columns.vertices)
+            for lane, index in enumerate(tried):
+                both = slice(2 * lane, 2 * lane + 2)
+                losses = np.maximum(lanes.losses[both], 1e-3 * slack)
+                scores[keys[index]] = losses.prod() / spread[index]
+                trials.append(
+                    Trial(pairs[index], losses, lanes.shares[:, both], lanes.duals[:, both])
+                )
+            if self._control.stopped or max(trial.losses.min() for trial in trials) > slack:
                 break
-            lanes = children(columns, view, pairs[tried])
-            losses = lookahead.estimate_losses(
-                columns, shares[near], master.duals, *lanes, self._unit
-            ).reshape(-1, 2)
-            yield 100 * len(columns.vertices)
-            for index, loss in zip(tried, np.maximum(losses, 1e-3 * slack), strict=True):
-                scores[keys[index]] = loss.prod() / (together[index] * (1 - together[index]))
-                if (score := float(np.minimum(loss, slack).prod())) > best:
-                    best, choice = score, (pairs[index], bool(loss[1] <= loss[0]))
-        return choice
+        return trials
+
+
+def _child(node: Listed, allowed: Flags, required: Flags, point: Point) -> Listed:
+    child = replace(node, required=node.required | required, point=point)
+    child.keep(allowed)
+    return child
+
+
+UNKNOWN = 0.8
 
 
 def BATCHES(nodes, slack):

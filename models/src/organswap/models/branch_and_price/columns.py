@@ -89,9 +89,9 @@ class Columns(NamedTuple):
         offsets = np.searchsorted(keys, np.arange(self.size + 1) << 32)
         return offsets, (keys & 0xFFFFFFFF).astype(np.int32), visits.astype(np.float64)
 
-    def without_walks(self) -> Columns:
-        """The columns that can stand in a matching."""
-        return self.take(np.diff(self.entries()[0]) == np.diff(self.offsets))
+    def walks(self) -> Flags:
+        """Which columns visit a vertex twice."""
+        return np.not_equal(np.diff(self.entries()[0]), np.diff(self.offsets))
 
     def tails(self, graph: Graph) -> NDArray[np.int32]:
         """The vertex that gives to each entry of ``vertices``; -1 for an altruist."""

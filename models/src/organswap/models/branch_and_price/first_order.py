@@ -8,6 +8,7 @@ bounds come from pricing, which holds for any duals.
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from organswap.models.branch_and_price.columns import Columns, Floats
 from organswap.models.control import Control
 from organswap.pool.compiled import kernel
 
+ITERATIONS = 100
 ENTRIES_BETWEEN_POLLS = 100_000_000
 
 
@@ -24,6 +26,7 @@ def _iterate(
     offsets: NDArray[np.uint32],
     vertices: NDArray[np.uint32],
     values: Floats,
+    least: Floats,
     primal_steps: Floats,
     dual_steps: Floats,
     shares: Floats,
@@ -49,47 +52,50 @@ def _iterate(
             if is_last:
                 shares[column] = moved
         for vertex in range(len(y)):
-            moved = max(0.0, y[vertex] + dual_steps[vertex] * (load[vertex] - 1))
+            moved = max(least[vertex], y[vertex] + dual_steps[vertex] * (load[vertex] - 1))
             reflected = 2 * moved - y[vertex]
             y[vertex], load[vertex] = reflected + pull * (duals[vertex] - reflected), 0.0
             if is_last:
                 duals[vertex] = moved
 
 
-class FirstOrder:
-    """Keeps its solution from one call to the next, while columns are added."""
+class Point(NamedTuple):
+    """Shares of columns and duals of vertices, with the ratio of dual to primal steps."""
 
-    def __init__(self, size: int, unit: float, control: Control) -> None:
-        self.shares = np.zeros(0)
-        self.duals = np.zeros(size)
-        self._balance = unit
-        self._unit = unit
-        self._control = control
+    shares: Floats
+    duals: Floats
+    balance: float
 
-    def improve(self, columns: Columns, iterations: int, restarts: int) -> None:
-        """Move nearer the optimum over ``columns``, which begin with those of the last call."""
-        self.shares = np.append(self.shares, np.zeros(columns.size - len(self.shares)))
-        lengths = np.diff(columns.offsets)
-        degrees = np.maximum(np.bincount(columns.vertices, minlength=len(self.duals)), 1)
-        matrix = columns.offsets.astype(np.uint32), columns.vertices.astype(np.uint32)
-        iterations = min(iterations, 1 + ENTRIES_BETWEEN_POLLS // (1 + len(columns.vertices)))
-        for _ in range(restarts):
-            if self._control.stopped:
-                return
-            shares, duals = self.shares.copy(), self.duals.copy()
-            steps = 1 / (self._balance * lengths), self._balance / degrees
-            _iterate(*matrix, columns.values, *steps, shares, duals, iterations)
-            primal_move = math.sqrt(np.sum((shares - self.shares) ** 2 * lengths))
-            dual_move = math.sqrt(np.sum((duals - self.duals) ** 2 * degrees))
-            if primal_move > 1e-9 and dual_move > 1e-9 * self._unit:
-                balance = math.sqrt(self._balance * dual_move / primal_move)
-                self._balance = min(max(balance, 0.01 * self._unit), 100 * self._unit)
-            self.shares, self.duals = shares, duals
+    def estimate(self, columns: Columns) -> float:
+        """The Lagrangian here: no bound, but nearer the optimum than either objective."""
+        gains = -columns.deficits(self.duals)[: len(self.shares)]
+        return float(self.duals.sum() + np.sum(gains * self.shares))
 
-    def value(self, columns: Columns) -> float:
-        """The worth of the shares once scaled to fit: a lower bound on the master's optimum."""
-        if not columns.size:
-            return 0.0
-        load = np.bincount(columns.vertices, self.shares[columns.owners], len(self.duals))
-        crowding = np.maximum.reduceat(load[columns.vertices], columns.offsets[:-1])
-        return float(np.sum(columns.values * self.shares / np.maximum(crowding, 1.0)))
+
+def improve(
+    point: Point, columns: Columns, least: Floats, unit: float, restarts: int, control: Control
+) -> Point:
+    """A point nearer the optimum over ``columns``, of which the last may be new to ``point``.
+
+    ``least`` is each dual's lower limit: 0, or far below for a vertex that must be matched.
+    """
+    shares, duals, balance = point
+    shares = np.append(shares, np.zeros(columns.size - len(shares)))
+    lengths = np.diff(columns.offsets)
+    degrees = np.bincount(columns.vertices, minlength=len(duals))
+    duals, degrees = np.where(degrees > 0, duals, least), np.maximum(degrees, 1)
+    matrix = columns.offsets.astype(np.uint32), columns.vertices.astype(np.uint32)
+    iterations = min(ITERATIONS, 1 + ENTRIES_BETWEEN_POLLS // (1 + len(columns.vertices)))
+    for _ in range(restarts):
+        if control.stopped:
+            break
+        x, y = shares.copy(), duals.copy()
+        steps = 1 / (balance * lengths), balance / degrees
+        _iterate(*matrix, columns.values, least, *steps, x, y, iterations)
+        primal_move = math.sqrt(np.sum((x - shares) ** 2 * lengths))
+        dual_move = math.sqrt(np.sum((y - duals) ** 2 * degrees))
+        if primal_move > 1e-9 and dual_move > 1e-9 * unit:
+            balance = math.sqrt(balance * dual_move / primal_move)
+            balance = min(max(balance, 0.01 * unit), 100 * unit)
+        shares, duals = x, y
+    return Point(shares, duals, balance)

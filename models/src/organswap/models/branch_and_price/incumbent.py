@@ -42,7 +42,11 @@ class Incumbent:
         """No bound below this leaves room for a better matching."""
         if self._problem.whole:
             return self.value + 1
-        return self.value + self._problem.tolerance(self.value) / 2
+        return math.nextafter(self.value + self._problem.tolerance(self.value) / 2, math.inf)
+
+    def attainable(self, bound: float) -> float:
+        """The most that a matching can be worth, at or below ``bound``."""
+        return self._problem.rounded(bound)
 
     def offer(self, columns: Columns) -> None:
         """Keep these disjoint columns if they are worth more."""

@@ -7,18 +7,21 @@ estimates only choose among branchings; they never prune.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from organswap.models.branch_and_price.columns import Columns, Flags, Floats
+from organswap.models.branch_and_price.first_order import Point
 from organswap.pool.compiled import kernel
 
 Singles = NDArray[np.float32]
 
 LANES = 64
-ITERATIONS = 50
+ITERATIONS = 60
 RESTARTS = 3
-BALANCE = 0.2
+BALANCE = 0.3
 
 
 @kernel
@@ -71,21 +74,32 @@ def _iterate(
             duals[row, lane] = max(least[row, lane], y[row, lane])
 
 
-def estimate_losses(
-    columns: Columns, shares: Floats, duals: Floats, allowed: Flags, required: Flags, unit: float
-) -> Floats:
-    """How far the bound falls in each lane, given its allowed columns and required vertices."""
+class Lanes(NamedTuple):
+    """For each lane, how far the bound seems to fall, and a column of shares and of duals."""
+
+    losses: Floats
+    shares: Singles
+    duals: Floats
+
+
+def look_ahead(
+    columns: Columns, point: Point, allowed: Flags, least: Floats, unit: float
+) -> Lanes:
+    """Advance from ``point`` with each lane's allowed columns and lower limits on the duals."""
+    duals = point.duals
     rows, vertices = np.unique(columns.vertices, return_inverse=True)
     gains = (-columns.deficits(duals) / unit).astype(np.float32)
     lengths, degrees = np.diff(columns.offsets), np.bincount(vertices)
     steps = (1 / (BALANCE * lengths)).astype(np.float32), (BALANCE / degrees).astype(np.float32)
     matrix = columns.offsets.astype(np.uint32), vertices.astype(np.uint32)
     most = np.ascontiguousarray(allowed, dtype=np.float32)
-    least = np.where(required[rows], -np.inf, -duals[rows, None] / unit).astype(np.float32, "C")
-    x = np.ascontiguousarray(most * shares[:, None], dtype=np.float32)
-    change = np.zeros_like(least)
+    lowest = np.ascontiguousarray((least[rows] - duals[rows, None]) / unit, dtype=np.float32)
+    shares = np.ascontiguousarray(most * point.shares[:, None], dtype=np.float32)
+    changes = np.zeros_like(lowest)
     for _ in range(RESTARTS):
-        _iterate(*matrix, gains, *steps, most, least, x, change, ITERATIONS)
-    charges = np.add.reduceat(change[vertices], columns.offsets[:-1])
-    reached = ((gains[:, None] - charges) * x).sum(axis=0, dtype=np.float64) + change.sum(axis=0)
-    return np.asarray(unit * (np.maximum(gains, 0).sum() - reached))
+        _iterate(*matrix, gains, *steps, most, lowest, shares, changes, ITERATIONS)
+    charges = np.add.reduceat(changes[vertices], columns.offsets[:-1])
+    reached = ((gains[:, None] - charges) * shares).sum(axis=0, dtype=float) + changes.sum(axis=0)
+    moved = np.repeat(duals[:, None], allowed.shape[1], axis=1)
+    moved[rows] += unit * changes.astype(np.float64)
+    return Lanes(unit * (np.sum(gains * point.shares) - reached), shares, np.maximum(moved, least))

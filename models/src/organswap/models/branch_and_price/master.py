@@ -6,75 +6,71 @@ from collections.abc import Generator
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 
-from organswap.models.branch_and_price.columns import Columns, Flags, Floats, joined, no_columns
+from organswap.models.branch_and_price.columns import Columns, Floats, Integers, joined, no_columns
 from organswap.models.control import Control
 
 ITERATIONS_BETWEEN_PAUSES = 2000
 Work = Generator[int, None, None]
-"""A computation that can be paused. It yields a machine-independent measure of its effort."""
+"""A computation that can be paused. It yields its effort: counted, but about a nanosecond each."""
 
 
 class Master:
     """Maximise the value of shares of columns, each vertex being used at most once.
 
-    Columns can be banned, and vertices can be *required*: used exactly once. A stand-in column
-    for each vertex, at a loss of ``penalty``, keeps the programme feasible whatever is required.
-    Nothing that HiGHS returns is trusted as a bound: callers derive theirs from ``duals``.
+    ``least`` is each dual's lower limit. Where it is negative the vertex must be used exactly
+    once, or else pay that much, so the programme is always feasible. Nothing that HiGHS returns
+    is trusted as a bound: callers derive theirs from ``duals``.
     """
 
-    def __init__(self, size: int, scale: float, control: Control, penalty: float = 0.0) -> None:
+    def __init__(self, least: Floats, scale: float, control: Control) -> None:
         self.columns = no_columns()
         self.shares = np.zeros(0)
-        self.duals = np.zeros(size)
+        self.duals = least
+        self._least = least
         self._scale = scale
         self._control = control
-        self._allowed = np.zeros(0, np.bool_)
-        self._required = np.zeros(size, np.bool_)
-        self._most = 1.0 if penalty else np.inf
-        self._first = size if penalty else 0
         self._is_cold = True
         self._highs = highs = highspy.Highs()
         highs.silent()
         highs.setOptionValue("simplex_iteration_limit", ITERATIONS_BETWEEN_PAUSES)
-        highs.addRows(size, np.full(size, -np.inf), np.ones(size), 0, [], [], [])
-        vertices, ones = np.arange(self._first), np.ones(self._first)
-        costs = ones * penalty * scale
-        highs.addCols(self._first, costs, 0 * ones, ones, self._first, vertices, vertices, ones)
+        for poll in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):
+            poll.subscribe(lambda event: event.interrupt(control.stopped))
+        size, required = len(least), np.flatnonzero(least < 0)
+        highs.addRows(size, np.where(least < 0, 1.0, -np.inf), np.ones(size), 0, [], [], [])
+        self._first = count = len(required)
+        self._add(least[required], np.arange(count), required, np.ones(count))
+
+    def _add(self, values: Floats, offsets: Integers, rows: ArrayLike, entries: Floats) -> None:
+        count, costs = len(values), -self._scale * values
+        lower, upper = np.zeros(count), np.full(count, np.inf)
+        self._highs.addCols(count, costs, lower, upper, len(entries), offsets, rows, entries)
 
     def add(self, columns: Columns) -> None:
         """Add columns."""
-        offsets, vertices, visits = columns.entries()
-        costs, zeros = -self._scale * columns.values, np.zeros(columns.size)
-        self._highs.addCols(
-            columns.size, costs, zeros, zeros + self._most, len(visits), offsets, vertices, visits
-        )
+        self._add(columns.values, *columns.entries())
         self.columns = joined([self.columns, columns])
-        self._allowed = np.append(self._allowed, np.ones(columns.size, np.bool_))
 
-    def restrict(self, allowed: Flags, required: Flags) -> None:
-        """Say which columns may be used, and which vertices must be."""
-        changed = np.flatnonzero(allowed != self._allowed)
-        upper = np.where(allowed[changed], self._most, 0.0)
-        self._highs.changeColsBounds(len(changed), changed + self._first, 0 * changed, upper)
-        for vertex in np.flatnonzero(required != self._required).tolist():
-            self._highs.changeRowBounds(vertex, 1.0 if required[vertex] else -np.inf, 1.0)
-        self._allowed, self._required = allowed.copy(), required.copy()
+    def hold(self, column: int, share: float) -> None:
+        """Fix a column's share."""
+        self._highs.changeColBounds(self._first + column, share, share)
 
     def solve(self) -> Work:
         """Update ``shares`` and ``duals``: by interior point at first, then by warm simplex."""
         highs, size = self._highs, len(self.duals)
         self.shares = np.zeros(self.columns.size)
+        if self._is_cold:  # this solve cannot pause, so its effort is paid beforehand
+            yield size**3 // 50
         while self.columns.size and not self._control.stopped:
             highs.setOptionValue("solver", "ipm" if self._is_cold and size > 200 else "simplex")
             highs.setOptionValue("time_limit", highs.getRunTime() + self._control.remaining)
             highs.run()
             info, self._is_cold = highs.getInfo(), False
-            yield size * (20 + max(info.simplex_iteration_count, 0) + 50 * info.ipm_iteration_count)
+            yield 40 * size * (20 + max(info.simplex_iteration_count, 0))
             if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
                 break
         solution = highs.getSolution()
         if self.columns.size and solution.value_valid and solution.dual_valid:
             self.shares = np.array(solution.col_value[self._first :])
-            duals: Floats = -np.array(solution.row_dual) / self._scale
-            self.duals = np.where(self._required, duals, np.maximum(duals, 0.0))
+            self.duals = np.maximum(-np.array(solution.row_dual) / self._scale, self._least)

@@ -33,6 +33,7 @@ class PathSearch:
     def __init__(self, graph: Graph, control: Control) -> None:
         self.graph = graph
         self.control = control
+        self._last: tuple[Floats, Floats] | None = None
 
     @cached_property
     def _top_chance(self) -> float:
@@ -59,11 +60,17 @@ class PathSearch:
 
     def chain_bounds(self, duals: Floats) -> Floats | None:
         """For each number of steps below the cap, a bound on the gain beyond each vertex."""
+        if self._last is not None and self._last[0] is duals:
+            return self._last[1]
         ahead = np.zeros((self.graph.max_chain, self.graph.size))
         for steps in range(1, len(ahead)):
             if self.control.stopped:
                 return None
             chain_step(self.graph.rows, duals, ahead[steps - 1], ahead[steps])
+            if np.array_equal(ahead[steps - 1], ahead[steps]):
+                ahead[steps:] = ahead[steps]
+                break
+        self._last = duals, ahead
         return ahead
 
     def chains(self, wanted: Request, starts: Integers, ahead: Floats, shelf: Shelf) -> bool:

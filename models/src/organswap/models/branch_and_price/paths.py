@@ -63,11 +63,19 @@ def chain_step(rows: Rows, duals: Floats, before: Floats, after: Floats) -> None
     So the bound for a sure arrival, times that chance, is a bound too.
     """
     offsets, heads, weights, chances = rows
+    is_uniform, scratch = len(weights) == len(chances) == 1, np.zeros(len(after))
+    for head in range(len(after)):
+        scratch[head] = chances[0] * (weights[0] + before[head]) - duals[head]
     for tail in range(len(after)):
         best = 0.0
-        for arc in range(offsets[tail], offsets[tail + 1]):
-            head = heads[arc]
-            best = max(best, at(chances, arc) * (at(weights, arc) + before[head]) - duals[head])
+        for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
+            head = np.uint32(heads[arc])
+            gain = scratch[head]
+            if not is_uniform:
+                step = np.int64(arc)
+                gain = at(chances, step) * (at(weights, step) + before[head]) - duals[head]
+            if gain > best:
+                best = gain
         after[tail] = best
 
 

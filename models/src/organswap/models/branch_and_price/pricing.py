@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from organswap.models.branch_and_price.columns import Columns, Floats, Shelf, joined
+from organswap.models.branch_and_price.columns import Columns, Floats, Integers, Shelf, joined
 from organswap.models.branch_and_price.path_search import PathSearch, request
 from organswap.models.branch_and_price.paths import UNLIMITED, Request
 from organswap.models.branch_and_price.triangle_search import TriangleSearch
@@ -17,6 +17,9 @@ from organswap.models.graph import Graph
 USES_A_ROUND = 3
 SECONDS_TRIED = 300
 PATIENCE = 200_000
+CHAIN_PATIENCE = 20_000
+DESCENTS = 10
+THINNED_DEGREE = 250
 EPSILON = float(np.finfo(np.float64).eps)
 
 
@@ -41,6 +44,7 @@ class Pricer:
     def __init__(self, graph: Graph, control: Control, rng: np.random.Generator) -> None:
         self.graph = graph
         self.rng = rng
+        self.control = control
         self.paths = PathSearch(graph, control)
         self.triangles = TriangleSearch(graph, control, rng) if graph.uniform else None
         self.needs_paths = self.triangles is None or graph.max_cycle > 3
@@ -49,7 +53,23 @@ class Pricer:
         weights, chances = graph.rows.weights, graph.rows.chances
         self.unit = float(np.abs(weights).mean() * chances.mean() ** 2) or 1.0
         """About what one transplant is worth."""
-        self.patience = PATIENCE + 4 * len(graph.rows.heads) // max(1, graph.size) * graph.size // 8
+        self.effort = 500_000 + 10 * self.width * len(graph.rows.heads)
+        """About what one search costs, in the measure of ``Work``."""
+        self._largest_loss = -float(weights.min(initial=0.0))
+        self.persistence = 1
+        """Multiplies the steps after which a search from one start is given up."""
+        self._patience = PATIENCE + len(graph.rows.heads)
+        self._descent = graph.max_chain * len(graph.rows.heads) // max(1, graph.size)
+        self._chain_patience = CHAIN_PATIENCE + DESCENTS * self._descent
+
+    def thinned(self) -> Pricer:
+        """A pricer over a random part of the arcs, where they are so many that a part will do."""
+        arcs = len(self.graph.rows.heads)
+        share = THINNED_DEGREE * self.graph.size / max(arcs, 1)
+        if share > 0.4:
+            return self
+        kept = self.rng.integers(256, size=arcs, dtype=np.uint8) <= 256 * share
+        return Pricer(self.graph.keeping(kept), self.control, self.rng)
 
     def improving(self, duals: Floats, floor: float) -> Columns:
         """A quick and varied choice of exchanges that gain more than ``floor``; perhaps not all."""
@@ -75,17 +95,12 @@ class Pricer:
         shelf = Shelf.for_columns(len(self.altruists) * passes, self.graph.max_chain + 1)
         ahead = self.paths.chain_bounds(duals) if len(self.altruists) else None
         if ahead is not None:
-            wanted = request(duals, floor, patience=self._brief_patience, uses=uses)
+            wanted = request(duals, floor, patience=1000 + 2 * self._descent, uses=uses)
             wanted.room[self.altruists] = passes
             for turn in range(passes):
                 steps = len(ahead) if turn % 2 == 0 else 1 + (turn // 2) % len(ahead)
                 self.paths.chains(wanted, self.rng.permutation(self.altruists), ahead[:steps], shelf)
         return shelf.columns()
-
-    @property
-    def _brief_patience(self) -> int:
-        degree = len(self.graph.rows.heads) // max(1, self.graph.size)
-        return 1000 + 4 * degree * self.graph.max_chain
 
     def exact(self, duals: Floats, floor: float = 0.0) -> Priced | None:
         """Raise each start's dual by the most that an exchange from it gains.
@@ -93,21 +108,23 @@ class Pricer:
         Every exchange has one start, so the raised duals cover them all. Gains up to ``floor``
         are not sought, and are allowed for in full.
         """
-        wanted = request(duals, floor, patience=self.patience)
+        wanted = request(duals, floor, patience=self.persistence * self._patience)
         shelf = Shelf.for_columns(2 * self.graph.size, self.width)
         if not self._cycles(wanted, shelf):
             return None
         if len(self.altruists):
             ahead = self.paths.chain_bounds(duals)
-            brief = wanted._replace(patience=self.patience // 8)
-            if ahead is None or not self.paths.chains(brief, self.altruists, ahead, shelf):
+            wanted = wanted._replace(patience=self.persistence * self._chain_patience)
+            if ahead is None or not self.paths.chains(wanted, self.altruists, ahead, shelf):
                 return None
             # Where paths are too many to search, the best walk lets the master lower the bound.
             given_up = self.altruists[wanted.unfinished[self.altruists]]
-            walks = request(duals, floor, patience=brief.patience)._replace(walks=True)
+            found = -shelf.columns().deficits(duals).min(initial=0.0)
+            given_up = given_up[wanted.excess[given_up] > 10 * found]
+            walks = request(duals, floor, patience=wanted.patience)._replace(walks=True)
             self.paths.chains(walks, given_up, ahead, shelf)
         raised = duals + np.maximum(wanted.excess, 0.0)
-        raised *= 1 + self._rounding
+        raised += self._rounding * (raised + self.width * self._largest_loss)
         certificate = Certificate(raised, math.fsum(raised))
         return Priced(certificate, shelf.columns(), not wanted.unfinished.any())
 
@@ -119,7 +136,8 @@ class Pricer:
     def within(self, duals: Floats, slack: float, limit: int) -> Columns | None:
         """Every exchange whose duals exceed its value by at most ``slack``, if ``limit`` allows."""
         noise = self._rounding * self.width * max(float(duals.max(initial=0.0)), slack, self.unit)
-        wanted = request(duals, -slack - noise, quota=UNLIMITED, patience=64 * self.patience)
+        noise += self._rounding * self.width * self._largest_loss
+        wanted = request(duals, -slack - noise, quota=UNLIMITED, patience=64 * self.persistence * self._patience)
         shelf = Shelf.for_columns(limit, self.width)
         if not self._cycles(wanted, shelf):
             return None
@@ -134,6 +152,6 @@ class Pricer:
             return self.paths.cycles(wanted, self._dearest_first(wanted.duals), shelf)
         return self.triangles.exact(wanted, shelf)
 
-    def _dearest_first(self, duals: Floats) -> np.ndarray:
+    def _dearest_first(self, duals: Floats) -> Integers:
         # Dear candidates are the well-connected ones: without them few cycles are left to search.
         return np.argsort(-duals[: self.graph.candidates], kind="stable")

@@ -6,62 +6,65 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from organswap.models.branch_and_price.columns import Columns, joined
-from organswap.models.branch_and_price.first_order import FirstOrder
+from organswap.models.branch_and_price.columns import Columns, Floats, joined
+from organswap.models.branch_and_price.first_order import Point, improve
 from organswap.models.branch_and_price.pricing import Certificate, Pricer
-from organswap.models.control import Control
 
-ITERATIONS = 100
-ROUNDS_BETWEEN_BOUNDS = 6
-MOST_ROUNDS = 200
+ROUNDS_BETWEEN_BOUNDS = 8
 
 
 class Relaxation:
     """The columns generated so far, their approximate shares, and the best certificate."""
 
-    def __init__(self, pricer: Pricer, seeds: Columns, control: Control) -> None:
+    def __init__(self, pricer: Pricer, seeds: Columns) -> None:
         self.columns = seeds
-        self.master = FirstOrder(pricer.graph.size, pricer.unit, control)
-        self.master.improve(seeds, ITERATIONS, 2)
         self.certificate: Certificate | None = None
+        self._point = Point(np.zeros(0), np.zeros(pricer.graph.size), pricer.unit)
         self._pricer = pricer
-        self._control = control
+        self._quick = pricer.thinned()
+        self._is_dry = False
+        self.is_accurate = False
 
-    def refine(self, accuracy: float) -> Iterator[None]:
+    @property
+    def shares(self) -> Floats:
+        """Each column's share in the approximate solution."""
+        shares = self._point.shares
+        return np.append(shares, np.zeros(self.columns.size - len(shares)))
+
+    def refine(self, accuracy: float, rounds: int) -> Iterator[None]:
         """Generate until the bound is within about ``accuracy`` of the linear optimum.
 
-        Yields after each new bound. Gives up where progress is slow, for HiGHS to finish.
+        Yields after each new bound. Gives up after ``rounds``, and leaves ``is_accurate`` false.
         """
-        pricer, master = self._pricer, self.master
-        floor, is_dry, restarts = accuracy / (10 * pricer.graph.size), False, 2
-        for turn in range(1, MOST_ROUNDS + 1):
-            if self._control.stopped:
+        pricer, size = self._pricer, self._pricer.graph.size
+        floor, extra = accuracy / (10 * size), 0
+        for turn in range(1, rounds + 1):
+            # The master gets about as much time as pricing, and more once columns run dry.
+            arcs = len((pricer if self._is_dry else self._quick).graph.rows.heads)
+            restarts = min(2 + extra + arcs // (40 * len(self.columns.vertices) + 1), 30)
+            self._point = improve(
+                self._point, self.columns, np.zeros(size), pricer.unit, restarts, pricer.control
+            )
+            if pricer.control.stopped:
                 return
-            duals, before = master.duals, self.columns.size
-            if not is_dry:
-                self._add(pricer.improving(duals, max(floor, 1e-3 * pricer.unit)))
-            is_dry = self.columns.size - before <= before // 200
-            if is_dry or turn % ROUNDS_BETWEEN_BOUNDS == 0:
+            duals, before = self._point.duals, self.columns.size
+            if not self._is_dry:
+                self._add(self._quick.improving(duals, max(floor, 1e-3 * pricer.unit)), before)
+            if self._is_dry or turn % ROUNDS_BETWEEN_BOUNDS == 0:
                 priced = pricer.exact(duals, floor)
                 if priced is None:
                     return
                 if self.certificate is None or priced.certificate.bound < self.certificate.bound:
                     self.certificate = priced.certificate
+                self._quick = pricer
+                self._add(priced.columns.take(priced.columns.deficits(duals) < -2 * floor), before)
+                extra += self._is_dry
                 yield
-                reached = float(master.shares @ self.columns.values[: len(master.shares)])
-                if self.certificate.bound - min(reached, duals.sum()) <= accuracy and (
-                    reached <= self.certificate.bound + accuracy
-                ):
+                reached = float(np.sum(self.shares * self.columns.values))
+                if np.ptp([self.certificate.bound, reached, duals.sum()]) <= accuracy:
+                    self.is_accurate = True
                     return
-                self._add(priced.columns.take(priced.columns.deficits(duals) < -2 * floor))
-                is_dry = self.columns.size - before <= before // 200
-                restarts = min(restarts + 1, 10) if is_dry else restarts
-            master.improve(self.columns, ITERATIONS, restarts)
 
-    def _add(self, found: Columns) -> None:
+    def _add(self, found: Columns, before: int) -> None:
         self.columns = joined([self.columns, self.columns.novel(found)])
-
-    @property
-    def shares(self) -> np.ndarray:
-        """Each column's share in the approximate solution."""
-        return np.append(self.master.shares, np.zeros(self.columns.size - len(self.master.shares)))
+        self._is_dry = self.columns.size - before <= before // 200

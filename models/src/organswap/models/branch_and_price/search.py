@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import TYPE_CHECKING
@@ -13,7 +15,7 @@ from organswap.models.branch_and_price.columns import Columns, joined, no_column
 from organswap.models.branch_and_price.incumbent import Incumbent
 from organswap.models.branch_and_price.master import Work
 from organswap.models.branch_and_price.pricing import Certificate, Pricer
-from organswap.models.branch_and_price.primal import LocalSearch
+from organswap.models.branch_and_price.primal import LocalSearch, sample
 from organswap.models.branch_and_price.relaxation import Relaxation
 from organswap.models.branch_and_price.seeding import seed_columns
 from organswap.models.branch_and_price.tree import Tree
@@ -26,8 +28,10 @@ from organswap.pool import Duals
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
-STEPS_A_VERTEX = 1000
-EFFORT_A_STEP = 1
+ROOT_ROUNDS = (32, 96)
+STEPS_A_VERTEX = 500
+EFFORT_A_STEP = 40
+IDLE_TURNS = 3
 
 
 def solve(problem: Problem, control: Control, seed: int, seeding: str, threads: int) -> Result:
@@ -48,7 +52,7 @@ class Search:
         self.control = control
         self.graph = Graph.of(problem)
         self.pricer = Pricer(self.graph, control, np.random.default_rng(seed))
-        self.local = LocalSearch(self.pricer, control)
+        self.tree: Tree | None = None
         self.incumbent = Incumbent(problem, self.graph.size)
         self.bound = problem.first_bound
         self.certificate: Certificate | None = None
@@ -70,50 +74,71 @@ class Search:
             self._note("pricing", certificate.bound)
 
     def open(self, seeding: str) -> None:
-        """Bound the root roughly, then finely, and search for a matching after each."""
-        pricer, size = self.pricer, self.graph.size
-        relaxation = Relaxation(pricer, seed_columns(self.graph, seeding, pricer.rng), self.control)
-        fine = 0.03 + size * 1e-5
-        for accuracy in [size * 1e-3, fine] if size > 4000 else [fine]:
-            for _ in relaxation.refine(accuracy * pricer.unit):
+        """Bound the root and search for a matching; where the bound is slow, search midway too."""
+        pricer = self.pricer
+        relaxation = Relaxation(pricer, seed_columns(self.graph, seeding, pricer.rng))
+        accuracy = (0.03 + 1e-5 * self.graph.size) * pricer.unit
+        for rounds in ROOT_ROUNDS:
+            for _ in relaxation.refine(accuracy, rounds):
                 self.incumbent.round(relaxation.columns, relaxation.shares)
                 self._adopt(relaxation.certificate, relaxation.columns)
                 if self.is_over:
-                    break
+                    return
             self.incumbent.round(relaxation.columns, relaxation.shares)
-            if self.is_over or self.certificate is None:
+            if self.is_over:
                 return
-            self.local.prepare(self.certificate, self.columns, self.incumbent)
-            self._note("sampled")
-            for aim in (self.bound, None):
-                if not self.is_over:
-                    self._offer(self._walk(STEPS_A_VERTEX * size, aim)())
+            walk, before = self._walk_at_root(), -math.inf
+            while walk.best > before and not self.is_over:
+                before = walk.best
+                self._offer(self._turn(walk, self.bound)())
+            if relaxation.is_accurate:
+                return
 
-    def _walk(self, steps: int, aim: float | None = None) -> partial[Columns | None]:
-        beat, threshold = self.incumbent.value, self.incumbent.threshold
+    def _walk_at_root(self) -> LocalSearch:
+        certificate = self.certificate
+        assert certificate is not None  # a search that has none was stopped
+        pricer, duals = self.pricer, certificate.duals
+        slack = certificate.bound - self.incumbent.value
+        known = self.columns.take(~self.columns.walks())
+        columns = joined([known, sample(pricer, duals, slack)]).distinct()
+        return LocalSearch(columns, duals, duals > slack, pricer.unit, pricer.rng)
+
+    def _turn(self, walk: LocalSearch, aim: float) -> partial[Columns]:
         enough = self.bound - self.problem.tolerance(self.bound) / 4
-        return partial(self.local.run, steps, beat, threshold if aim is None else aim, enough)
+        return partial(walk.run, STEPS_A_VERTEX * self.graph.size, aim, enough, self.control)
 
-    def _offer(self, found: Columns | None) -> None:
-        if found is not None:
-            self.incumbent.offer(found)
+    def _offer(self, found: Columns) -> None:
+        self.incumbent.offer(found)
         self._note("improving")
+
+    def _walks(self) -> Iterator[LocalSearch]:
+        """The walk for each turn: one lasts while it improves, at the root or the tree's node."""
+        for count in itertools.count():
+            node = self.tree.closing.current if self.tree and self.tree.closing else None
+            if node is not None and count % 2:
+                duals, pricer = node.point.duals, self.pricer
+                walk = LocalSearch(node.columns, duals, node.required, pricer.unit, pricer.rng)
+            else:
+                walk = self._walk_at_root()
+            idle, best = 0, -math.inf
+            while idle < IDLE_TURNS:
+                yield walk
+                idle, best = (0, walk.best) if walk.best > best else (idle + 1, best)
 
     def close(self, threads: int) -> None:
         """Run the tree and the local search in turns of fixed effort, side by side if allowed.
 
         They meet only between turns, so the outcome does not depend on which is quicker.
         """
-        proof, steps = self._prove(), STEPS_A_VERTEX * self.graph.size
+        proof, walks, effort = self._prove(), self._walks(), 0
+        allowance = EFFORT_A_STEP * STEPS_A_VERTEX * self.graph.size
         with ThreadPoolExecutor(1) as executor:
             while not self.is_over:
-                walk = self._walk(steps)
-                finish = executor.submit(walk).result if threads > 1 else walk
-                effort = 0
-                for spent in proof:
-                    effort += spent
-                    if effort > EFFORT_A_STEP * steps or self.is_over:
-                        break
+                turn = self._turn(next(walks), self.incumbent.threshold)
+                finish = executor.submit(turn).result if threads > 1 else turn
+                while effort < allowance and not self.is_over:
+                    effort += next(proof, 0)
+                effort -= allowance
                 self._offer(finish())
 
     def _prove(self) -> Work:
@@ -132,7 +157,7 @@ class Search:
                 return max(least, incumbent.threshold)
 
             columns = self._promising()
-            tree = Tree(self.pricer, columns, target, incumbent, resolution, self.control)
+            self.tree = tree = Tree(self.pricer, columns, target, incumbent, resolution, self.control)
             before = self.nodes
             for effort in tree.run():
                 if tree.root is not None:
@@ -177,5 +202,5 @@ class Search:
 def _master_model(problem: Problem, columns: Columns) -> ConcreteModel:
     from organswap.models.formulations.cycle import model_over
 
-    columns = columns.without_walks().distinct()
+    columns = columns.take(~columns.walks()).distinct()
     return model_over(problem, *columns.pool_arcs(Graph.of(problem)), columns.values)

@@ -11,12 +11,15 @@ import numpy as np
 from organswap.models.branch_and_price.branching import split_arcs
 from organswap.models.branch_and_price.closing import Closing
 from organswap.models.branch_and_price.columns import Columns, Flags
+from organswap.models.branch_and_price.diving import dive
 from organswap.models.branch_and_price.incumbent import Incumbent
 from organswap.models.branch_and_price.master import Master, Work
 from organswap.models.branch_and_price.pricing import Certificate, Pricer
 from organswap.models.control import Control
+from organswap.pool import OrganswapError
 
-MOST_LISTED = 400_000
+MOST_LISTED = 300_000
+NODES_BETWEEN_DIVES = 8
 
 
 @dataclass
@@ -43,6 +46,7 @@ class Tree:
     ) -> None:
         self.root: tuple[Certificate, Columns] | None = None
         self.nodes = 0
+        self.closing: Closing | None = None
         self._target = target
         self._incumbent = incumbent
         self._control = control
@@ -70,7 +74,7 @@ class Tree:
             arcs = columns.arcs(pricer.graph)
             columns = columns.take(columns.sums((arcs >= 0) & ~node.kept[arcs]) == 0)
             pricer = Pricer(pricer.graph.keeping(node.kept), self._control, pricer.rng)
-        master = Master(pricer.graph.size, self._scale, self._control)
+        master = Master(np.zeros(pricer.graph.size), self._scale, self._control)
         master.add(columns)
         certificate = yield from self._generate(node, pricer, master)
         if certificate is None or node.bound < self._target():
@@ -78,15 +82,21 @@ class Tree:
 
         slack = certificate.bound - self._target()
         listed = pricer.within(certificate.duals, slack, MOST_LISTED)
-        yield len(pricer.graph.rows.heads)
+        yield pricer.effort
         if listed is None:
             split = split_arcs(pricer.graph, master.columns, master.shares)
             if split is not None:
+                if self.nodes <= 4 or self.nodes % NODES_BETWEEN_DIVES == 0:
+                    aim = self._incumbent.attainable(node.bound)
+                    yield from dive(pricer, master, self._incumbent, aim)
                 return [_Node(pricer, kept, master.columns, node.bound) for kept in split]
-            pricer.patience *= 1000  # no arcs are rivals, so the exchanges are few
-            listed = pricer.within(certificate.duals, slack, 100 * MOST_LISTED)
+            pricer.persistence *= 1000  # no arcs are rivals, so the exchanges are few
+            listed = pricer.within(certificate.duals, slack, 10_000_000)
         if listed is not None:
-            yield from self._close(node, listed.take(listed.values > 0).distinct(), certificate, pricer.unit)
+            useful = listed.take(listed.values > 0).distinct()
+            yield from self._close(node, useful, certificate, pricer.unit)
+        elif not self._control.stopped:
+            raise OrganswapError("too many ways to choose donors along an exchange; lower the caps")
         return []
 
     def _generate(
@@ -97,7 +107,7 @@ class Tree:
             yield from master.solve()
             self._incumbent.round(master.columns, master.shares)
             priced = pricer.exact(master.duals, self._floor)
-            yield len(pricer.graph.rows.heads)
+            yield pricer.effort
             if priced is None or self._control.stopped:
                 break
             if node.kept is None and priced.certificate.bound <= node.bound:
@@ -112,12 +122,12 @@ class Tree:
             elif not new.size:
                 if priced.certificate.bound - master.duals.sum() < 1e-6 * pricer.unit:
                     return priced.certificate
-                pricer.patience *= 4
+                pricer.persistence *= 4
             master.add(new)
         return None
 
     def _close(self, node: _Node, listed: Columns, certificate: Certificate, unit: float) -> Work:
-        closing = Closing(
+        self.closing = closing = Closing(
             listed, certificate, self._target, self._incumbent, self._scale, unit, self._control
         )
         before = self.nodes
