@@ -4,13 +4,12 @@ import inspect
 import math
 from dataclasses import replace
 
-import numba
 import pytest
 
 from organswap.cli.scenario_options import scenario_settings
 from organswap.models.clearer import clear
 from organswap.pool import Exchange, InputError, Matching
-from organswap.simulation import Scenario, Sweep, read_sweep, simulate, simulator
+from organswap.simulation import Scenario, Sweep, read_sweep, simulate
 from tests.simulation.runs import SMALL
 
 FILE = """\
@@ -77,18 +76,6 @@ def test_an_interrupted_clearing_stops_the_run():
 def test_a_clearing_that_meets_its_time_limit_is_not_called_proven():
     run = simulate(SMALL, time_limit=0)
     assert (set(run.clearings["status"]), run.proven) == ({"time_limit"}, 0)
-
-
-def test_a_clearing_that_lost_its_time_to_compiling_is_made_again(monkeypatch):
-    kernel = numba.njit(lambda: 1)
-
-    def slow_at_first(pool, *caps, time_limit, **options):
-        time_limit = time_limit if kernel.signatures else 0
-        kernel()
-        return clear(pool, *caps, time_limit=time_limit, **options)
-
-    monkeypatch.setattr(simulator, "clear", slow_at_first)
-    assert simulate(SMALL).proven == SMALL.months
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -82,23 +82,16 @@ def _pool_names(scenario: Scenario) -> tuple[str, ...]:
 
 
 def _clear(scenario: Scenario, threads: int, pool: Pool, month: int) -> Clearing:
-    """A clearing that lost its time to compiling is made again: it would skew all later months."""
-    from numba.core.event import install_recorder
-
-    while True:
-        with install_recorder("numba:compile") as compilations:
-            result = clear(
-                pool,
-                scenario.max_cycle,
-                scenario.max_chain,
-                objective=scenario.objective,
-                time_limit=scenario.time_limit,
-                success_probability=1 - scenario.match_failure,
-                seed=month,
-                threads=threads,
-            )
-        if result.status != "time_limit" or not compilations.buffer:
-            return result
+    return clear(
+        pool,
+        scenario.max_cycle,
+        scenario.max_chain,
+        objective=scenario.objective,
+        time_limit=scenario.time_limit,
+        success_probability=1 - scenario.match_failure,
+        seed=month,
+        threads=threads,
+    )
 
 
 def _checked(choice: object, pool: Pool, scenario: Scenario, month: int) -> Matching:
