@@ -54,6 +54,13 @@ class Problem:
         return self.weights is None or bool(np.all(self.weights == np.floor(self.weights)))
 
     @cached_property
+    def step(self) -> int:
+        """Where values are whole, the largest number that divides them all."""
+        if self.weights is None or not self.whole:
+            return 1
+        return int(np.gcd.reduce(self.weights.astype(np.int64))) or 1
+
+    @cached_property
     def largest_weight(self) -> float:
         """The largest size of an arc's weight."""
         return 1.0 if self.weights is None else float(np.abs(self.weights).max(initial=0.0))
@@ -66,7 +73,9 @@ class Problem:
 
     def rounded(self, bound: float) -> float:
         """A valid bound, rounded down where every matching is worth a whole number."""
-        return math.floor(bound) if self.whole and math.isfinite(bound) else bound
+        if not self.whole or not math.isfinite(bound):
+            return bound
+        return math.floor(bound) // self.step * self.step
 
     def proves(self, bound: float, value: float) -> bool:
         """Whether a valid bound shows that a matching worth ``value`` is optimal."""

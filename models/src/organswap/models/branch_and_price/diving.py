@@ -45,7 +45,9 @@ def dive(pricer: Pricer, master: Master, incumbent: Incumbent, aim: float) -> Wo
         incumbent.round(master.columns, master.shares)
 
 
-def _recover(pricer: Pricer, master: Master, taken: Flags, aim: float) -> Generator[int, None, float]:
+def _recover(
+    pricer: Pricer, master: Master, taken: Flags, aim: float
+) -> Generator[int, None, float]:
     """Add columns that avoid the taken vertices until the master is worth ``aim``, or none help."""
     while True:
         yield from master.solve()

@@ -41,7 +41,7 @@ class Incumbent:
     def threshold(self) -> float:
         """No bound below this leaves room for a better matching."""
         if self._problem.whole:
-            return self.value + 1
+            return self.value + self._problem.step
         return math.nextafter(self.value + self._problem.tolerance(self.value) / 2, math.inf)
 
     def attainable(self, bound: float) -> float:

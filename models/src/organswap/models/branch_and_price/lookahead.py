@@ -82,9 +82,7 @@ class Lanes(NamedTuple):
     duals: Floats
 
 
-def look_ahead(
-    columns: Columns, point: Point, allowed: Flags, least: Floats, unit: float
-) -> Lanes:
+def look_ahead(columns: Columns, point: Point, allowed: Flags, least: Floats, unit: float) -> Lanes:
     """Advance from ``point`` with each lane's allowed columns and lower limits on the duals."""
     duals = point.duals
     rows, vertices = np.unique(columns.vertices, return_inverse=True)

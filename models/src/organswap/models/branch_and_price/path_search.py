@@ -7,7 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from organswap.models.branch_and_price.columns import Floats, Integers, Shelf
-from organswap.models.branch_and_price.paths import UNLIMITED, Incoming, Request, chain_step, explore
+from organswap.models.branch_and_price.paths import (
+    UNLIMITED,
+    Incoming,
+    Request,
+    chain_step,
+    explore,
+)
 from organswap.models.control import Control
 from organswap.models.graph import Graph
 

@@ -99,7 +99,9 @@ class Pricer:
             wanted.room[self.altruists] = passes
             for turn in range(passes):
                 steps = len(ahead) if turn % 2 == 0 else 1 + (turn // 2) % len(ahead)
-                self.paths.chains(wanted, self.rng.permutation(self.altruists), ahead[:steps], shelf)
+                self.paths.chains(
+                    wanted, self.rng.permutation(self.altruists), ahead[:steps], shelf
+                )
         return shelf.columns()
 
     def exact(self, duals: Floats, floor: float = 0.0) -> Priced | None:
@@ -137,7 +139,9 @@ class Pricer:
         """Every exchange whose duals exceed its value by at most ``slack``, if ``limit`` allows."""
         noise = self._rounding * self.width * max(float(duals.max(initial=0.0)), slack, self.unit)
         noise += self._rounding * self.width * self._largest_loss
-        wanted = request(duals, -slack - noise, quota=UNLIMITED, patience=64 * self.persistence * self._patience)
+        wanted = request(
+            duals, -slack - noise, quota=UNLIMITED, patience=64 * self.persistence * self._patience
+        )
         shelf = Shelf.for_columns(limit, self.width)
         if not self._cycles(wanted, shelf):
             return None

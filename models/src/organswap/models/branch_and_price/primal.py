@@ -7,7 +7,14 @@ import numpy as np
 from organswap.models.branch_and_price import annealing
 from organswap.models.branch_and_price.annealing import Moves, Walk, anneal
 from organswap.models.branch_and_price.bits import random_state
-from organswap.models.branch_and_price.columns import Columns, Flags, Floats, Integers, Shelf, joined
+from organswap.models.branch_and_price.columns import (
+    Columns,
+    Flags,
+    Floats,
+    Integers,
+    Shelf,
+    joined,
+)
 from organswap.models.branch_and_price.path_search import request
 from organswap.models.branch_and_price.pricing import Pricer
 from organswap.models.control import Control
@@ -56,7 +63,12 @@ class LocalSearch:
     """A walk over the most useful of some columns, which can be paused and resumed."""
 
     def __init__(
-        self, columns: Columns, duals: Floats, required: Flags, unit: float, rng: np.random.Generator
+        self,
+        columns: Columns,
+        duals: Floats,
+        required: Flags,
+        unit: float,
+        rng: np.random.Generator,
     ) -> None:
         size, needy = len(duals), required | (duals > NEGLIGIBLE * unit)
         deficits = columns.deficits(duals) / unit

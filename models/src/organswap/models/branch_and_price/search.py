@@ -148,16 +148,18 @@ class Search:
         keeps the lists of columns short. Otherwise one tree seeks anything better.
         """
         problem, incumbent = self.problem, self.incumbent
-        resolution = 1.0 if problem.whole else problem.tolerance(self.bound)
+        resolution = problem.step if problem.whole else problem.tolerance(self.bound)
         while not self.is_over:
             least = self.bound if problem.whole and self.graph.uniform else -math.inf
-            beneath = least - 1
+            beneath = least - problem.step
 
             def target(least: float = least) -> float:
                 return max(least, incumbent.threshold)
 
             columns = self._promising()
-            self.tree = tree = Tree(self.pricer, columns, target, incumbent, resolution, self.control)
+            self.tree = tree = Tree(
+                self.pricer, columns, target, incumbent, resolution, self.control
+            )
             before = self.nodes
             for effort in tree.run():
                 if tree.root is not None:
@@ -170,8 +172,7 @@ class Search:
     @property
     def _settled(self) -> float:
         """A bound on the matchings that were ruled out for not reaching the threshold."""
-        threshold = self.incumbent.threshold
-        return threshold - 1 if self.problem.whole else math.nextafter(threshold, -math.inf)
+        return self.problem.rounded(math.nextafter(self.incumbent.threshold, -math.inf))
 
     def _promising(self) -> Columns:
         if self.certificate is None:
