@@ -33,7 +33,7 @@ def by_highs_alone(patch):
 def by_deleting_arcs(patch):
     without_local_search(patch)
     patch.setattr(tree, "MOST_LISTED", 0)
-    patch.setattr(tree, "dive", lambda *_: iter(()))
+    patch.setattr(tree, "DIVES", 0)
 
 
 def with_impatient_pricing(patch):

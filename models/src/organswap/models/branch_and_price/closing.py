@@ -28,6 +28,9 @@ PAIRS_A_BATCH = LANES // 2
 NOISE = 0.03
 MOST_FIXED = 8
 SURE = 1.1
+FIRST_BATCHES = 8
+WIDE_SLACK = 0.2
+UNTRIED_QUANTILE = 0.8
 
 
 class Trial(NamedTuple):
@@ -144,9 +147,10 @@ class Closing:
         columns, scores = node.columns.take(core), self._scores
         point = node.point._replace(shares=node.point.shares[core])
         keys, spread = [(one, other) for one, other in pairs.tolist()], together * (1 - together)
-        unknown = float(np.quantile(list(scores.values()), UNKNOWN)) if scores else 1.0
-        order = np.argsort([-scores.get(key, unknown) for key in keys] * spread, kind="stable")
-        order = order[: PAIRS_A_BATCH * BATCHES(self.nodes, slack / node.unit)]
+        untried = float(np.quantile(list(scores.values()), UNTRIED_QUANTILE)) if scores else 1.0
+        order = np.argsort([-scores.get(key, untried) for key in keys] * spread, kind="stable")
+        batches = FIRST_BATCHES if self.nodes == 1 else 2 if slack > WIDE_SLACK * node.unit else 1
+        order = order[: PAIRS_A_BATCH * batches]
         trials: list[Trial] = []
         for first in range(0, len(order), PAIRS_A_BATCH):
             tried = order[first : first + PAIRS_A_BATCH]
@@ -170,10 +174,3 @@ def _child(node: Listed, allowed: Flags, required: Flags, point: Point) -> Liste
     child = replace(node, required=node.required | required, point=point)
     child.keep(allowed)
     return child
-
-
-UNKNOWN = 0.8
-
-
-def BATCHES(nodes, slack):
-    return 8 if nodes == 1 else 2 if slack > 0.2 else 1

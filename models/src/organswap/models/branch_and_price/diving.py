@@ -1,62 +1,61 @@
-"""A primal heuristic for long exchanges: fix one column after another, and price in between."""
+"""A primal heuristic for long exchanges, which local search seldom moves.
+
+It fixes one long column after another, pricing in between, and leaves the rest to local search.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Generator
+import math
 
 import numpy as np
 
-from organswap.models.branch_and_price.branching import FRACTIONAL
-from organswap.models.branch_and_price.columns import Flags
+from organswap.models.branch_and_price.columns import joined, no_columns
+from organswap.models.branch_and_price.first_order import Point, improve
 from organswap.models.branch_and_price.incumbent import Incumbent
 from organswap.models.branch_and_price.master import Master, Work
 from organswap.models.branch_and_price.pricing import Pricer
+from organswap.models.branch_and_price.primal import (
+    EFFORT_A_STEP,
+    STEPS_A_VERTEX,
+    LocalSearch,
+    sample,
+)
 
-SECOND_THOUGHTS = 6
-FORBIDDING = 1e9
-
-
-def dive(pricer: Pricer, master: Master, incumbent: Incumbent, aim: float) -> Work:
-    """Dive from a solved master, which is spoilt by it.
-
-    A column that takes the master below ``aim`` is banned instead, until that has happened several
-    times running; then the aim gives way.
-    """
-    taken, setbacks = np.zeros(pricer.graph.size, np.bool_), 0
-    while aim >= incumbent.threshold and not pricer.control.stopped:
-        columns, shares = master.columns, master.shares
-        eligible = (shares > FRACTIONAL) & (shares < 1 - FRACTIONAL) & ~columns.walks()
-        if not eligible.any():
-            return
-        column = int(np.argmax(eligible * shares * pricer.rng.uniform(0.7, 1, len(shares))))
-        vertices = columns.take(np.array([column])).vertices
-        master.hold(column, 1.0)
-        taken[vertices] = True
-        value = yield from _recover(pricer, master, taken, aim)
-        if value < aim and setbacks < SECOND_THOUGHTS:
-            setbacks += 1
-            master.hold(column, 0.0)
-            taken[vertices] = False
-            value = yield from _recover(pricer, master, taken, aim)
-        else:
-            setbacks = 0
-        if value < aim:
-            aim = incumbent.attainable(value)
-        incumbent.round(master.columns, master.shares)
+LONGEST_SHORT = 3
+IN_USE = 0.02
+PRICING_ROUNDS = 3
+FORBIDDING = 1e6
 
 
-def _recover(
-    pricer: Pricer, master: Master, taken: Flags, aim: float
-) -> Generator[int, None, float]:
-    """Add columns that avoid the taken vertices until the master is worth ``aim``, or none help."""
-    while True:
-        yield from master.solve()
-        value = float(np.sum(master.shares * master.columns.values)) + FRACTIONAL * pricer.unit
-        if value >= aim or pricer.control.stopped:
-            return value
-        duals = np.where(taken, FORBIDDING * pricer.unit, master.duals)
-        new = master.columns.novel(pricer.improving(duals, FRACTIONAL * pricer.unit))
-        yield pricer.effort
-        if not new.size:
-            return value
-        master.add(new)
+def dive(pricer: Pricer, master: Master, incumbent: Incumbent) -> Work:
+    """Dive from a solved master."""
+    size, unit, control = pricer.graph.size, pricer.unit, pricer.control
+    columns, point = master.columns, Point(master.shares, master.duals, 0.2 * unit)
+    fixed, taken = no_columns(), np.zeros(size, np.bool_)
+    while not control.stopped:
+        is_long = (np.diff(columns.offsets) > LONGEST_SHORT) & ~columns.walks()
+        merits = is_long * point.shares * pricer.rng.uniform(0.7, 1, columns.size)
+        if merits.max(initial=0.0) < IN_USE:
+            break
+        fixed = joined([fixed, columns.take(np.argmax(merits)[None])])
+        taken[fixed.vertices] = True
+        free = columns.sums(taken[columns.vertices]) == 0
+        columns, point = columns.take(free), point._replace(shares=point.shares[free])
+        for rounds_left in range(PRICING_ROUNDS, -1, -1):
+            point = improve(point, columns, np.zeros(size), unit, 2, control)
+            yield 400 * len(columns.vertices)
+            if rounds_left:
+                duals = np.where(taken, FORBIDDING * unit, point.duals)
+                columns = joined([columns, columns.novel(pricer.improving(duals, 0.01 * unit))])
+                yield pricer.effort
+    if not fixed.size or control.stopped:
+        return
+
+    more = sample(pricer, np.where(taken, FORBIDDING * unit, point.duals), unit)
+    columns = joined([columns.take(~columns.walks()), more]).distinct()
+    walk = LocalSearch(columns, point.duals, np.zeros(size, np.bool_), unit, pricer.rng)
+    aim, before = incumbent.threshold - math.fsum(fixed.values), -math.inf
+    while walk.best > before:
+        before = walk.best
+        incumbent.offer(joined([fixed, walk.run(STEPS_A_VERTEX * size, aim, math.inf, control)]))
+        yield EFFORT_A_STEP * STEPS_A_VERTEX * size

@@ -44,9 +44,11 @@ class Incumbent:
             return self.value + self._problem.step
         return math.nextafter(self.value + self._problem.tolerance(self.value) / 2, math.inf)
 
-    def attainable(self, bound: float) -> float:
-        """The most that a matching can be worth, at or below ``bound``."""
-        return self._problem.rounded(bound)
+    @property
+    def resolution(self) -> float:
+        """The least difference in value that matters."""
+        problem = self._problem
+        return problem.step if problem.whole else problem.tolerance(self.value)
 
     def offer(self, columns: Columns) -> None:
         """Keep these disjoint columns if they are worth more."""

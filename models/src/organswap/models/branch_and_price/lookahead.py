@@ -20,7 +20,7 @@ Singles = NDArray[np.float32]
 
 LANES = 64
 ITERATIONS = 60
-RESTARTS = 3
+RESTARTS = 2
 BALANCE = 0.3
 
 

@@ -34,6 +34,7 @@ class Master:
         self._is_cold = True
         self._highs = highs = highspy.Highs()
         highs.silent()
+        highs.setOptionValue("simplex_strategy", 0)  # primal after new columns, as HiGHS sees fit
         highs.setOptionValue("simplex_iteration_limit", ITERATIONS_BETWEEN_PAUSES)
         for poll in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):
             poll.subscribe(lambda event: event.interrupt(control.stopped))
@@ -51,10 +52,6 @@ class Master:
         """Add columns."""
         self._add(columns.values, *columns.entries())
         self.columns = joined([self.columns, columns])
-
-    def hold(self, column: int, share: float) -> None:
-        """Fix a column's share."""
-        self._highs.changeColBounds(self._first + column, share, share)
 
     def solve(self) -> Work:
         """Update ``shares`` and ``duals``: by interior point at first, then by warm simplex."""

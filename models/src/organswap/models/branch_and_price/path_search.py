@@ -17,6 +17,8 @@ from organswap.models.branch_and_price.paths import (
 from organswap.models.control import Control
 from organswap.models.graph import Graph
 
+LEAST_REACH = 1e-100
+
 
 def request(
     duals: Floats,
@@ -65,15 +67,20 @@ class PathSearch:
         return self._explore(self._incoming, wanted, starts, False, ahead, shelf)
 
     def chain_bounds(self, duals: Floats) -> Floats | None:
-        """For each number of steps below the cap, a bound on the gain beyond each vertex."""
+        """For each number of steps below the cap, a bound on the gain beyond each vertex.
+
+        Gains are relative to the chance of reaching the vertex. That is at most the top chance to
+        the power of its depth, so the duals beyond it weigh that much more.
+        """
         if self._last is not None and self._last[0] is duals:
             return self._last[1]
         ahead = np.zeros((self.graph.max_chain, self.graph.size))
         for steps in range(1, len(ahead)):
             if self.control.stopped:
                 return None
-            chain_step(self.graph.rows, duals, ahead[steps - 1], ahead[steps])
-            if np.array_equal(ahead[steps - 1], ahead[steps]):
+            reach = max((self._top_chance or 1.0) ** (len(ahead) - steps), LEAST_REACH)
+            chain_step(self.graph.rows, duals / reach, ahead[steps - 1], ahead[steps])
+            if reach == 1 and np.array_equal(ahead[steps - 1], ahead[steps]):
                 ahead[steps:] = ahead[steps]
                 break
         self._last = duals, ahead

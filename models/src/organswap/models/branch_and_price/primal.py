@@ -19,12 +19,15 @@ from organswap.models.branch_and_price.path_search import request
 from organswap.models.branch_and_price.pricing import Pricer
 from organswap.models.control import Control
 
-FEWEST_THROUGH_A_VERTEX = 6
+FEWEST_THROUGH_A_VERTEX = 10
 MOST_THROUGH_A_VERTEX = 30
 USEFUL_DEFICIT = 0.1
 NEGLIGIBLE = 2e-3
 FIRST_STRICTNESS = 40.0
 STEPS_BETWEEN_POLLS = 500_000
+STEPS_A_VERTEX = 500
+"""The length of one turn of a walk."""
+EFFORT_A_STEP = 40
 
 
 def _by_vertex(columns: Columns, deficits: Floats, size: int) -> tuple[Integers, Integers]:
@@ -104,8 +107,12 @@ class LocalSearch:
         self._needed = float(duals[needy].sum())
         self._unit = unit
         # No one setting suits all pools, so each walk draws its own.
-        self._holes = int(rng.integers(3, 8)) + size // 2000
-        self._rise = 2 ** rng.uniform(-1, 1.5)
+        self._holes = int(rng.integers(5, 13)) + size // 2000
+        self._rise = 2 ** rng.uniform(-0.5, 1.5)
+        self._thrift = rng.uniform(0.6, 1)
+        tight = np.bincount(columns.vertices[(deficits < NEGLIGIBLE)[columns.owners]], None, size)
+        if 2 * np.count_nonzero(tight[needy] > FEWEST_THROUGH_A_VERTEX) > np.count_nonzero(needy):
+            self._rise *= 5  # with so much choice, as in kidney pools, haste costs nothing
 
     @property
     def best(self) -> float:
@@ -117,7 +124,7 @@ class LocalSearch:
         walk = self._walk
         a_round = max(3 * len(walk.owners), 256)
         rounds = max(1, min(steps, STEPS_BETWEEN_POLLS) // a_round)
-        deficit = (self._needed - aim) / self._unit
+        deficit = self._thrift * (self._needed - aim) / self._unit
         for _ in range(0, steps, rounds * a_round):
             if control.stopped or self.best >= enough:
                 break

@@ -15,7 +15,12 @@ from organswap.models.branch_and_price.columns import Columns, joined, no_column
 from organswap.models.branch_and_price.incumbent import Incumbent
 from organswap.models.branch_and_price.master import Work
 from organswap.models.branch_and_price.pricing import Certificate, Pricer
-from organswap.models.branch_and_price.primal import LocalSearch, sample
+from organswap.models.branch_and_price.primal import (
+    EFFORT_A_STEP,
+    STEPS_A_VERTEX,
+    LocalSearch,
+    sample,
+)
 from organswap.models.branch_and_price.relaxation import Relaxation
 from organswap.models.branch_and_price.seeding import seed_columns
 from organswap.models.branch_and_price.tree import Tree
@@ -29,9 +34,9 @@ if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
 ROOT_ROUNDS = (32, 96)
-STEPS_A_VERTEX = 500
-EFFORT_A_STEP = 40
-IDLE_TURNS = 3
+IDLE_TURNS = 4
+FIRST_STRIDE = 0.1
+STRIDE_GROWTH = 1.3
 
 
 def solve(problem: Problem, control: Control, seed: int, seeding: str, threads: int) -> Result:
@@ -144,22 +149,23 @@ class Search:
     def _prove(self) -> Work:
         """Lower the bound to the incumbent.
 
-        When counting transplants the gap is a step or two, and ruling out one value at a time
-        keeps the lists of columns short. Otherwise one tree seeks anything better.
+        Each tree rules out one stride of values beneath the bound, since a target near the bound
+        keeps the lists of columns short. When counting transplants, a stride is one transplant.
         """
         problem, incumbent = self.problem, self.incumbent
-        resolution = problem.step if problem.whole else problem.tolerance(self.bound)
+        stride = FIRST_STRIDE * self.pricer.unit
         while not self.is_over:
-            least = self.bound if problem.whole and self.graph.uniform else -math.inf
-            beneath = least - problem.step
+            beneath = problem.rounded(self.bound - stride)
+            least = beneath + problem.step if problem.whole else beneath
+            stride *= STRIDE_GROWTH
 
             def target(least: float = least) -> float:
                 return max(least, incumbent.threshold)
 
-            columns = self._promising()
-            self.tree = tree = Tree(
-                self.pricer, columns, target, incumbent, resolution, self.control
-            )
+            # The root's rough duals tell whole transplants apart; finer values need HiGHS's.
+            is_fine = self.tree is not None or (problem.whole and self.graph.uniform)
+            certificate = self.certificate if is_fine else None
+            self.tree = tree = Tree(self.pricer, self._promising(), certificate, target, incumbent)
             before = self.nodes
             for effort in tree.run():
                 if tree.root is not None:

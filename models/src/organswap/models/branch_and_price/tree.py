@@ -19,7 +19,8 @@ from organswap.models.control import Control
 from organswap.pool import OrganswapError
 
 MOST_LISTED = 300_000
-NODES_BETWEEN_DIVES = 8
+DIVES = 3
+NODES_BETWEEN_DIVES = 4
 
 
 @dataclass
@@ -30,29 +31,33 @@ class _Node:
     kept: Flags | None
     columns: Columns
     bound: float
+    certificate: Certificate | None = None
 
 
 class Tree:
-    """Finds the best matching, or shows that none is worth ``target()``, which may only rise."""
+    """Finds the best matching, or shows that none is worth ``target()``, which may only rise.
+
+    Given a ``certificate``, the root first tries to do without a master of its own.
+    """
 
     def __init__(
         self,
         pricer: Pricer,
         columns: Columns,
+        certificate: Certificate | None,
         target: Callable[[], float],
         incumbent: Incumbent,
-        resolution: float,
-        control: Control,
     ) -> None:
         self.root: tuple[Certificate, Columns] | None = None
         self.nodes = 0
         self.closing: Closing | None = None
         self._target = target
         self._incumbent = incumbent
-        self._control = control
+        self._control = pricer.control
+        resolution = incumbent.resolution
         self._floor = resolution / (1000 * max(1, pricer.graph.size))
         self._scale = min(max(1e-2 / resolution, 1 / pricer.unit), 1e7 / pricer.unit)
-        self._open = [_Node(pricer, None, columns, math.inf)]
+        self._open = [_Node(pricer, None, columns, math.inf, certificate)]
 
     @property
     def bound(self) -> float:
@@ -70,6 +75,8 @@ class Tree:
     def _visit(self, node: _Node) -> Generator[int, None, list[_Node]]:
         self.nodes += 1
         pricer, columns = node.parent, node.columns
+        if node.certificate and (yield from self._close(node, pricer, node.certificate)):
+            return []
         if node.kept is not None:
             arcs = columns.arcs(pricer.graph)
             columns = columns.take(columns.sums((arcs >= 0) & ~node.kept[arcs]) == 0)
@@ -79,23 +86,17 @@ class Tree:
         certificate = yield from self._generate(node, pricer, master)
         if certificate is None or node.bound < self._target():
             return []
+        if (yield from self._close(node, pricer, certificate)):
+            return []
 
-        slack = certificate.bound - self._target()
-        listed = pricer.within(certificate.duals, slack, MOST_LISTED)
-        yield pricer.effort
-        if listed is None:
-            split = split_arcs(pricer.graph, master.columns, master.shares)
-            if split is not None:
-                if self.nodes <= 4 or self.nodes % NODES_BETWEEN_DIVES == 0:
-                    aim = self._incumbent.attainable(node.bound)
-                    yield from dive(pricer, master, self._incumbent, aim)
-                return [_Node(pricer, kept, master.columns, node.bound) for kept in split]
-            pricer.persistence *= 1000  # no arcs are rivals, so the exchanges are few
-            listed = pricer.within(certificate.duals, slack, 10_000_000)
-        if listed is not None:
-            useful = listed.take(listed.values > 0).distinct()
-            yield from self._close(node, useful, certificate, pricer.unit)
-        elif not self._control.stopped:
+        if (split := split_arcs(pricer.graph, master.columns, master.shares)) is not None:
+            is_due = self.nodes % NODES_BETWEEN_DIVES == 0
+            for _ in range(DIVES if self.nodes == 1 else min(DIVES, is_due)):
+                yield from dive(pricer, master, self._incumbent)
+            return [_Node(pricer, kept, master.columns, node.bound) for kept in split]
+        pricer.persistence *= 1000  # no arcs are rivals, so the exchanges are few
+        is_closed = yield from self._close(node, pricer, certificate, 10_000_000)
+        if not is_closed and not self._control.stopped:
             raise OrganswapError("too many ways to choose donors along an exchange; lower the caps")
         return []
 
@@ -126,11 +127,22 @@ class Tree:
             master.add(new)
         return None
 
-    def _close(self, node: _Node, listed: Columns, certificate: Certificate, unit: float) -> Work:
+    def _close(
+        self, node: _Node, pricer: Pricer, certificate: Certificate, most: int | None = None
+    ) -> Generator[int, None, bool]:
+        """Search the node to its end, if the columns that could reach the target can be listed."""
+        slack = certificate.bound - self._target()
+        listed = pricer.within(certificate.duals, slack, most or MOST_LISTED)
+        yield pricer.effort
+        if listed is None:
+            return False
+        useful = listed.take(listed.values > 0).distinct()
+        scale, unit = self._scale, pricer.unit
         self.closing = closing = Closing(
-            listed, certificate, self._target, self._incumbent, self._scale, unit, self._control
+            useful, certificate, self._target, self._incumbent, scale, unit, self._control
         )
         before = self.nodes
         for effort in closing.run():
             node.bound, self.nodes = min(node.bound, closing.bound), before + closing.nodes
             yield effort
+        return True
