@@ -75,7 +75,7 @@ def fractional_pairs(
     columns, shares = columns.take(used), shares[used]
     keys, holders = _pairs(columns)
     keys, pair = np.unique(keys, return_inverse=True)
-    together = np.bincount(pair, shares[holders])
+    together = np.bincount(pair, shares[holders]).astype(np.float64)
     pairs = np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1)
     uses = np.bincount(columns.vertices, minlength=len(required))
     # Joining a pair must change something: ban a column in use, or require a vertex anew.
@@ -93,4 +93,5 @@ def clashing_pair(columns: Columns) -> Integers | None:
         return None
     shared = int(np.argmax(counts))
     two = columns.take(columns.owners[columns.vertices == shared][:2])
-    return np.array([shared, np.setxor1d(*np.split(two.vertices, two.offsets[1:2]))[0]])
+    one, other = np.split(two.vertices, two.offsets[1:2])
+    return np.array([shared, np.setxor1d(one, other)[0]])

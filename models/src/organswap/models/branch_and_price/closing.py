@@ -19,7 +19,7 @@ from organswap.models.branch_and_price.columns import Columns, Flags, Floats, In
 from organswap.models.branch_and_price.first_order import Point
 from organswap.models.branch_and_price.incumbent import Incumbent
 from organswap.models.branch_and_price.listed import Listed
-from organswap.models.branch_and_price.lookahead import LANES, look_ahead
+from organswap.models.branch_and_price.lookahead import LANES, Singles, look_ahead
 from organswap.models.branch_and_price.master import Work
 from organswap.models.branch_and_price.pricing import Certificate
 from organswap.models.control import Control
@@ -38,7 +38,7 @@ class Trial(NamedTuple):
 
     pair: Integers
     losses: Floats
-    shares: Floats
+    shares: Singles
     duals: Floats
 
 
@@ -155,7 +155,7 @@ class Closing:
         for first in range(0, len(order), PAIRS_A_BATCH):
             tried = order[first : first + PAIRS_A_BATCH]
             allowed, required = sides(columns, pairs[tried], len(node.required))
-            least = -node.penalty * (required | node.required[:, None])
+            least = np.where(required | node.required[:, None], -node.penalty, 0.0)
             lanes = look_ahead(columns, point, allowed, least, node.unit)
             yield 1_000_000 + 70 * len(tried) * len(columns.vertices)
             for lane, index in enumerate(tried):

@@ -14,6 +14,7 @@ from organswap.pool.compiled import kernel
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Index = int | np.int64
 
 
 class Columns(NamedTuple):
@@ -163,7 +164,11 @@ class Shelf(NamedTuple):
 
 @kernel
 def shelve(
-    shelf: Shelf, vertices: NDArray[np.int32], choices: NDArray[np.int32], length: int, value: float
+    shelf: Shelf,
+    vertices: NDArray[np.int32],
+    choices: NDArray[np.int32],
+    length: Index,
+    value: float,
 ) -> bool:
     """Write one column, and say whether there was room."""
     room, count = shelf.room, shelf.filled[0]
@@ -181,7 +186,7 @@ def shelve(
 
 
 @kernel
-def first_arc(offsets: Integers, heads: NDArray[np.int32], tail: int, head: int) -> int:
+def first_arc(offsets: Integers, heads: NDArray[np.int32], tail: Index, head: Index) -> int:
     """The first arc out of ``tail`` whose head is ``head`` or later."""
     low, high = offsets[tail], offsets[tail + 1]
     while low < high:
@@ -206,7 +211,7 @@ def _find_arcs(
         tail, head = np.int64(tails[entry]), np.int64(vertices[entry])
         arcs[entry] = -1
         if tail >= 0:
-            arc = first_arc(offsets, heads, tail, head) + choices[entry]  # type: ignore[arg-type]
+            arc = first_arc(offsets, heads, tail, head) + choices[entry]
             if arc < offsets[tail + 1] and heads[arc] == head:
                 arcs[entry] = arc
     return arcs

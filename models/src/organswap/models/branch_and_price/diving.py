@@ -37,7 +37,7 @@ def dive(pricer: Pricer, master: Master, incumbent: Incumbent) -> Work:
         merits = is_long * point.shares * pricer.rng.uniform(0.7, 1, columns.size)
         if merits.max(initial=0.0) < IN_USE:
             break
-        fixed = joined([fixed, columns.take(np.argmax(merits)[None])])
+        fixed = joined([fixed, columns.take(np.argmax(merits, keepdims=True))])
         taken[fixed.vertices] = True
         free = columns.sums(taken[columns.vertices]) == 0
         columns, point = columns.take(free), point._replace(shares=point.shares[free])

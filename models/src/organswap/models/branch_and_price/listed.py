@@ -52,7 +52,7 @@ class Listed:
     @property
     def least(self) -> Floats:
         """The lower limit of each dual."""
-        return -self.penalty * self.required
+        return np.where(self.required, -self.penalty, 0.0)
 
     def keep(self, kept: Flags) -> None:
         """Drop the other columns."""

@@ -12,7 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.branch_and_price.columns import Floats, Integers, Shelf, first_arc, shelve
+from organswap.models.branch_and_price.columns import (
+    Floats,
+    Index,
+    Integers,
+    Shelf,
+    first_arc,
+    shelve,
+)
 from organswap.models.graph import Rows
 from organswap.pool.compiled import kernel
 
@@ -50,7 +57,7 @@ class Incoming(NamedTuple):
 
 
 @kernel
-def at(column: Floats, arc: int) -> float:
+def at(column: Floats, arc: Index) -> float:
     """An arc's entry in a column that may hold one value for all."""
     return column[min(arc, len(column) - 1)]  # type: ignore[no-any-return]
 
@@ -64,8 +71,8 @@ def chain_step(rows: Rows, duals: Floats, before: Floats, after: Floats) -> None
     """
     offsets, heads, weights, chances = rows
     is_uniform, scratch = len(weights) == len(chances) == 1, np.zeros(len(after))
-    for head in range(len(after)):
-        scratch[head] = chances[0] * (weights[0] + before[head]) - duals[head]
+    for vertex in range(len(after)):
+        scratch[vertex] = chances[0] * (weights[0] + before[vertex]) - duals[vertex]
     for tail in range(len(after)):
         best = 0.0
         for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):

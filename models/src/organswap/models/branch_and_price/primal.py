@@ -101,7 +101,7 @@ class LocalSearch:
         )
         owners = np.full(size, columns.size, np.uint32)
         dials = np.array([FIRST_STRICTNESS, annealing.FIRST_PRICE, 0.0])
-        prices = needy * annealing.FIRST_PRICE
+        prices = np.where(needy, annealing.FIRST_PRICE, 0.0)
         self._walk = Walk(owners, owners.copy(), prices, dials, random_state(rng))
         self._luck = rng.exponential(size=annealing.LUCK)
         self._needed = float(duals[needy].sum())
@@ -130,5 +130,5 @@ class LocalSearch:
                 break
             settings = rounds, a_round, self._holes, deficit, float(enough), self._rise
             anneal(self._moves, walk, self._luck, *settings)
-        used = np.unique(walk.best_owners[walk.best_owners < self._columns.size])
+        used = np.unique(walk.best_owners[walk.best_owners < self._columns.size]).astype(np.int64)
         return self._columns.take(used[self._columns.values[used] > 0])

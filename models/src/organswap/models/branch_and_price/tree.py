@@ -15,7 +15,6 @@ from organswap.models.branch_and_price.diving import dive
 from organswap.models.branch_and_price.incumbent import Incumbent
 from organswap.models.branch_and_price.master import Master, Work
 from organswap.models.branch_and_price.pricing import Certificate, Pricer
-from organswap.models.control import Control
 from organswap.pool import OrganswapError
 
 MOST_LISTED = 300_000

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.models.branch_and_price.bits import Words, draw, lowest_bit
-from organswap.models.branch_and_price.columns import Floats, Integers, Shelf, shelve
+from organswap.models.branch_and_price.columns import Floats, Index, Integers, Shelf, shelve
 from organswap.models.branch_and_price.paths import UNLIMITED, WORK_BETWEEN_POLLS, Request
 from organswap.pool.compiled import kernel
 
@@ -100,7 +100,7 @@ def _words_under(costs: Floats, limit: float, words: int) -> int:
 
 
 @kernel
-def _keep(best: Best, gain: float, length: int, j: int, k: int) -> float:
+def _keep(best: Best, gain: float, length: Index, j: int, k: int) -> float:
     """Put a cycle in place of the worst one kept, and return the gain of the new worst."""
     gains, cycles = best
     worst = 0
@@ -114,7 +114,7 @@ def _keep(best: Best, gain: float, length: int, j: int, k: int) -> float:
 
 @kernel
 def _shelve_cycle(
-    shelf: Shelf, ranked: Ranked, scratch: NDArray[np.int32], length: int, i: int, j: int, k: int
+    shelf: Shelf, ranked: Ranked, scratch: NDArray[np.int32], length: Index, i: int, j: int, k: int
 ) -> None:
     vertices = ranked.vertices
     scratch[0, 0], scratch[0, 1], scratch[0, 2] = vertices[i], vertices[j], vertices[k]
