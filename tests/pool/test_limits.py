@@ -7,6 +7,7 @@ import lzma
 import subprocess
 import sys
 import zipfile
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,7 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
-from organswap.pool import limits, write_pool
+from organswap.pool import limits, read_pool, write_pool
 from tests.pool.examples import EXAMPLE, FILES, refusal, saved
 
 MEMORY = 768 << 20
@@ -66,6 +67,31 @@ def parquet(rows, record, donor, candidate, groups=1):
     return stream.getvalue()
 
 
+def padded_people(start, person):
+    """A thousand people, each followed by 7 MiB of spaces."""
+    padding = gzip.compress((b" " * 1023 + b"\n") * (7 << 10))
+    people = (gzip.compress(person % k) + padding for k in range(1000))
+    return gzip.compress(start) + b"".join(people)
+
+
+def with_understated_sizes(content):
+    """A Parquet file whose footer gives 1,000 for its large sizes, in as many bytes as before."""
+
+    def thrift(number):
+        return bytes((2 * number >> shift) & 0x7F | (shift < 28) << 7 for shift in range(0, 35, 7))
+
+    group = pq.ParquetFile(io.BytesIO(content)).metadata.row_group(0)
+    for size in (group.total_byte_size, group.column(1).total_uncompressed_size):
+        content = content.replace(thrift(size), thrift(1000))
+    assert pq.ParquetFile(io.BytesIO(content)).metadata.row_group(0).total_byte_size == 1000
+    return content
+
+
+@cache
+def large_row_group():
+    return parquet(1, "donor", "a" * (130 << 20), "2")
+
+
 def xz_with_a_huge_dictionary():
     packed = bytearray(lzma.compress(b"1,0\n1,Pair 1\n"))
     packed[16] = 40  # 4 GiB
@@ -77,6 +103,7 @@ ENTITIES = "".join(f'<!ENTITY e{k + 1} "{f"&e{k};" * 10}">' for k in range(10))
 ALIASES = "".join(f"a{k + 1}: &a{k + 1} [{f'*a{k}, ' * 10}]\n" for k in range(10))
 TWO_PAIRS = b"2,199000000\n1,Pair 1\n2,Pair 2\n"
 ENTRY, DEEP = "one entry is over the limit of 8 MiB", "the nesting is over the limit of 32 levels"
+PADDING = "over the limit of 64 MiB of padding"
 FILES_PAST_A_LIMIT = {
     "vertices.wmd": (
         lambda: "# NUMBER ALTERNATIVES: 2000000000\n",
@@ -132,7 +159,11 @@ FILES_PAST_A_LIMIT = {
         lambda: parquet(10_000, "donor", "a" * (1 << 20), "2"),
         "1,000 characters",
     ),
-    "group.parquet": (lambda: parquet(1, "donor", "a" * (130 << 20), "2"), "a row group is over"),
+    "group.parquet": (large_row_group, "a row group is over"),
+    "footer.parquet": (lambda: with_understated_sizes(large_row_group()), "a row group is over"),
+    "people.json.gz": (lambda: padded_people(b'{"data": {', b'"%d": {},'), PADDING),
+    "people.xml.gz": (lambda: padded_people(b"<data>", b'<entry donor_id="%d"/>'), PADDING),
+    "people.yaml.gz": (lambda: padded_people(b"data:\n", b"  %d: {}\n"), PADDING),
 }
 
 
@@ -161,6 +192,16 @@ def test_every_reader_keeps_to_the_limits(tmp_path, monkeypatch, name, limit, va
         write_pool(EXAMPLE, tmp_path / name)
     monkeypatch.setattr(limits, limit, value)
     assert "over the limit" in refusal(tmp_path / name)
+
+
+def test_people_and_arcs_are_not_padding(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "ENTRY_BYTES", 1 << 16)
+    monkeypatch.setattr(limits, "IDLE_BYTES", 1 << 19)
+    matches = [{"recipient": k, "score": 1} for k in range(150)]
+    donors = {k: {"sources": [k], "matches": matches} for k in range(150)}
+    path = saved(tmp_path, "p.json", json.dumps({"data": donors}, indent=4))
+    assert path.stat().st_size > 4 * limits.IDLE_BYTES
+    assert len(read_pool(path).arcs) == 150 * 150
 
 
 def test_one_long_text_cannot_widen_a_whole_column(tmp_path):

@@ -19,9 +19,11 @@ STREAM_BYTES = 4 << 30
 LINE_BYTES = 1 << 20
 ARC_BYTES = 256
 """What a line may take for its arc. Any more counts as idle."""
+PERSON_BYTES = 1 << 10
+"""What a person may take in JSON, XML or YAML, apart from their arcs. Any more counts as idle."""
 IDLE_LINES = 1_000_000
 IDLE_BYTES = 64 << 20
-"""Header lines, comments and blank lines in a file of arcs."""
+"""Headers, comments, blank lines and padding."""
 ENTRY_BYTES = 8 << 20
 """One person in JSON, XML or YAML."""
 ROW_GROUP_BYTES = 128 << 20

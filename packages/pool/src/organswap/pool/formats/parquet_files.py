@@ -16,6 +16,7 @@ from organswap.pool.files.content import StrPath, unreadable
 from organswap.pool.files.json_stream import parse_json
 from organswap.pool.formats import arrow, description, records
 from organswap.pool.formats.builder import PoolBuilder
+from organswap.pool.formats.parquet_pages import row_group_sizes
 from organswap.pool.pool import Pool
 
 _BATCH_CELLS = 1 << 22
@@ -83,7 +84,7 @@ def _read(source: BinaryIO, builder: PoolBuilder, path: StrPath) -> Pool:
     schema = footer.schema_arrow
     records.check_columns(schema.names)
     texts = [field.name for field in schema if arrow.kind_of(field.name, field.type) == "text"]
-    _check_size(footer.metadata, path)
+    _check_size(footer.metadata, source, path)
     if stated := (footer.metadata.metadata or {}).get(description.KEY.encode()):
         builder.description = description.Description.parse(parse_json(stated.decode(), path))
     # As dictionaries, or one long text that many rows share would be copied for each.
@@ -117,12 +118,11 @@ def _add(builder: PoolBuilder, batch: pa.RecordBatch, first_row: int) -> None:
                 records.add_person(builder, row, place)
 
 
-def _check_size(footer: pq.FileMetaData, path: StrPath) -> None:
+def _check_size(footer: pq.FileMetaData, source: BinaryIO, path: StrPath) -> None:
     groups = [footer.row_group(k) for k in range(footer.num_row_groups)]
     rows = max(footer.num_rows, sum(group.num_rows for group in groups))
     limits.check(rows, limits.ARCS + limits.DONORS + limits.CANDIDATES, "rows")
-    # Not by column: Arrow aborts the process when asked for a column's damaged metadata.
-    sizes = [group.total_byte_size for group in groups]
+    sizes = list(row_group_sizes(source))
     if max(sizes, default=0) > limits.ROW_GROUP_BYTES:
         limit = f"{limits.ROW_GROUP_BYTES >> 20} MiB"
         raise InputError(f"a row group is over the limit of {limit}, unpacked")

@@ -26,7 +26,7 @@ _READERS = {
 _FORMATS = (
     {f".{name}": name for name in _READERS if name != "sheet"}
     | {".yml": "yaml", ".tsv": "csv", ".txt": "csv"}
-    | dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), "sheet")
+    | dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), "sheet")
 )
 _COMPANIONS = {".dat": ".wmd", ".ndds": ".input"}
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from organswap.pool import limits
 from organswap.pool.errors import InputError, located, quoted, warn
 from organswap.pool.files.content import StrPath
+from organswap.pool.files.text import stream_text
 from organswap.pool.formats import description
 from organswap.pool.formats.builder import PoolBuilder
 from organswap.pool.formats.values import as_flag, as_id, as_number
@@ -45,10 +46,14 @@ class Entry(NamedTuple):
     line: int
 
 
-def pool_of(parts: Iterable[Section | Entry], file: StrPath) -> Pool:
+Parser = Callable[[Iterator[str], StrPath], Iterable[Section | Entry]]
+"""Turns a file's text, piece by piece, into its sections and entries."""
+
+
+def read_document(parse: Parser, file: StrPath, encoding: str | None) -> Pool:
     """The pool that a document holds."""
     document = _Document(file)
-    for part in parts:
+    for part in parse(document.metered(stream_text(file, encoding)), file):
         with document.builder.at(part.line):
             if isinstance(part, Section):
                 document.open(part)
@@ -67,6 +72,16 @@ class _Document:
         self._paired: dict[str, int] = {}
         self._scored: bool | None = None
         self._ignored: dict[str, None] = {}
+        self._allowance = limits.IDLE_BYTES
+
+    def metered(self, pieces: Iterator[str]) -> Iterator[str]:
+        """The text, for as long as the people and arcs found so far account for its length."""
+        for piece in pieces:
+            self._allowance -= len(piece)
+            if self._allowance < 0:
+                cause = f"the file is over the limit of {limits.IDLE_BYTES >> 20} MiB of padding"
+                raise InputError(cause, self.builder.file)
+            yield piece
 
     def open(self, section: Section) -> None:
         self._role = PEOPLE_SECTIONS.get(section.name, "")
@@ -87,6 +102,7 @@ class _Document:
 
     def add(self, entry: Entry) -> None:
         fields = _fields({} if entry.value is None else entry.value, self._role)
+        self._allowance += limits.PERSON_BYTES
         stated = fields.pop("id", entry.key)
         person = as_id(stated)
         try:
@@ -131,6 +147,7 @@ class _Document:
     def _add_arcs(self, donor: str, matches: Any, line: int) -> None:
         if not isinstance(matches, list | None):
             raise InputError(f"the matches must be a list, not {quoted(matches)}")
+        self._allowance += limits.ARC_BYTES * len(matches or ())
         add_arc = self.builder.add_arc
         for match in matches or ():
             if not isinstance(match, dict):

@@ -10,17 +10,16 @@ from organswap.pool import limits
 from organswap.pool.errors import InputError, quoted
 from organswap.pool.files.content import StrPath
 from organswap.pool.files.json_stream import JsonStream
-from organswap.pool.files.text import stream_text
 from organswap.pool.formats import description
 from organswap.pool.formats.arc_text import arc_texts
-from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, pool_of
+from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, read_document
 from organswap.pool.people import People
 from organswap.pool.pool import ALTRUIST, Pool
 
 
 def read_json(path: StrPath, encoding: str | None = None) -> Pool:
     """The pool in a JSON file, read one person at a time."""
-    return pool_of(_parts(JsonStream(stream_text(path, encoding), path, limits.ENTRY_BYTES)), path)
+    return read_document(_parts, path, encoding)
 
 
 def json_text(pool: Pool) -> Iterator[str]:
@@ -45,7 +44,8 @@ def json_text(pool: Pool) -> Iterator[str]:
     yield "\n}}\n"
 
 
-def _parts(stream: JsonStream) -> Iterator[Section | Entry]:
+def _parts(pieces: Iterator[str], path: StrPath) -> Iterator[Section | Entry]:
+    stream = JsonStream(pieces, path, limits.ENTRY_BYTES)
     if not stream.peek():
         raise stream.error("the file is empty")
     if stream.peek() != "{":

@@ -15,8 +15,7 @@ from defusedxml.expatreader import DefusedExpatParser
 from organswap.pool import limits
 from organswap.pool.errors import InputError, quoted
 from organswap.pool.files.content import StrPath, read_start
-from organswap.pool.files.text import stream_text
-from organswap.pool.formats.kep.entries import Entry, Section, pool_of
+from organswap.pool.formats.kep.entries import Entry, Section, read_document
 from organswap.pool.formats.values import Untyped
 from organswap.pool.pool import Pool
 
@@ -28,16 +27,16 @@ def read_xml(path: StrPath, encoding: str | None = None) -> Pool:
     """The pool in an XML file, read one donor at a time."""
     if encoding is None and (declared := _DECLARED.match(read_start(path))):
         encoding = declared[1].decode()
-    return pool_of(_parts(path, encoding), path)
+    return read_document(_parts, path, encoding)
 
 
-def _parts(path: StrPath, encoding: str | None) -> Iterator[Section | Entry]:
+def _parts(pieces: Iterator[str], path: StrPath) -> Iterator[Section | Entry]:
     parser = DefusedExpatParser()
     handler = _Handler(parser)
     parser.setContentHandler(handler)
     started, since_entry = False, 0
     try:
-        for piece in stream_text(path, encoding):
+        for piece in pieces:
             parser.feed(piece if started else piece.lstrip())
             started, since_entry = True, 0 if handler.parts else since_entry + len(piece)
             if since_entry > limits.ENTRY_BYTES:

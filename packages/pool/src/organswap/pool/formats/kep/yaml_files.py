@@ -10,8 +10,7 @@ import yaml
 from organswap.pool import limits
 from organswap.pool.errors import InputError, quoted
 from organswap.pool.files.content import StrPath
-from organswap.pool.files.text import stream_text
-from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, pool_of
+from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, read_document
 from organswap.pool.formats.values import Untyped
 from organswap.pool.pool import Pool
 
@@ -20,15 +19,15 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 
 def read_yaml(path: StrPath, encoding: str | None = None) -> Pool:
     """The pool in a YAML file, read one person at a time."""
-    return pool_of(_Reader(path, encoding).parts(), path)
+    return read_document(lambda pieces, file: _Reader(pieces, file).parts(), path, encoding)
 
 
 class _Reader:
     """Works from the parser's events, so that nothing is built by tag, and ``007`` stays text."""
 
-    def __init__(self, path: StrPath, encoding: str | None) -> None:
+    def __init__(self, pieces: Iterator[str], path: StrPath) -> None:
         self._file = path
-        self._pieces = stream_text(path, encoding)
+        self._pieces = pieces
         self._since_entry = 0
         self._line = 1
         self._events = yaml.parse(self, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
