@@ -72,11 +72,12 @@ def test_a_stored_pool_accounts_for_every_missing_arc_and_keeps_its_grafts(tmp_p
         5,
         ["graft"],
         [{"rule": "new"}],
-        [{"rule": "weight", "by": 2}],
-        [{"rule": "graft", "min_ratio_percent": "x"}],
+        [{"rule": "new", "description": ""}],
+        [{"rule": "weight", "description": "", "by": 2}],
+        [{"rule": "graft", "description": "", "min_ratio_percent": "x"}],
     ],
 )
 def test_a_damaged_record_is_bad_input(rules):
-    pool = replace(Pool.from_arcs({"a": "x", "b": "y"}, []), details={"rules": rules})
+    pool = Pool.from_arcs({"a": "x", "b": "y"}, [])
     with pytest.raises(InputError, match="damaged"):
-        why_not(pool, 0, 1)
+        why_not(replace(pool, details={"rules": rules}), 0, 1)

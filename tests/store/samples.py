@@ -31,11 +31,12 @@ def sample_pool():
     }
     donors = {"sex": ["female", "male", "", "male", "female"], "liver_ml": [1 / 3, *[np.nan] * 4]}
     source = {"role": "donor", "attribute": "age", "source": "Census", "vintage": "2010"}
+    profile = {"name": "mine", "fingerprint": "print-0.625", "sources": [source]}
     return replace(
         bare,
         candidates=People(bare.candidates.ids, candidates),
         donors=People(bare.donors.ids, donors),
-        details={"profile": {"name": "mine", "sources": [source]}, "share": 0.1 + 0.7, "no": None},
+        details={"profile": profile, "share": 0.1 + 0.7, "no": None},
     )
 
 

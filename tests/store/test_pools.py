@@ -170,3 +170,23 @@ def test_a_pool_keeps_its_sources_when_its_profile_is_replaced_or_deleted(databa
     assert database.rows("SELECT pool, profile, source, vintage FROM pool_sources") == [
         ("sample", "mine", "Census", "2010")
     ]
+
+
+@pytest.mark.parametrize(
+    ("change", "what"),
+    [
+        ("stored_pools SET details = '[]'", "pool 'sample'"),
+        ("""stored_pools SET details = '{"rules": [{"rule": 1}]}'""", "pool 'sample'"),
+        ("stored_pools SET layout = '{}'", "pool 'sample'"),
+        ("stored_arcs SET candidate_row = 99", "pool 'sample'"),
+        ("""stored_clearings SET settings = '{"cap": 3}'""", "clearing 1 of pool 'sample'"),
+        ("""stored_clearings SET details = '{"without": 3}'""", "clearing 1 of pool 'sample'"),
+    ],
+)
+def test_what_sql_has_damaged_is_named_and_can_be_deleted(database, change, what):
+    with database.transaction() as connection:
+        connection.execute(f"UPDATE {change}")
+    with pytest.raises(InputError, match=f"{what} is damaged"):
+        database.load_pool("sample"), database.load_clearing("sample")
+    database.delete_pool("sample")
+    assert database.pool_names() == []

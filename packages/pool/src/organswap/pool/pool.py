@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from organswap.pool.arcs import Arcs
+from organswap.pool.details import OF_POOLS, check_details
 from organswap.pool.display import pool_html
 from organswap.pool.errors import InputError
 from organswap.pool.people import People
@@ -49,6 +50,7 @@ class Pool:
             raise InputError("each donor must be paired with one candidate of the pool, or none")
         object.__setattr__(self, "paired_with", paired.astype(np.int32, copy=False))
         self._check_arcs()
+        check_details(self.details, OF_POOLS)
 
     def _check_arcs(self) -> None:
         # Compiled kernels index with these arrays unchecked.

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from organswap.pool import Clearing, Duals, Exchange, Matching, Pool, Settings
+from organswap.pool.details import OF_CLEARINGS, check_details
 from organswap.store.tables import insert, now, to_json
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearin
     """Store a clearing of a stored pool, whose arcs are not needed, and return its number."""
     from organswap.pool.rules import grafts_by_candidate
 
+    check_details(clearing.details, OF_CLEARINGS)
     number = max(numbers(connection, key), default=0) + 1
     connection.execute(
         "INSERT INTO stored_clearings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -66,6 +68,8 @@ def load(connection: DuckDBPyConnection, key: int, number: int) -> Clearing:
         "GROUP BY exchange, kind ORDER BY exchange",
         [key, number],
     ).fetchall()
+    noted = json.loads(details)
+    check_details(noted, OF_CLEARINGS)
     return Clearing(
         Matching(tuple(Exchange(kind, tuple(by), tuple(to)) for kind, by, to in exchanges)),
         status,
@@ -74,7 +78,7 @@ def load(connection: DuckDBPyConnection, key: int, number: int) -> Clearing:
         seconds,
         Settings(**json.loads(settings)),
         None if duals is None else Duals(**json.loads(duals)),
-        json.loads(details),
+        noted,
     )
 
 

@@ -12,6 +12,7 @@ from organswap.pool import Clearing, InputError, OrganswapError, Pool
 from organswap.pool.files import check_writable
 from organswap.store import clearings, pools, profiles
 from organswap.store.connections import connected
+from organswap.store.faults import intact
 from organswap.store.names import check_name, name_in_use, not_found
 from organswap.store.profiles import StoredProfile
 
@@ -94,7 +95,8 @@ class Database:
         """A stored pool, with all its attributes and details."""
         with self.reading() as connection:
             self._seen[name] = self._entry(connection, name)
-            return pools.load(connection, self._seen[name])
+            with intact(self.path, f"pool {name!r}"):
+                return pools.load(connection, self._seen[name])
 
     def holds_pool(self, name: str, pool: Pool) -> bool:
         """Whether this very pool is stored under that name."""
@@ -115,7 +117,8 @@ class Database:
                     f"{self.path}: pool {pool_name!r} was replaced after it was loaded, "
                     "so this clearing does not belong to it"
                 )
-            people = pools.load_without_arcs(connection, entry)
+            with intact(self.path, f"pool {pool_name!r}"):
+                people = pools.load_without_arcs(connection, entry)
             return clearings.save(connection, entry.key, people, clearing)
 
     def clearing_numbers(self, pool_name: str) -> list[int]:
@@ -126,7 +129,9 @@ class Database:
     def load_clearing(self, pool_name: str, number: int | None = None) -> Clearing:
         """A stored clearing, by default the pool's latest."""
         with self.reading() as connection:
-            return clearings.load(connection, *self._clearing(connection, pool_name, number))
+            key, number = self._clearing(connection, pool_name, number)
+            with intact(self.path, f"clearing {number} of pool {pool_name!r}"):
+                return clearings.load(connection, key, number)
 
     def delete_clearing(self, pool_name: str, number: int) -> None:
         """Remove one clearing of a pool."""

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from organswap.pool import InputError, OrganswapError
+from organswap.pool.errors import quoted
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FORBIDDEN = (errno.EACCES, errno.EROFS, errno.EPERM)
@@ -47,6 +48,16 @@ def plain_errors(path: Path) -> Iterator[None]:
         raise OrganswapError(f"{path}: {_cause(error)}") from error
     except UnicodeEncodeError as error:
         raise InputError(f"the text {error.object[:60]!a} is not valid Unicode", path) from None
+
+
+@contextmanager
+def intact(path: Path, what: str) -> Iterator[None]:
+    """Around loading something stored, which SQL may have changed into what cannot be loaded."""
+    try:
+        yield
+    except (ValueError, LookupError, TypeError) as error:
+        cause = f"{what} is damaged ({quoted(error, 100)}); delete it, or restore a copy"
+        raise InputError(cause, path) from error
 
 
 def _cause(error: Exception) -> str:
