@@ -59,6 +59,11 @@ def test_what_is_not_a_graft(typed):
         ("200lb", "DONOR_WEIGHT", "kg", ".", 90.718474),
         ("1,75", "DONOR_HEIGHT", "m", ",", 175),
         ("70", "DONOR_HEIGHT", "in", ".", 177.8),
+        *(
+            (each, "DONOR_HEIGHT", "", ".", 177.8)
+            for each in ("5'10\"", "5\u2019 10\u201d", "5\u203210\u2033", "5 ft 10 in", "5ft10")
+        ),
+        ("6'", "DONOR_HEIGHT", "cm", ",", 182.88),
         ("18 months", "CANDIDATE_AGE", "", ".", 1.5),
         *((each, "LIVER", "", ",", 1250) for each in ("1,250", "1.250", "1 250", "1'250")),
         *((each, "LIVER", "", ".", 1250.5) for each in ("1,250.5", "1.250,5", "1250.5 cm³")),
@@ -83,6 +88,8 @@ def test_numbers(typed, measure, unit, mark, expected):
         ("7 0", "DONOR_WEIGHT", "not a number"),
         ("705", "DONOR_WEIGHT", "25 to 400 kg"),
         ("-70", "DONOR_WEIGHT", "outside"),
+        ("5'13", "DONOR_HEIGHT", "not a number"),
+        ("5'10", "DONOR_WEIGHT", "known unit"),
         ("1.75", "DONOR_HEIGHT", "100 to 250 cm"),
     ],
 )
@@ -120,6 +127,14 @@ def test_a_share_that_may_be_a_percentage_is_refused(tmp_path, heading, other):
     [
         (" Pair  No. ", "pair", ""),
         ("CandidateBloodType", "candidate_blood_type", ""),
+        ("Pair name", "pair", ""),
+        ("Case #", "pair", ""),
+        ("Pt blood group", "candidate_blood_type", ""),
+        ("Recip. weight (lb)", "candidate_weight_kg", "lb"),
+        ("Donor ABO/Rh", "donor_blood_type", ""),
+        ("Donor blood type (ABO)", "donor_blood_type", ""),
+        ("Avoid antigens", "candidate_unacceptable", ""),
+        ("Donor tissue type", "donor_hla", ""),
         ("Recipient ABO", "candidate_blood_type", ""),
         ("Blood group (donor)", "donor_blood_type", ""),
         ("Donor's weight\n[lbs]", "donor_weight_kg", "lbs"),

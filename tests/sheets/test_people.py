@@ -154,3 +154,14 @@ def test_one_candidate_under_two_pairs_is_refused(tmp_path):
 def test_a_sheet_over_a_limit_is_refused(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 2)
     assert "over the limit of 2" in refusal(tmp_path, KIDNEYS)
+
+
+def test_pounds_under_a_heading_in_kilograms_are_pointed_out(tmp_path):
+    pool = read(tmp_path, f"{HEADER}\n1,liver,A,70,B,180\n2,liver,B,140,A,165\n")
+    assert [notice[:30] for notice in notices(pool)] == ["Most donors weigh over 130 kg."]
+
+
+def test_ids_that_differ_only_in_case_are_pointed_out(tmp_path):
+    pool = read(tmp_path, f"{HEADER}\np1,liver,A,70,B,80\nP1,liver,A,70,B,75\n2,liver,B,70,A,80\n")
+    (notice,) = notices(pool)
+    assert notice.endswith("different candidates: 'p1', 'P1'.")

@@ -32,8 +32,10 @@ CONSENTS = ("donor_gives", "donor_grafts")
 
 _ID = "(?:id|no|nr|number|code)?"
 _VOLUME = "(?:volume|vol)?"
+_TYPE = "(?:type|group|grp)?"
+_CLASS = "(?:class(?:i|ii|1|2))?"
 _BOTH = {
-    "blood_type": "(?:abo)?blood(?:type|group)?|abo(?:type|group)?|bt|bg",
+    "blood_type": f"(?:(?:abo)?blood{_TYPE}(?:abo)?|abo{_TYPE})(?:(?:and)?rhd?)?|bt|bg",
     "weight_kg": "(?:body)?(?:weight|wt|mass)",
     "height_cm": "height|ht",
     "age": "age",
@@ -41,10 +43,10 @@ _BOTH = {
 }
 _CANDIDATE = {
     "cpra": "c?pra",
-    "unacceptable": "(?:hla)?unacceptables?(?:hla)?(?:antigens?)?(?:class(?:i|ii|1|2))?",
+    "unacceptable": f"(?:hla)?(?:unacceptables?|avoids?)(?:hla)?(?:antigens?)?{_CLASS}",
 }
 _DONOR = {
-    "hla": "hla(?:antigens?|typing|type)?(?:class(?:i|ii|1|2))?|antigens?",
+    "hla": f"hla(?:antigens?|typing|type)?{_CLASS}|antigens?|tissuetyp(?:e|ing)",
     "gives": "gives|offers|organs?(?:offered)?",
     "grafts": "(?:agreed|allowed)?grafts?(?:agreed|allowed)?",
     "liver_ml": f"(?:total|whole)?liver{_VOLUME}|tlv",
@@ -63,7 +65,7 @@ _FORMS = {
     "donor": {"donor": _ID, "altruist": "altruist(?:ic)?", **_of("donor", _BOTH, _DONOR)},
     # Only one of the two can have these, so the heading need not say whose they are.
     "": {
-        "pair": f"pair{_ID}|id",
+        "pair": f"(?:pair|case){_ID}|pairname|id",
         "organ": "organ(?:needed|type)?",
         "altruist": "(?:is)?altruist(?:ic)?|ndd|nondirected",
         **_of("candidate", _CANDIDATE),
@@ -77,7 +79,7 @@ _ARC_FORMS = {
     "weight": "weight|score",
     "success_probability": "(?:success)?probability(?:ofsuccess)?|success",
 }
-_ROLE = re.compile("(?:of(?:the)?)?(?:(candidate|recipient|patient)|donor)")
+_ROLE = re.compile("(?:of(?:the)?)?(?:(candidate|recipient|patient|^recip|^cand|^pt)|donor)")
 _ONE_LOCUS = re.compile("hla(a|b|bw|cw?|d[rqp]b1|d[qp]a1|d[rqp])[12]?")
 
 

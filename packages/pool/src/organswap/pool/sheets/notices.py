@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -16,7 +17,9 @@ from organswap.pool.rules.volumes import PARTS, donor_volumes
 from organswap.pool.sheets.arc_table import ListedArc
 from organswap.pool.sheets.entries import Entries
 from organswap.pool.sheets.locate import Located
+from organswap.pool.sheets.words import plain
 
+_HEAVY_KG = 130
 _MOST_NAMED = 12
 _MOST_COMPATIBLE_NAMED = 200
 
@@ -32,6 +35,20 @@ def about_layout(located: Located, entries: Entries) -> Iterator[str]:
     if entries.presumed:
         ids = _ids(donor.id for donor in entries.presumed)
         yield f"Donors taken as altruists, because their rows have no candidate: {ids}."
+
+
+def about_slips(pool: Pool) -> Iterator[str]:
+    """What is valid, and yet more likely a slip."""
+    for role, people in (("candidates", pool.candidates), ("donors", pool.donors)):
+        weights = numbers(people, "weight_kg")
+        if (weights > _HEAVY_KG).sum() > (weights <= _HEAVY_KG).sum():
+            yield (
+                f"Most {role} weigh over {_HEAVY_KG} kg. If those are pounds, write lb in the "
+                "heading in place of kg."
+            )
+    spellings = Counter(map(plain, pool.candidates.ids))
+    if ids := _ids(each for each in pool.candidates.ids if spellings[plain(each)] > 1):
+        yield f"Ids that differ only in case or spacing are taken as different candidates: {ids}."
 
 
 def about_organs(pool: Pool, liver_rule: Rule) -> Iterator[str]:

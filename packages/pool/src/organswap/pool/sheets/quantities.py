@@ -15,6 +15,11 @@ _GROUPED = re.compile(
     r"([+-]?[1-9][0-9]{0,2}([.,' \u2019])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?"
 )
 
+_FEET_AND_INCHES = re.compile(
+    r"([0-9]) ?(?:['\u2019\u2032]|ft\.?|feet|foot) ?"
+    r"(?:((?:1[01]|0?[0-9])(?:\.[0-9]+)?) ?(?:[\"\u201d]|['\u2032]{2}|in\.?|inch(?:es)?)?)?"
+)
+
 
 def _units(**spellings: float) -> dict[str, float]:
     return {word: size for words, size in spellings.items() for word in words.split("_")}
@@ -99,7 +104,10 @@ def bare_number(cell: str) -> float | None:
 
 def _split(cell: str) -> tuple[str, str]:
     """The digits of a cell, and the unit after them."""
-    found = _AMOUNT.fullmatch(plain(cell)) if len(cell) < 100 else None
+    text = plain(cell) if len(cell) < 100 else ""
+    if height := _FEET_AND_INCHES.fullmatch(text):
+        return f"{12 * int(height[1]) + float(height[2] or 0):.2f}", "in"
+    found = _AMOUNT.fullmatch(text)
     return (found[1].strip(), (found[2] or "").replace("%", "percent")) if found else ("", "")
 
 

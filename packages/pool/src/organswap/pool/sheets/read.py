@@ -74,6 +74,7 @@ def read_sheet(
         *notices.about_compatible_pairs(compatible, include_compatible),
         *notices.about_organs(pool, liver),
         *notices.about_arcs(ruled, listed),
+        *notices.about_slips(pool),
         *notices.about_layout(located, entries),
     ]
     for notice in told:
