@@ -89,7 +89,7 @@ def ingest(
     _print_contests(refresh)
     _print_changes(refresh)
     for error in refresh.left_out:
-        note(f"warning: left out {error}")
+        note(f"Warning: left out {error}")
 
 
 def _print_files(refresh: Refresh) -> None:

@@ -29,7 +29,7 @@ def run(
     seed: Seed = 1,
     profile: ProfileName = "paper",
     max_cycle: MaxCycle = 3,
-    time_limit: TimeLimit = 300,
+    time_limit: TimeLimit = 60,
     name: Annotated[
         str | None,
         typer.Option("--name", metavar="NAME", help="The pool's name. Default: ORGAN-PAIRS-seedN."),
