@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from organswap.generator import generate, load_profile, sample
+from organswap.generator import generate, sample
+from organswap.ingest import load_profile
 from organswap.pool.rules import Rule
 
 LEVEL = 1e-4

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from organswap.generator import generate, load_profile, sample
+from organswap.generator import generate, sample
+from organswap.ingest import load_profile
 from organswap.models import clear
 from organswap.pool import InputError
 from organswap.pool.rules import BloodType, DonorWeight, RandomCrossmatch, luck

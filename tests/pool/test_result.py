@@ -37,7 +37,7 @@ def test_the_keys_of_the_contract_are_enough(tmp_path):
     stated = read_clearing(result_file(tmp_path, chains=[[4, "1", 2]]), EXAMPLE, max_chain=7)
     assert stated.clearing.matching.exchanges == (CYCLE, Exchange("chain", ("4", "1"), ("1", "2")))
     assert stated.clearing.settings == Settings(max_chain=7)
-    assert (stated.transplants, stated.settings) == (None, {"max_chain"})
+    assert stated.transplants is None
 
 
 @given(pools(5, max_donors=4), st.sampled_from(["weight", "expected", "expected-transplants"]))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from organswap.pool import Clearing, Duals, Exchange, Matching, People, Pool, Settings
-from organswap.store import StoredProfile
+from organswap.store.profiles import StoredProfile
 
 ODD_ID = "x'); DROP TABLE stored_pools; --"
 

@@ -1,6 +1,6 @@
 """Agency tables in, profiles out: the distributions that pools are drawn from."""
 
-from organswap.ingest.catalogue import list_profiles, load_profile, store_bundled_profiles
+from organswap.ingest.catalogue import list_profiles, load_profile
 from organswap.ingest.comparison import Shift, compare_profiles
 from organswap.ingest.download import download_sources
 from organswap.ingest.profile import Profile
@@ -15,5 +15,4 @@ __all__ = [
     "ingest",
     "list_profiles",
     "load_profile",
-    "store_bundled_profiles",
 ]

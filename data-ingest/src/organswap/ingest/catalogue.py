@@ -30,7 +30,7 @@ def list_profiles(database: Database | None = None) -> list[str]:
 
 
 def save_profile(profile: Profile, database: Database, *, replace: bool) -> None:
-    from organswap.store import StoredProfile
+    from organswap.store.profiles import StoredProfile
 
     stored = StoredProfile(profile.name, profile.base, profile.fingerprint, **profile.tables())
     database.save_profile(stored, replace=replace)

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.ingest.bands import Band, age_band, measure_band
-from organswap.ingest.vocabulary import BLOOD_TYPES, SEXES
+from organswap.ingest.vocabulary import SEXES
 from organswap.pool import InputError
+from organswap.pool.people import BLOOD_TYPES
 
 Known = Mapping[str, NDArray[Any]]
 

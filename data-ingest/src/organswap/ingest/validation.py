@@ -16,7 +16,6 @@ from organswap.ingest.vocabulary import (
     AGE_ATTRIBUTES,
     ANY,
     ATTRIBUTES,
-    BLOOD_TYPES,
     BODY_ATTRIBUTES,
     KIDNEY_ATTRIBUTES,
     OLDEST_AGE,
@@ -28,6 +27,7 @@ from organswap.ingest.vocabulary import (
     Key,
 )
 from organswap.pool import InputError
+from organswap.pool.people import BLOOD_TYPES
 
 _TOLERANCE = 1e-8
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from organswap.pool.people import BLOOD_TYPES
+
 ANY = "any"
 ROLES = ("candidate", "donor")
 ORGANS = ("liver", "kidney")
 SEXES = ("female", "male")
-BLOOD_TYPES = ("O", "A", "B", "AB")
 RELATIONS = ("spouse", "parent", "child", "sibling", "relative", "other")
 
 ADULT_AGE = 18

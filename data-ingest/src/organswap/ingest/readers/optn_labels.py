@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from organswap.ingest.bands import age_band
 from organswap.ingest.quantity import Quantity
 from organswap.ingest.readers.cells import plain, sex_of
-from organswap.ingest.vocabulary import BLOOD_TYPES, ORGANS
+from organswap.ingest.vocabulary import ORGANS
 from organswap.pool import InputError
+from organswap.pool.people import BLOOD_TYPES
 
 DECEASED, LIVING = "deceased", "living"
 # Donors who did not come forward for a candidate of their own.

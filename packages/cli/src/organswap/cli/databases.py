@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 @contextmanager
 def writing(path: Path | None) -> Iterator[Database]:
     """The database, within one transaction."""
-    from organswap.ingest import store_bundled_profiles
+    from organswap.ingest.catalogue import store_bundled_profiles
     from organswap.store import Database
 
     database = Database(path)

@@ -10,6 +10,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Number
 
+from organswap.pool.wording import counted as counted
+
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _DIGITS = 6
 
@@ -42,11 +44,6 @@ def shell_line(*words: str) -> str:
         return plain if plain == word or re.search(r'["$`\\!]', word) else f'"{word}"'
 
     return " ".join(map(quote, words))
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun: ``1 cycle``, ``1,024 pairs``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:

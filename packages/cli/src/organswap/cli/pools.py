@@ -56,7 +56,7 @@ def open_pool(source: str, db: Path | None, reading: dict[str, Any] | None = Non
     """The pool file of that name if there is one, else the stored pool."""
     from organswap.pool import InputError
     from organswap.pool.errors import warn
-    from organswap.pool.formats import is_pool_file
+    from organswap.pool.formats.read import is_pool_file
     from organswap.pool.rules import notices
 
     is_file = Path(source).exists() and not Path(source).is_dir()

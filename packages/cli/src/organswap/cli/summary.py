@@ -5,21 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from typing import TYPE_CHECKING
 
-from organswap.cli.output import Figure, counted, print_table, say
+from organswap.cli.output import Figure, print_table, say
 from organswap.cli.withdrawals import Withdrawals
+from organswap.pool.people import BLOOD_TYPES
+from organswap.pool.wording import MEASURES, counted
 
 if TYPE_CHECKING:
     from organswap.pool import Clearing, Pool
 
 LISTED_TRANSPLANTS = 24
 """A matching of up to this many transplants is printed in full."""
-_BLOOD_TYPES = ("O", "A", "B", "AB")
-_MEASURES = {
-    "transplants": "transplants",
-    "weight": "total weight",
-    "expected": "expected weight",
-    "expected-transplants": "expected transplants",
-}
 
 
 def describe_pool(pool: Pool) -> str:
@@ -44,7 +39,7 @@ def print_summary(pool: Pool, clearing: Clearing) -> None:
     share = f" ({clearing.transplants / everyone:.1%})" if everyone else ""
     say(f"Matched  {clearing.transplants:,} of {counted(everyone, 'candidate')}{share}")
     if (objective := clearing.settings.objective) != "transplants":
-        say(f"Value    {clearing.objective:,.15g} ({_MEASURES[objective]})")
+        say(f"Value    {clearing.objective:,.15g} ({MEASURES[objective]})")
     say(f"Proof    {_proof(clearing)}")
     _print_priorities(clearing)
     if "organ" in pool.candidates and len(set(pool.candidates["organ"])) > 1:
@@ -75,7 +70,7 @@ def _proof(clearing: Clearing) -> str:
     stop = "the time limit" if clearing.status == "time_limit" else "Ctrl-C"
     return (
         f"not proven optimal: stopped by {stop} after {clearing.seconds:.1f} s; no matching "
-        f"exceeds {clearing.bound:,.15g} {_MEASURES[clearing.settings.objective]}"
+        f"exceeds {clearing.bound:,.15g} {MEASURES[clearing.settings.objective]}"
     )
 
 
@@ -102,7 +97,7 @@ def _print_groups(pool: Pool, clearing: Clearing, attribute: str) -> None:
     values = pool.candidates[attribute].tolist()
     everyone = Counter(values)
     matched = Counter(values[pool.candidates.rows[each]] for each in clearing.matching.candidates)
-    groups = [group for group in _BLOOD_TYPES if group in everyone]
+    groups = [group for group in BLOOD_TYPES if group in everyone]
     groups += sorted(everyone.keys() - set(groups))
     say()
     print_table(

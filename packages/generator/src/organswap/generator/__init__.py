@@ -2,6 +2,9 @@
 
 from organswap.generator.population import Population
 from organswap.generator.sampling import generate, sample
-from organswap.ingest import Profile, load_profile
 
-__all__ = ["Population", "Profile", "generate", "load_profile", "sample"]
+# For the simulation, which reaches profiles through this package.
+from organswap.ingest import Profile as Profile
+from organswap.ingest import load_profile as load_profile
+
+__all__ = ["Population", "generate", "sample"]

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from organswap.pool.matching import Exchange, Matching
+from organswap.pool.wording import counted
 
 Reason = Literal[
     "matched",
@@ -42,7 +43,7 @@ class Forcing:
             abs(self.transplants_lost),
             "gained" if self.transplants_lost < 0 else "lost",
         )
-        parts = [f"{count or 'no'} transplant{'s' * (count > 1)} {outcome}"]
+        parts = [f"{counted(count, 'transplant') if count else 'no transplant'} {outcome}"]
         parts += [
             f"{measure} {'up' if change > 0 else 'down'} by {abs(change):,.6g}"
             for measure, change in self.changes.items()

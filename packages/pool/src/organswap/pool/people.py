@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from organswap.pool.errors import InputError
 
+BLOOD_TYPES = ("O", "A", "B", "AB")
+
 
 class People:
     """Text ids, and one array for each attribute.

@@ -9,9 +9,10 @@ import typer
 from organswap.cli import databases
 from organswap.cli.liver_options import liver_options
 from organswap.cli.options import Db, ProfileName, Replace, Seed, option_group
-from organswap.cli.output import counted, say
+from organswap.cli.output import say
 from organswap.cli.progress import working
 from organswap.cli.summary import describe_pool
+from organswap.pool.wording import counted
 
 
 def _donors(text: str) -> int | list[float]:

@@ -9,8 +9,9 @@ import typer
 
 from organswap.cli.commands.profiles import print_shifts
 from organswap.cli.options import Db, Replace
-from organswap.cli.output import counted, note, say, shell_line
+from organswap.cli.output import note, say, shell_line
 from organswap.cli.progress import working
+from organswap.pool.wording import counted
 
 if TYPE_CHECKING:
     from organswap.ingest import Refresh

@@ -21,7 +21,7 @@ _READERS = {
     "yaml": ("formats.kep.yaml_files", "read_yaml"),
     "csv": ("formats.csv_files", "read_csv"),
     "parquet": ("formats.parquet_files", "read_parquet"),
-    "sheet": ("sheets", "read_sheet"),
+    "sheet": ("sheets.read", "read_sheet"),
 }
 _FORMATS = (
     {f".{name}": name for name in _READERS if name != "sheet"}
@@ -35,7 +35,8 @@ def read_pool(path: StrPath, *, encoding: str | None = None, **sheet_options: An
     """The pool in a file, whose suffix gives its format, with or without ``.gz`` or ``.xz``.
 
     ``encoding`` is for text that is neither Unicode nor Windows-1252. ``sheet_options`` are
-    those of ``organswap.pool.sheets.read_sheet``, for a spreadsheet of pairs.
+    for a spreadsheet of pairs: ``worksheet``, ``arcs``, ``liver_rule``, ``crossmatch``,
+    ``crossmatch_seed``, ``include_compatible`` and ``cross_organ``.
     """
     name = _format(path)
     if sheet_options and name != "sheet":

@@ -23,8 +23,6 @@ class StatedClearing:
 
     clearing: Clearing
     transplants: int | None
-    settings: frozenset[str]
-    """The settings that were given. The others have their defaults."""
 
 
 def read_clearing(path: StrPath, pool: Pool, **settings: Any) -> StatedClearing:
@@ -45,8 +43,7 @@ def read_clearing(path: StrPath, pool: Pool, **settings: Any) -> StatedClearing:
             return default[0]
 
     cycles, chains = take("cycles", _id_lists), take("chains", _id_lists)
-    given = take("settings", _settings, {}) | settings
-    question = Settings(**given)
+    question = Settings(**take("settings", _settings, {}) | settings)
     matching = take("exchanges", _matching, None)
     if matching is None:
         exchanges = [cycle_of(pool, ids, question) for ids in cycles]
@@ -64,7 +61,7 @@ def read_clearing(path: StrPath, pool: Pool, **settings: Any) -> StatedClearing:
     transplants = take("transplants", lambda value: _count(value, "number of transplants"), None)
     if _unordered(cycles, chains) != _unordered(matching.cycles, matching.chains):
         raise InvalidMatchingError("'cycles' and 'chains' are not the same matching as 'exchanges'")
-    return StatedClearing(clearing, transplants, frozenset(given))
+    return StatedClearing(clearing, transplants)
 
 
 def _unordered(cycles: list[list[str]], chains: list[list[str]]) -> list[list[list[str]]]:

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from organswap.pool import limits
 from organswap.pool.errors import InputError, quoted
+from organswap.pool.people import BLOOD_TYPES
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _TRUTH = {"true": True, "false": False}
@@ -75,7 +76,7 @@ def as_flag(value: object, name: str) -> bool:
 def as_blood_type(value: object) -> str:
     """O, A, B or AB, in any case. The figure 0 is O, and a rhesus sign is dropped."""
     text = str(value).strip().upper().rstrip("+-").replace("0", "O")
-    if text not in ("O", "A", "B", "AB"):
+    if text not in BLOOD_TYPES:
         raise InputError(f"the blood type {quoted(value)} is not O, A, B or AB")
     return text
 

@@ -1,22 +1,22 @@
-"""Compatibility rules: who can give to whom, and why not."""
+"""Compatibility rules: who can give to whom, and why not.
+
+The names that are not in ``__all__`` serve organswap's other packages.
+"""
 
 from organswap.pool.rules.basic import BloodType, DonorWeight, Willingness
-from organswap.pool.rules.chance import RandomCrossmatch, RandomFailure, luck
-from organswap.pool.rules.connect import connect
+from organswap.pool.rules.chance import RandomCrossmatch, RandomFailure
+from organswap.pool.rules.chance import luck as luck
+from organswap.pool.rules.connect import connect as connect
 from organswap.pool.rules.crossmatch import VirtualCrossmatch
-from organswap.pool.rules.graft import GRAFTS, Grafts, GraftSize
-from organswap.pool.rules.reasons import (
-    grafts,
-    grafts_by_candidate,
-    notices,
-    obstacles_for_candidate,
-    obstacles_for_donor,
-    why_not,
-)
+from organswap.pool.rules.graft import GRAFTS as GRAFTS
+from organswap.pool.rules.graft import Grafts, GraftSize
+from organswap.pool.rules.reasons import grafts, notices, why_not
+from organswap.pool.rules.reasons import grafts_by_candidate as grafts_by_candidate
+from organswap.pool.rules.reasons import obstacles_for_candidate as obstacles_for_candidate
+from organswap.pool.rules.reasons import obstacles_for_donor as obstacles_for_donor
 from organswap.pool.rules.rule import Rule
 
 __all__ = [
-    "GRAFTS",
     "BloodType",
     "DonorWeight",
     "GraftSize",
@@ -26,12 +26,7 @@ __all__ = [
     "Rule",
     "VirtualCrossmatch",
     "Willingness",
-    "connect",
     "grafts",
-    "grafts_by_candidate",
-    "luck",
     "notices",
-    "obstacles_for_candidate",
-    "obstacles_for_donor",
     "why_not",
 ]
