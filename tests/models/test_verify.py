@@ -116,6 +116,7 @@ def test_value_follows_the_objective(objective, value):
         (having(objective=0, bound=0, duals=Duals({}, {})), "bound 0 is false"),
         ({"duals": Duals({"a": -1}, {})}, "duals are not valid"),
         ({"duals": Duals({"a": math.nan}, {})}, "duals are not valid"),
+        ({"duals": Duals({"a": 1e308, "b": 1e308}, {})}, "duals are not valid"),
         ({"duals": Duals({"z": 1}, {})}, "duals are not valid"),
         ({"duals": Duals({}, {"A": 1})}, "duals are not valid"),
     ],
@@ -130,9 +131,52 @@ def test_wrong_count_is_rejected():
         verify(POOL, HONEST, transplants=6)
 
 
+def by_priorities(first=(), status="optimal", **changes):
+    """The cycle of three is given up, so as to have no three-way exchange."""
+    stages = [
+        {
+            "priority": "fewest-long-exchanges",
+            "value": 0,
+            "bound": 0,
+            "proven": True,
+            **dict(first),
+        },
+        {"priority": "transplants", "value": 3, "bound": 3, "proven": True},
+    ]
+    matching = Matching(
+        (Exchange("cycle", ("B", "A"), ("a", "b")), Exchange("chain", ("N",), ("f",)))
+    )
+    settings = Settings(max_chain=2, method="priorities")
+    stated = Clearing(matching, status, 3, 5, 0.1, settings, None, {"priorities": stages})
+    return replace(stated, **changes)
+
+
 def test_priorities_may_cost_transplants():
-    stated = replace(HONEST, **having(CHAIN), objective=2, settings=Settings(method="priorities"))
-    assert not verify(POOL, stated).proven
+    assert verify(POOL, by_priorities()).transplants == 3
+
+
+@pytest.mark.parametrize(
+    ("stated", "cause"),
+    [
+        (by_priorities({"value": 1}), "states 1 for 3-way exchanges, and its matching has 0"),
+        (by_priorities({"value": math.nan}), "states nan for 3-way"),
+        (by_priorities({"bound": 1}), "beats the stated bound 1"),
+        (by_priorities({"bound": -1, "proven": False}), "said to be proven"),
+        (by_priorities({"bound": -1}, "time_limit"), "said to be proven"),
+        (by_priorities({"value": "0"}), "must list its stages"),
+        (by_priorities(details={}), "must list its stages"),
+        (by_priorities({"priority": "luck"}), "unknown priority 'luck'"),
+        (by_priorities({"priority": "children"}), "needs the candidates' age"),
+        (by_priorities({"priority": "transplants"}), "not those of its priorities"),
+        (
+            by_priorities(details={"priorities": by_priorities().details["priorities"][1:]}),
+            "two different bounds",
+        ),
+    ],
+)
+def test_tampering_with_a_stage_is_rejected(stated, cause):
+    with pytest.raises(InvalidMatchingError, match=cause):
+        verify(POOL, stated)
 
 
 def test_result_with_only_the_promised_keys_is_accepted(tmp_path):

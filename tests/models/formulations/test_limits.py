@@ -15,7 +15,9 @@ from organswap.models import (
     position_indexed_model,
     verify,
 )
-from organswap.pool import Pool
+from organswap.models.formulations import solve
+from organswap.pool import InputError, Pool
+from tests.brute_force import all_exchanges
 
 METHODS = ["cycle", "edge", "position-indexed"]
 
@@ -80,6 +82,27 @@ def test_no_time_gives_a_valid_bound(method):
     result = clear(pool, method=method, objective="weight", time_limit=0)
     assert result.status == "time_limit"
     assert result.bound >= clear(pool, method="cycle", objective="weight").objective > 0
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_stop_before_the_model_is_solved_gives_a_greedy_matching(method, monkeypatch):
+    def stop(_work, control, *_, **__):
+        control.interrupted = True
+
+    monkeypatch.setattr(solve, "run_stoppable", stop)
+    pool = random_pool(20, 0.2, altruists=2)
+    result = clear(pool, method=method, objective="weight")
+    assert result.status == "interrupted"
+    assert verify(pool, result).objective == result.objective > 0
+    rest = pool.without(result.matching.candidates, [chain[0] for chain in result.chains])
+    assert all_exchanges(rest) == []
+
+
+@pytest.mark.parametrize("method", [*METHODS, "branch-and-price"])
+def test_weights_that_could_overflow_are_refused(method):
+    pool = Pool.from_arcs({1: 1, 2: 2}, [(1, 2, 1e308), (2, 1, 1e308)])
+    with pytest.raises(InputError, match=r"weight of size 1e\+308, and the limit"):
+        clear(pool, method=method, objective="weight")
 
 
 @pytest.mark.parametrize(("method", "size"), [("edge", 30), ("position-indexed", 70)])

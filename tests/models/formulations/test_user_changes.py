@@ -1,9 +1,10 @@
 """What a researcher does with a model: constrain it, rescore it, copy it, write it out."""
 
+import random
 import subprocess
 import sys
 from functools import partial
-from itertools import combinations
+from itertools import combinations, permutations
 
 import highspy
 import pyomo.environ as pyo
@@ -22,7 +23,7 @@ from organswap.models import (
     write_model,
 )
 from organswap.pool import InputError, InvalidMatchingError, OrganswapError, Pool
-from tests.brute_force import all_exchanges, members, optimum, pools
+from tests.brute_force import all_exchanges, members, optimum, pools, worth
 
 WHOLE = [cycle_model, edge_model, position_indexed_model]
 every_model = pytest.mark.parametrize("build", [*WHOLE, partial(edge_model, lazy=True)])
@@ -47,6 +48,23 @@ def all_matchings(pool):
         if not disjoint:
             return
         yield from disjoint
+
+
+@every_model
+@pytest.mark.parametrize("unit", [10**7, 10**10, 10**14])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_constraint_on_large_weights_holds_to_the_last_digit(build, unit, seed):
+    rng = random.Random(seed)
+    arcs = [(*ends, unit + rng.randrange(4)) for ends in permutations("abcd", 2)]
+    pool = Pool.from_arcs({name: name for name in "abcd"}, arcs)
+    values = sorted({sum(worth(pool, e, "weight") for e in m) for m in all_matchings(pool)})
+    model = build(pool, objective="weight")
+    model.ceiling = pyo.Constraint(expr=model.worth <= int(values[-1]) - 1)
+    solution = solve_model(model)
+    assert (solution.status, solution.objective) == ("optimal", values[-2])
+    model.floor = pyo.Constraint(expr=model.worth >= int(values[-2]) + 1)
+    with pytest.raises(NoSolutionError, match="no matching meets"):
+        solve_model(model)
 
 
 @every_model

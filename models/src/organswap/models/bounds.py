@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from organswap.models.branch_and_price.pricing import Pricer
 from organswap.models.control import Control
 from organswap.models.graph import Graph
-from organswap.models.problem import Problem
+from organswap.models.problem import LARGEST_WEIGHT, Problem
 from organswap.pool import Duals, InputError
+
+_LARGEST_DUAL = LARGEST_WEIGHT**2
 
 
 def bound_from_duals(problem: Problem, duals: Duals) -> float:
@@ -25,8 +25,10 @@ def bound_from_duals(problem: Problem, duals: Duals) -> float:
         for person, dual in given.items():
             if person not in vertices:
                 raise InputError(f"there is a dual for {role} {person!r}, who is not in the pool")
-            if not 0 <= dual < math.inf:
-                raise InputError(f"the dual of {role} {person!r} must be finite and not negative")
+            if not 0 <= dual <= _LARGEST_DUAL:
+                raise InputError(
+                    f"the dual of {role} {person!r} must be from 0 to {_LARGEST_DUAL:g}"
+                )
             prices[vertices[person]] = dual
     pricer = Pricer(graph, Control(), np.random.default_rng(0))
     pricer.persistence = 16

@@ -98,3 +98,22 @@ class Control:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+class Share(Control):
+    """Part of the time that another control has left, by that one's clock."""
+
+    def __init__(self, whole: Control, share: float) -> None:
+        super().__init__(whole.seconds + share * whole.remaining)
+        self._whole = whole
+
+    @property
+    def seconds(self) -> float:
+        return self._whole.seconds
+
+    @property
+    def remaining(self) -> float:
+        return min(super().remaining, self._whole.remaining)
+
+    def report(self, stage: str, objective: float, bound: float) -> None:
+        self._whole.report(stage, objective, bound)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Flags, Floats, Integers
 from organswap.models.problem import Problem
 from organswap.pool.pool import ALTRUIST
 
@@ -16,10 +17,10 @@ from organswap.pool.pool import ALTRUIST
 class Rows(NamedTuple):
     """Compressed rows for kernels. ``weights`` or ``chances`` of length one hold for all arcs."""
 
-    offsets: NDArray[np.int64]
+    offsets: Integers
     heads: NDArray[np.int32]
-    weights: NDArray[np.float64]
-    chances: NDArray[np.float64]
+    weights: Floats
+    chances: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +69,12 @@ class Graph:
             keys, order = keys[chosen], order[chosen]
         return graph._with_arcs(np.searchsorted(keys, np.arange(size + 1) << 32), order)
 
-    def _with_arcs(self, offsets: NDArray[np.int64], arcs: NDArray[np.int64]) -> Graph:
+    def _with_arcs(self, offsets: Integers, arcs: Integers) -> Graph:
         weights, chances = (c if len(c) == 1 else _padded(c[arcs]) for c in self.rows[2:])
         rows = Rows(offsets, self.rows.heads[arcs], weights, chances)
         return replace(self, rows=rows, positions=self.positions[arcs])
 
-    def keeping(self, kept: NDArray[np.bool_]) -> Graph:
+    def keeping(self, kept: Flags) -> Graph:
         """The same vertices with only the marked arcs."""
         arcs = np.flatnonzero(kept)
         return self._with_arcs(np.searchsorted(arcs, self.rows.offsets), arcs)
@@ -94,7 +95,7 @@ class Graph:
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.rows.offsets))
 
 
-def _compact(column: NDArray[np.float64] | None) -> NDArray[np.float64]:
+def _compact(column: Floats | None) -> Floats:
     if column is None or not len(column):
         return np.ones(1)
     if column.min() == column.max():
@@ -102,11 +103,11 @@ def _compact(column: NDArray[np.float64] | None) -> NDArray[np.float64]:
     return np.require(column, np.float64, ["C", "W"])
 
 
-def _padded(column: NDArray[np.float64]) -> NDArray[np.float64]:
+def _padded(column: Floats) -> Floats:
     return column if len(column) else np.ones(1)
 
 
-def _best_of_each(keys: NDArray[np.int64], worth: NDArray[np.float64] | None) -> NDArray[np.int64]:
+def _best_of_each(keys: Integers, worth: Floats | None) -> Integers:
     """In each run of equal keys, the first place that is worth the most."""
     starts = np.flatnonzero(np.diff(keys, prepend=-1))
     if worth is None:

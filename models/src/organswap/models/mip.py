@@ -10,15 +10,14 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
+from organswap.models.arrays import Flags, Floats
 from organswap.models.control import Control
 from organswap.models.mip_objective import FEASIBILITY, MipObjective
-from organswap.models.problem import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from organswap.models.mip_rows import MipRows
+from organswap.models.precision import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from organswap.models.stoppable import run_stoppable
 from organswap.pool import OrganswapError
-
-Floats = NDArray[np.float64]
 
 _LARGE = 50_000
 """Entries of a matrix above which HiGHS may be slow to stop."""
@@ -38,7 +37,7 @@ class Mip:
     upper: Floats
     least: Floats | float = 0.0
     most: Floats | float = 1.0
-    integer: NDArray[np.bool_] | bool = True
+    integer: Flags | bool = True
 
 
 class Outcome(NamedTuple):
@@ -89,7 +88,8 @@ def _search(
     integer = np.broadcast_to(mip.integer, mip.values.shape)
     reach = np.broadcast_to(np.maximum(np.abs(mip.least), np.abs(mip.most)), integer.shape)
     objective = MipObjective(mip.values, integer, reach, tolerance)
-    highs = _loaded(mip, integer, objective.costs)
+    rows = MipRows(mip.rows, mip.lower, mip.upper, integer)
+    highs = _loaded(mip, integer, objective.costs, rows)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     value, bound = -math.inf, math.inf
@@ -97,7 +97,8 @@ def _search(
     def found(solution: Any) -> Floats:
         nonlocal value
         x: Floats = np.where(integer, np.round(solution), solution)
-        if (worth := math.fsum(mip.values[x != 0] * x[x != 0])) > value:
+        worth = math.fsum(mip.values[x != 0] * x[x != 0])
+        if worth > value and rows.violated(x) is None:
             value = worth
             tell(Outcome(x, max(bound, value)))
         return x
@@ -114,8 +115,7 @@ def _search(
 
     highs.cbMipInterrupt.subscribe(poll)
     highs.cbMipImprovingSolution.subscribe(lambda event: found(event.data_out.mip_solution))
-    costed = np.flatnonzero(mip.values)
-    binary = bool(np.all((integer & (np.asarray(mip.least) >= 0) & (reach <= 1))[costed]))
+    binary = integer & (np.asarray(mip.least) >= 0) & (reach <= 1)
     while True:
         highs.setOptionValue("time_limit", control.remaining)
         highs.run()
@@ -131,14 +131,20 @@ def _search(
             return
         limit(info.objective_function_value)
         allowed = 0 if objective.whole else tolerance + RELATIVE_TOLERANCE * abs(value)
-        if bound <= value + allowed or not binary:
+        if value > -math.inf and bound <= value + allowed:
             break
         # HiGHS overrated a nearly whole solution, and may have passed over a better one.
-        highs.addRow(-math.inf, x[costed].sum() - 1, len(costed), costed, 2 * x[costed] - 1)
+        violated = rows.violated(x)
+        cut = np.flatnonzero(mip.values) if violated is None else violated
+        if not binary[cut].all():
+            if violated is None:
+                break
+            raise OrganswapError("HiGHS cannot meet a constraint exactly; use smaller coefficients")
+        highs.addRow(-math.inf, x[cut].sum() - 1, len(cut), cut, 2 * x[cut] - 1)
     tell(Outcome(None, max(bound, value), finished=True))
 
 
-def _loaded(mip: Mip, integer: NDArray[np.bool_], costs: Floats) -> Any:
+def _loaded(mip: Mip, integer: Flags, costs: Floats, rows: MipRows) -> Any:
     """HiGHS holding the programme as a minimisation, with no gap allowed."""
     highs = highspy.Highs()
     highs.silent()
@@ -146,8 +152,7 @@ def _loaded(mip: Mip, integer: NDArray[np.bool_], costs: Floats) -> Any:
     highs.setOptionValue("mip_abs_gap", 0.0)
     highs.setOptionValue("mip_feasibility_tolerance", FEASIBILITY)
     highs.setOptionValue("infinite_cost", math.inf)
-    columns = mip.rows.tocsc()
-    count = len(mip.values)
+    columns, count = rows.columns, len(mip.values)
     if count > _PRESOLVED_COLUMNS:
         highs.setOptionValue("presolve", "off")
     status = highs.passModel(
@@ -160,8 +165,8 @@ def _loaded(mip: Mip, integer: NDArray[np.bool_], costs: Floats) -> Any:
         -costs,
         np.full(count, mip.least, dtype=np.float64),
         np.full(count, mip.most, dtype=np.float64),
-        mip.lower,
-        mip.upper,
+        rows.lower,
+        rows.upper,
         columns.indptr,
         columns.indices,
         columns.data,

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
+
+from organswap.models.arrays import Flags, Floats
 
 FEASIBILITY = 1e-6
 _MARGIN = 4 * FEASIBILITY
@@ -24,9 +25,9 @@ class MipObjective:
 
     def __init__(
         self,
-        values: NDArray[np.float64],
-        integer: NDArray[np.bool_],
-        reach: NDArray[np.float64],
+        values: Floats,
+        integer: Flags,
+        reach: Floats,
         tolerance: float,
     ) -> None:
         discrete = not values[~integer].any()
@@ -38,9 +39,7 @@ class MipObjective:
         self._scale = 2.0 ** min(needed, _COST_BITS - math.frexp(np.abs(values).max())[1])
         self.costs = self._scale * values
 
-    def _shrunk(
-        self, values: NDArray[np.float64], reach: NDArray[np.float64]
-    ) -> NDArray[np.float64]:
+    def _shrunk(self, values: Floats, reach: Floats) -> Floats:
         sizes = np.abs(values)
         if sizes.max() < 1e5:
             return values

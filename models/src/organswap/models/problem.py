@@ -10,15 +10,17 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Floats
 from organswap.models.objectives import exchange_value, objective_named
+from organswap.models.precision import Precision, Summands
 from organswap.pool import Exchange, InputError, Matching, Pool, Settings
 from organswap.pool.pool import ALTRUIST
 
-ABSOLUTE_TOLERANCE = 1e-6
-RELATIVE_TOLERANCE = 1e-13
+LARGEST_WEIGHT = 1e100
+"""Far enough from the largest float that no sum or product overflows."""
 
 
-class Problem:
+class Problem(Precision):
     """Checked settings, and the value of each of the pool's arcs under the objective.
 
     ``max_cycle`` and ``max_chain`` are whole numbers here, at most the number of candidates;
@@ -35,8 +37,13 @@ class Problem:
         self.max_chain = _cap("chain", settings.max_chain, 0, size if len(pool.altruists) else 0)
         self.weights = pool.arcs.weights if self.objective.uses_weights else None
         self.chances = self._chances()
+        if self.largest > LARGEST_WEIGHT:
+            raise InputError(
+                f"an arc has a weight of size {self.largest:g}, "
+                f"and the limit for clearing is {LARGEST_WEIGHT:g}"
+            )
 
-    def _chances(self) -> NDArray[np.float64] | None:
+    def _chances(self) -> Floats | None:
         chance = self.settings.success_probability
         if chance is not None and not 0 <= chance <= 1:
             raise InputError(f"the success probability must be from 0 to 1, not {chance}")
@@ -46,40 +53,11 @@ class Problem:
             return self.pool.arcs.success_probabilities
         return np.full(len(self.pool.arcs), float(chance))
 
-    @cached_property
-    def whole(self) -> bool:
-        """Whether every matching is worth a whole number that a float holds exactly."""
-        if self.chances is not None or self.largest_weight * len(self.pool.candidates) >= 2**53:
-            return False
-        return self.weights is None or bool(np.all(self.weights == np.floor(self.weights)))
-
-    @cached_property
-    def step(self) -> int:
-        """Where values are whole, the largest number that divides them all."""
-        if self.weights is None or not self.whole:
-            return 1
-        return int(np.gcd.reduce(self.weights.astype(np.int64))) or 1
-
-    @cached_property
-    def largest_weight(self) -> float:
-        """The largest size of an arc's weight."""
-        return 1.0 if self.weights is None else float(np.abs(self.weights).max(initial=0.0))
-
-    def tolerance(self, value: float) -> float:
-        """How far a bound may exceed a matching worth ``value`` that is called optimal."""
-        if self.whole:
-            return 0.0
-        return ABSOLUTE_TOLERANCE * min(1.0, self.largest_weight) + RELATIVE_TOLERANCE * abs(value)
-
-    def rounded(self, bound: float) -> float:
-        """A valid bound, rounded down where every matching is worth a whole number."""
-        if not self.whole or not math.isfinite(bound):
-            return bound
-        return math.floor(bound) // self.step * self.step
-
-    def proves(self, bound: float, value: float) -> bool:
-        """Whether a valid bound shows that a matching worth ``value`` is optimal."""
-        return self.rounded(bound) <= value + self.tolerance(value)
+    @property
+    def summands(self) -> Summands:
+        """One arc's weight for each candidate."""
+        weights = 1.0 if self.weights is None else self.weights
+        return Summands((weights,), len(self.pool.candidates), self.chances is not None)
 
     @cached_property
     def first_bound(self) -> float:

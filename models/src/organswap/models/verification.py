@@ -9,6 +9,7 @@ from typing import Any, get_args
 import numpy as np
 
 from organswap.models.control import Control
+from organswap.models.priorities.names import METHOD
 from organswap.models.problem import Problem
 from organswap.pool import Clearing, Duals, InputError, InvalidMatchingError, Pool
 from organswap.pool.clearing import Status
@@ -68,6 +69,10 @@ def verify(pool: Pool, clearing: Clearing, *, transplants: int | None = None) ->
             f"{value} under the objective {problem.objective.name}"
         )
     _check_status(problem, clearing, value)
+    if clearing.settings.method == METHOD:
+        from organswap.models.priorities.checking import check_stages
+
+        check_stages(pool, clearing)
     bound = None if clearing.duals is None else _dual_bound(problem, clearing.duals)
     proven = bound is not None and problem.proves(bound, value)
     if bound is None or not problem.proves(bound, clearing.bound):
@@ -83,7 +88,7 @@ def _check_status(problem: Problem, clearing: Clearing, value: float) -> None:
             f"the stated bound {clearing.bound} is below the matching's own value {value}"
         )
     # Under priorities, one that comes first may rightly cost transplants.
-    must_meet = clearing.status == "optimal" and clearing.settings.method != "priorities"
+    must_meet = clearing.status == "optimal" and clearing.settings.method != METHOD
     if must_meet and not problem.proves(clearing.bound, value):
         raise InvalidMatchingError(
             f"the status is optimal, but the stated bound {clearing.bound} is above "
@@ -95,7 +100,7 @@ def _dual_bound(problem: Problem, duals: Duals) -> float:
     from organswap.models.bounds import bound_from_duals
 
     try:
-        return problem.rounded(bound_from_duals(problem, duals))
+        return bound_from_duals(problem, duals)
     except InputError as error:
         raise InvalidMatchingError(f"the duals are not valid: {error}") from None
 
@@ -104,7 +109,8 @@ def _check_leftovers(problem: Problem, clearing: Clearing, value: float) -> None
     """Refute the stated bound if one exchange among the unmatched would lift the value past it."""
     from organswap.models.branch_and_price.listing import list_exchanges
 
-    gap = clearing.bound - value + 2 * problem.tolerance(value) + (1e-3 if problem.whole else 0)
+    rounding = 1e-3 if problem.whole else 2 * problem.tolerance(clearing.bound)
+    gap = clearing.bound - value + rounding
     if not math.isfinite(gap):
         return
     altruists = [chain[0] for chain in clearing.chains]

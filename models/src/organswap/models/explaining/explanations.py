@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 from organswap.models.clearer import clear
-from organswap.models.control import Control
+from organswap.models.control import Control, Share
 from organswap.models.explaining.forcing import Forcer
 from organswap.models.explaining.reasons import Reasons
 from organswap.models.priorities.scores import Network
-from organswap.models.priorities.sequence import LARGE_POOL, Share
+from organswap.models.priorities.sequence import LARGE_POOL
 from organswap.pool import Clearing, Pool
 from organswap.pool.explanation import Explanation, Forcing
 
@@ -30,10 +30,11 @@ def explain(
     the same caps and objective or priorities. Without a ``clearing``, ``clear(pool)`` is explained.
     """
     row = pool.candidate_row(candidate)
-    control = Control(time_limit)
     if clearing is None:
-        clearing = clear(pool, time_limit=control.remaining / 2)
-    return _explain(pool, clearing, [row], control, with_costs=True)[0]
+        seconds = Control(time_limit).remaining
+        clearing = clear(pool, time_limit=seconds / 2)
+        time_limit = max(0.0, seconds - clearing.seconds)
+    return _explain(pool, clearing, [row], Control(time_limit), with_costs=True)[0]
 
 
 def explain_unmatched(

@@ -8,14 +8,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from organswap.models.control import Control
+from organswap.models.control import Control, Share
 from organswap.models.explaining.routes import Routes
 from organswap.models.objectives import OBJECTIVES
 from organswap.models.priorities.criteria import counting, criteria
 from organswap.models.priorities.incumbent import Incumbent
 from organswap.models.priorities.names import METHOD, priorities_of
 from organswap.models.priorities.scores import Exchanges, Network, Region
-from organswap.models.priorities.sequence import SHARE_OF_TIME, Share, Solver
+from organswap.models.priorities.sequence import SHARE_OF_TIME, Solver
 from organswap.pool import Clearing
 from organswap.pool.explanation import Forcing
 
@@ -26,11 +26,7 @@ class Forcer:
     def __init__(self, network: Network, clearing: Clearing) -> None:
         self.network, self.clearing = network, clearing
         self.original = network.exchanges(clearing.matching)
-        self.order = [
-            criterion
-            for priority in priorities_of(clearing)
-            for criterion in criteria(network, priority)
-        ]
+        self.order = criteria(network, priorities_of(clearing))
         self.values = [network.total(each.score, self.original) for each in self.order]
         bounds = [clearing.bound]
         if clearing.settings.method == METHOD:

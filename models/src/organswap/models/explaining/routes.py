@@ -5,11 +5,9 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from organswap.models.arrays import Integers
 from organswap.models.priorities.scores import Exchanges, Network
-
-Integers = NDArray[np.int64]
 
 
 class Routes:

@@ -7,8 +7,9 @@ from collections import defaultdict
 import numpy as np
 import pyomo.environ as pyo
 
+from organswap.models.arrays import Integers
 from organswap.models.formulations.frame import frame_of, total
-from organswap.models.formulations.steps import Integers, Windows, arc_weights, distances
+from organswap.models.formulations.steps import Windows, arc_weights, distances
 from organswap.models.graph import Graph
 
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from functools import cache, partial
 from itertools import pairwise
 
-import numpy as np
 import pyomo.environ as pyo
-from numpy.typing import NDArray
 
+from organswap.models.arrays import Floats, Integers
 from organswap.models.branch_and_price.listing import list_exchanges
 from organswap.models.control import Control
 from organswap.models.formulations.frame import finish_model, frame_of, start_model
@@ -55,9 +54,9 @@ def plan_cycle(problem: Problem, control: Control, *, every_donor: bool, limit: 
 
 def model_over(
     problem: Problem,
-    offsets: NDArray[np.int64],
-    arcs: NDArray[np.int64],
-    values: NDArray[np.float64],
+    offsets: Integers,
+    arcs: Integers,
+    values: Floats,
 ) -> pyo.ConcreteModel:
     """The cycle formulation over the given exchanges, which are laid out as in a ``Listing``."""
     model, frame = start_model("cycle formulation", problem)

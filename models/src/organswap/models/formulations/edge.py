@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from organswap.models.arrays import Integers
 from organswap.models.control import Control
 from organswap.models.formulations.chains import (
     add_positioned_chains,
@@ -21,7 +22,7 @@ from organswap.models.formulations.chains import (
 )
 from organswap.models.formulations.frame import finish_model, frame_of, start_model, total
 from organswap.models.formulations.size import MAX_SIZE, Plan, too_large
-from organswap.models.formulations.steps import Integers, Windows, arc_weights, common_chance
+from organswap.models.formulations.steps import Windows, arc_weights, common_chance
 from organswap.models.graph import Graph
 from organswap.models.problem import Problem
 from organswap.pool import InputError, Pool, Settings

@@ -10,7 +10,8 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from organswap.models.mip import Floats, Mip
+from organswap.models.arrays import Floats
+from organswap.models.mip import Mip
 from organswap.pool import InputError
 
 

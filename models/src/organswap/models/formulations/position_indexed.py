@@ -10,17 +10,12 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from organswap.models.arrays import Integers
 from organswap.models.control import Control
 from organswap.models.formulations.chains import add_positioned_chains, chain_windows
 from organswap.models.formulations.frame import finish_model, start_model, total
 from organswap.models.formulations.size import MAX_SIZE, Plan, too_large
-from organswap.models.formulations.steps import (
-    Integers,
-    Windows,
-    arc_weights,
-    common_chance,
-    distances,
-)
+from organswap.models.formulations.steps import Windows, arc_weights, common_chance, distances
 from organswap.models.graph import Graph
 from organswap.models.problem import Problem
 from organswap.pool import Pool, Settings

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import pyomo.environ as pyo
 
+from organswap.models.arrays import Floats
 from organswap.models.control import Control
 from organswap.models.formulations.edge import forbid_cycle
 from organswap.models.formulations.frame import frame_of
 from organswap.models.formulations.matrix import Matrix
-from organswap.models.mip import Floats, Outcome, maximise
+from organswap.models.mip import Outcome, maximise
 from organswap.pool import InvalidMatchingError
 from organswap.pool.pool import ALTRUIST
 

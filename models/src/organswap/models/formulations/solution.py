@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pyomo.environ as pyo
 
+from organswap.models.arrays import Floats
 from organswap.models.control import Control
 from organswap.models.formulations.frame import frame_of, matching_of
 from organswap.models.formulations.matrix import Matrix
 from organswap.models.formulations.rounds import Finding, solve_in_rounds
-from organswap.models.mip import Floats
-from organswap.models.problem import ABSOLUTE_TOLERANCE
+from organswap.models.precision import ABSOLUTE_TOLERANCE
 from organswap.pool import Matching, OrganswapError
 from organswap.pool.clearing import Status
 

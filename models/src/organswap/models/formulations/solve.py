@@ -12,6 +12,7 @@ from organswap.models.formulations.matrix import Matrix
 from organswap.models.formulations.position_indexed import plan_position_indexed
 from organswap.models.formulations.rounds import Finding, solve_in_rounds
 from organswap.models.formulations.size import MAX_SIZE, Plan
+from organswap.models.greedy import greedy_matching
 from organswap.models.problem import Problem
 from organswap.models.result import Result, conclude
 from organswap.models.stoppable import run_stoppable
@@ -49,11 +50,13 @@ def _clear(problem: Problem, control: Control, planner: Callable[..., Plan | Non
         control.report("solving the model", value, bound)
 
     control.report("building the model", value, bound)
+    fallback = greedy_matching(problem, control)
     plan = planner(problem, control, every_donor=False, limit=MAX_SIZE)
     if plan is None:
-        return conclude(problem, control, best, bound)
+        return conclude(problem, control, fallback, bound)
     work = partial(_build_and_solve, plan, problem.tolerance(0))
     run_stoppable(work, control, hear, large=plan.size > _LARGE)
+    best = max(best, fallback, key=problem.value)
     return conclude(problem, control, best, bound, details={"variables": plan.size})
 
 

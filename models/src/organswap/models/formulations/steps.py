@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Floats, Integers
 from organswap.models.graph import Graph
 from organswap.models.problem import Problem
 from organswap.pool import InputError
 
-Integers = NDArray[np.int64]
 FAR = 2**30
 """The distance to a vertex that is out of reach."""
 
@@ -28,7 +28,7 @@ def common_chance(problem: Problem, model: str) -> float:
     return float(chances[0])
 
 
-def arc_weights(problem: Problem, arcs: Integers) -> NDArray[np.float64]:
+def arc_weights(problem: Problem, arcs: Integers) -> Floats:
     """What the objective counts for each of these arcs of the pool, if nothing fails."""
     return np.ones(len(arcs)) if problem.weights is None else problem.weights[arcs]
 

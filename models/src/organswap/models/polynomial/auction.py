@@ -13,10 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Integers
 from organswap.models.control import Control
 from organswap.pool.compiled import kernel
-
-Integers = NDArray[np.int64]
 
 WORTH_BITS = 58
 """No assignment may be worth more than two to this power, nor any weight less than minus that."""

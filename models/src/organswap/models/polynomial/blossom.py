@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Integers
 from organswap.models.control import Control
 from organswap.models.polynomial.forest import (
     CLOCK,
@@ -30,7 +31,6 @@ from organswap.models.polynomial.forest import (
 )
 from organswap.pool.compiled import kernel
 
-Integers = NDArray[np.int64]
 Vertices = NDArray[np.int32]
 
 WEIGHT_BITS = 58

@@ -7,6 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Integers
 from organswap.models.control import Control
 from organswap.models.graph import Graph, Rows
 from organswap.models.polynomial.blossom import WEIGHT_BITS, heaviest_matching
@@ -57,7 +58,7 @@ def solve_pairwise(problem: Problem, control: Control) -> Result:
 
 @kernel
 def _list_exchanges(
-    rows: Rows, candidates: int, givers: int, cursors: NDArray[np.int64], room: NDArray[np.void]
+    rows: Rows, candidates: int, givers: int, cursors: Integers, room: NDArray[np.void]
 ) -> int:
     """Write the best exchange of each two vertices, if it is worth anything, and count them."""
     offsets, heads, weights, chances = rows

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from organswap.models.arrays import Integers
 from organswap.models.control import Control
 from organswap.models.graph import Graph
 from organswap.models.polynomial.auction import WORTH_BITS, Market, auction
@@ -39,7 +39,7 @@ def solve_uncapped(problem: Problem, control: Control) -> Result:
     return conclude(problem, control, matching, bound, details={"algorithm": "assignment"})
 
 
-def _exchanges(graph: Graph, arcs: NDArray[np.int64]) -> list[list[int]]:
+def _exchanges(graph: Graph, arcs: Integers) -> list[list[int]]:
     """The chains and cycles that these arcs make."""
     tails = np.searchsorted(graph.rows.offsets, arcs, "right") - 1
     onward = dict(zip(tails.tolist(), arcs.tolist(), strict=True))

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
+
+from organswap.models.arrays import Floats, Integers
 
 
 class Units:
@@ -17,7 +18,7 @@ class Units:
     def __init__(self, largest: float, bits: int) -> None:
         self._shift = bits - math.frexp(largest)[1]
 
-    def count(self, weights: NDArray[np.float64]) -> NDArray[np.int64]:
+    def count(self, weights: Floats) -> Integers:
         """The weights in units."""
         scaled = np.ldexp(weights, self._shift)
         return np.ceil(scaled, out=scaled).astype(np.int64)

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from organswap.models.arrays import Flags
 from organswap.models.priorities.incumbent import Incumbent
 from organswap.models.priorities.master import Master, Relaxation, Restrictions
-from organswap.models.priorities.scores import NO_ARC, Exchanges, Flags
+from organswap.models.priorities.scores import NO_ARC, Exchanges
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def clear_by_priorities(
             raise InputError(
                 "this pool is too large for priorities with such long caps; lower them"
             )
-        order = [criterion for priority in wanted for criterion in criteria(network, priority)]
+        order = criteria(network, wanted)
         solver = Solver(network, control, seed)
         first = Incumbent(Region.whole(network), order[0].score, network.no_exchanges())
         stages = solver.in_order(order, first)

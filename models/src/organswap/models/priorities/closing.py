@@ -37,7 +37,7 @@ def close_gap(best: Incumbent, root: Relaxation, limit: int, control: Control) -
     scores = [score, *(level.score for level in region.levels)]
     if root.prices is None or max(each.largest for each in scores) > LARGEST_TRUSTED_TERM:
         return
-    step = 1 if score.whole else 0
+    step = score.step if score.whole else 0
     targets = [
         score.rounded(best.bound - (best.bound - best.value - step) / 2**k) for k in range(7)
     ]

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from organswap.models.arrays import Flags, Floats
 from organswap.models.objectives import OBJECTIVES
 from organswap.models.priorities.names import Priority
-from organswap.models.priorities.scores import CHAIN, CYCLE, Flags, Floats, Network, Score
+from organswap.models.priorities.scores import CHAIN, CYCLE, Network, Score
 from organswap.pool import InputError
 from organswap.pool.rules import GRAFTS, grafts
 
@@ -32,8 +33,12 @@ class Criterion:
     sign: int = 1
 
 
-def criteria(network: Network, priority: Priority) -> Iterator[Criterion]:
-    """The stages of a priority, in order. Raises if the pool lacks what it needs."""
+def criteria(network: Network, priorities: Iterable[Priority]) -> list[Criterion]:
+    """The stages of the priorities, in order. Raises if the pool lacks what one needs."""
+    return [criterion for priority in priorities for criterion in _stages(network, priority)]
+
+
+def _stages(network: Network, priority: Priority) -> Iterator[Criterion]:
     text, name, threshold = priority
     if name in OBJECTIVES:
         yield Criterion(text, _MEASURES[name], _objective(network, name))
@@ -71,7 +76,9 @@ def counting(network: Network, candidates: Flags) -> Score:
 def _objective(network: Network, name: str) -> Score:
     objective, weights = OBJECTIVES[name], network.problem.pool.arcs.weights
     worth = network.along_arcs(weights if objective.uses_weights else None)
-    return Score(risky=worth) if objective.failure_aware and network.can_fail else Score(worth)
+    if objective.failure_aware and network.can_fail:
+        return Score(risky=worth)
+    return Score(worth, most_steps=network.graph.candidates)
 
 
 def _ways(network: Network, size: int) -> Floats:

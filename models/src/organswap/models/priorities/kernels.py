@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Flags, Floats, Integers
 from organswap.pool.compiled import kernel
-
-Floats = NDArray[np.float64]
 
 WORK_BETWEEN_POLLS = 20_000_000
 SHORT = 7
@@ -28,9 +27,9 @@ class Terms(NamedTuple):
     a shape that is ruled out.
     """
 
-    offsets: NDArray[np.int64]
+    offsets: Integers
     heads: NDArray[np.int32]
-    linked: NDArray[np.bool_]
+    linked: Flags
     sure: Floats
     risky: Floats
     chances: Floats
@@ -51,21 +50,21 @@ class Harvest(NamedTuple):
     floor: float
     keep_all: bool
     patience: int
-    uses: NDArray[np.int64]
+    uses: Integers
     found: NDArray[np.int32]
     excess: Floats
-    counts: NDArray[np.int64]
+    counts: Integers
 
 
 @kernel
-def _count_back_arcs(linked: NDArray[np.bool_], first: int, second: int, third: int) -> int:
+def _count_back_arcs(linked: Flags, first: int, second: int, third: int) -> int:
     """The arcs that run against a three-way exchange. One into an altruist is always there."""
     into_first = first >= linked.shape[1] or linked[second, first]
     return 0 + into_first + linked[third, second] + linked[first, third]  # type: ignore[no-any-return]
 
 
 @kernel
-def count_all_back_arcs(linked: NDArray[np.bool_], corners: NDArray[np.int32]) -> NDArray[np.int64]:
+def count_all_back_arcs(linked: Flags, corners: NDArray[np.int32]) -> Integers:
     """The back-arcs of three-way exchanges, each given by its vertices in order."""
     counts = np.zeros(len(corners), np.int64)
     for row in range(len(corners)):
@@ -75,7 +74,7 @@ def count_all_back_arcs(linked: NDArray[np.bool_], corners: NDArray[np.int32]) -
 
 @kernel
 def _look_ahead(
-    terms: Terms, uses: NDArray[np.int64], start: int, length: int, part: int, table: Floats
+    terms: Terms, uses: Integers, start: int, length: int, part: int, table: Floats
 ) -> int:
     """Fill ``table[r, v]`` with the most of one part that ``r`` last arcs from ``v`` can bring.
 

@@ -9,9 +9,10 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from organswap.models.arrays import Flags, Floats
 from organswap.models.control import Control
 from organswap.models.priorities.pricing import Prices, best_exchanges, use_only
-from organswap.models.priorities.scores import Exchanges, Flags, Floats, Network, Region, Score
+from organswap.models.priorities.scores import Exchanges, Network, Region, Score
 
 PENALTY = 1e4
 """The cost of missing a level or a vertex by one, in units of the score's largest term."""

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from organswap.models.arrays import Flags, Floats
 from organswap.models.control import Control
 from organswap.models.priorities.kernels import SHORT, Harvest, Terms, search
-from organswap.models.priorities.scores import NO_ARC, Exchanges, Flags, Floats, Region, Score
+from organswap.models.priorities.scores import NO_ARC, Exchanges, Region, Score
 
 UNLIMITED = 2**60
 PATIENCE = 5_000_000
@@ -77,8 +78,7 @@ def all_exchanges(
 ) -> Exchanges | None:
     """Every exchange that gains over ``floor``; ``None`` if over ``limit``, or out of time."""
     if region.listed is not None:
-        listed = region.listed[region.permits(region.listed)]
-        listed = listed[gains(region, prices, listed) > floor]
+        listed = region.listed[gains(region, prices, region.listed) > floor]
         return listed if len(listed) <= limit else None
     harvest = _harvest(region, floor, True, UNLIMITED, limit)
     open_arcs = np.ones(len(region.network.heads), dtype=np.bool_)

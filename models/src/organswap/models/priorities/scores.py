@@ -14,13 +14,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from organswap.models.arrays import Flags, Floats, Integers
 from organswap.models.graph import Graph
+from organswap.models.precision import Precision, Summands
 from organswap.models.priorities.kernels import count_all_back_arcs
-from organswap.models.problem import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, Problem
+from organswap.models.problem import Problem
 from organswap.pool import Matching, Pool, Settings
 
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 Exchanges = NDArray[np.int32]
 
 NO_ARC = -1
@@ -30,7 +30,7 @@ MOST_STEPS = 500_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Score:
+class Score(Precision):
     """What an exchange earns: the sum of three parts, each one number or an array.
 
     ``sure`` is earned on each arc. ``risky`` is earned on each arc if the exchange gets that far.
@@ -40,6 +40,8 @@ class Score:
     sure: Floats | float = 0.0
     risky: Floats | float = 0.0
     shapes: Floats | float = 0.0
+    most_steps: int = 1
+    """The most arcs in a matching. It matters only where sums could outgrow a float's digits."""
 
     def plus(self, factor: float, other: Score) -> Score:
         """This score and a multiple of another."""
@@ -49,31 +51,11 @@ class Score:
             self.shapes + factor * other.shapes,
         )
 
-    @cached_property
-    def whole(self) -> bool:
-        """Whether every exchange earns a whole number."""
-        parts = (self.sure, self.shapes)
-        return not np.any(self.risky) and all(np.all(part == np.floor(part)) for part in parts)
-
-    @cached_property
-    def largest(self) -> float:
-        """The size of the largest term, or 1 if all are 0."""
+    @property
+    def summands(self) -> Summands:
+        """The three parts. Only the risky one is discounted."""
         parts = (self.sure, self.risky, self.shapes)
-        return max(float(np.max(np.abs(part), initial=0.0)) for part in parts) or 1.0
-
-    def tolerance(self, value: float) -> float:
-        """How far a bound may exceed an optimal ``value``."""
-        if self.whole:
-            return 0.0
-        return ABSOLUTE_TOLERANCE * min(1.0, self.largest) + RELATIVE_TOLERANCE * abs(value)
-
-    def rounded(self, bound: float) -> float:
-        """A valid bound, rounded down where every exchange earns a whole number."""
-        return math.floor(bound) if self.whole and math.isfinite(bound) else bound
-
-    def proves(self, bound: float, value: float) -> bool:
-        """Whether a valid bound shows that nothing beats ``value``."""
-        return self.rounded(bound) <= value + self.tolerance(value)
+        return Summands(parts, self.most_steps, bool(np.any(self.risky)))
 
 
 class Network:
@@ -121,7 +103,7 @@ class Network:
             )
         )
 
-    def forms(self, exchanges: Exchanges) -> NDArray[np.int64]:
+    def forms(self, exchanges: Exchanges) -> Integers:
         """Each exchange's kind and length as one number, below ``2 * (width + 1)``."""
         is_chain = self.tails[exchanges[:, 0]] >= self.graph.candidates
         return np.asarray(is_chain * (self.width + 1) + (exchanges != NO_ARC).sum(axis=1))
@@ -144,7 +126,7 @@ class Network:
             values += score.shapes[kinds, lengths, back_arcs]
         return values
 
-    def _back_arcs(self, exchanges: Exchanges, three_way: Flags) -> NDArray[np.int64]:
+    def _back_arcs(self, exchanges: Exchanges, three_way: Flags) -> Integers:
         counts = np.zeros(len(exchanges), dtype=np.int64)
         first, second = exchanges[three_way, 0], exchanges[three_way, 1]
         corners = np.column_stack((self.tails[first], self.heads[first], self.heads[second]))
@@ -226,7 +208,9 @@ class Region:
             and np.max(score.shapes) <= 0
             and not np.any(score.sure) | np.any(score.risky)
         ):
-            return replace(self, shapes=self.shapes & (score.shapes == 0))
+            region = replace(self, shapes=self.shapes & (score.shapes == 0))
+            listed = None if self.listed is None else self.listed[region.permits(self.listed)]
+            return replace(region, listed=listed)
         rounding = 0.0 if score.whole else 1e-14 * (abs(value) + score.largest)
         return replace(self, levels=(*self.levels, Level(score, value - rounding)))
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from organswap.models.clearer import solve_problem
-from organswap.models.control import Control
+from organswap.models.control import Control, Share
 from organswap.models.objectives import OBJECTIVES
 from organswap.models.priorities.criteria import Criterion
 from organswap.models.priorities.incumbent import Incumbent
@@ -22,21 +22,6 @@ LARGE_POOL = 400
 """With more candidates than this, a plain first objective goes to the main clearer."""
 LONG_CAP = 20
 """So it does with a longer cap than this."""
-
-
-class Share(Control):
-    """Part of the time that another control has left."""
-
-    def __init__(self, whole: Control, share: float) -> None:
-        super().__init__(share * whole.remaining)
-        self._whole = whole
-
-    @property
-    def remaining(self) -> float:
-        return min(super().remaining, self._whole.remaining)
-
-    def report(self, stage: str, objective: float, bound: float) -> None:
-        self._whole.report(stage, objective, bound)
 
 
 @dataclass(frozen=True)
