@@ -1,7 +1,13 @@
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
 import pytest
 
 from organswap.store import Database
-from tests.cli.running import organswap
+from tests.cli.running import COMMAND, organswap
 
 pytestmark = pytest.mark.usefixtures("folder")
 QUERY = "SELECT '=1+1' AS id, -1.50 AS n, NULL AS id, '[red]' || chr(27) || '[2J' AS text"
@@ -75,3 +81,23 @@ def test_writing_and_files_on_request():
     assert organswap("sql", "--files", "COPY arcs TO 'arcs.csv'").code == 0
     assert organswap("sql", "--write", "--files", "CREATE TABLE mine AS FROM 'arcs.csv'").code == 0
     assert Database().rows("SELECT count(*), sum(weight) FROM mine") == [(11, 29)]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_ends_a_long_query_and_undoes_its_writes():
+    query = (
+        "DELETE FROM stored_arcs; COPY (SELECT 1) TO 'begun.csv'; "
+        "SELECT sum(hash(range)) FROM range(1e15::BIGINT)"
+    )
+    command = [*COMMAND, "sql", "--write", "--files", query]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+        try:
+            while not Path("begun.csv").exists():
+                assert process.poll() is None
+                time.sleep(0.02)
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=60)[1] == b""
+        finally:
+            process.kill()
+    assert process.returncode == -signal.SIGINT  # a shell reports this as 130
+    assert len(Database().load_pool("small").arcs) == 11

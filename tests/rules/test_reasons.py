@@ -72,6 +72,8 @@ def test_a_stored_pool_accounts_for_every_missing_arc_and_keeps_its_grafts(tmp_p
         5,
         ["graft"],
         [{"rule": "new"}],
+        [{"rule": "forbidden", "description": "", "arcs": [["a"]]}],
+        [{"rule": "graft", "description": "", "min_remnant_percent": None}],
         [{"rule": "new", "description": ""}],
         [{"rule": "weight", "description": "", "by": 2}],
         [{"rule": "graft", "description": "", "min_ratio_percent": "x"}],

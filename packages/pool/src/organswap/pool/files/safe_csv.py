@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Iterable
 from itertools import chain
 from numbers import Number
-from typing import TextIO
 
 _RISKY = r"'*(?:\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n])"
 _NEEDS_GUARD = re.compile(_RISKY)
@@ -16,16 +14,9 @@ GUARDED = re.compile(f"^'({_RISKY})")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$')
 
 
-def write_csv(stream: TextIO, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
-    """Write a table. Text that starts like a formula gets an apostrophe before it."""
-    stream.writelines(map(csv_line, chain([header], rows)))
-
-
 def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
-    """What ``write_csv`` writes."""
-    stream = io.StringIO()
-    write_csv(stream, header, rows)
-    return stream.getvalue()
+    """A table. Text that starts like a formula gets an apostrophe before it."""
+    return "".join(map(csv_line, chain([header], rows)))
 
 
 def csv_line(row: Iterable[object]) -> str:
@@ -44,5 +35,5 @@ def csv_cell(value: object) -> str:
 
 
 def unguard(cell: str) -> str:
-    """A cell without the apostrophe that ``write_csv`` put before it."""
+    """A cell without the apostrophe that ``csv_text`` put before it."""
     return GUARDED.sub(r"\1", cell)

@@ -6,7 +6,10 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from organswap.pool.errors import InputError, quoted
+from organswap.pool.people import People
 from organswap.pool.pool import Pool
 from organswap.pool.rules.basic import BloodType, DonorWeight, Willingness
 from organswap.pool.rules.chance import RandomCrossmatch, RandomFailure
@@ -28,6 +31,7 @@ _RULES: dict[str, type[Rule]] = {
 }
 _NAMES = {kind: name for name, kind in _RULES.items()}
 _OWN = "own"
+_NOBODY, _NO_ROWS = People(()), np.empty(0, dtype=np.int32)
 LIVER_RULES = ("weight", "graft")
 
 
@@ -55,15 +59,18 @@ def record(rules: Iterable[Rule]) -> list[dict[str, Any]]:
 def recorded_rules(pool: Pool) -> list[Rule]:
     """The built-in rules that made a pool's arcs."""
     try:
-        return [
+        rules = [
             _RULES[entry["rule"]](
                 **{key: entry[key] for key in entry if key not in ("rule", "description")}
             )
             for entry in pool.details.get("rules", ())
             if entry["rule"] != _OWN
         ]
-    except (KeyError, TypeError):
+        for rule in rules:  # a setting of the wrong kind shows only in use
+            rule.test(_NOBODY, _NOBODY)(_NO_ROWS, _NO_ROWS)
+    except (KeyError, TypeError, ValueError):
         raise InputError(f"the record of the rules of pool {pool.name!r} is damaged") from None
+    return rules
 
 
 def own_reasons(pool: Pool) -> list[str]:
