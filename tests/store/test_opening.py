@@ -1,6 +1,5 @@
 import _thread
 import pickle
-import signal
 import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -117,10 +116,8 @@ def test_ctrl_c_in_a_query_rolls_back_and_stays_ctrl_c(database):
                 connection.execute("SELECT sum(hash(range)) FROM range(1e8::BIGINT)").fetchall()
 
     ctrl_c = threading.Timer(0.1, _thread.interrupt_main)
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         interrupted()
-    signal.signal(signal.SIGINT, earlier)
     assert database.pool_names() == ["sample"]
 
 
