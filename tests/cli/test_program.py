@@ -70,6 +70,20 @@ def test_a_wrong_command_line_exits_with_2(arguments):
     assert (outcome.code, outcome.out, outcome.err.count("Error")) == (2, "", 1)
 
 
+def test_ctrl_c_while_the_program_loads_prints_no_traceback():
+    script = """
+import signal, sys
+from organswap.cli import main
+def press(event, details):
+    if event == "import" and details[0] == "typer":
+        signal.raise_signal(signal.SIGINT)
+sys.addaudithook(press)
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (130, b"", b"")
+
+
 def test_a_closed_pipe_is_no_error(folder):
     command = [*COMMAND, "sql", "FROM range(1000000)", "--format", "csv"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

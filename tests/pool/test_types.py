@@ -126,10 +126,8 @@ def test_a_notebook_shows_users_text_as_text():
     pool = Pool.from_arcs({tag: None}, [(tag, tag, 2)], [tag], name=tag)
     pool = replace(pool, candidates=People([tag], {tag: [1], "organ": [tag]}))
     matching = Matching((Exchange("chain", (tag,), (tag,)),))
-    clearing = Clearing(
-        matching, "time_limit", 2, 3, 0.1, Settings(None, 3, tag), None, {"notices": [tag]}
-    )
-    for thing, count in ((pool, 3), (matching, 2), (clearing, 4)):
+    clearing = Clearing(matching, "time_limit", 2, 3, 0.1, Settings(None, 3, tag))
+    for thing, count in ((pool, 3), (matching, 2), (clearing, 3)):
         assert tag not in thing._repr_html_()
         assert thing._repr_html_().count("&lt;b&gt;x&lt;/b&gt;") == count
     assert "not proven optimal" in clearing._repr_html_()

@@ -165,3 +165,8 @@ def test_ids_that_differ_only_in_case_are_pointed_out(tmp_path):
     pool = read(tmp_path, f"{HEADER}\np1,liver,A,70,B,80\nP1,liver,A,70,B,75\n2,liver,B,70,A,80\n")
     (notice,) = notices(pool)
     assert notice.endswith("different candidates: 'p1', 'P1'.")
+
+
+def test_a_notebook_shows_the_notices(tmp_path):
+    pool = read(tmp_path, f"{HEADER}\n<b>,liver,A,70,O,80\n")
+    assert "--include-compatible: &#x27;&lt;b&gt;&#x27;" in pool._repr_html_()

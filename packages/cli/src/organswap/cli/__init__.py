@@ -1,5 +1,23 @@
 """The command line: argument parsing, progress and printing."""
 
-from organswap.cli.app import main
+import gc
+import io
+import sys
+from typing import NoReturn
 
-__all__ = ["main"]
+INTERRUPTED = 130
+
+
+def main() -> NoReturn:
+    """Run the command in ``sys.argv``, and exit."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # any id can be printed, on any console
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        from organswap.cli.app import execute  # slow enough for Ctrl-C to fall within it
+
+        code = execute(sys.argv[1:])
+    except KeyboardInterrupt:
+        code = INTERRUPTED
+    gc.freeze()  # spares the interpreter a last sweep over the solver's and compiler's objects
+    sys.exit(code)

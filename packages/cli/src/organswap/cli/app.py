@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import gc
-import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
 
 from organswap.cli.options import Db
 from organswap.cli.output import note, say
+from organswap.pool import OrganswapError, OrganswapWarning
 
 # Each command's module in ``commands``, which holds a function or a group of the module's name.
 COMMANDS = {
@@ -39,20 +38,8 @@ COMMANDS = {
 BAD_INPUT = 2
 
 
-def main() -> NoReturn:
-    """Run the command in ``sys.argv``, and exit."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # any id can be printed, on any console
-            stream.reconfigure(errors="backslashreplace")
-    code = execute(sys.argv[1:])
-    gc.freeze()  # spares the interpreter a last sweep over the solver's and compiler's objects
-    sys.exit(code)
-
-
 def execute(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit code."""
-    from organswap.pool import OrganswapError, OrganswapWarning
-
     with warnings.catch_warnings():
         warnings.simplefilter("default", OrganswapWarning)
         warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")

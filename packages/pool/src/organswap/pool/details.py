@@ -16,7 +16,6 @@ OF_POOLS: dict[str, Any] = {
     "sheet": {"notices": [str]},
 }
 OF_CLEARINGS: dict[str, Any] = {
-    "notices": [str],
     "priorities": [
         {
             "priority": str,

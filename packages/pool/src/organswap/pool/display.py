@@ -23,7 +23,9 @@ _PROOF = {
 
 
 def pool_html(pool: Pool) -> str:
-    """A pool's size, and who is in it."""
+    """A pool's size, who is in it, and what was assumed in reading its sheet."""
+    from organswap.pool.rules import notices
+
     possible = len(pool.donors) * len(pool.candidates)
     density = f" ({len(pool.arcs) / possible:.1%} of those possible)" if possible else ""
     weights, chances = pool.arcs.weights, pool.arcs.success_probabilities
@@ -41,6 +43,7 @@ def pool_html(pool: Pool) -> str:
         ("Donors' blood types", _tally(pool.donors, "blood_type")),
         ("Candidates' attributes", ", ".join(pool.candidates.attributes)),
         ("Donors' attributes", ", ".join(pool.donors.attributes)),
+        *(("Notice", notice) for notice in notices(pool)),
     ]
     return _table(f"Pool {pool.name}".strip(), [row for row in rows if row[1]])
 
@@ -71,7 +74,6 @@ def clearing_html(clearing: Clearing) -> str:
         ("Bound", f"{clearing.bound:,.10g}"),
         ("Caps", f"cycles {cycle}, chains {chain}"),
         ("Method", f"{settings.method}, {clearing.seconds:.2f} s"),
-        *(("Notice", str(notice)) for notice in clearing.details.get("notices", ())),
     ]
     return _table("Clearing", rows) + matching_html(clearing.matching)
 

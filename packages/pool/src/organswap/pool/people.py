@@ -51,6 +51,8 @@ class People:
         )
 
     def __getitem__(self, attribute: str) -> NDArray[Any]:
+        if attribute not in self.attributes:
+            raise KeyError(f"{attribute!r} is no attribute of {self!r}; the ids are in .ids")
         return self.attributes[attribute]
 
     def __contains__(self, attribute: str) -> bool:
