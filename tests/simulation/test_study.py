@@ -28,6 +28,7 @@ TINY = design.Design(
     cleared_graphs=2,
     compared_graphs=2,
     national_graphs=2,
+    donor_samples=2,
     main_runs=3,
     liver_runs=2,
     other_runs=2,
@@ -97,6 +98,31 @@ def test_arcs_and_degrees_equal_those_of_the_graphs(study):
         ends = [getattr(pool.arcs, end).tolist() for pool in pools[:2]]
         few = sum(each.count(row) <= 6 for each in ends for row in range(32))
         assert degrees.filter(direction=direction)["mean"].item() == few / 64
+
+
+def test_donors_have_the_sex_and_ages_that_the_paper_prints(study):
+    rows = table(study, "donors")
+    printed = [48.53, 31.883, 27.798, 25.066, 15.252, 29.357, 26.617, 25.053, 18.972]
+    assert rows["in_profile"].to_list() == pytest.approx(printed, abs=0.005)
+    assert rows["mean"].to_list() == pytest.approx(printed, abs=1.5)  # three standard errors
+
+
+def test_each_claim_has_the_figure_of_its_own_runs(study):
+    ours = dict(table(study, "claims").select("claim", "study").rows())
+    for life in (18, 56.6):
+        runs = [simulate(organ="liver", liver_lifetime=life, seed=seed, **SIZE) for seed in (1, 2)]
+        mean = sum(run.totals()["matched"] for run in runs) / 2 / SIZE["months"]
+        assert ours[f"Liver matches a month, mean life {life} months"].startswith(f"{mean:.0f} (")
+    for name in table(study, "claims")["data"]:
+        assert (study[0] / "data" / name).exists()
+
+
+def test_one_reading_cancels_half_the_cycles_of_three():
+    _, settings = design.FULL.variations()["failure-by-cycle"]
+    runs = [simulate(start_pairs=600, months=1, seed=seed, **settings) for seed in range(1, 5)]
+    third_steps = pl.concat(run.matches for run in runs).filter(position=3)
+    completed = len(third_steps.filter(outcome="transplanted"))
+    assert stats.binomtest(completed, len(third_steps)).pvalue > 0.001
 
 
 def test_every_clearing_is_counted(study):

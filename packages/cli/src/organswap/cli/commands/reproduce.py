@@ -28,7 +28,8 @@ def reproduce(
 
     The same command carries on where it stopped.
     """
-    from organswap.report.study import headlines, write_study
+    from organswap.report.study.findings import headlines
+    from organswap.report.study.output import write_study
     from organswap.simulation.study.design import FULL, QUICK
     from organswap.simulation.study.runner import run_study
     from organswap.simulation.workers import Workers

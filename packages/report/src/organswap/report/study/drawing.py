@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 Tables = Mapping[str, pl.DataFrame]
 
@@ -37,6 +37,12 @@ def panels(
     """A figure as wide as the page, and its panels row by row."""
     figure = Figure(figsize=(9.6, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+
+
+def shared_legend(figure: Figure, axes: Axes) -> None:
+    """One panel's series, named in a row above all the panels."""
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels))
 
 
 def band(
@@ -107,5 +113,7 @@ def month_axis(axes: Axes) -> None:
 def time_axis(axes: Axes) -> None:
     """Processor time up a logarithmic scale."""
     axes.set_yscale("log")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=20))
+    axes.yaxis.set_minor_locator(NullLocator())
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.set_ylabel("Time to clear (CPU seconds)")

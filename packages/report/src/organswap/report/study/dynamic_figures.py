@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from textwrap import fill
+
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from organswap.pool.people import BLOOD_TYPES
 from organswap.report.study.drawing import (
     GREY,
     Tables,
@@ -14,16 +17,14 @@ from organswap.report.study.drawing import (
     forest,
     month_axis,
     panels,
+    shared_legend,
     time_axis,
 )
 from organswap.report.study.paper import PAPER
+from organswap.report.study.wording import MEASURES, gain
 
-MEASURES = {
-    "matched": "Matches, before failures",
-    "transplanted": "Completed transplants",
-    "departed": "Deaths while waiting",
-}
 _CHANGE = "Joint against separate (%)"
+_FAILURE_READINGS = ("joint-or-separate", "failure-by-cycle", "failure-before-matching")
 
 
 def liver_matches(tables: Tables) -> Figure:
@@ -33,7 +34,7 @@ def liver_matches(tables: Tables) -> Figure:
         for style, (measure, label) in enumerate(MEASURES.items()):
             band(axes, rows.filter(measure=measure), "month", style, label)
     grid[0].set(ylabel="Liver candidates a month", ylim=(0, None))
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    shared_legend(figure, grid[0])
     return figure
 
 
@@ -47,45 +48,49 @@ def liver_times(tables: Tables) -> Figure:
 
 
 def joint_or_separate(tables: Tables) -> Figure:
-    """Figure 9, and beside it what the matches come to."""
-    figure, grid = panels(2, height=3.4)
-    for axes, measure in zip(grid, ("matched", "transplanted"), strict=True):
+    """Figure 9, and beside it what the matches come to. It can be read without a caption."""
+    figure, grid = panels(3, height=3.9)
+    for axes, (measure, title) in zip(grid, MEASURES.items(), strict=True):
         _both_arms(axes, tables["months"], measure)
-        axes.set(title=MEASURES[measure], ylabel="Candidates a month")
-    grid[0].legend(loc="lower right")
+        total = tables["gain"].filter(measure=measure).row(0, named=True)
+        axes.set_title(title, fontweight="bold", pad=20)
+        axes.text(0.5, 1.03, gain(total, "percent"), ha="center", transform=axes.transAxes)
+    grid[0].set_ylabel("Candidates a month")
+    shared_legend(figure, grid[0])
+    figure.supxlabel(
+        f"Means of {total['runs']} simulated runs each, with 95% intervals. "
+        "Percentages set joint against separate exchanges over all months.",
+        fontsize="small",
+        color=GREY,
+    )
     return figure
 
 
 def monthly_gain(tables: Tables) -> Figure:
     """The paired difference in each month."""
-    figure, grid = panels(3, height=3.4)
-    for axes, (measure, title) in zip(grid, MEASURES.items(), strict=True):
-        axes.axhline(0, color=GREY, linewidth=1)
-        rows = estimates(tables["monthly_gain"].filter(measure=measure), "difference")
-        band(axes, rows, "month", 0, "")
-        axes.set_title(title)
+    figure, grid = _gains_along(estimates(tables["monthly_gain"], "difference"), "month")
+    for axes in grid:
         month_axis(axes)
     paper = grid[0].axhspan(*PAPER.monthly_gain, color=GREY, alpha=0.25, linewidth=0)
-    figure.legend([paper], ["The paper's gain in matches"], loc="outside upper right")
+    figure.legend([paper], ["The paper's gain in matches"], loc="outside upper center")
     grid[0].set_ylabel("Joint less separate (candidates)")
     return figure
 
 
 def waiting(tables: Tables) -> Figure:
-    """Those who are not transplanted."""
-    figure, (pool, deaths) = panels(2, height=3.4)
-    _both_arms(pool, tables["months"], "waiting")
-    _both_arms(deaths, tables["months"], "departed")
-    pool.set(title="Waiting at the month's end", ylabel="Candidates")
-    deaths.set(title=MEASURES["departed"], ylabel="Candidates a month")
-    pool.legend(loc="lower right")
+    """Those of each organ who are still in the pool."""
+    figure, grid = panels(2, height=3.4)
+    for axes, organ in zip(grid, ("liver", "kidney"), strict=True):
+        _both_arms(axes, tables["months_by_organ"].filter(organ=organ), "waiting")
+        axes.set(title=f"{organ.title()} candidates", ylabel="Waiting at the month's end")
+    shared_legend(figure, grid[0])
     return figure
 
 
 def who_gains(tables: Tables) -> Figure:
     """The change for each organ and blood type."""
     whole = tables["gain_by_organ"].with_columns(blood_type=pl.lit("all"))
-    order = pl.col("blood_type").cast(pl.Enum(["all", "O", "A", "B", "AB"]))
+    order = pl.col("blood_type").cast(pl.Enum(["all", *BLOOD_TYPES]))
     groups = pl.concat([tables["gain_by_blood_type"], whole], how="diagonal").sort("organ", order)
     figure, grid = panels(2, height=3.8, sharey=True)
     for axes, measure in zip(grid, ("transplanted", "departed"), strict=True):
@@ -101,12 +106,10 @@ def who_gains(tables: Tables) -> Figure:
 
 def willingness(tables: Tables) -> Figure:
     """The gain as more kidney candidates' donors would give a liver lobe."""
-    figure, grid = panels(3, height=3.3)
-    for axes, (measure, title) in zip(grid, MEASURES.items(), strict=True):
-        axes.axhline(0, color=GREY, linewidth=1)
-        rows = estimates(tables["gain_by_willingness"].filter(measure=measure), "percent")
-        band(axes, rows, "willingness", 0, "")
-        axes.set(title=title, xticks=rows["willingness"].to_list())
+    gains = estimates(tables["gain_by_willingness"], "percent")
+    figure, grid = _gains_along(gains, "willingness")
+    for axes in grid:
+        axes.set_xticks(gains["willingness"].unique().to_list())
     grid[0].set_ylabel(_CHANGE)
     figure.supxlabel(
         "Chance that a kidney candidate's donor would give a liver lobe", fontsize="medium"
@@ -116,14 +119,36 @@ def willingness(tables: Tables) -> Figure:
 
 def readings(tables: Tables) -> Figure:
     """The gain under other readings of what the paper leaves open."""
-    figure, grid = panels(3, height=3.4, sharey=True)
+    figure, grid = panels(3, height=3.7, sharey=True)
     for axes, (measure, title) in zip(grid, MEASURES.items(), strict=True):
         rows = estimates(tables["gain_by_reading"].filter(measure=measure), "percent")
-        forest(axes, rows, rows["reading"].to_list(), [0] * len(rows))
+        forest(axes, rows, [fill(text, 30) for text in rows["reading"]], [0] * len(rows))
         axes.set(title=title, xlabel=_CHANGE)
     paper = grid[0].axvline(PAPER.gain_percent, color=GREY, linestyle="--", linewidth=1)
-    figure.legend([paper], ["The paper's gain in matches"], loc="outside upper right")
+    figure.legend([paper], ["The paper's gain in matches"], loc="outside upper center")
     return figure
+
+
+def failure_readings(tables: Tables) -> Figure:
+    """Figure 9's matches under each meaning of a failure rate of one half."""
+    figure, grid = panels(3, sharey=True)
+    for axes, sweep in zip(grid, _FAILURE_READINGS, strict=True):
+        rows = tables["months_by_reading"].filter(sweep=sweep)
+        _both_arms(axes, rows, "matched")
+        axes.set_title(fill(rows["reading"][0], 32))
+    grid[0].set_ylabel("Candidates matched a month")
+    shared_legend(figure, grid[0])
+    return figure
+
+
+def _gains_along(gains: pl.DataFrame, x: str) -> tuple[Figure, list[Axes]]:
+    """A panel for each measure, with a line at no change."""
+    figure, grid = panels(3, height=3.4)
+    for axes, (measure, title) in zip(grid, MEASURES.items(), strict=True):
+        axes.axhline(0, color=GREY, linewidth=1)
+        band(axes, gains.filter(measure=measure), x, 0, "")
+        axes.set_title(title)
+    return figure, grid
 
 
 def _by_lifetime(grid: list[Axes], table: pl.DataFrame) -> list[tuple[Axes, pl.DataFrame]]:
@@ -139,5 +164,5 @@ def _both_arms(axes: Axes, months: pl.DataFrame, measure: str) -> None:
     arms = {"joint": "One joint exchange", "separate": "Separate liver and kidney exchanges"}
     for style, (pools, label) in enumerate(arms.items()):
         band(axes, months.filter(pools=pools, measure=measure), "month", style, label)
-    axes.set_ylim(0, None)
+    axes.axhline(0, linewidth=0).sticky_edges.y.append(0)  # from 0, also on a shared axis
     month_axis(axes)

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from organswap.pool.files import csv_text, write_bytes, write_text
 from organswap.report.pages import render
 from organswap.report.study import dynamic_figures, findings, static_figures
+from organswap.report.study.claims import claims
 from organswap.report.study.drawing import GREY, STYLE, Tables
 
 FIGURES = {
@@ -29,11 +30,13 @@ FIGURES = {
     "who-gains": dynamic_figures.who_gains,
     "willingness": dynamic_figures.willingness,
     "readings": dynamic_figures.readings,
+    "failure-readings": dynamic_figures.failure_readings,
 }
 
 
 def write_study(folder: Path, tables: Tables, design: Mapping[str, Any]) -> Path:
     """Write ``data/``, ``figures/`` and ``index.html``, over earlier ones. Returns the page."""
+    tables = {**tables, "claims": claims(tables, design)}
     for part in ("data", "figures"):
         (folder / part).mkdir(exist_ok=True)
     for name, table in tables.items():
@@ -56,7 +59,9 @@ def write_study(folder: Path, tables: Tables, design: Mapping[str, Any]) -> Path
             organ: findings.gain_rows(tables["gain_by_organ"].filter(organ=organ))
             for organ in ("liver", "kidney")
         },
-        claims=findings.claims(tables, design),
+        claims=tables["claims"].drop("data").rows(),
+        readings=findings.reading_rows(tables, design["months"]),
+        donors=findings.donor_rows(tables),
         degree_causes=findings.degree_causes(tables),
         proofs=tables["proofs"].to_dicts(),
     )

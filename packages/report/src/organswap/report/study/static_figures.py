@@ -6,7 +6,16 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from organswap.report.study.drawing import GREY, Tables, band, bars, panels, size_axis, time_axis
+from organswap.report.study.drawing import (
+    GREY,
+    Tables,
+    band,
+    bars,
+    panels,
+    shared_legend,
+    size_axis,
+    time_axis,
+)
 from organswap.report.study.paper import PAPER
 
 POPULATIONS = {
@@ -46,7 +55,7 @@ def out_degrees(tables: Tables) -> Figure:
         axes.set_title(f"{pairs:,} pairs, liver f = {rate:g}")
     figure.supxlabel("Out-degree (candidates to whom a pair's donor can give)", fontsize="medium")
     figure.supylabel("Pairs with at most this out-degree (%)", fontsize="medium")
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    shared_legend(figure, grid[0])
     return figure
 
 
@@ -80,7 +89,7 @@ def clearings(tables: Tables) -> Figure:
     shares.set(ylabel="Candidates matched (%)", ylim=(0, None))
     for axes in (times, shares):
         size_axis(axes, table)
-    figure.legend(*times.get_legend_handles_labels(), loc="outside upper center", ncols=6)
+    shared_legend(figure, times)
     return figure
 
 

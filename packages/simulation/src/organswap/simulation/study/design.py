@@ -29,19 +29,17 @@ class Design:
     arc_graphs: int = 100
     degree_graphs: int = 20
     cleared_graphs: int = 20
-    compared_graphs: int = 20
-    national_graphs: int = 3
-    static_time_limit: float = 30
+    compared_graphs: int = 100
+    national_graphs: int = 5
+    donor_samples: int = 20
     months: int = 24
     start_pairs: int = 1024
     arrivals: float = 213
     main_runs: int = 27
-    liver_runs: int = 5
-    other_runs: int = 8
-    monthly_time_limit: float = 30
-    short_time_limit: float = 4
-    """For large liver pools and very sensitised ones, which are soon near their bound but slow
-    to prove."""
+    liver_runs: int = 8
+    other_runs: int = 12
+    time_limit: float = 20
+    """Seconds for each clearing."""
 
     def sweeps(self) -> list[Sweep]:
         """Every run over time, the main comparison first."""
@@ -49,10 +47,10 @@ class Design:
             months=self.months,
             start_pairs=self.start_pairs,
             arrivals=self.arrivals,
-            time_limit=self.monthly_time_limit,
+            time_limit=self.time_limit,
         )
         lifetimes = {"liver_lifetime": (base.kidney_lifetime, base.liver_lifetime)}
-        liver = base.changed({"organ": "liver", "time_limit": self.short_time_limit})
+        liver = base.changed({"organ": "liver"})
         return [
             Sweep(MAIN, base, {"pools": POOLS}, self.main_runs),
             Sweep(LIVER, liver, lifetimes, self.liver_runs),
@@ -70,10 +68,14 @@ class Design:
             "sensitised-start": ("Starting kidney candidates at cPRA 90%", {"start_cpra": 0.9}),
             "very-sensitised-start": (
                 "Starting kidney candidates at cPRA 99%",
-                {"start_cpra": 0.99, "time_limit": self.short_time_limit},
+                {"start_cpra": 0.99},
             ),
             "fewer-arrivals": (f"{fewer} arrivals a month", {"arrivals": fewer}),
             "more-arrivals": (f"{more} arrivals a month", {"arrivals": more}),
+            "failure-by-cycle": (
+                "Half the cycles of three fail, not half the arcs",
+                {"match_failure": 1 - 0.5 ** (1 / 3)},
+            ),
             "failure-before-matching": (
                 "Half the arcs fail before matching, none after",
                 {"failure_rate": 0.5, "match_failure": 0},
@@ -92,10 +94,12 @@ QUICK = Design(
     degree_graphs=10,
     cleared_graphs=10,
     compared_graphs=10,
-    national_graphs=2,
+    national_graphs=3,
+    donor_samples=5,
     months=12,
     start_pairs=256,
     arrivals=53,
     main_runs=12,
+    liver_runs=5,
     other_runs=5,
 )

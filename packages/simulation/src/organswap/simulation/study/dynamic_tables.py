@@ -51,13 +51,32 @@ def tables(database: Database, design: Design) -> dict[str, pl.DataFrame]:
     liver = monthly.filter(sweep=LIVER).join(
         clearings.select("simulation", "month", "cpu_seconds"), on=["simulation", "month"]
     )
-    described = {name: text for name, (text, _) in design.variations().items()}
-    described = {MAIN: "The paper's settings", **described}
+    liver_runs = liver.group_by("liver_lifetime", "seed", maintain_order=True).agg(
+        pl.mean(*_OUTCOMES, "cpu_seconds")
+    )
+    readings = {MAIN: "The paper's settings"} | {
+        sweep: text for sweep, (text, _) in design.variations().items()
+    }
+    reading = pl.col("sweep").replace_strict(readings).alias("reading")
     experiment = pl.col("sweep").replace_strict(_EXPERIMENTS, default="Other readings")
     return {
         "liver_months": summarise(liver, ["liver_lifetime", "month"], [*_OUTCOMES, "waiting"]),
         "liver_times": summarise_times(liver, ["liver_lifetime", "month"]),
+        "liver_monthly_means": pl.concat(
+            [
+                summarise(liver_runs, ["liver_lifetime"], _OUTCOMES),
+                summarise_times(liver_runs, ["liver_lifetime"]),
+            ]
+        ),
         "months": summarise(main, ["pools", "month"], [*_OUTCOMES, "waiting"]),
+        "months_by_organ": summarise(
+            months.filter(sweep=MAIN), ["organ", "pools", "month"], [*_OUTCOMES, "waiting"]
+        ),
+        "months_by_reading": summarise(
+            monthly.filter(pl.col("sweep").is_in(list(readings))),
+            ["sweep", "pools", "month"],
+            ["matched"],
+        ).with_columns(reading),
         "monthly_gain": _gains(main, ["month"], _OUTCOMES),
         "gain": _gains(overall.filter(sweep=MAIN), [], _OUTCOMES),
         "gain_by_organ": _gains(
@@ -68,11 +87,8 @@ def tables(database: Database, design: Design) -> dict[str, pl.DataFrame]:
         ),
         "gain_by_willingness": _by_willingness(overall, design),
         "gain_by_reading": pl.concat(
-            _gains(overall.filter(sweep=sweep), ["sweep"], _OUTCOMES).with_columns(
-                reading=pl.lit(text)
-            )
-            for sweep, text in described.items()
-        ),
+            _gains(overall.filter(sweep=sweep), ["sweep"], _OUTCOMES) for sweep in readings
+        ).with_columns(reading),
         "proofs": proofs(clearings.with_columns(experiment=experiment)),
         "each_run": totals,
     }

@@ -14,6 +14,7 @@ from organswap.generator import generate, sample
 from organswap.models.clearer import clear
 from organswap.pool import Pool
 from organswap.simulation.study.design import DEGREE_FAILURE_RATES, FAILURE_RATES, Design
+from organswap.simulation.study.donors import donors
 
 Rows = list[dict[str, Any]]
 
@@ -36,7 +37,7 @@ def jobs(design: Design) -> dict[str, Callable[[], Rows]]:
         name = "_".join(map(str, (function.__name__, *place)))
         planned[name] = partial(function, *place, **options)
 
-    limit, largest = design.static_time_limit, design.sizes[-1]
+    limit, largest = design.time_limit, design.sizes[-1]
     for population, pairs in (
         ("liver", design.national_liver),
         ("saidman", design.national_kidney),
@@ -56,6 +57,7 @@ def jobs(design: Design) -> dict[str, Callable[[], Rows]]:
             plan(degrees, population, pairs, 0.0, graphs=design.degree_graphs)
     for population in ("saidman", "recent-kidney"):
         plan(causes, population, largest, graphs=design.degree_graphs)
+    plan(donors, samples=design.donor_samples)
     return planned
 
 
@@ -162,5 +164,5 @@ def _cleared(pool: Pool, limit: float) -> dict[str, Any]:
 
 @cache
 def _load_clearer() -> None:
-    """Keep a worker's loading of the compiled clearer out of its first measurement."""
+    """Keep a worker's imports and its loading of kernels out of its first processor time."""
     clear(_pool("liver", 256, seed=0), threads=1)

@@ -36,6 +36,7 @@ def tables(measured: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
     arms = (totals.filter(pools=pools)["matched"] for pools in ("joint", "separate"))
     every_clearing = pl.concat(cleared.values(), how="diagonal_relaxed")
     return {
+        "donors": summarise(measured["donors"], ["group", "in_profile"], ["percent"]),
         "arcs": summarise(arcs, ["population", "pairs"], ["arcs", "percent_of_clique"]),
         "degrees": summarise(
             degrees, ["population", "pairs", "failure_rate", "direction", "degree"], ["share"]
