@@ -42,7 +42,8 @@ def test_ids_stay_text_and_nothing_is_fetched(awkward_run, tmp_path):
 def test_every_exchange_is_drawn_and_every_unmatched_has_a_reason(awkward_run, tmp_path):
     page = Page(*awkward_run, tmp_path)
     assert (page.tags["svg"], page.tags["circle"], page.tags["path"]) == (2, 8, 7)
-    assert "Proven optimal: the number of transplants is 7" in page.text
+    assert "Proven optimal: no matching within the caps does better" in page.text
+    assert "(transplants in this matching: 7)" in page.text
     assert "No compatible donor (1)" in page.text
     assert "Left out in competition (1)" in page.text
     assert "4 transplants lost" in page.text

@@ -2,39 +2,30 @@
 
 from __future__ import annotations
 
+from datetime import UTC, datetime
 from importlib.metadata import version
 
 from organswap.pool import Clearing, Pool
+from organswap.pool.wording import MEASURES, counted
 
 Facts = list[tuple[str, str]]
 
 _STOPS = {"time_limit": "reached its time limit", "interrupted": "was interrupted"}
-_VALUES = {
-    "transplants": "number of transplants",
-    "weight": "total weight",
-    "expected": "expected weight",
-    "expected-transplants": "expected number of transplants",
-}
 
 
 def proof(clearing: Clearing) -> str:
     """How far the matching is proven to be the best."""
-    stages, measure = clearing.details.get("priorities"), _VALUES[clearing.settings.objective]
+    stages, measure = clearing.details.get("priorities"), MEASURES[clearing.settings.objective]
+    value = f"{measure} in this matching: {clearing.objective:,.10g}"
     if clearing.status == "optimal":
         if stages:
             return "Proven optimal: no matching within the caps is better by these priorities."
-        return (
-            f"Proven optimal: the {measure} is {clearing.objective:,.10g}, "
-            "and no matching within the caps does better."
-        )
+        return f"Proven optimal: no matching within the caps does better ({value})."
     stop = f"Not proven optimal: the search {_STOPS[clearing.status]}."
     if stages:
         unproven = ", ".join(stage["measure"] for stage in stages if not stage["proven"])
         return f"{stop} A better matching may exist for: {unproven}."
-    return (
-        f"{stop} The {measure} is {clearing.objective:,.10g}; "
-        f"the best possible is at most {clearing.bound:,.10g}."
-    )
+    return f"{stop} The best possible is at most {clearing.bound:,.10g} ({value})."
 
 
 def settings(clearing: Clearing) -> Facts:
@@ -59,15 +50,17 @@ def settings(clearing: Clearing) -> Facts:
         if names:
             facts.append((label, ", ".join(names)))
     facts.append(("Time to clear", f"{clearing.seconds:,.2f} s"))
-    return [*facts, ("Report made by", f"organswap {version('organswap')}")]
+    made = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, by organswap {version('organswap')}"
+    return [*facts, ("Report made", made)]
 
 
 def data(pool: Pool) -> Facts:
     """Where the pool came from, and the rules that made its arcs."""
     details = pool.details
     size = (
-        f"candidates {len(pool.candidates):,}; donors {len(pool.donors):,}, "
-        f"of whom altruists {len(pool.altruists):,}; arcs {len(pool.arcs):,}"
+        f"{counted(len(pool.candidates), 'candidate')}, "
+        f"{counted(len(pool.donors) - len(pool.altruists), 'paired donor')}, "
+        f"{counted(len(pool.altruists), 'altruist')}, {counted(len(pool.arcs), 'arc')}"
     )
     facts = [("Pool", pool.name or "unnamed"), ("Size", size)]
     if "file" in details:
@@ -85,4 +78,4 @@ def data(pool: Pool) -> Facts:
 
 
 def _cap(cap: int | None, unit: str) -> str:
-    return "any length" if cap is None else f"up to {cap} {unit}{'' if cap == 1 else 's'}"
+    return "any length" if cap is None else f"up to {counted(cap, unit)}"

@@ -9,9 +9,10 @@ import typer
 
 from organswap.cli.match_runs import MatchRun, chooses_match_run
 from organswap.cli.options import Db, Replace, TimeLimit
-from organswap.cli.output import counted, say
+from organswap.cli.output import say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.progress import working
+from organswap.pool.wording import counted
 
 if TYPE_CHECKING:
     from organswap.pool import Clearing, Pool

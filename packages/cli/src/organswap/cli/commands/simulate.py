@@ -9,9 +9,10 @@ import typer
 from organswap.cli.databases import writing
 from organswap.cli.liver_options import liver_options
 from organswap.cli.options import Db, Json, Replace, option_group
-from organswap.cli.output import counted, print_json, print_table, say
+from organswap.cli.output import print_json, print_table, say
 from organswap.cli.progress import working
 from organswap.cli.scenario_options import scenario_settings
+from organswap.pool.wording import counted
 
 if TYPE_CHECKING:
     from organswap.simulation import Run

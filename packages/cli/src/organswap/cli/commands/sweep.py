@@ -9,9 +9,10 @@ import typer
 
 from organswap.cli.databases import prepared
 from organswap.cli.options import Db, Json
-from organswap.cli.output import Figure, counted, print_json, print_table, say
+from organswap.cli.output import Figure, print_json, print_table, say
 from organswap.cli.progress import working
 from organswap.cli.worker_options import Scheduler, WorkerCount
+from organswap.pool.wording import counted
 
 if TYPE_CHECKING:
     import polars as pl

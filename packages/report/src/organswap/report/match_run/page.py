@@ -11,6 +11,7 @@ from typing import Any, get_args
 from organswap.pool import Clearing, Pool
 from organswap.pool.explanation import Explanation, Reason
 from organswap.pool.files import write_text
+from organswap.pool.people import BLOOD_TYPES
 from organswap.pool.rules import notices
 from organswap.report import facts
 from organswap.report.match_run.drawing import RADIUS, draw
@@ -70,7 +71,7 @@ def _groups(pool: Pool, clearing: Clearing) -> list[tuple[str, int, int]]:
     if "organ" in people and len(organs := sorted(set(people["organ"].tolist()) - {""})) > 1:
         marks |= {organ.capitalize(): people["organ"] == organ for organ in organs}
     if "blood_type" in people:
-        marks |= {f"Blood type {t}": people["blood_type"] == t for t in ("O", "A", "B", "AB")}
+        marks |= {f"Blood type {t}": people["blood_type"] == t for t in BLOOD_TYPES}
     if "age" in people:
         marks["Under 18"] = people["age"] < 18
     if "cpra" in people:
