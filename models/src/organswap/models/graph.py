@@ -39,7 +39,19 @@ class Graph:
 
     @classmethod
     def of(cls, problem: Problem, every_donor: bool = False) -> Graph:
-        """The problem's graph. Of parallel arcs the best stays, unless ``every_donor``."""
+        """The problem's graph. Unless ``every_donor``, only the arcs that an optimum may need.
+
+        Those are the best of each set of parallel arcs, less any that is sure to fail or whose loss
+        no exchange can make up. Some files forbid arcs that way, and the numbers would upset the
+        scale of the others.
+        """
+        graph = cls._by_vertex(problem, every_donor)
+        weights, chances = graph.rows[2:]
+        useful = (weights >= -graph.candidates * weights.max(initial=0.0)) & (chances > 0)
+        return graph if every_donor or graph.uniform or useful.all() else graph.keeping(useful)
+
+    @classmethod
+    def _by_vertex(cls, problem: Problem, every_donor: bool) -> Graph:
         pool = problem.pool
         candidates, altruists = len(pool.candidates), pool.altruists
         size = candidates + len(altruists)

@@ -53,7 +53,6 @@ def maximise(
     control: Control,
     *,
     tolerance: float = ABSOLUTE_TOLERANCE,
-    start: Floats | None = None,
     tell: Callable[[Outcome], None] | None = None,
 ) -> Outcome:
     """Solve until proof or ``control`` stops. ``tell`` hears of each better solution or bound.
@@ -69,18 +68,12 @@ def maximise(
         if tell is not None:
             tell(news)
 
-    work = partial(_search, mip, tolerance or ABSOLUTE_TOLERANCE, start)
+    work = partial(_search, mip, tolerance or ABSOLUTE_TOLERANCE)
     run_stoppable(work, control, hear, large=mip.rows.nnz > _LARGE)
     return best
 
 
-def _search(
-    mip: Mip,
-    tolerance: float,
-    start: Floats | None,
-    control: Control,
-    tell: Callable[[Outcome], None],
-) -> None:
+def _search(mip: Mip, tolerance: float, control: Control, tell: Callable[[Outcome], None]) -> None:
     if not len(mip.values):
         feasible = np.all(mip.lower <= 0) and np.all(mip.upper >= 0)
         tell(Outcome(np.zeros(0), 0.0, True) if feasible else Outcome(None, -math.inf, True))
@@ -90,8 +83,6 @@ def _search(
     objective = MipObjective(mip.values, integer, reach, tolerance)
     rows = MipRows(mip.rows, mip.lower, mip.upper, integer)
     highs = _loaded(mip, integer, objective.costs, rows)
-    if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     value, bound = -math.inf, math.inf
 
     def found(solution: Any) -> Floats:

@@ -24,7 +24,11 @@ class Result(Clearing):
     def master_model(self) -> ConcreteModel:
         """The cycle formulation over the columns that branch-and-price generated."""
         if self._master is None:
-            raise OrganswapError("only a clearing by branch-and-price has a master")
+            means = self.details.get("algorithm", self.settings.method)
+            raise OrganswapError(
+                f"only branch-and-price has a master, and this pool was cleared by {means!r}; "
+                "use cycle_model or position_indexed_model"
+            )
         return self._master()
 
 

@@ -11,6 +11,7 @@ from organswap.models.priorities.scores import Network
 from organswap.pool import Clearing
 from organswap.pool.explanation import Explanation
 from organswap.pool.rules import obstacles_for_candidate, obstacles_for_donor, why_not
+from organswap.pool.wording import counted
 
 
 class Reasons:
@@ -37,7 +38,7 @@ class Reasons:
             return self._no_donor(row)
         cycle, chain = self._routes.cycle_length(row), self._routes.chain_length(row)
         takers = int(self.network.linked[row].sum())
-        donors = _counted(self._arcs_in[row], "donor")
+        donors = counted(self._arcs_in[row], "donor")
         if 0 < cycle <= problem.max_cycle or 0 < chain <= problem.max_chain:
             detail = f"{donors} can give to them, and an exchange exists, but others were chosen."
             return Explanation(candidate, "left out", detail)
@@ -45,7 +46,7 @@ class Reasons:
             return self._no_taker(row, chain)
         detail = (
             f"{donors} can give to them, and their side can give to "
-            f"{_counted(takers, 'candidate')}. "
+            f"{counted(takers, 'candidate')}. "
         )
         if cycle:
             detail += f"Their shortest cycle has {cycle} pairs; the cap is {problem.max_cycle}."
@@ -82,15 +83,11 @@ class Reasons:
             return ""
         if not chain:
             return " No chain reaches them."
-        length, cap = _counted(chain, "transplant"), self.network.problem.max_chain
+        length, cap = counted(chain, "transplant"), self.network.problem.max_chain
         return f" The shortest chain to them has {length}; the cap is {cap}."
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _tallied(refusals: dict[str, int], noun: str) -> str:
     """The end of a sentence that gives each rule's count."""
-    parts = [f"for {_counted(count, noun)}, {why}" for why, count in refusals.items()]
+    parts = [f"for {counted(count, noun)}, {why}" for why, count in refusals.items()]
     return f": {'; '.join(parts)}." if parts else "."

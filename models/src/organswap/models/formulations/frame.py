@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from organswap.models.problem import Problem
+from organswap.models.trails import trails
 from organswap.pool import InputError, InvalidMatchingError, Matching, OrganswapError
 from organswap.pool.pool import ALTRUIST
 
@@ -66,19 +67,12 @@ class Frame:
             if min(abs(variable.value), abs(variable.value - 1)) > _WHOLE:
                 raise InvalidMatchingError(f"{variable.name} is {variable.value}, not 0 or 1")
         pool = self.problem.pool
-        arcs = [arc for arc, users in self.users.items() for user in users if user.value > 0.5]
-        givers = pool.paired_with[np.searchsorted(pool.arcs.offsets, arcs, "right") - 1].tolist()
-        steps = list(zip(givers, arcs, strict=True))
-        onward = {giver: arc for giver, arc in steps if giver != ALTRUIST}
-        exchanges = []
-        for giver, arc in sorted(steps):  # altruists come first
-            if giver == ALTRUIST or onward.pop(giver, None) is not None:
-                exchanges.append([arc])
-                while (head := int(pool.arcs.candidates[exchanges[-1][-1]])) in onward:
-                    exchanges[-1].append(onward.pop(head))
-        if sum(map(len, exchanges)) < len(arcs):
-            raise InvalidMatchingError("the model's solution has a pair who gives twice")
-        return exchanges
+        used = [arc for arc, users in self.users.items() for user in users if user.value > 0.5]
+        arcs = np.array(used, dtype=np.int64)
+        donors = np.searchsorted(pool.arcs.offsets, arcs, "right") - 1
+        own = pool.paired_with[donors]
+        tails = np.where(own == ALTRUIST, len(pool.candidates) + donors, own)
+        return trails(arcs, tails, pool.arcs.candidates[arcs])
 
 
 def start_model(name: str, problem: Problem) -> tuple[pyo.ConcreteModel, Frame]:

@@ -1,4 +1,8 @@
-"""The two cases that are matchings in a graph, and so need no integer programme."""
+"""The two cases that are matchings in a graph, and so need no integer programme.
+
+The algorithms are written here because those of SciPy and rustworkx cannot be stopped at a time
+limit, and are many times slower on some weights; ``docs/models.md`` has the times.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +16,8 @@ from organswap.models.result import Result
 def polynomial_method(problem: Problem) -> Callable[[Problem, Control], Result] | None:
     """The method that clears this problem in polynomial time, if there is one."""
     size = len(problem.pool.candidates)
+    if problem.settings.max_cycle == 3:  # even a toy pool then has duals and a master to look at
+        return None
     if problem.max_cycle == 2 and problem.max_chain <= 1:
         from organswap.models.polynomial.pairwise import solve_pairwise
 

@@ -6,13 +6,13 @@ import math
 
 import numpy as np
 
-from organswap.models.arrays import Integers
 from organswap.models.control import Control
 from organswap.models.graph import Graph
 from organswap.models.polynomial.auction import WORTH_BITS, Market, auction
 from organswap.models.polynomial.units import Units
 from organswap.models.problem import Problem
 from organswap.models.result import Result, conclude
+from organswap.models.trails import trails
 
 
 def solve_uncapped(problem: Problem, control: Control) -> Result:
@@ -29,7 +29,8 @@ def solve_uncapped(problem: Problem, control: Control) -> Result:
     best, value = list[list[int]](), 0.0
     for arcs, limit in auction(Market(offsets, heads, counts, graph.candidates, size), control):
         bound = min(bound, units.real(limit))
-        exchanges = [steps for steps in _exchanges(graph, arcs) if math.fsum(weights[steps]) > 0]
+        joined = trails(arcs, np.searchsorted(offsets, arcs, "right") - 1, heads[arcs])
+        exchanges = [steps for steps in joined if math.fsum(weights[steps]) > 0]
         if (worth := math.fsum(weights[[arc for steps in exchanges for arc in steps]])) > value:
             best, value = exchanges, worth
         control.report("assignment", value, problem.rounded(bound))
@@ -37,18 +38,3 @@ def solve_uncapped(problem: Problem, control: Control) -> Result:
             break
     matching = problem.matching(graph.positions[steps] for steps in best)
     return conclude(problem, control, matching, bound, details={"algorithm": "assignment"})
-
-
-def _exchanges(graph: Graph, arcs: Integers) -> list[list[int]]:
-    """The chains and cycles that these arcs make."""
-    tails = np.searchsorted(graph.rows.offsets, arcs, "right") - 1
-    onward = dict(zip(tails.tolist(), arcs.tolist(), strict=True))
-    exchanges = []
-    for vertex in sorted(onward, reverse=True):  # altruists come first
-        steps = []
-        while vertex in onward:
-            steps.append(onward.pop(vertex))
-            vertex = int(graph.rows.heads[steps[-1]])
-        if steps:
-            exchanges.append(steps)
-    return exchanges

@@ -13,6 +13,7 @@ from organswap.models.arrays import Flags
 from organswap.models.priorities.incumbent import Incumbent
 from organswap.models.priorities.master import Master, Relaxation, Restrictions
 from organswap.models.priorities.scores import NO_ARC, Exchanges
+from organswap.models.trails import trails
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Tree:
             restrictions = self._restrictions(node)
             relaxation = self.master.relax(restrictions, bound, best.value)
             bound = min(bound, score.rounded(relaxation.bound))
-            best.offer(relaxation.exchanges[relaxation.shares > 0.51])
+            best.offer(relaxation.rounded)
         if score.proves(bound, best.value):
             self._closed_bound = max(self._closed_bound, bound)
             return None
@@ -135,18 +136,10 @@ class Tree:
 
     def _forced_exchanges(self, node: Node) -> Exchanges:
         """The cycles and chains that the forced arcs make, or none if one is too long."""
-        network = self.network
-        leaving = {int(network.tails[arc]): arc for arc in node.forced}
-        rows = []
-        for start in sorted(
-            leaving, key=lambda vertex: (vertex < network.graph.candidates, vertex)
-        ):
-            arcs, vertex = [], start
-            while vertex in leaving:
-                arcs.append(leaving.pop(vertex))
-                vertex = int(network.heads[arcs[-1]])
-            if len(arcs) > network.width or network.graph.candidates > start != vertex:
+        network, forced = self.network, np.array(node.forced, dtype=np.int64)
+        rows = trails(forced, network.tails[forced], network.heads[forced])
+        for arcs in rows:
+            start, end = network.tails[arcs[0]], network.heads[arcs[-1]]
+            if len(arcs) > network.width or network.graph.candidates > start != end:
                 return network.no_exchanges()
-            if arcs:
-                rows.append(arcs)
         return network.in_rows(rows)

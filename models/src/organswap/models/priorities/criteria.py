@@ -13,14 +13,9 @@ from organswap.models.priorities.names import Priority
 from organswap.models.priorities.scores import CHAIN, CYCLE, Network, Score
 from organswap.pool import InputError
 from organswap.pool.rules import GRAFTS, grafts
+from organswap.pool.wording import MEASURES
 
 MOST_SIZES = 20
-_MEASURES = {
-    "transplants": "transplants",
-    "weight": "total weight",
-    "expected": "expected weight",
-    "expected-transplants": "expected transplants",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +36,7 @@ def criteria(network: Network, priorities: Iterable[Priority]) -> list[Criterion
 def _stages(network: Network, priority: Priority) -> Iterator[Criterion]:
     text, name, threshold = priority
     if name in OBJECTIVES:
-        yield Criterion(text, _MEASURES[name], _objective(network, name))
+        yield Criterion(text, MEASURES[name], _objective(network, name))
     elif name == "sensitised":
         favoured = _attribute(network, "cpra", name) >= threshold
         measure = f"candidates with a cPRA of {100 * threshold:g}% or more"

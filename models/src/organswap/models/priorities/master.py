@@ -28,6 +28,11 @@ class Relaxation:
     bound: float
     prices: Prices | None
 
+    @property
+    def rounded(self) -> Exchanges:
+        """Those with over half a share, which cannot overlap."""
+        return self.exchanges[self.shares > 0.51]
+
 
 @dataclass(frozen=True, eq=False)
 class Restrictions:
@@ -96,6 +101,12 @@ class Master:
         self._rows = np.arange(len(lower), dtype=np.int32)
         self._unit = score.largest / min(max(score.largest, 1.0), 1e3)
         self._floor = 1e-7 if score.whole else score.tolerance(0) / (4 * self._size + 4)
+        gain, loss = (
+            max(np.max(sign * part, initial=0.0) for part in (score.sure, score.risky))
+            for sign in (1, -1)
+        )
+        self._cancelling = self._size * float(min(loss, region.network.width * gain))
+        """How much can cancel within the exchanges of a matching, and so is in no dual."""
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
@@ -185,7 +196,7 @@ class Master:
         for dual, level in zip(held, self.region.levels, strict=True):
             if dual:
                 score = score.plus(dual / level.score.largest, level.score)
-        rounding = 4e-15 * math.fsum(np.abs(duals * limits))
+        rounding = 4e-15 * (math.fsum(np.abs(duals * limits)) + self._cancelling)
         return Prices(score, -vertices, rounding - math.fsum(duals * limits))
 
     def _drop_idle(self, deficits: Floats, open_arcs: Flags) -> None:

@@ -30,6 +30,7 @@ def solve_stage(best: Incumbent, label: str, control: Control) -> Region:
         master = Master(region, best.score, best.exchanges, control)
         root = master.relax(Restrictions.none(network), math.inf, best.value)
         best.limit(root.bound)
+        best.offer(root.rounded)
         trees, effort = [Tree(master, best, careful) for careful in (False, True)], 1
         while not best.proven and not control.stopped:
             control.report(label, best.value, best.bound)
