@@ -10,8 +10,6 @@ import sys
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Number
 
-from organswap.pool.wording import counted as counted
-
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _DIGITS = 6
 
