@@ -1,5 +1,7 @@
 """Every method of clearing, and every model as a user solves it, against brute force."""
 
+from dataclasses import replace
+
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
@@ -61,6 +63,18 @@ def test_method_proves_the_optimum(method, pool, question):
     assert result.objective == near
     assert best * (1 - 1e-14) <= result.bound == near
     assert verify(pool, result).transplants == result.transplants
+
+
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=30)
+@given(pools(max_candidates=7), st.sampled_from([1e-200, 1e-12, 1e18, 1e60]), st.randoms())
+def test_any_scale_of_weights_beside_forbidding_ones(method, pool, scale, rng):
+    weights = [scale * rng.choice([-1e30, 1, 2.5, 3]) for _ in range(len(pool.arcs))]
+    pool = replace(pool, arcs=replace(pool.arcs, weights=weights))
+    result, best = clear(pool, method=method, objective="weight"), optimum(pool, objective="weight")
+    assert result.status == "optimal"
+    assert result.bound >= best * (1 - 1e-14)
+    assert result.objective == pytest.approx(best, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize(

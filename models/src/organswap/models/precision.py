@@ -54,11 +54,17 @@ class Precision(ABC):
         parts = (np.ravel(part).astype(np.int64) for part in self.summands.numbers)
         return math.gcd(*(int(np.gcd.reduce(part)) for part in parts)) or 1
 
+    @cached_property
+    def _scale(self) -> float:
+        """The largest positive summand, up to 1. A penalty must not hide the gains beside it."""
+        gain = max(float(np.max(part, initial=0.0)) for part in self.summands.numbers)
+        return min(1.0, gain or self.largest)
+
     def tolerance(self, value: float) -> float:
         """How far a bound may exceed a matching worth ``value`` that is called optimal."""
         if self.whole:
             return 0.0
-        return ABSOLUTE_TOLERANCE * min(1.0, self.largest) + RELATIVE_TOLERANCE * abs(value)
+        return ABSOLUTE_TOLERANCE * self._scale + RELATIVE_TOLERANCE * abs(value)
 
     def rounded(self, bound: float) -> float:
         """A valid bound, rounded down where every matching is worth a whole number."""
