@@ -22,7 +22,7 @@ def test_lists_exactly_the_exchanges_within_the_slack(pool, cycle, chain, object
     problem = Problem(pool, Settings(cycle, chain, objective))
     people = [("candidate", person) for person in pool.candidates.ids]
     people += [("altruist", pool.donors.ids[row]) for row in pool.altruists]
-    duals = np.random.default_rng(1).random(len(people)) * 1.5 * problem.largest_weight
+    duals = np.random.default_rng(1).random(len(people)) * 1.5 * problem.largest
     price = dict(zip(people, duals, strict=True))
     expected = {
         frozenset(exchange.arcs(pool)): float(value)

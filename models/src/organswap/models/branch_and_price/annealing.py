@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Flags, Floats
 from organswap.models.branch_and_price.bits import advance
-from organswap.models.branch_and_price.columns import Flags, Floats
 from organswap.pool.compiled import kernel
 
 Indices = NDArray[np.uint32]  # unsigned, so that kernels make no test for a negative index

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from organswap.models.branch_and_price.columns import Columns, Flags, Floats, Integers
+from organswap.models.arrays import Flags, Floats, Integers
+from organswap.models.branch_and_price.columns import Columns
 from organswap.models.graph import Graph
 
 FRACTIONAL = 1e-6

@@ -9,19 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from organswap.models.arrays import Flags, Floats, Integers
 from organswap.models.branch_and_price.branching import (
     FRACTIONAL,
     clashing_pair,
     fractional_pairs,
     sides,
 )
-from organswap.models.branch_and_price.columns import Columns, Flags, Floats, Integers
 from organswap.models.branch_and_price.first_order import Point
 from organswap.models.branch_and_price.incumbent import Incumbent
 from organswap.models.branch_and_price.listed import Listed
 from organswap.models.branch_and_price.lookahead import LANES, Singles, look_ahead
 from organswap.models.branch_and_price.master import Work
-from organswap.models.branch_and_price.pricing import Certificate
 from organswap.models.control import Control
 
 PAIRS_A_BATCH = LANES // 2
@@ -47,12 +46,10 @@ class Closing:
 
     def __init__(
         self,
-        columns: Columns,
-        certificate: Certificate,
+        root: Listed,
         target: Callable[[], float],
         incumbent: Incumbent,
         scale: float,
-        unit: float,
         control: Control,
     ) -> None:
         self._target = target
@@ -61,10 +58,7 @@ class Closing:
         self._control = control
         self._scores: dict[tuple[int, int], float] = {}
         self.nodes = 0
-        duals, bound = certificate
-        point = Point(np.zeros(columns.size), duals, 0.2 * unit)
-        penalty = 10 * float(columns.values.max(initial=unit))
-        self._open = [Listed(columns, np.zeros(len(duals), np.bool_), point, bound, penalty, unit)]
+        self._open = [root]
 
     @property
     def bound(self) -> float:

@@ -8,12 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Flags, Floats, Integers
 from organswap.models.graph import Graph
 from organswap.pool.compiled import kernel
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 Index = int | np.int64
 
 

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.branch_and_price.columns import Columns, Floats
+from organswap.models.arrays import Floats
+from organswap.models.branch_and_price.columns import Columns
 from organswap.models.control import Control
 from organswap.pool.compiled import kernel
 
@@ -65,6 +66,11 @@ class Point(NamedTuple):
     shares: Floats
     duals: Floats
     balance: float
+
+    @classmethod
+    def at(cls, duals: Floats, columns: Columns, unit: float) -> Point:
+        """A start from good duals alone."""
+        return cls(np.zeros(columns.size), duals, 0.2 * unit)
 
     def estimate(self, columns: Columns) -> float:
         """The Lagrangian here: no bound, but nearer the optimum than either objective."""

@@ -7,7 +7,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.branch_and_price.columns import Columns, Flags, Floats, Integers, no_columns
+from organswap.models.arrays import Flags, Floats, Integers
+from organswap.models.branch_and_price.columns import Columns, no_columns
 from organswap.models.problem import Problem
 from organswap.pool.compiled import kernel
 
@@ -28,14 +29,21 @@ def _pack(offsets: Integers, vertices: NDArray[np.int32], order: Integers, size:
     return taken
 
 
+def packed(columns: Columns, shares: Floats) -> Integers:
+    """Disjoint columns of some value, taken greedily by descending share, and in that order."""
+    order = np.argsort(-shares, kind="stable")
+    order = order[columns.values[order] > 0]
+    size = int(columns.vertices.max(initial=0)) + 1
+    return order[_pack(columns.offsets, columns.vertices, order, size)[order]]
+
+
 class Incumbent:
     """Disjoint columns, replaced only by better ones."""
 
-    def __init__(self, problem: Problem, size: int) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.columns = no_columns()
         self.value = 0.0
         self._problem = problem
-        self._size = size
 
     @property
     def threshold(self) -> float:
@@ -58,6 +66,4 @@ class Incumbent:
 
     def round(self, columns: Columns, shares: Floats) -> None:
         """Offer the greedy packing of the columns by descending share."""
-        order = np.argsort(-shares, kind="stable")
-        order = order[columns.values[order] > 0]
-        self.offer(columns.take(_pack(columns.offsets, columns.vertices, order, self._size)))
+        self.offer(columns.take(packed(columns, shares)))

@@ -9,16 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Flags, Floats, Integers
 from organswap.models.branch_and_price import first_order
-from organswap.models.branch_and_price.columns import Columns, Flags, Floats, Integers
+from organswap.models.branch_and_price.columns import Columns, joined
 from organswap.models.branch_and_price.first_order import Point
 from organswap.models.branch_and_price.master import Master, Work
-from organswap.models.branch_and_price.pricing import EPSILON
+from organswap.models.branch_and_price.pricing import EPSILON, Certificate
 from organswap.models.control import Control
 from organswap.pool.compiled import kernel
 
 COLUMNS_A_ROW = 6
 ATTEMPTS = 8
+CLEAR = 0.03
 
 
 @kernel
@@ -48,6 +50,29 @@ class Listed:
     unit: float
     is_level: bool = False
     """Whether the parent's linear optimum was too near the target to tell them apart."""
+
+    @classmethod
+    def root(
+        cls,
+        listed: Columns,
+        known: Columns,
+        certificate: Certificate,
+        unit: float,
+        control: Control,
+    ) -> Listed:
+        """A node over ``listed``, starting from a solution over the columns behind the duals.
+
+        Where thousands of columns tie, the duals alone do not tell which of them fit together.
+        """
+        (duals, bound), known = certificate, known.take(~known.walks())
+        start = Point.at(duals, known, unit)
+        shares = first_order.improve(start, known, 0 * duals, unit, 6, control).shares
+        columns, shares = joined([known, listed]), np.append(shares, np.zeros(listed.size))
+        kept = columns.undominated()
+        kept = kept[columns.values[kept] > 0]
+        point = start._replace(shares=shares[kept])
+        penalty = 10 * float(columns.values.max(initial=unit))
+        return cls(columns.take(kept), np.zeros(len(duals), np.bool_), point, bound, penalty, unit)
 
     @property
     def least(self) -> Floats:
@@ -86,6 +111,7 @@ class Listed:
     def settle(self, target: float, control: Control) -> Generator[int, None, bool]:
         """Bound by the first-order method; say whether the linear optimum is clearly above."""
         self.tighten(target)
+        estimate = -math.inf
         for _ in range(ATTEMPTS):
             if self.bound < target or control.stopped:
                 break
@@ -99,7 +125,7 @@ class Listed:
             self.tighten(target)
             if estimate - target > 0.8 * (self.bound - target) >= 0:
                 return True
-        return False
+        return estimate - target > CLEAR * self.unit
 
     def solve(self, target: float, scale: float, control: Control) -> Work:
         """Bound by HiGHS, which gives a vertex and exact duals."""

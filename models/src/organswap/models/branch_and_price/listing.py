@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from organswap.models.branch_and_price.columns import Flags, Floats, Integers, Shelf
+from organswap.models.arrays import Flags, Floats, Integers
+from organswap.models.branch_and_price.columns import Shelf
 from organswap.models.branch_and_price.path_search import PathSearch, request
 from organswap.models.branch_and_price.paths import UNLIMITED
 from organswap.models.control import Control

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.branch_and_price.columns import Columns, Flags, Floats
+from organswap.models.arrays import Flags, Floats
+from organswap.models.branch_and_price.columns import Columns
 from organswap.models.branch_and_price.first_order import Point
 from organswap.pool.compiled import kernel
 

@@ -8,7 +8,8 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from organswap.models.branch_and_price.columns import Columns, Floats, Integers, joined, no_columns
+from organswap.models.arrays import Floats, Integers
+from organswap.models.branch_and_price.columns import Columns, joined, no_columns
 from organswap.models.control import Control
 
 ITERATIONS_BETWEEN_PAUSES = 2000

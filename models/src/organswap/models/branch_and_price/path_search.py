@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from organswap.models.branch_and_price.columns import Floats, Integers, Shelf
+from organswap.models.arrays import Floats, Integers
+from organswap.models.branch_and_price.columns import Shelf
 from organswap.models.branch_and_price.paths import (
     UNLIMITED,
     Incoming,

@@ -12,14 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.branch_and_price.columns import (
-    Floats,
-    Index,
-    Integers,
-    Shelf,
-    first_arc,
-    shelve,
-)
+from organswap.models.arrays import Floats, Integers
+from organswap.models.branch_and_price.columns import Index, Shelf, first_arc, shelve
 from organswap.models.graph import Rows
 from organswap.pool.compiled import kernel
 

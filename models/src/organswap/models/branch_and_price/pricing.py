@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from organswap.models.branch_and_price.columns import Columns, Floats, Integers, Shelf, joined
+from organswap.models.arrays import Flags, Floats, Integers
+from organswap.models.branch_and_price.columns import Columns, Shelf, joined
 from organswap.models.branch_and_price.path_search import PathSearch, request
 from organswap.models.branch_and_price.paths import UNLIMITED, Request
 from organswap.models.branch_and_price.triangle_search import TriangleSearch
@@ -69,6 +70,10 @@ class Pricer:
         if share > 0.4:
             return self
         kept = self.rng.integers(256, size=arcs, dtype=np.uint8) <= 256 * share
+        return self.keeping(kept)
+
+    def keeping(self, kept: Flags) -> Pricer:
+        """A pricer over the marked arcs."""
         return Pricer(self.graph.keeping(kept), self.control, self.rng)
 
     def improving(self, duals: Floats, floor: float) -> Columns:

@@ -4,17 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from organswap.models.arrays import Flags, Floats, Integers
 from organswap.models.branch_and_price import annealing
 from organswap.models.branch_and_price.annealing import Moves, Walk, anneal
 from organswap.models.branch_and_price.bits import random_state
-from organswap.models.branch_and_price.columns import (
-    Columns,
-    Flags,
-    Floats,
-    Integers,
-    Shelf,
-    joined,
-)
+from organswap.models.branch_and_price.columns import Columns, Shelf, joined
 from organswap.models.branch_and_price.path_search import request
 from organswap.models.branch_and_price.pricing import Pricer
 from organswap.models.control import Control
@@ -26,8 +20,8 @@ NEGLIGIBLE = 2e-3
 FIRST_STRICTNESS = 40.0
 STEPS_BETWEEN_POLLS = 500_000
 STEPS_A_VERTEX = 500
-"""The length of one turn of a walk."""
 EFFORT_A_STEP = 40
+IDLE_TURNS = 4
 
 
 def _by_vertex(columns: Columns, deficits: Floats, size: int) -> tuple[Integers, Integers]:
@@ -106,6 +100,9 @@ class LocalSearch:
         self._luck = rng.exponential(size=annealing.LUCK)
         self._needed = float(duals[needy].sum())
         self._unit = unit
+        self.idle_turns = 0
+        self.effort = EFFORT_A_STEP * STEPS_A_VERTEX * size
+        """About what one turn costs, in the measure of ``Work``."""
         # No one setting suits all pools, so each walk draws its own.
         self._holes = int(rng.integers(5, 13)) + size // 2000
         self._rise = 2 ** rng.uniform(-0.5, 1.5)
@@ -119,9 +116,15 @@ class LocalSearch:
         """The worth of the best matching that this walk has met."""
         return float(self._walk.dials[annealing.BEST])
 
-    def run(self, steps: int, aim: float, enough: float, control: Control) -> Columns:
-        """Seek a matching worth ``aim`` for so many steps, or until one is worth ``enough``."""
-        walk = self._walk
+    @property
+    def is_stale(self) -> bool:
+        """Whether the walk has long ceased to improve."""
+        return self.idle_turns >= IDLE_TURNS
+
+    def run(self, aim: float, enough: float, control: Control) -> Columns:
+        """Seek a matching worth ``aim`` for one turn, or until one is worth ``enough``."""
+        walk, before = self._walk, self.best
+        steps = STEPS_A_VERTEX * len(walk.owners)
         a_round = max(3 * len(walk.owners), 256)
         rounds = max(1, min(steps, STEPS_BETWEEN_POLLS) // a_round)
         deficit = self._thrift * (self._needed - aim) / self._unit
@@ -130,5 +133,6 @@ class LocalSearch:
                 break
             settings = rounds, a_round, self._holes, deficit, float(enough), self._rise
             anneal(self._moves, walk, self._luck, *settings)
+        self.idle_turns = 0 if self.best > before else self.idle_turns + 1
         used = np.unique(walk.best_owners[walk.best_owners < self._columns.size]).astype(np.int64)
         return self._columns.take(used[self._columns.values[used] > 0])

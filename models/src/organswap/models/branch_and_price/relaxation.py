@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from organswap.models.branch_and_price.columns import Columns, Floats, joined
+from organswap.models.arrays import Floats
+from organswap.models.branch_and_price.columns import Columns, joined
 from organswap.models.branch_and_price.first_order import Point, improve
 from organswap.models.branch_and_price.pricing import Certificate, Pricer
 

@@ -12,15 +12,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from organswap.models.branch_and_price.columns import Columns, joined, no_columns
+from organswap.models.branch_and_price.diving import dive
 from organswap.models.branch_and_price.incumbent import Incumbent
 from organswap.models.branch_and_price.master import Work
 from organswap.models.branch_and_price.pricing import Certificate, Pricer
-from organswap.models.branch_and_price.primal import (
-    EFFORT_A_STEP,
-    STEPS_A_VERTEX,
-    LocalSearch,
-    sample,
-)
+from organswap.models.branch_and_price.primal import LocalSearch, sample
 from organswap.models.branch_and_price.relaxation import Relaxation
 from organswap.models.branch_and_price.seeding import seed_columns
 from organswap.models.branch_and_price.tree import Tree
@@ -34,7 +30,7 @@ if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
 ROOT_ROUNDS = (32, 96)
-IDLE_TURNS = 4
+FAR = 20
 FIRST_STRIDE = 0.1
 STRIDE_GROWTH = 1.3
 
@@ -58,7 +54,7 @@ class Search:
         self.graph = Graph.of(problem)
         self.pricer = Pricer(self.graph, control, np.random.default_rng(seed))
         self.tree: Tree | None = None
-        self.incumbent = Incumbent(problem, self.graph.size)
+        self.incumbent = Incumbent(problem)
         self.bound = problem.first_bound
         self.certificate: Certificate | None = None
         self.columns = no_columns()
@@ -92,11 +88,18 @@ class Search:
             self.incumbent.round(relaxation.columns, relaxation.shares)
             if self.is_over:
                 return
-            walk, before = self._walk_at_root(), -math.inf
-            while walk.best > before and not self.is_over:
-                before = walk.best
-                self._offer(self._turn(walk, self.bound)())
+            self._improve_at_root()
             if relaxation.is_accurate:
+                return
+
+    def _improve_at_root(self) -> None:
+        """Walk while that helps; or dive, if a first turn leaves the bound far off."""
+        walk = self._walk_at_root()
+        while not walk.idle_turns and not self.is_over:
+            self._offer(self._turn(walk, self.bound)())
+            if self.certificate and self.bound - self.incumbent.value > FAR * self.pricer.unit:
+                for _ in dive(self.pricer, self.columns, self.certificate.duals, self.incumbent):
+                    self._note("diving")
                 return
 
     def _walk_at_root(self) -> LocalSearch:
@@ -110,7 +113,7 @@ class Search:
 
     def _turn(self, walk: LocalSearch, aim: float) -> partial[Columns]:
         enough = self.bound - self.problem.tolerance(self.bound) / 4
-        return partial(walk.run, STEPS_A_VERTEX * self.graph.size, aim, enough, self.control)
+        return partial(walk.run, aim, enough, self.control)
 
     def _offer(self, found: Columns) -> None:
         self.incumbent.offer(found)
@@ -125,10 +128,8 @@ class Search:
                 walk = LocalSearch(node.columns, duals, node.required, pricer.unit, pricer.rng)
             else:
                 walk = self._walk_at_root()
-            idle, best = 0, -math.inf
-            while idle < IDLE_TURNS:
+            while not walk.is_stale:
                 yield walk
-                idle, best = (0, walk.best) if walk.best > best else (idle + 1, best)
 
     def close(self, threads: int) -> None:
         """Run the tree and the local search in turns of fixed effort, side by side if allowed.
@@ -136,14 +137,14 @@ class Search:
         They meet only between turns, so the outcome does not depend on which is quicker.
         """
         proof, walks, effort = self._prove(), self._walks(), 0
-        allowance = EFFORT_A_STEP * STEPS_A_VERTEX * self.graph.size
         with ThreadPoolExecutor(1) as executor:
             while not self.is_over:
-                turn = self._turn(next(walks), self.incumbent.threshold)
+                walk = next(walks)
+                turn = self._turn(walk, self.incumbent.threshold)
                 finish = executor.submit(turn).result if threads > 1 else turn
-                while effort < allowance and not self.is_over:
+                while effort < walk.effort and not self.is_over:
                     effort += next(proof, 0)
-                effort -= allowance
+                effort -= walk.effort
                 self._offer(finish())
 
     def _prove(self) -> Work:

@@ -10,16 +10,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Floats, Integers
 from organswap.models.branch_and_price.bits import draw, random_state
-from organswap.models.branch_and_price.columns import (
-    Columns,
-    Floats,
-    Integers,
-    Shelf,
-    first_arc,
-    no_columns,
-    shelve,
-)
+from organswap.models.branch_and_price.columns import Columns, Shelf, first_arc, no_columns, shelve
 from organswap.models.branch_and_price.paths import at
 from organswap.models.graph import Graph, Rows
 from organswap.pool.compiled import kernel

@@ -8,11 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from organswap.models.arrays import Flags
 from organswap.models.branch_and_price.branching import split_arcs
 from organswap.models.branch_and_price.closing import Closing
-from organswap.models.branch_and_price.columns import Columns, Flags
+from organswap.models.branch_and_price.columns import Columns
 from organswap.models.branch_and_price.diving import dive
 from organswap.models.branch_and_price.incumbent import Incumbent
+from organswap.models.branch_and_price.listed import Listed
 from organswap.models.branch_and_price.master import Master, Work
 from organswap.models.branch_and_price.pricing import Certificate, Pricer
 from organswap.pool import OrganswapError
@@ -74,30 +76,38 @@ class Tree:
     def _visit(self, node: _Node) -> Generator[int, None, list[_Node]]:
         self.nodes += 1
         pricer, columns = node.parent, node.columns
-        if node.certificate and (yield from self._close(node, pricer, node.certificate)):
-            return []
+        if node.certificate:
+            if (yield from self._close(node, pricer, columns, node.certificate, MOST_LISTED)):
+                return []
+            yield from self._dive(node, pricer, columns, node.certificate, DIVES)
         if node.kept is not None:
             arcs = columns.arcs(pricer.graph)
             columns = columns.take(columns.sums((arcs >= 0) & ~node.kept[arcs]) == 0)
-            pricer = Pricer(pricer.graph.keeping(node.kept), self._control, pricer.rng)
+            pricer = pricer.keeping(node.kept)
         master = Master(np.zeros(pricer.graph.size), self._scale, self._control)
         master.add(columns)
         certificate = yield from self._generate(node, pricer, master)
         if certificate is None or node.bound < self._target():
             return []
-        if (yield from self._close(node, pricer, certificate)):
+        if (yield from self._close(node, pricer, master.columns, certificate, MOST_LISTED)):
             return []
 
         if (split := split_arcs(pricer.graph, master.columns, master.shares)) is not None:
-            is_due = self.nodes % NODES_BETWEEN_DIVES == 0
-            for _ in range(DIVES if self.nodes == 1 else min(DIVES, is_due)):
-                yield from dive(pricer, master, self._incumbent)
+            if self.nodes % NODES_BETWEEN_DIVES == 1:
+                yield from self._dive(node, pricer, master.columns, certificate, min(DIVES, 1))
             return [_Node(pricer, kept, master.columns, node.bound) for kept in split]
         pricer.persistence *= 1000  # no arcs are rivals, so the exchanges are few
-        is_closed = yield from self._close(node, pricer, certificate, 10_000_000)
+        is_closed = yield from self._close(node, pricer, master.columns, certificate, 10_000_000)
         if not is_closed and not self._control.stopped:
             raise OrganswapError("too many ways to choose donors along an exchange; lower the caps")
         return []
+
+    def _dive(
+        self, node: _Node, pricer: Pricer, columns: Columns, certificate: Certificate, count: int
+    ) -> Work:
+        for _ in range(count):
+            if node.bound >= self._target():
+                yield from dive(pricer, columns, certificate.duals, self._incumbent)
 
     def _generate(
         self, node: _Node, pricer: Pricer, master: Master
@@ -127,18 +137,17 @@ class Tree:
         return None
 
     def _close(
-        self, node: _Node, pricer: Pricer, certificate: Certificate, most: int | None = None
+        self, node: _Node, pricer: Pricer, known: Columns, certificate: Certificate, most: int
     ) -> Generator[int, None, bool]:
         """Search the node to its end, if the columns that could reach the target can be listed."""
         slack = certificate.bound - self._target()
-        listed = pricer.within(certificate.duals, slack, most or MOST_LISTED)
+        listed = pricer.within(certificate.duals, slack, most)
         yield pricer.effort
         if listed is None:
             return False
-        useful = listed.take(listed.values > 0).distinct()
-        scale, unit = self._scale, pricer.unit
+        root = Listed.root(listed, known, certificate, pricer.unit, self._control)
         self.closing = closing = Closing(
-            useful, certificate, self._target, self._incumbent, scale, unit, self._control
+            root, self._target, self._incumbent, self._scale, self._control
         )
         before = self.nodes
         for effort in closing.run():

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from organswap.models.arrays import Floats, Integers
 from organswap.models.branch_and_price.bits import random_state
-from organswap.models.branch_and_price.columns import Floats, Integers, Shelf
+from organswap.models.branch_and_price.columns import Shelf
 from organswap.models.branch_and_price.paths import UNLIMITED, Request
 from organswap.models.branch_and_price.triangles import Ranked, Taste, fill, search
 from organswap.models.control import Control

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import Floats, Integers
 from organswap.models.branch_and_price.bits import Words, draw, lowest_bit
-from organswap.models.branch_and_price.columns import Floats, Index, Integers, Shelf, shelve
+from organswap.models.branch_and_price.columns import Index, Shelf, shelve
 from organswap.models.branch_and_price.paths import UNLIMITED, WORK_BETWEEN_POLLS, Request
 from organswap.pool.compiled import kernel
 
