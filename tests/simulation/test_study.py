@@ -72,6 +72,8 @@ def test_the_gain_equals_that_of_runs_made_by_hand(study):
             ours, base = ([run.totals(organ)[measure] for run in arm] for arm in (joint, separate))
             row = rows.filter(measure=measure).row(0, named=True)
             assert (row["joint"], row["separate"]) == pytest.approx((sum(ours) / 3, sum(base) / 3))
+    ends = table(study, "running_totals").filter(month=2, measure="transplanted", pools="joint")
+    assert ends["mean"].item() == pytest.approx(sum(r.totals()["transplanted"] for r in joint) / 3)
     matches = [[run.totals()["matched"] for run in arm] for arm in (joint, separate)]
     row = table(study, "gain").filter(measure="matched").row(0, named=True)
     test = stats.ttest_ind(*matches)

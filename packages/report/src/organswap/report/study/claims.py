@@ -51,8 +51,8 @@ def _joint(tables: Tables, design: Row) -> Claims:
 
 
 def _graphs(tables: Tables, design: Row) -> Claims:
-    men = estimate(tables["donors"], "%", digits=2, group="male")
-    yield "Donors who are male", f"{DONOR_PERCENT['male']}%", men, "donors"
+    men = tables["donors"].filter(group="male")["in_profile"].item()
+    yield "Men among donors, by the Census", f"{DONOR_PERCENT['male']}%", f"{men:.2f}%", "donors"
     largest = design["sizes"][-1]
     arcs = tables["arcs"].filter(pairs=largest, measure="percent_of_clique")
     for population, organ, paper in (

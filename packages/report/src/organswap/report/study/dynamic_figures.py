@@ -51,11 +51,12 @@ def joint_or_separate(tables: Tables) -> Figure:
     """Figure 9, and beside it what the matches come to. It can be read without a caption."""
     figure, grid = panels(3, height=3.9)
     for axes, (measure, title) in zip(grid, MEASURES.items(), strict=True):
-        _both_arms(axes, tables["months"], measure)
+        monthly = measure == "matched"
+        _both_arms(axes, tables["months" if monthly else "running_totals"], measure)
+        axes.set_ylabel("Candidates a month" if monthly else "Candidates so far")
         total = tables["gain"].filter(measure=measure).row(0, named=True)
         axes.set_title(title, fontweight="bold", pad=20)
         axes.text(0.5, 1.03, gain(total, "percent"), ha="center", transform=axes.transAxes)
-    grid[0].set_ylabel("Candidates a month")
     shared_legend(figure, grid[0])
     figure.supxlabel(
         f"Means of {total['runs']} simulated runs each, with 95% intervals. "
@@ -164,5 +165,6 @@ def _both_arms(axes: Axes, months: pl.DataFrame, measure: str) -> None:
     arms = {"joint": "One joint exchange", "separate": "Separate liver and kidney exchanges"}
     for style, (pools, label) in enumerate(arms.items()):
         band(axes, months.filter(pools=pools, measure=measure), "month", style, label)
+    axes.yaxis.set_major_formatter("{x:,g}")
     axes.axhline(0, linewidth=0).sticky_edges.y.append(0)  # from 0, also on a shared axis
     month_axis(axes)

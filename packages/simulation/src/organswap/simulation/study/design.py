@@ -39,7 +39,7 @@ class Design:
     liver_runs: int = 8
     other_runs: int = 12
     time_limit: float = 20
-    """Seconds for each clearing."""
+    """Seconds for each clearing. One of national size gets three times as long."""
 
     def sweeps(self) -> list[Sweep]:
         """Every run over time, the main comparison first."""

@@ -48,6 +48,7 @@ def tables(database: Database, design: Design) -> dict[str, pl.DataFrame]:
         pl.sum(*_OUTCOMES, "waiting")
     )
     main = monthly.filter(sweep=MAIN)
+    so_far = main.with_columns(pl.col(_OUTCOMES).cum_sum().over("simulation", order_by="month"))
     liver = monthly.filter(sweep=LIVER).join(
         clearings.select("simulation", "month", "cpu_seconds"), on=["simulation", "month"]
     )
@@ -69,6 +70,7 @@ def tables(database: Database, design: Design) -> dict[str, pl.DataFrame]:
             ]
         ),
         "months": summarise(main, ["pools", "month"], [*_OUTCOMES, "waiting"]),
+        "running_totals": summarise(so_far, ["pools", "month"], _OUTCOMES),
         "months_by_organ": summarise(
             months.filter(sweep=MAIN), ["organ", "pools", "month"], [*_OUTCOMES, "waiting"]
         ),

@@ -43,7 +43,7 @@ def jobs(design: Design) -> dict[str, Callable[[], Rows]]:
         ("saidman", design.national_kidney),
     ):
         for seed in range(1, design.national_graphs + 1):
-            plan(national, population, pairs, seed, limit=limit)
+            plan(national, population, pairs, seed, limit=3 * limit)
     plan(combined, largest, graphs=design.compared_graphs, limit=limit)
     for pairs in reversed(design.sizes):
         for rate in FAILURE_RATES:
