@@ -10,9 +10,7 @@ from hypothesis import strategies as st
 
 from organswap.models import clear
 from organswap.models.bounds import bound_from_duals
-from organswap.models.branch_and_price import listed, pricing, search, tree
-from organswap.models.branch_and_price.columns import no_columns
-from organswap.models.branch_and_price.primal import LocalSearch
+from organswap.models.branch_and_price import diving, listed, pricing, primal, search, tree
 from organswap.models.clearer import SEEDINGS
 from organswap.models.control import Control
 from organswap.models.objectives import OBJECTIVES
@@ -22,7 +20,7 @@ from tests.brute_force import optimum, pools
 
 
 def without_local_search(patch):
-    patch.setattr(LocalSearch, "run", lambda *_: no_columns())
+    patch.setattr(primal, "anneal", lambda *_: None)
 
 
 def by_highs_alone(patch):
@@ -43,12 +41,24 @@ def with_impatient_pricing(patch):
     patch.setattr(pricing, "DESCENTS", 0)
 
 
+def with_eager_dives(patch):
+    without_local_search(patch)
+    patch.setattr(search, "FAR", 0)
+    patch.setattr(diving, "FEW_EXCHANGES", 0)
+
+
+def with_thinned_arcs(patch):
+    patch.setattr(pricing, "THINNED_DEGREE", 0.4)
+
+
 ROUTES = [
     lambda patch: None,
     without_local_search,
     by_highs_alone,
     by_deleting_arcs,
     with_impatient_pricing,
+    with_eager_dives,
+    with_thinned_arcs,
 ]
 
 
@@ -76,7 +86,7 @@ def random_pool(seed, size, degree, altruists=0, weight=lambda rng: 1.0):
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@settings(max_examples=150)
+@settings(max_examples=120)
 @given(
     pools(),
     st.sampled_from([2, 3, 3, 4, None]),
@@ -134,6 +144,24 @@ def test_equals_the_full_model_on_pools_too_large_for_brute_force(seed, objectiv
         _, result = solve(pool, 3, 3, objective, route=route)
         assert (result.status, full.status) == ("optimal", "optimal")
         assert result.objective == pytest.approx(full.objective, rel=0, abs=2e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_thinned_graph_keeps_the_choice_of_donor(seed):
+    rng = np.random.default_rng(seed)
+    donors = {f"{candidate}.{k}": candidate for candidate in range(12) for k in range(2)}
+    arcs = [
+        (donor, head, rng.uniform(1, 9), rng.uniform(0.3, 1))
+        for donor, head in itertools.product(donors, range(12))
+        if head != donors[donor]
+    ]
+    pool = Pool.from_arcs(donors, arcs)
+    _, result = solve(
+        pool, 3, 0, "expected", route=lambda patch: patch.setattr(pricing, "THINNED_DEGREE", 8)
+    )
+    assert result.status == "optimal"
+    full = clear(pool, objective="expected", method="cycle")
+    assert result.objective == pytest.approx(full.objective, rel=0, abs=2e-6)
 
 
 class StopsAfter(Control):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from organswap.models.arrays import Flags, Floats, Integers
+from organswap.models.arrays import Floats, Integers
 from organswap.models.branch_and_price.columns import Shelf
 from organswap.models.branch_and_price.path_search import PathSearch, request
 from organswap.models.branch_and_price.paths import UNLIMITED
@@ -21,7 +21,6 @@ class Listing(NamedTuple):
     offsets: Integers
     arcs: Integers
     values: Floats
-    is_chain: Flags
 
 
 def list_exchanges(
@@ -29,7 +28,6 @@ def list_exchanges(
     limit: int,
     *,
     every_donor: bool = True,
-    chains: bool = True,
     duals: Floats | None = None,
     slack: float = np.inf,
     control: Control | None = None,
@@ -46,10 +44,9 @@ def list_exchanges(
     shelf = Shelf.for_columns(limit, max(graph.max_cycle, graph.max_chain + 1))
     if not search.cycles(wanted, np.arange(graph.candidates), shelf):
         return None
-    if chains and graph.max_chain:
+    if graph.max_chain:
         ahead, altruists = search.chain_bounds(prices), np.arange(graph.candidates, graph.size)
         if ahead is None or not search.chains(wanted, altruists, ahead, shelf):
             return None
     columns = shelf.columns()
-    is_chain = columns.vertices[columns.offsets[:-1]] >= graph.candidates
-    return Listing(*columns.pool_arcs(graph), columns.values.copy(), is_chain)
+    return Listing(*columns.pool_arcs(graph), columns.values.copy())

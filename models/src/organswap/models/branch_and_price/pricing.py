@@ -65,15 +65,18 @@ class Pricer:
 
     def thinned(self) -> Pricer:
         """A pricer over a random part of the arcs, where they are so many that a part will do."""
-        arcs = len(self.graph.rows.heads)
-        share = THINNED_DEGREE * self.graph.size / max(arcs, 1)
+        rows = self.graph.rows
+        share = THINNED_DEGREE * self.graph.size / max(len(rows.heads), 1)
         if share > 0.4:
             return self
-        kept = self.rng.integers(256, size=arcs, dtype=np.uint8) <= 256 * share
+        kept = self.rng.integers(256, size=len(rows.heads), dtype=np.uint8) <= 256 * share
+        if not self.graph.uniform:  # each arc takes the draw of the first of its parallel arcs
+            is_first = np.diff(rows.heads, prepend=-1) != 0
+            kept = kept[is_first][np.cumsum(is_first) - 1]
         return self.keeping(kept)
 
     def keeping(self, kept: Flags) -> Pricer:
-        """A pricer over the marked arcs."""
+        """A pricer over the marked arcs. Parallel arcs must stay or go together."""
         return Pricer(self.graph.keeping(kept), self.control, self.rng)
 
     def improving(self, duals: Floats, floor: float) -> Columns:

@@ -118,8 +118,10 @@ class Tree:
             self._incumbent.round(master.columns, master.shares)
             priced = pricer.exact(master.duals, self._floor)
             yield pricer.effort
-            if priced is None or self._control.stopped:
+            if self._control.stopped:
                 break
+            if priced is None:
+                raise OrganswapError("the exchanges are too long to hold in memory; lower the caps")
             if node.kept is None and priced.certificate.bound <= node.bound:
                 self.root = priced.certificate, master.columns
             node.bound = min(node.bound, priced.certificate.bound)
