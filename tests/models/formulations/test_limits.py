@@ -117,3 +117,9 @@ def test_ctrl_c_returns_the_best_so_far(method, size):
     assert result.status == "interrupted"
     assert pressed[0] <= result.objective < result.bound
     assert verify(pool, result).objective == result.objective
+
+
+@pytest.mark.parametrize("call", [clear, cycle_model, edge_model])
+def test_a_path_in_place_of_a_pool_is_refused(call):
+    with pytest.raises(InputError, match=r"not a str.*read_pool"):
+        call("pool.wmd")

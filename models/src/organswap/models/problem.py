@@ -29,6 +29,9 @@ class Problem(Precision):
     """
 
     def __init__(self, pool: Pool, settings: Settings) -> None:
+        if not isinstance(pool, Pool):
+            kind = type(pool).__name__
+            raise InputError(f"expected a Pool, not a {kind}; read a file with read_pool first")
         self.pool = pool
         self.settings = settings
         self.objective = objective_named(settings.objective)

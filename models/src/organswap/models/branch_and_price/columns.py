@@ -129,6 +129,13 @@ def no_columns() -> Columns:
     return Columns(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
 
 
+def alone(vertices: Integers) -> Columns:
+    """A column of no value for each vertex, which stands for leaving it unmatched."""
+    count = len(vertices)
+    entries = vertices.astype(np.int32), np.zeros(count, np.int32)
+    return Columns(np.arange(count + 1), *entries, np.zeros(count))
+
+
 class Shelf(NamedTuple):
     """Room into which kernels write columns. ``filled[0]`` counts them, and is -1 on overflow."""
 

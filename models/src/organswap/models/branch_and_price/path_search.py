@@ -12,6 +12,7 @@ from organswap.models.branch_and_price.paths import (
     UNLIMITED,
     Incoming,
     Request,
+    Tolls,
     chain_step,
     explore,
 )
@@ -42,6 +43,7 @@ class PathSearch:
     def __init__(self, graph: Graph, control: Control) -> None:
         self.graph = graph
         self.control = control
+        self.tolls = Tolls(np.zeros(graph.size, np.int64), np.zeros(0), 0.0)
         self._last: tuple[Floats, Floats] | None = None
 
     @cached_property
@@ -105,8 +107,7 @@ class PathSearch:
         while len(starts):
             if self.control.stopped or shelf.overflowed:
                 return False
-            done = explore(
-                rows, incoming, wanted, starts, is_chain, closed, ahead, self._top_chance, shelf
-            )
+            setting = is_chain, closed, ahead, self._top_chance
+            done = explore(rows, incoming, wanted, self.tolls, starts, *setting, shelf)
             starts = starts[done:]
         return not shelf.overflowed

@@ -13,12 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.models.arrays import Floats, Integers
+from organswap.models.branch_and_price.bits import lowest_bit
 from organswap.models.branch_and_price.columns import Index, Shelf, first_arc, shelve
 from organswap.models.graph import Rows
 from organswap.pool.compiled import kernel
 
 UNLIMITED = 2**60
 WORK_BETWEEN_POLLS = 20_000_000
+MOST_TOLLS = 63
 
 
 class Request(NamedTuple):
@@ -41,6 +43,18 @@ class Request(NamedTuple):
     unfinished: NDArray[np.bool_]
 
 
+class Tolls(NamedTuple):
+    """Duals of sets of vertices. An exchange pays one for every second vertex that it has there.
+
+    Bit ``k`` of ``marks[v]`` says whether ``v`` is in set ``k``. ``worth`` is the most that a
+    matching can pay.
+    """
+
+    marks: Integers
+    duals: Floats
+    worth: float
+
+
 class Incoming(NamedTuple):
     """Arcs by head, each with the most that it can add to the value of a cycle."""
 
@@ -54,6 +68,15 @@ class Incoming(NamedTuple):
 def at(column: Floats, arc: Index) -> float:
     """An arc's entry in a column that may hold one value for all."""
     return column[min(arc, len(column) - 1)]  # type: ignore[no-any-return]
+
+
+@kernel
+def _toll(tolls: Floats, sets: int) -> float:
+    total = 0.0
+    while sets:
+        total += tolls[lowest_bit(sets)]
+        sets &= sets - 1
+    return total
 
 
 @kernel
@@ -118,6 +141,7 @@ def explore(
     rows: Rows,
     incoming: Incoming,
     request: Request,
+    tolls: Tolls,
     starts: Integers,
     is_chain: bool,
     closed: NDArray[np.bool_],
@@ -137,6 +161,7 @@ def explore(
     best_path, best_choices = np.zeros(cap + 1, np.int32), np.zeros(cap + 1, np.int32)
     cursor, favourite = np.zeros(cap + 1, np.int64), np.zeros(cap + 1, np.int64)
     reach, earned, cost = np.zeros(cap + 1), np.zeros(cap + 1), np.zeros(cap + 1)
+    marks, odd = tolls.marks, np.zeros(cap + 1, np.int64)  # the sets met an odd number of times
     work = 0
     for done in range(len(starts)):
         if work > WORK_BETWEEN_POLLS or shelf.filled[0] < 0:
@@ -149,7 +174,7 @@ def explore(
             work += _ways_home(incoming, request, start, closed, ahead)
         floor, found, best_length, best_value, hope = request.floor, 0, 0, 0.0, -np.inf
         path[0], reach[0], earned[0], cost[0], cursor[0] = start, 1.0, 0.0, duals[start], -1
-        depth, deadline = 0, work + request.patience
+        depth, deadline, odd[0] = 0, work + request.patience, marks[start]
         while depth >= 0:
             tail = np.int64(path[depth])
             low, high = offsets[tail], offsets[tail + 1]
@@ -177,6 +202,8 @@ def explore(
                     bound = earned[depth] + at(weights, arc)
                     bound = max(bound, 0.0) * chance * top_chance if top_chance else bound
                     bound += ahead[cap - depth - 1, head] - cost[depth] - duals[head]
+                if bound > promise and head != start:
+                    bound -= _toll(tolls.duals, odd[depth] & marks[head])
                 if bound > promise and (is_new or arc != favourite[depth]):
                     taken, promise = arc, bound
                     if not is_new:
@@ -203,7 +230,9 @@ def explore(
                 choices[0], value = choice, reach[step] * earned[step]
             else:
                 path[step], choices[step], cursor[step] = head, choice, -1
-                cost[step], value = cost[depth] + duals[head], earned[step]
+                toll = _toll(tolls.duals, odd[depth] & marks[head])
+                cost[step], value = cost[depth] + duals[head] + toll, earned[step]
+                odd[step] = odd[depth] ^ marks[head]
                 closed[head], depth = not request.walks, step
             if (is_chain or head == start) and value - cost[depth] > floor:
                 if request.quota:

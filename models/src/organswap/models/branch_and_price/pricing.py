@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from organswap.models.arrays import Flags, Floats, Integers
 from organswap.models.branch_and_price.columns import Columns, Shelf, joined
 from organswap.models.branch_and_price.path_search import PathSearch, request
-from organswap.models.branch_and_price.paths import UNLIMITED, Request
+from organswap.models.branch_and_price.paths import UNLIMITED, Request, Tolls
 from organswap.models.branch_and_price.triangle_search import TriangleSearch
 from organswap.models.control import Control
 from organswap.models.graph import Graph
@@ -79,6 +80,13 @@ class Pricer:
         """A pricer over the marked arcs. Parallel arcs must stay or go together."""
         return Pricer(self.graph.keeping(kept), self.control, self.rng)
 
+    def charging(self, tolls: Tolls) -> Pricer:
+        """A pricer whose gains are net of tolls, and whose certificates hold only with them."""
+        pricer = copy.copy(self)
+        pricer.paths, pricer.triangles, pricer.needs_paths = copy.copy(self.paths), None, True
+        pricer.paths.tolls = tolls
+        return pricer
+
     def improving(self, duals: Floats, floor: float) -> Columns:
         """A quick and varied choice of exchanges that gain more than ``floor``; perhaps not all."""
         size, parts = self.graph.size, [self.varied_chains(duals, floor, passes=8, uses=2)]
@@ -135,7 +143,8 @@ class Pricer:
             self.paths.chains(walks, given_up, ahead, shelf)
         raised = duals + np.maximum(wanted.excess, 0.0)
         raised += self._rounding * (raised + self.width * self._largest_loss)
-        certificate = Certificate(raised, math.fsum(raised))
+        paid = self.paths.tolls.worth * (1 + 2 * self._rounding)
+        certificate = Certificate(raised, math.fsum(raised) + paid)
         return Priced(certificate, shelf.columns(), not wanted.unfinished.any())
 
     @property

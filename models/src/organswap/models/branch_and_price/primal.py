@@ -8,7 +8,7 @@ from organswap.models.arrays import Flags, Floats, Integers
 from organswap.models.branch_and_price import annealing
 from organswap.models.branch_and_price.annealing import Moves, Walk, anneal
 from organswap.models.branch_and_price.bits import random_state
-from organswap.models.branch_and_price.columns import Columns, Shelf, joined
+from organswap.models.branch_and_price.columns import Columns, Shelf, alone, joined
 from organswap.models.branch_and_price.path_search import request
 from organswap.models.branch_and_price.pricing import Pricer
 from organswap.models.control import Control
@@ -77,9 +77,7 @@ class LocalSearch:
         )
         useful[through[(ranks < FEWEST_THROUGH_A_VERTEX) & np.repeat(needy, counts)]] = True
 
-        # A column of one vertex and no value leaves that vertex unmatched, at the cost of its dual.
-        spare = np.flatnonzero(needy & ~required).astype(np.int32)
-        idle = Columns(np.arange(len(spare) + 1), spare, 0 * spare, np.zeros(len(spare)))
+        idle = alone(np.flatnonzero(needy & ~required))
         self._columns = columns = joined([columns.take(useful & (columns.values > 0)), idle])
         deficits = columns.deficits(duals * needy) / unit
         offsets, through = _by_vertex(columns, deficits, size)

@@ -13,6 +13,7 @@ import numpy as np
 
 from organswap.models.branch_and_price.columns import Columns, joined, no_columns
 from organswap.models.branch_and_price.diving import dive
+from organswap.models.branch_and_price.generation import Generation
 from organswap.models.branch_and_price.incumbent import Incumbent
 from organswap.models.branch_and_price.master import Work
 from organswap.models.branch_and_price.pricing import Certificate, Pricer
@@ -154,6 +155,8 @@ class Search:
         keeps the lists of columns short. When counting transplants, a stride is one transplant.
         """
         problem, incumbent = self.problem, self.incumbent
+        if not (problem.whole and self.graph.uniform):
+            yield from self._refine_root()
         stride = FIRST_STRIDE * self.pricer.unit
         while not self.is_over:
             beneath = problem.rounded(self.bound - stride)
@@ -163,18 +166,23 @@ class Search:
             def target(least: float = least) -> float:
                 return max(least, incumbent.threshold)
 
-            # The root's rough duals tell whole transplants apart; finer values need HiGHS's.
-            is_fine = self.tree is not None or (problem.whole and self.graph.uniform)
-            certificate = self.certificate if is_fine else None
-            self.tree = tree = Tree(self.pricer, self._promising(), certificate, target, incumbent)
+            columns = self._promising()
+            self.tree = tree = Tree(self.pricer, columns, self.certificate, target, incumbent)
             before = self.nodes
             for effort in tree.run():
-                if tree.root is not None:
-                    self._adopt(*tree.root)
                 self.nodes = before + tree.nodes
                 self._note("branching", max(tree.bound, beneath, self._settled))
                 yield effort
             self._note("branching", max(tree.bound, beneath, self._settled))
+
+    def _refine_root(self) -> Work:
+        """Bound the root exactly. Its rough duals tell only whole transplants apart."""
+        incumbent = self.incumbent
+        root = Generation(self.pricer, self._promising(), lambda: incumbent.threshold, incumbent)
+        for effort in itertools.chain(root.run(), root.cut(), [0]):
+            self._adopt(root.certificate, root.master.columns)
+            self._note("pricing", root.bound)
+            yield effort
 
     @property
     def _settled(self) -> float:

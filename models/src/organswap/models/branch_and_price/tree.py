@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-
-import numpy as np
 
 from organswap.models.arrays import Flags
 from organswap.models.branch_and_price.branching import split_arcs
 from organswap.models.branch_and_price.closing import Closing
 from organswap.models.branch_and_price.columns import Columns
 from organswap.models.branch_and_price.diving import dive
+from organswap.models.branch_and_price.generation import Generation
 from organswap.models.branch_and_price.incumbent import Incumbent
 from organswap.models.branch_and_price.listed import Listed
-from organswap.models.branch_and_price.master import Master, Work
+from organswap.models.branch_and_price.master import Work, cost_scale
 from organswap.models.branch_and_price.pricing import Certificate, Pricer
 from organswap.pool import OrganswapError
 
@@ -38,7 +38,7 @@ class _Node:
 class Tree:
     """Finds the best matching, or shows that none is worth ``target()``, which may only rise.
 
-    Given a ``certificate``, the root first tries to do without a master of its own.
+    The root first tries to make do with the given ``certificate``.
     """
 
     def __init__(
@@ -49,15 +49,11 @@ class Tree:
         target: Callable[[], float],
         incumbent: Incumbent,
     ) -> None:
-        self.root: tuple[Certificate, Columns] | None = None
         self.nodes = 0
         self.closing: Closing | None = None
         self._target = target
         self._incumbent = incumbent
         self._control = pricer.control
-        resolution = incumbent.resolution
-        self._floor = resolution / (1000 * max(1, pricer.graph.size))
-        self._scale = min(max(1e-2 / resolution, 1 / pricer.unit), 1e7 / pricer.unit)
         self._open = [_Node(pricer, None, columns, math.inf, certificate)]
 
     @property
@@ -84,10 +80,12 @@ class Tree:
             arcs = columns.arcs(pricer.graph)
             columns = columns.take(columns.sums((arcs >= 0) & ~node.kept[arcs]) == 0)
             pricer = pricer.keeping(node.kept)
-        master = Master(np.zeros(pricer.graph.size), self._scale, self._control)
-        master.add(columns)
-        certificate = yield from self._generate(node, pricer, master)
-        if certificate is None or node.bound < self._target():
+        generation = Generation(pricer, columns, self._target, self._incumbent)
+        for effort in itertools.chain(generation.run(), [0]):
+            node.bound = min(node.bound, generation.bound)
+            yield effort
+        master, certificate = generation.master, generation.certificate
+        if certificate is None or not generation.is_open:
             return []
         if (yield from self._close(node, pricer, master.columns, certificate, MOST_LISTED)):
             return []
@@ -109,35 +107,6 @@ class Tree:
             if node.bound >= self._target():
                 yield from dive(pricer, columns, certificate.duals, self._incumbent)
 
-    def _generate(
-        self, node: _Node, pricer: Pricer, master: Master
-    ) -> Generator[int, None, Certificate | None]:
-        """Column generation to the node's linear optimum, or until the node can be pruned."""
-        while node.bound >= self._target():
-            yield from master.solve()
-            self._incumbent.round(master.columns, master.shares)
-            priced = pricer.exact(master.duals, self._floor)
-            yield pricer.effort
-            if self._control.stopped:
-                break
-            if priced is None:
-                raise OrganswapError("the exchanges are too long to hold in memory; lower the caps")
-            if node.kept is None and priced.certificate.bound <= node.bound:
-                self.root = priced.certificate, master.columns
-            node.bound = min(node.bound, priced.certificate.bound)
-            new = master.columns.novel(priced.columns)
-            if new.size > 10:
-                master.add(new)
-                new = master.columns.novel(pricer.improving(master.duals, 1e-6 * pricer.unit))
-            elif not new.size and priced.thorough:
-                return priced.certificate
-            elif not new.size:
-                if priced.certificate.bound - master.duals.sum() < 1e-6 * pricer.unit:
-                    return priced.certificate
-                pricer.persistence *= 4
-            master.add(new)
-        return None
-
     def _close(
         self, node: _Node, pricer: Pricer, known: Columns, certificate: Certificate, most: int
     ) -> Generator[int, None, bool]:
@@ -148,9 +117,8 @@ class Tree:
         if listed is None:
             return False
         root = Listed.root(listed, known, certificate, pricer.unit, self._control)
-        self.closing = closing = Closing(
-            root, self._target, self._incumbent, self._scale, self._control
-        )
+        scale = cost_scale(self._incumbent.resolution, pricer.unit)
+        self.closing = closing = Closing(root, self._target, self._incumbent, scale, self._control)
         before = self.nodes
         for effort in closing.run():
             node.bound, self.nodes = min(node.bound, closing.bound), before + closing.nodes
