@@ -51,6 +51,10 @@ def with_thinned_arcs(patch):
     patch.setattr(pricing, "THINNED_DEGREE", 0.4)
 
 
+def between_brackets(patch):
+    patch.setattr(search, "DEAR_PRICING", 0)
+
+
 ROUTES = [
     lambda patch: None,
     without_local_search,
@@ -59,6 +63,7 @@ ROUTES = [
     with_impatient_pricing,
     with_eager_dives,
     with_thinned_arcs,
+    between_brackets,
 ]
 
 
@@ -191,6 +196,15 @@ def test_the_bound_holds_wherever_the_search_is_stopped(route, objective):
         assert result.status == "time_limit" or result.objective == best
         statuses.add(result.status)
     assert statuses == {"time_limit", "optimal"}
+
+
+def test_progress_never_overstates_the_matching_or_understates_the_bound():
+    pool, heard = random_pool(2, 40, 3), []
+    best = clear(pool, 4, method="cycle").objective
+    assert clear(pool, 3).objective < best < clear(pool, None).objective
+    solve(pool, 4, 0, route=between_brackets, control=Control(20, heard.append))
+    assert heard
+    assert all(news.objective <= best <= news.bound for news in heard)
 
 
 def test_the_seed_decides_the_matching_whatever_the_threads():

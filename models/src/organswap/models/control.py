@@ -72,6 +72,15 @@ class Control:
             self._listener(Progress(stage, objective, bound, self.seconds))
 
     @contextmanager
+    def muted(self) -> Iterator[None]:
+        """Around work on another problem, whose values and bounds would mislead the listener."""
+        listener, self._listener = self._listener, None
+        try:
+            yield
+        finally:
+            self._listener = listener
+
+    @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """Around a search: Ctrl-C stops it, and the clock stands while kernels compile."""
         from organswap.models.compile_clock import around_compilation

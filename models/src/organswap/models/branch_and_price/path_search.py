@@ -15,6 +15,7 @@ from organswap.models.branch_and_price.paths import (
     Tolls,
     chain_step,
     explore,
+    transpose,
 )
 from organswap.models.control import Control
 from organswap.models.graph import Graph
@@ -54,15 +55,15 @@ class PathSearch:
 
     @cached_property
     def _incoming(self) -> Incoming:
-        graph, rows = self.graph, self.graph.rows
-        narrow = rows.heads.astype(np.uint16) if graph.size <= 2**16 else rows.heads
-        order = np.argsort(narrow, kind="stable")  # a radix sort for 16 bits
+        rows = self.graph.rows
         worth = rows.weights
         if self._top_chance:  # a cycle has at least one other arc that must succeed
             worth = np.maximum(worth, 0) * rows.chances * self._top_chance
-        offsets = np.concatenate(([0], np.cumsum(np.bincount(rows.heads, minlength=graph.size))))
-        worth = worth[order] if len(worth) > 1 else worth
-        return Incoming(offsets, graph.tails[order], worth, float(worth.max(initial=0.0)))
+        count, top = len(rows.heads), float(worth.max(initial=0.0))
+        offsets, tails = np.zeros(self.graph.size + 2, np.int64), np.empty(count, np.int32)
+        incoming = Incoming(offsets, tails, worth.copy(), top)
+        transpose(rows, worth, incoming)
+        return incoming
 
     def cycles(self, wanted: Request, starts: Integers, shelf: Shelf) -> bool:
         """Search each candidate in turn for cycles that avoid the candidates before it."""

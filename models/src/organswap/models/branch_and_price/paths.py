@@ -71,6 +71,23 @@ def at(column: Floats, arc: Index) -> float:
 
 
 @kernel
+def transpose(rows: Rows, worth: Floats, incoming: Incoming) -> None:
+    """Sort the arcs by head into ``incoming``, whose offsets are zeros with one place to spare."""
+    ends = incoming.offsets
+    for head in rows.heads:
+        ends[head + 2] += 1
+    for vertex in range(2, len(ends)):
+        ends[vertex] += ends[vertex - 1]
+    for tail in range(len(rows.offsets) - 1):
+        for arc in range(rows.offsets[tail], rows.offsets[tail + 1]):
+            place = ends[rows.heads[arc] + 1]
+            ends[rows.heads[arc] + 1] += 1
+            incoming.tails[place] = tail
+            if len(worth) > 1:
+                incoming.worth[place] = worth[arc]
+
+
+@kernel
 def _toll(tolls: Floats, sets: int) -> float:
     total = 0.0
     while sets:

@@ -6,8 +6,9 @@ import itertools
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
 
 ROOT_ROUNDS = (32, 96)
 FAR = 20
+DEAR_PRICING = 10**9
+"""Vertices times arcs, above which one search for long cycles takes a second or so."""
 FIRST_STRIDE = 0.1
 STRIDE_GROWTH = 1.3
 
@@ -39,6 +42,8 @@ STRIDE_GROWTH = 1.3
 def solve(problem: Problem, control: Control, seed: int, seeding: str, threads: int) -> Result:
     """Clear by branch-and-price."""
     search = Search(problem, control, seed)
+    if not search.is_over:
+        search.bracket(seed, seeding)
     if not search.is_over:
         search.open(seeding)
     if not search.is_over:
@@ -75,10 +80,33 @@ class Search:
             self.certificate, self.columns = certificate, columns
             self._note("pricing", certificate.bound)
 
+    def bracket(self, seed: int, seeding: str) -> None:
+        """Where long cycles are dear to price, take a matching with short ones, and a bound with
+        no caps. In a dense kidney pool the two often meet."""
+        problem, graph, control = self.problem, self.graph, self.control
+        is_dear = graph.max_cycle > 3 and graph.size * len(graph.rows.heads) > DEAR_PRICING
+        if not is_dear or problem.chances is not None:
+            return
+        from organswap.models.polynomial.uncapped import solve_uncapped
+
+        def capped(**caps: Any) -> Problem:
+            return Problem(problem.pool, replace(problem.settings, **caps))
+
+        with control.muted():
+            uncapped = capped(max_cycle=None, max_chain=None if graph.max_chain else 0)
+            bound = solve_uncapped(uncapped, control).bound
+            short = Search(capped(max_cycle=3), control, seed)
+            if not short.is_over:
+                short.open(seeding)
+        self.incumbent.offer(short.incumbent.columns)
+        self.columns = short.columns
+        self._note("assignment", bound)
+
     def open(self, seeding: str) -> None:
         """Bound the root and search for a matching; where the bound is slow, search midway too."""
         pricer = self.pricer
-        relaxation = Relaxation(pricer, seed_columns(self.graph, seeding, pricer.rng))
+        seeds = joined([self.columns, seed_columns(self.graph, seeding, pricer.rng)]).distinct()
+        relaxation = Relaxation(pricer, seeds)
         accuracy = (0.03 + 1e-5 * self.graph.size) * pricer.unit
         for rounds in ROOT_ROUNDS:
             for _ in relaxation.refine(accuracy, rounds):
