@@ -13,6 +13,7 @@ from organswap.models.clearer import SEEDINGS
 from organswap.pool import Pool
 
 LIMIT = 30
+LONG_LIMIT = 90
 SEEDS = range(101, 111)
 
 
@@ -40,13 +41,13 @@ def seeds(_scratch: Path) -> None:
     for organ, profile, pairs, failure_rate, count in (
         ("liver", "paper", 1024, 0.0, 10),
         ("liver", "paper", 1024, 0.5, 10),
-        ("liver", "paper", 1700, 0.0, 5),
-        ("liver", "paper", 1700, 0.5, 5),
+        ("liver", "paper", 1700, 0.0, 10),
+        ("liver", "paper", 1700, 0.5, 10),
         ("kidney", "saidman", 10_000, 0.0, 3),
     ):
         options = {"pairs": pairs, "profile": profile, "failure_rate": failure_rate}
         pools = (generate(organ=organ, seed=seed, **options) for seed in SEEDS[:count])
-        results = [models.clear(pool, time_limit=LIMIT) for pool in pools]
+        results = [models.clear(pool, time_limit=LONG_LIMIT) for pool in pools]
         proven = [result.seconds for result in results if result.status == "optimal"]
         print_row(
             f"{organ}, {pairs:,} pairs, f = {failure_rate}",

@@ -6,13 +6,14 @@ import json
 import os
 import subprocess
 import sys
-import time
+import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 PROGRAM = Path(sys.executable).with_name("organswap")
+STOPWATCH = Path(__file__).with_name("stopwatch.py")
 
 
 @dataclass(frozen=True)
@@ -39,22 +40,16 @@ class Measured:
 
 def organswap(*arguments: object, environment: Mapping[str, str] | None = None) -> Measured:
     """Run one command to its end."""
-    command = [str(PROGRAM), *map(str, arguments)]
-    start = time.perf_counter()
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT if "--json" not in command else subprocess.DEVNULL,
-        env={**os.environ, **(environment or {})},
-    ) as process:
-        assert process.stdout is not None
-        output = process.stdout.read().decode()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command, output)
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Measured(time.perf_counter() - start, peak_bytes / 1e9, output)
+    with tempfile.NamedTemporaryFile("r") as reading:
+        done = subprocess.run(
+            [sys.executable, STOPWATCH, reading.name, PROGRAM, *map(str, arguments)],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL if "--json" in arguments else subprocess.STDOUT,
+            env={**os.environ, **(environment or {})},
+            check=True,
+        )
+        seconds, peak_bytes = map(float, reading.read().split())
+    return Measured(seconds, peak_bytes / 1e9, done.stdout.decode())
 
 
 def clear(pool: object, *options: object, limit: float) -> Measured:
