@@ -127,6 +127,46 @@ def test_equal_large_weights_are_counted_in_steps():
     assert (result.status, result.objective, result.bound) == ("optimal", 4e9, 4e9)
 
 
+@pytest.mark.parametrize("chance", [0.5, 0.7, 0.9, 1 / 3])
+@pytest.mark.parametrize("route", ROUTES[:2])
+def test_one_chance_for_all_arcs_equals_brute_force(route, chance):
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        weight, cycle, chain = (
+            rng.choice([1, 0.3, 1e9]),
+            int(rng.integers(2, 5)),
+            int(rng.integers(4)),
+        )
+        ends = itertools.product(range(8), range(7))
+        arcs = [
+            (*arc, weight, chance)
+            for arc in ends
+            if rng.random() < (0.4 if arc[0] != arc[1] else 0.03)
+        ]
+        pool = Pool.from_arcs({k: k for k in range(7)} | {7: None}, arcs)
+        best = optimum(pool, cycle, chain, "expected")
+        _, result = solve(pool, cycle, chain, "expected", route=route)
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(best, rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("chance", "chain", "own", "bound", "rounded"),
+    [
+        (0.5, 0, [], 1.24, 1.125),
+        (0.5, 0, [], 1.25 - 1e-9, 1.25 - 1e-9),
+        (0.7, 0, [], 1.07, 1.029),
+        (0.7, 1, [], 1.07, 1.064),
+        (0.7, 0, [(1, 1)], 1.07, 1.064),
+    ],
+)
+def test_a_bound_falls_to_a_value_that_exchanges_can_sum_to(chance, chain, own, bound, rounded):
+    # At 0.7 a swap is worth 20 times 0.049 and a cycle of three 21 times, but one step is 0.7.
+    pool = Pool.from_arcs({1: 1, 2: 2, 3: 3, 4: None}, [(1, 2), (2, 1), (4, 3), *own])
+    problem = Problem(pool, Settings(3, chain, "expected", success_probability=chance))
+    assert problem.rounded(bound) == pytest.approx(rounded, rel=1e-13)
+
+
 @pytest.mark.parametrize("pool", [pairs([]), pairs([(1, 2), (2, 3), (3, 4), (4, 1), (4, 5)])])
 def test_pools_without_exchanges(pool):
     _, result = solve(pool, 3, 3)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
 
@@ -12,12 +13,13 @@ from numpy.typing import NDArray
 
 from organswap.models.arrays import Floats
 from organswap.models.objectives import exchange_value, objective_named
-from organswap.models.precision import Precision, Summands
+from organswap.models.precision import RELATIVE_TOLERANCE, Precision, Summands
 from organswap.pool import Exchange, InputError, Matching, Pool, Settings
 from organswap.pool.pool import ALTRUIST
 
 LARGEST_WEIGHT = 1e100
 """Far enough from the largest float that no sum or product overflows."""
+_LONGEST_WITH_GRAIN = 12
 
 
 class Problem(Precision):
@@ -61,6 +63,38 @@ class Problem(Precision):
         """One arc's weight for each candidate."""
         weights = 1.0 if self.weights is None else self.weights
         return Summands((weights,), len(self.pool.candidates), self.chances is not None)
+
+    @cached_property
+    def _grain(self) -> float:
+        """Where all arcs are alike but can fail, a number that divides every value; else 0."""
+        pool, chances, longest = self.pool, self.chances, max(self.max_cycle, self.max_chain)
+        weights = np.ones(1) if self.weights is None else self.weights
+        if chances is None or not len(chances) or longest > _LONGEST_WITH_GRAIN:
+            return 0.0
+        if np.ptp(chances) or np.ptp(weights):
+            return 0.0
+        chance = Fraction(repr(float(chances[0])))
+        shortest = 1 if np.any(pool.paired_with[pool.arcs.donors] == pool.arcs.candidates) else 2
+        parts = [length * chance**length for length in range(shortest, self.max_cycle + 1)]
+        parts += [chance**step for step in range(1, self.max_chain + 1)]
+        scale = chance.denominator**longest
+        grain = float(weights[0]) * (math.gcd(*(int(part * scale) for part in parts)) / scale)
+        return grain if grain > 100 * self.tolerance(self.largest * len(pool.candidates)) else 0.0
+
+    def rounded(self, bound: float) -> float:
+        """A valid bound, rounded down to a value that a matching could have."""
+        if not self._grain or not math.isfinite(bound):
+            return super().rounded(bound)
+        multiple = math.floor((bound + self.tolerance(bound)) / self._grain) * self._grain
+        return min(bound, multiple + RELATIVE_TOLERANCE / 10 * abs(multiple))
+
+    def above(self, value: float) -> float:
+        """The least bound that leaves room for a matching better than one worth ``value``."""
+        if self.whole:
+            return value + self.step
+        if self._grain:
+            return value + self._grain - 3 * self.tolerance(value + self._grain)
+        return math.nextafter(value + self.tolerance(value) / 2, math.inf)
 
     @cached_property
     def first_bound(self) -> float:

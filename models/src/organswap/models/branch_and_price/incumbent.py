@@ -48,9 +48,7 @@ class Incumbent:
     @property
     def threshold(self) -> float:
         """No bound below this leaves room for a better matching."""
-        if self._problem.whole:
-            return self.value + self._problem.step
-        return math.nextafter(self.value + self._problem.tolerance(self.value) / 2, math.inf)
+        return self._problem.above(self.value)
 
     @property
     def resolution(self) -> float:

@@ -187,8 +187,7 @@ class Search:
             yield from self._refine_root()
         stride = FIRST_STRIDE * self.pricer.unit
         while not self.is_over:
-            beneath = problem.rounded(self.bound - stride)
-            least = beneath + problem.step if problem.whole else beneath
+            least = problem.above(problem.rounded(self.bound - stride))
             stride *= STRIDE_GROWTH
 
             def target(least: float = least) -> float:
@@ -197,11 +196,11 @@ class Search:
             columns = self._promising()
             self.tree = tree = Tree(self.pricer, columns, self.certificate, target, incumbent)
             before = self.nodes
-            for effort in tree.run():
+            for effort in itertools.chain(tree.run(), [0]):
                 self.nodes = before + tree.nodes
-                self._note("branching", max(tree.bound, beneath, self._settled))
+                short_of_target = problem.rounded(math.nextafter(target(), -math.inf))
+                self._note("branching", max(tree.bound, short_of_target))
                 yield effort
-            self._note("branching", max(tree.bound, beneath, self._settled))
 
     def _refine_root(self) -> Work:
         """Bound the root exactly. Its rough duals tell only whole transplants apart."""
@@ -211,11 +210,6 @@ class Search:
             self._adopt(root.certificate, root.master.columns)
             self._note("pricing", root.bound)
             yield effort
-
-    @property
-    def _settled(self) -> float:
-        """A bound on the matchings that were ruled out for not reaching the threshold."""
-        return self.problem.rounded(math.nextafter(self.incumbent.threshold, -math.inf))
 
     def _promising(self) -> Columns:
         if self.certificate is None:
