@@ -31,7 +31,7 @@ def by_highs_alone(patch):
 def by_deleting_arcs(patch):
     without_local_search(patch)
     patch.setattr(tree, "MOST_LISTED", 0)
-    patch.setattr(tree, "DIVES", 0)
+    patch.setattr(tree, "dive", lambda *_: iter(()))
 
 
 def with_impatient_pricing(patch):

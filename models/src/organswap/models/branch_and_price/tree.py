@@ -20,7 +20,7 @@ from organswap.models.branch_and_price.pricing import Certificate, Pricer
 from organswap.pool import OrganswapError
 
 MOST_LISTED = 300_000
-DIVES = 3
+ROOT_DIVES = 3
 NODES_BETWEEN_DIVES = 4
 
 
@@ -75,7 +75,7 @@ class Tree:
         if node.certificate:
             if (yield from self._close(node, pricer, columns, node.certificate, MOST_LISTED)):
                 return []
-            yield from self._dive(node, pricer, columns, node.certificate, DIVES)
+            yield from self._dive(node, pricer, columns, node.certificate, ROOT_DIVES)
         if node.kept is not None:
             arcs = columns.arcs(pricer.graph)
             columns = columns.take(columns.sums((arcs >= 0) & ~node.kept[arcs]) == 0)
@@ -92,7 +92,7 @@ class Tree:
 
         if (split := split_arcs(pricer.graph, master.columns, master.shares)) is not None:
             if self.nodes % NODES_BETWEEN_DIVES == 1:
-                yield from self._dive(node, pricer, master.columns, certificate, min(DIVES, 1))
+                yield from self._dive(node, pricer, master.columns, certificate, 1)
             return [_Node(pricer, kept, master.columns, node.bound) for kept in split]
         pricer.persistence *= 1000  # no arcs are rivals, so the exchanges are few
         is_closed = yield from self._close(node, pricer, master.columns, certificate, 10_000_000)
