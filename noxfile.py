@@ -85,6 +85,14 @@ def profiles(session: nox.Session) -> None:
 
 
 @nox.session
+def hla(session: nox.Session) -> None:
+    """Rebuild the bundled HLA table from a folder of reference files (default ../shared/hla)."""
+    session.install("-e", ".")
+    folder = session.posargs or ["../shared/hla"]
+    session.run("python", "-m", "organswap.pool.rules.hla.rebuild", *folder)
+
+
+@nox.session
 def study(session: nox.Session) -> None:
     """Run the paper's study into a folder (default build/study)."""
     session.install("-e", ".")

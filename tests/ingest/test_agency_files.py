@@ -5,6 +5,7 @@ import csv
 import numpy as np
 import pytest
 
+from organswap.files import read_tables
 from organswap.ingest import bundled, ingest, load_profile
 from organswap.ingest.bands import Band
 from organswap.ingest.readers import nhanes
@@ -12,7 +13,6 @@ from organswap.ingest.readers.nhanes_files import read_transport
 from organswap.ingest.readers.optn_grid import read_grid
 from organswap.ingest.rebuild import rebuild
 from organswap.pool import InputError
-from organswap.pool.files import read_tables
 from tests.ingest.files import group, profile_of
 
 WAITLIST = "optn/waitlist_organ_age_by_abo_2020-06.csv"

@@ -12,8 +12,7 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from organswap.pool import OrganswapError, OrganswapWarning
-from organswap.pool.files import (
+from organswap.files import (
     check_writable,
     csv_text,
     decode,
@@ -23,7 +22,8 @@ from organswap.pool.files import (
     unguard,
     write_text,
 )
-from organswap.pool.files.text import decode_blocks
+from organswap.files.text import decode_blocks
+from organswap.pool import OrganswapError, OrganswapWarning
 from tests.pool.examples import refusal, saved
 
 ROWS = [["pair", "weight, kg", "note"], ["007", "70,5", 'Zoë "Z"'], ["8", "81,25", "a;b\nc"]]

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from organswap.files import read_tables
+from organswap.files.json_stream import JsonStream
 from organswap.pool import InputError, InvalidMatchingError, read_clearing, read_pool, write_pool
-from organswap.pool.files import read_tables
-from organswap.pool.files.json_stream import JsonStream
 from tests.pool.examples import DAT, EXAMPLE, FILES, INPUT, NDDS, graph, saved
 
 ROUNDS = int(os.environ.get("ORGANSWAP_FUZZ_ROUNDS", "200"))

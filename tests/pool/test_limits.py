@@ -15,7 +15,8 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
-from organswap.pool import limits, read_pool, write_pool
+from organswap.files import limits
+from organswap.pool import read_pool, write_pool
 from tests.pool.examples import EXAMPLE, FILES, refusal, saved
 
 MEMORY = 768 << 20

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from organswap.files import read_text
 from organswap.models import clear_by_priorities
 from organswap.pool import read_pool
-from organswap.pool.files import read_text
 from tests.peer.kep import solve_with_kep_solver
 
 PEER = {

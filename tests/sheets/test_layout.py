@@ -5,8 +5,8 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from organswap.files import csv_text
 from organswap.pool import InputError, read_pool
-from organswap.pool.files import csv_text
 from organswap.pool.rules import notices
 from organswap.pool.sheets.example import example
 from tests.rules.people import arc_ids

@@ -10,10 +10,10 @@ from os import PathLike
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from organswap.files import read_bytes
 from organswap.ingest.statement import Statement
 from organswap.ingest.web_page import is_web_page
 from organswap.pool import InputError, OrganswapError
-from organswap.pool.files import read_bytes
 
 _CENSUS = (
     "https://www2.census.gov/programs-surveys/popest/datasets/"

@@ -8,10 +8,10 @@ from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple
 
+from organswap.files import read_bytes
 from organswap.ingest.distribution import Distribution
 from organswap.ingest.profile import BodyMeasure, Source
 from organswap.pool import InputError
-from organswap.pool.files import read_bytes
 
 
 class Closeness(IntEnum):

@@ -10,9 +10,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from organswap.files import read_text
 from organswap.ingest.statement import Statement
 from organswap.pool import InputError
-from organswap.pool.files import read_text
 
 MANIFEST = "manifest.toml"
 _TYPES: dict[str, tuple[type, str]] = {

@@ -9,6 +9,7 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+from organswap.files import read_bytes
 from organswap.ingest import bodies, bundled
 from organswap.ingest.assembly import own_profile, whole_profile
 from organswap.ingest.findings import Finding
@@ -20,7 +21,6 @@ from organswap.ingest.recognition import read_files
 from organswap.ingest.statement import Statement
 from organswap.ingest.vocabulary import Key
 from organswap.pool import OrganswapError
-from organswap.pool.files import read_bytes
 
 PUBLISHED = Path(__file__).parent / "published"
 _WAITLIST = "optn/waitlist_organ_age_by_abo_2020-06.csv"

@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
+from organswap.files import read_bytes, read_tables
 from organswap.ingest.findings import NotStatedError, Reading
 from organswap.ingest.readers.cdc_summary import read_cdc_summary
 from organswap.ingest.readers.census_data import read_census_data
@@ -17,7 +18,6 @@ from organswap.ingest.readers.optn import read_optn
 from organswap.ingest.statement import Statement
 from organswap.ingest.web_page import is_web_page
 from organswap.pool import InputError
-from organswap.pool.files import read_bytes, read_tables
 
 # In a folder, a file with one of these endings is meant as data: it must at least be readable.
 _DATA_ENDINGS = {".csv", ".tsv", ".xlsx", ".xls", ".xlsb", ".ods", ".xpt", ".gz", ".xz"}

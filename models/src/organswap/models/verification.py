@@ -8,12 +8,12 @@ from typing import Any, get_args
 
 import numpy as np
 
+from organswap.files.errors import quoted
 from organswap.models.control import Control
 from organswap.models.priorities.names import METHOD
 from organswap.models.problem import Problem
 from organswap.pool import Clearing, Duals, InputError, InvalidMatchingError, Pool
 from organswap.pool.clearing import Status
-from organswap.pool.errors import quoted
 
 _LEFTOVER_SECONDS = 10
 

@@ -12,6 +12,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from organswap.files import Table
 from organswap.ingest.bands import Band, age_band, uncovered
 from organswap.ingest.distribution import Group
 from organswap.ingest.findings import (
@@ -38,7 +39,6 @@ from organswap.ingest.statement import Statement, last_year, years_in
 from organswap.ingest.validation import check_groups
 from organswap.ingest.vocabulary import ATTRIBUTES, BODY_ATTRIBUTES
 from organswap.pool import InputError
-from organswap.pool.files import Table
 
 _HEADINGS = {
     "examined": r"(number_of_)?examined(_persons)?\d?|sample_size\d?|n",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from organswap.pool.files import Table
+from organswap.files import Table
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,.' \u00a0\u202f\u2019])\d{3}(?:\1\d{3})*")
 _WHOLE = re.compile(r"(\d{1,15})(?:[.,]0{1,2})?")

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Mapping
 
+from organswap.files import Table
 from organswap.ingest.bands import Band
 from organswap.ingest.findings import NotStatedError, Reading
 from organswap.ingest.readers.cells import body_rows, count_at, find_header, plain
@@ -18,7 +19,6 @@ from organswap.ingest.readers.population import (
     population_reading,
 )
 from organswap.ingest.statement import Statement
-from organswap.pool.files import Table
 
 _SOURCE = "US Census Bureau, population estimates by age and sex"
 _SEX_CODES = {0: BOTH, 1: "male", 2: "female"}

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from organswap.files import Table
 from organswap.ingest.bands import Band, age_band
 from organswap.ingest.findings import NotStatedError, Reading
 from organswap.ingest.readers.cells import count, count_at, filled_rows, plain, sex_of, sexes_in
@@ -24,7 +25,6 @@ from organswap.ingest.readers.population import (
 )
 from organswap.ingest.statement import Statement, years_in
 from organswap.ingest.vocabulary import ADULT_AGE
-from organswap.pool.files import Table
 
 _TOTALS = ("total", "total population", "both sexes", "all ages")
 _NOT_COUNTS = re.compile(r"percent|margin of error|annotation|%")

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from organswap.files import Table
 from organswap.ingest.bands import Band, age_band
 from organswap.ingest.distribution import Distribution, Group
 from organswap.ingest.findings import Closeness, Finding, Reading, Standing, file_source
@@ -31,7 +32,6 @@ from organswap.ingest.vocabulary import (
     Key,
 )
 from organswap.pool import InputError
-from organswap.pool.files import Table
 
 _AMOUNTS = ("probability", "percent", "count")
 # Printed shares may miss one by their rounding, but never by more than this.

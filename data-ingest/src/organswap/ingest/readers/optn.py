@@ -8,6 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from organswap.files import Table
 from organswap.ingest.bands import EVERY_AGE, Band, age_band, uncovered
 from organswap.ingest.distribution import Distribution, Group
 from organswap.ingest.findings import (
@@ -41,7 +42,6 @@ from organswap.ingest.statement import (
 from organswap.ingest.validation import check_groups
 from organswap.ingest.vocabulary import ANY, ATTRIBUTES, ORGAN_MIX, ORGANS, SEXES, Key
 from organswap.pool import InputError
-from organswap.pool.files import Table
 
 _NAMES = {WAITLIST: "waiting list", LIVING_DONORS: "living donors", RECIPIENTS: "recipients"}
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from organswap.files import Table
 from organswap.ingest.readers.cells import body_rows, count_at, decimal_at, filled_rows, plain
 from organswap.ingest.readers.optn_labels import Axis, is_total, is_value, read_axis
 from organswap.pool import InputError
-from organswap.pool.files import Table
 
 Labels = tuple[str, ...]
 

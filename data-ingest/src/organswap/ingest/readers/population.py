@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from organswap.files import Table
 from organswap.ingest.bands import EVERY_AGE, Band, uncovered
 from organswap.ingest.distribution import Distribution, Group
 from organswap.ingest.findings import (
@@ -19,7 +20,6 @@ from organswap.ingest.findings import (
 from organswap.ingest.given import Given
 from organswap.ingest.statement import Statement, last_year
 from organswap.ingest.vocabulary import ADULT_AGE, ANY, OLDEST_AGE, POPULATION_AGE, SEXES, Key
-from organswap.pool.files import Table
 
 BOTH = "both sexes"
 # Of several figures for one year, the census count is preferred, then the July estimate.

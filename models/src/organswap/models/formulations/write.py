@@ -10,8 +10,8 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.opt import ProblemFormat
 
+from organswap.files import new_file
 from organswap.pool import InputError
-from organswap.pool.files import new_file
 
 _FORMATS = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}
 _NAME_LENGTH = 200

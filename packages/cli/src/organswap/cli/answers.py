@@ -30,7 +30,7 @@ def print_as_table(columns: Sequence[str], rows: Rows) -> None:
 
 def print_as_csv(columns: Sequence[str], rows: Rows) -> None:
     """Print all rows as CSV in which no text is a formula."""
-    from organswap.pool.files.safe_csv import csv_line
+    from organswap.files.safe_csv import csv_line
 
     lines = map(csv_line, chain([columns], rows))
     sys.stdout.writelines(map(inert, lines) if sys.stdout.isatty() else lines)

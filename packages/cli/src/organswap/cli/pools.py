@@ -54,8 +54,8 @@ def read_file(path: str | Path, reading: dict[str, Any]) -> Pool:
 
 def open_pool(source: str, db: Path | None, reading: dict[str, Any] | None = None) -> OpenedPool:
     """The pool file of that name if there is one, else the stored pool."""
+    from organswap.files.errors import warn
     from organswap.pool import InputError
-    from organswap.pool.errors import warn
     from organswap.pool.formats.read import is_pool_file
     from organswap.pool.rules import notices
 

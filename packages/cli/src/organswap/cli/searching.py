@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 def search(pool: Pool, priorities: str | None = None, **settings: Any) -> Clearing:
     """Clear a pool. Of objective, method and seeding, pass only those that the user gave."""
     from organswap import models
+    from organswap.files.errors import warn
     from organswap.pool import InputError
-    from organswap.pool.errors import warn
 
     if priorities is None:
         is_expected = settings.get("objective", "").startswith("expected")

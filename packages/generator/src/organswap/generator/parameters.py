@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 from numbers import Integral, Real
 
+from organswap.files.errors import quoted
 from organswap.pool import InputError
-from organswap.pool.errors import quoted
 
 MOST_DONORS = 5
 

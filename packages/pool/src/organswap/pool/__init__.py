@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from organswap.files.errors import InputError, OrganswapError, OrganswapWarning
 from organswap.pool.arcs import Arcs
 from organswap.pool.clearing import Clearing, Duals, Settings
-from organswap.pool.errors import InputError, OrganswapError, OrganswapWarning
 from organswap.pool.explanation import Explanation, Forcing
 from organswap.pool.formats.read import read_pool
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching

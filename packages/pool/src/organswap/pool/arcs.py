@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from organswap.pool.errors import InputError
+from organswap.files.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, repr=False)

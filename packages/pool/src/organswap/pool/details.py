@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from organswap.pool.errors import InputError
+from organswap.files.errors import InputError
 
 # A shape is a type, or its parts: [each item], (first, second) or {required key: value}.
 OF_POOLS: dict[str, Any] = {

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from organswap.files.errors import OrganswapError
 from organswap.pool.display import matching_html
-from organswap.pool.errors import OrganswapError
 from organswap.pool.pool import ALTRUIST, Pool
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from organswap.pool.errors import InputError
+from organswap.files.errors import InputError
 
 BLOOD_TYPES = ("O", "A", "B", "AB")
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from organswap.files.errors import InputError
 from organswap.pool.arcs import Arcs
 from organswap.pool.details import OF_POOLS, check_details
 from organswap.pool.display import pool_html
-from organswap.pool.errors import InputError
 from organswap.pool.people import People
 
 if TYPE_CHECKING:

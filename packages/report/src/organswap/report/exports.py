@@ -8,8 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from organswap.files import csv_text, write_bytes, write_text
 from organswap.pool import Clearing, InputError, Pool
-from organswap.pool.files import csv_text, write_bytes, write_text
 from organswap.pool.rules import notices
 from organswap.report import facts
 from organswap.report.transplants import ALWAYS, transplant_rows

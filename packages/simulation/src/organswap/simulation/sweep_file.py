@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from organswap.files import decode, read_bytes
 from organswap.pool import InputError
-from organswap.pool.files import decode, read_bytes
 from organswap.simulation.scenario import OPTIONAL, Scenario
 from organswap.simulation.sweep import Sweep
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from organswap.files import new_file
 from organswap.pool import InputError, OrganswapError
-from organswap.pool.files import new_file
 from organswap.store import schema
 from organswap.store.faults import is_lock, plain_errors
 

@@ -8,8 +8,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from organswap.files import check_writable
 from organswap.pool import Clearing, InputError, OrganswapError, Pool
-from organswap.pool.files import check_writable
 from organswap.store import clearings, pools, profiles
 from organswap.store.connections import connected
 from organswap.store.faults import intact

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
 
+from organswap.files.errors import quoted
 from organswap.pool import InputError
-from organswap.pool.errors import quoted
 
 LONGEST = 200
 SUGGESTIONS = 5

@@ -29,8 +29,8 @@ def export(
     reading: dict[str, Any],
 ) -> None:
     """Write a pool to a file, in the format that its suffix names."""
+    from organswap.files import check_writable
     from organswap.pool import write_pool
-    from organswap.pool.files import check_writable
 
     check_writable(file, replace)
     pool = open_pool(source, db, reading).pool

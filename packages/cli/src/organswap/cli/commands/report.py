@@ -49,8 +49,8 @@ def report(
 
 def check_output(path: Path, replace: bool) -> None:
     """Refuse now a file that ``write_output`` would refuse."""
+    from organswap.files import check_writable
     from organswap.pool import InputError
-    from organswap.pool.files import check_writable
     from organswap.report.exports import SUFFIXES
 
     if path.suffix.lower() not in (*PAGES, *SUFFIXES):

@@ -37,7 +37,7 @@ def sql(
     The main views are pools, candidates, donors, arcs, clearings, transplants, distributions and
     sources. `organswap sql "SHOW TABLES"` lists them all.
     """
-    from organswap.pool.files import decode
+    from organswap.files import decode
     from organswap.store.statements import answering
 
     text = decode(sys.stdin.buffer.read(), "standard input") if query == "-" else query

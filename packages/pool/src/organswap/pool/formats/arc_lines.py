@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.pool import limits
+from organswap.files import limits
+from organswap.files.errors import quoted
+from organswap.files.lines import Lines
 from organswap.pool.arcs import first_repeat
-from organswap.pool.errors import quoted
-from organswap.pool.files.lines import Lines
 
 _ROW = np.dtype([("tail", np.int32), ("head", np.int32), ("weight", np.float64)])
 _MANY = 1 << 20

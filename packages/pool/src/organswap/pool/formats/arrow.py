@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from organswap.pool.errors import InputError
+from organswap.files.errors import InputError
 from organswap.pool.formats.builder import PoolBuilder
 from organswap.pool.formats.records import VALUES
 from organswap.pool.formats.roster import Roster

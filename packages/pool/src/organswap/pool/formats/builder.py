@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from organswap.pool import limits
+from organswap.files import limits
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, located, quoted
 from organswap.pool.arcs import Arcs, first_repeat
-from organswap.pool.errors import InputError, located, quoted
-from organswap.pool.files.content import StrPath
 from organswap.pool.formats.description import Description
 from organswap.pool.formats.roster import Roster
 from organswap.pool.formats.values import as_id

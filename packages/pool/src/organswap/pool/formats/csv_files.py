@@ -8,13 +8,13 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, located, quoted
-from organswap.pool.files.content import StrPath, read_start
-from organswap.pool.files.delimited import find_separator, split_rows, without_padding
-from organswap.pool.files.json_stream import parse_json
-from organswap.pool.files.lines import Lines
-from organswap.pool.files.safe_csv import csv_cell, csv_line, unguard
+from organswap.files import limits
+from organswap.files.content import StrPath, read_start
+from organswap.files.delimited import find_separator, split_rows, without_padding
+from organswap.files.errors import InputError, located, quoted
+from organswap.files.json_stream import parse_json
+from organswap.files.lines import Lines
+from organswap.files.safe_csv import csv_cell, csv_line, unguard
 from organswap.pool.formats import records
 from organswap.pool.formats.arc_text import arc_texts
 from organswap.pool.formats.builder import PoolBuilder

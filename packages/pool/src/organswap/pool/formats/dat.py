@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.pool.errors import InputError, quoted, warn
-from organswap.pool.files.content import file_beside
-from organswap.pool.files.tables import Table, read_tables
+from organswap.files.content import file_beside
+from organswap.files.errors import InputError, quoted, warn
+from organswap.files.tables import Table, read_tables
 from organswap.pool.formats.arc_lines import ArcLines
 from organswap.pool.formats.values import as_blood_type, as_flag, as_number, with_decimal_point
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError
-from organswap.pool.files.json_stream import JsonStream
+from organswap.files import limits
+from organswap.files.errors import InputError
+from organswap.files.json_stream import JsonStream
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from organswap.files.errors import InputError
 from organswap.pool.clearing import Settings
-from organswap.pool.errors import InputError
 from organswap.pool.matching import Exchange, InvalidMatchingError
 from organswap.pool.pool import Pool
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from organswap.pool.errors import InputError, located
+from organswap.files.errors import InputError, located
 from organswap.pool.formats import arrow
 from organswap.pool.formats.builder import PoolBuilder
 from organswap.pool.formats.description import Description, cells, kinds

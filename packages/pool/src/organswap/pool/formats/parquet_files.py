@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, located, quoted
-from organswap.pool.files.content import StrPath, unreadable
-from organswap.pool.files.json_stream import parse_json
+from organswap.files import limits
+from organswap.files.content import StrPath, unreadable
+from organswap.files.errors import InputError, located, quoted
+from organswap.files.json_stream import parse_json
 from organswap.pool.formats import arrow, description, records
 from organswap.pool.formats.builder import PoolBuilder
 from organswap.pool.formats.parquet_pages import row_group_sizes

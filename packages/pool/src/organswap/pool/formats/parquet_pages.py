@@ -11,7 +11,7 @@ import mmap
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from organswap.pool import limits
+from organswap.files import limits
 
 _ROW_GROUPS, _COLUMNS, _METADATA = 4, 1, 3
 _CHUNK_SIZE, _FIRST_DATA_PAGE, _DICTIONARY_PAGE = 7, 9, 11

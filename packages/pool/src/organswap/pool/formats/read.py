@@ -8,8 +8,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from organswap.pool.errors import InputError, located
-from organswap.pool.files.content import StrPath, plain_name, read_start
+from organswap.files.content import StrPath, plain_name, read_start
+from organswap.files.errors import InputError, located
 from organswap.pool.pool import Pool
 
 # Each reader is imported only for a file that needs it.

@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, quoted
+from organswap.files import limits
+from organswap.files.errors import InputError, quoted
 from organswap.pool.formats.builder import PoolBuilder
 from organswap.pool.formats.description import cells
 from organswap.pool.formats.values import as_id

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any, get_args
 
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, located, quoted
+from organswap.files.json_stream import parse_json
+from organswap.files.text import read_text
 from organswap.pool.clearing import Clearing, Duals, Settings, Status
-from organswap.pool.errors import InputError, located, quoted
-from organswap.pool.files.content import StrPath
-from organswap.pool.files.json_stream import parse_json
-from organswap.pool.files.text import read_text
 from organswap.pool.formats.donor_choice import chain_of, cycle_of
 from organswap.pool.formats.values import as_id, as_number
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, quoted
+from organswap.files import limits
+from organswap.files.errors import InputError, quoted
 from organswap.pool.formats.values import Untyped, as_blood_type, as_number, as_text, as_truth
 from organswap.pool.people import People
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from organswap.pool import limits
+from organswap.files import limits
+from organswap.files.errors import InputError
 from organswap.pool.arcs import Arcs
-from organswap.pool.errors import InputError
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
 

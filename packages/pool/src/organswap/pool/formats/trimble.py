@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from organswap.pool import limits
+from organswap.files import limits
+from organswap.files.content import StrPath, file_beside
+from organswap.files.errors import InputError, quoted
+from organswap.files.lines import Lines
 from organswap.pool.arcs import Arcs
-from organswap.pool.errors import InputError, quoted
-from organswap.pool.files.content import StrPath, file_beside
-from organswap.pool.files.lines import Lines
 from organswap.pool.formats.arc_lines import ArcLines, read_arc_lines, stated_count
 from organswap.pool.people import People
 from organswap.pool.pool import ALTRUIST, Pool

@@ -6,8 +6,8 @@ import math
 import re
 from decimal import Decimal
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, quoted
+from organswap.files import limits
+from organswap.files.errors import InputError, quoted
 from organswap.pool.people import BLOOD_TYPES
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.pool import limits
+from organswap.files import limits
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, quoted
+from organswap.files.json_stream import parse_json
+from organswap.files.lines import Lines
 from organswap.pool.arcs import Arcs
-from organswap.pool.errors import InputError, quoted
-from organswap.pool.files.content import StrPath
-from organswap.pool.files.json_stream import parse_json
-from organswap.pool.files.lines import Lines
 from organswap.pool.formats.arc_lines import ArcLines, read_arc_lines, stated_count
 from organswap.pool.formats.dat import read_dat
 from organswap.pool.formats.values import as_id

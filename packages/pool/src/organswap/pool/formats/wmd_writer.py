@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from organswap.pool.errors import InputError, quoted
+from organswap.files.errors import InputError, quoted
 from organswap.pool.formats.arc_text import arc_texts
 from organswap.pool.pool import ALTRUIST, Pool
 

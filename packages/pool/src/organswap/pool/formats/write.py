@@ -9,10 +9,10 @@ from contextlib import AbstractContextManager, nullcontext
 from io import BufferedIOBase, BufferedWriter
 from pathlib import Path
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, located, warn
-from organswap.pool.files.content import StrPath, file_beside, plain_name
-from organswap.pool.files.output import new_file
+from organswap.files import limits
+from organswap.files.content import StrPath, file_beside, plain_name
+from organswap.files.errors import InputError, located, warn
+from organswap.files.output import new_file
 from organswap.pool.formats import description
 from organswap.pool.formats.csv_files import csv_text
 from organswap.pool.formats.kep.json_files import json_text

@@ -13,7 +13,7 @@ from hashlib import blake2b
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.pool.errors import InputError
+from organswap.files.errors import InputError
 from organswap.pool.people import People
 from organswap.pool.rules.rule import Rows, Rule, Test, numbers, texts
 

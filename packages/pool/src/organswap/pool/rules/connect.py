@@ -7,9 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from organswap.pool import limits
+from organswap.files import limits
+from organswap.files.errors import InputError
 from organswap.pool.arcs import Arcs
-from organswap.pool.errors import InputError
 from organswap.pool.people import People
 from organswap.pool.rules.rule import Rule, Test, joint_test
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.pool.errors import InputError, quoted
+from organswap.files.errors import InputError, quoted
 from organswap.pool.people import People
 from organswap.pool.rules.rule import Rows, Rule, Test, numbers, texts
 from organswap.pool.rules.volumes import FORMULAS, donor_volumes, standard_volume

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from organswap.pool.errors import InputError, quoted
+from organswap.files.errors import InputError, quoted
 
 # The WHO's broad antigens with their splits and associated antigens (IPD-IMGT/HLA 3.38.0).
 _NARROWER = {

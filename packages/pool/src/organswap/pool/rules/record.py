@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from organswap.pool.errors import InputError, quoted
+from organswap.files.errors import InputError, quoted
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
 from organswap.pool.rules.basic import BloodType, DonorWeight, Willingness

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.files.errors import quoted
 from organswap.pool.arcs import Arcs
-from organswap.pool.errors import quoted
 from organswap.pool.pool import Pool
 from organswap.pool.sheets import words
 from organswap.pool.sheets.entries import Entries

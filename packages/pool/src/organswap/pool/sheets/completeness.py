@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from organswap.pool import limits
+from organswap.files import limits
 from organswap.pool.sheets.entries import DonorEntry, Entries, Entry
 from organswap.pool.sheets.grid import Grid
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from organswap.pool.errors import quoted
+from organswap.files.errors import quoted
 from organswap.pool.sheets import words
 from organswap.pool.sheets.grid import Grid
 from organswap.pool.sheets.headings import LISTS, MEASURES

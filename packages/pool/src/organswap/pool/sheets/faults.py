@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from organswap.pool.errors import InputError
-from organswap.pool.files import Table
+from organswap.files import Table
+from organswap.files.errors import InputError
 
 _MOST_SHOWN = 1_000
 

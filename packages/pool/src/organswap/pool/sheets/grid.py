@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
-from organswap.pool.errors import InputError, quoted
-from organswap.pool.files import Table
-from organswap.pool.files.tables import column_letters
+from organswap.files import Table
+from organswap.files.errors import InputError, quoted
+from organswap.files.tables import column_letters
 from organswap.pool.sheets import quantities, words
 from organswap.pool.sheets.faults import Faults
 from organswap.pool.sheets.headings import CONSENTS, LISTS, MEASURES, Recogniser

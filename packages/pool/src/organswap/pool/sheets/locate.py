@@ -8,9 +8,9 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from organswap.pool.errors import InputError, quoted
-from organswap.pool.files import Table, read_tables
-from organswap.pool.files.content import StrPath
+from organswap.files import Table, read_tables
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, quoted
 from organswap.pool.sheets.faults import Faults
 from organswap.pool.sheets.grid import Grid
 from organswap.pool.sheets.headings import Recogniser, arc_heading, pair_heading

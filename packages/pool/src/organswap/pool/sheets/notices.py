@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from organswap.pool.errors import quoted
+from organswap.files.errors import quoted
 from organswap.pool.pool import Pool
 from organswap.pool.rules import GraftSize, Rule, why_not
 from organswap.pool.rules.crossmatch import antigens

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from organswap.pool.errors import InputError, quoted
+from organswap.files.errors import InputError, quoted
 from organswap.pool.sheets.words import plain
 
 _AMOUNT = re.compile(r"([+-]?[0-9.,][0-9.,' \u2019]*?(?:e[+-]?[0-9]+)?) ?([a-z%][a-z3 ]*)?\.?")

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from organswap.pool import limits, rules
-from organswap.pool.errors import InputError, quoted, warn
-from organswap.pool.files.content import StrPath
+from organswap.files import limits
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, quoted, warn
+from organswap.pool import rules
 from organswap.pool.people import People
 from organswap.pool.pool import ALTRUIST, Pool
 from organswap.pool.rules.listed import ForbiddenArcs, ListedCrossmatch

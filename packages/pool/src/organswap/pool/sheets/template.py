@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from organswap.pool.errors import InputError, quoted
-from organswap.pool.files import csv_text, write_bytes, write_text
-from organswap.pool.files.content import StrPath
+from organswap.files import csv_text, write_bytes, write_text
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, quoted
 from organswap.pool.sheets.example import GUIDE, example
 from organswap.pool.sheets.locate import GUIDE_SHEET
 

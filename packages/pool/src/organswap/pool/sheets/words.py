@@ -7,9 +7,8 @@ import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, quoted
-from organswap.pool.files import unguard
+from organswap.files import limits, unguard
+from organswap.files.errors import InputError, quoted
 from organswap.pool.rules.graft import GRAFTS
 from organswap.pool.rules.hla import parse_antigens
 

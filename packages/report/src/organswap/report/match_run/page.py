@@ -8,9 +8,9 @@ from itertools import groupby
 from os import PathLike
 from typing import Any, get_args
 
+from organswap.files import write_text
 from organswap.pool import Clearing, Pool
 from organswap.pool.explanation import Explanation, Reason
-from organswap.pool.files import write_text
 from organswap.pool.people import BLOOD_TYPES
 from organswap.pool.rules import notices
 from organswap.report import facts

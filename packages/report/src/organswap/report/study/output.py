@@ -11,7 +11,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from organswap.pool.files import csv_text, write_bytes, write_text
+from organswap.files import csv_text, write_bytes, write_text
 from organswap.report.pages import render
 from organswap.report.study import dynamic_figures, findings, static_figures
 from organswap.report.study.claims import claims

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import polars as pl
 
+from organswap.files import read_text, write_text
 from organswap.pool import InputError
-from organswap.pool.files import read_text, write_text
 from organswap.simulation.study import dynamic_tables, static, static_tables
 from organswap.simulation.study.design import Design
 from organswap.simulation.sweeper import complete

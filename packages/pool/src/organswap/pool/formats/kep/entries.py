@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, located, quoted, warn
-from organswap.pool.files.content import StrPath
-from organswap.pool.files.text import stream_text
+from organswap.files import limits
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, located, quoted, warn
+from organswap.files.text import stream_text
 from organswap.pool.formats import description
 from organswap.pool.formats.builder import PoolBuilder
 from organswap.pool.formats.values import as_flag, as_id, as_number

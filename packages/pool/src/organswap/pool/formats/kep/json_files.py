@@ -6,10 +6,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, quoted
-from organswap.pool.files.content import StrPath
-from organswap.pool.files.json_stream import JsonStream
+from organswap.files import limits
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, quoted
+from organswap.files.json_stream import JsonStream
 from organswap.pool.formats import description
 from organswap.pool.formats.arc_text import arc_texts
 from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, read_document

@@ -12,9 +12,9 @@ from xml.sax.xmlreader import AttributesImpl
 from defusedxml.common import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, quoted
-from organswap.pool.files.content import StrPath, read_start
+from organswap.files import limits
+from organswap.files.content import StrPath, read_start
+from organswap.files.errors import InputError, quoted
 from organswap.pool.formats.kep.entries import Entry, Section, read_document
 from organswap.pool.formats.values import Untyped
 from organswap.pool.pool import Pool

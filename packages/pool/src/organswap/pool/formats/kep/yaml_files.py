@@ -7,9 +7,9 @@ from typing import Any
 
 import yaml
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, quoted
-from organswap.pool.files.content import StrPath
+from organswap.files import limits
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, quoted
 from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, read_document
 from organswap.pool.formats.values import Untyped
 from organswap.pool.pool import Pool

@@ -12,8 +12,8 @@ from io import BufferedReader
 from os import PathLike
 from pathlib import Path
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError
+from organswap.files import limits
+from organswap.files.errors import InputError
 
 StrPath = str | PathLike[str]
 

@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, quoted
-from organswap.pool.files.content import StrPath
+from organswap.files import limits
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, quoted
 
 _SPACE = re.compile(r"[ \t\n]*")
 

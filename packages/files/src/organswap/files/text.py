@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, quoted, warn
-from organswap.pool.files.content import StrPath, read_blocks
+from organswap.files import limits
+from organswap.files.content import StrPath, read_blocks
+from organswap.files.errors import InputError, quoted, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

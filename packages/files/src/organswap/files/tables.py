@@ -6,11 +6,11 @@ import io
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError
-from organswap.pool.files.content import StrPath, read_bytes
-from organswap.pool.files.delimited import find_separator, split_rows, without_padding
-from organswap.pool.files.text import decode
+from organswap.files import limits
+from organswap.files.content import StrPath, read_bytes
+from organswap.files.delimited import find_separator, split_rows, without_padding
+from organswap.files.errors import InputError
+from organswap.files.text import decode
 
 WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _INVISIBLE = "\ufeff\u200b"
@@ -50,7 +50,7 @@ def read_tables(path: StrPath, encoding: str | None = None) -> list[Table]:
     """The one table of a text file, or each visible sheet of a workbook that has any cells."""
     data = read_bytes(path)
     if data.startswith(WORKBOOK_STARTS):
-        from organswap.pool.files.workbook import read_sheets
+        from organswap.files.workbook import read_sheets
 
         sheets = read_sheets(data, path)
         return [Table(path, name, *_squared(rows, path)) for name, rows in sheets.items()]

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from organswap.pool.errors import InputError
-from organswap.pool.files.content import StrPath
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError
 
 _SEPARATORS = "\t;,|"
 _SAMPLE = 1 << 16

@@ -15,9 +15,9 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError, quoted, warn
-from organswap.pool.files.content import StrPath
+from organswap.files import limits
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError, quoted, warn
 
 
 def read_sheets(data: bytes, file: StrPath) -> dict[str, list[list[str]]]:

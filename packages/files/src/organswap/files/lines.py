@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from organswap.pool import limits
-from organswap.pool.errors import InputError
-from organswap.pool.files.content import StrPath
-from organswap.pool.files.text import stream_text
+from organswap.files import limits
+from organswap.files.content import StrPath
+from organswap.files.errors import InputError
+from organswap.files.text import stream_text
 
 
 class Lines:

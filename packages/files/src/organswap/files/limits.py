@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from os import PathLike
 
-from organswap.pool.errors import InputError
+from organswap.files.errors import InputError
 
 CANDIDATES = 100_000
 DONORS = 200_000

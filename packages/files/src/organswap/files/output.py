@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from organswap.pool.errors import OrganswapError
-from organswap.pool.files.content import StrPath
+from organswap.files.content import StrPath
+from organswap.files.errors import OrganswapError
 
 
 def check_writable(path: StrPath, replace: bool = False) -> None:
