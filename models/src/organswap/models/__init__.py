@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from organswap.models.clearer import clear
 from organswap.models.control import Progress
+from organswap.models.measures import Constraint, InfeasibleError, Measure, Priority
 from organswap.models.result import Result
 
 if TYPE_CHECKING:
@@ -23,8 +24,12 @@ if TYPE_CHECKING:
 
 __all__ = [
     "PRIORITIES",
+    "Constraint",
+    "InfeasibleError",
+    "Measure",
     "ModelTooLargeError",
     "NoSolutionError",
+    "Priority",
     "Progress",
     "Result",
     "Solution",

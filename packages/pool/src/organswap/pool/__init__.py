@@ -11,6 +11,7 @@ from organswap.pool.formats.read import read_pool
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
+from organswap.pool.withdrawals import Withdrawals
 
 if TYPE_CHECKING:
     from organswap.pool.formats.result import read_clearing
@@ -40,6 +41,7 @@ __all__ = [
     "People",
     "Pool",
     "Settings",
+    "Withdrawals",
     "read_clearing",
     "read_pool",
     "write_pool",

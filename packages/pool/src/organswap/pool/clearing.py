@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from organswap.pool.display import clearing_html
 from organswap.pool.matching import Matching
+from organswap.pool.withdrawals import Withdrawals
 
 Status = Literal["optimal", "time_limit", "interrupted"]
 
@@ -52,6 +53,11 @@ class Clearing:
     def transplants(self) -> int:
         """How many candidates receive an organ."""
         return self.matching.transplants
+
+    @property
+    def without(self) -> Withdrawals:
+        """The people and arcs that this clearing did without."""
+        return Withdrawals.from_dict(self.details.get("without", {}))
 
     @property
     def cycles(self) -> list[list[str]]:
