@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from organswap.pool import InputError, limits
+from organswap.files import limits
+from organswap.pool import InputError
 from organswap.pool.rules import BloodType, DonorWeight, Willingness
 from tests.rules.people import allows, pool_of
 

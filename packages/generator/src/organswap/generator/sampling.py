@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from organswap.files import limits
 from organswap.generator import parameters
 from organswap.generator.attributes import Columns, Drawer, join
 from organswap.generator.pairs import incompatible_pairs, position_in_group
 from organswap.generator.population import Population
 from organswap.ingest import Profile, load_profile
 from organswap.ingest.vocabulary import ANY, ORGANS
-from organswap.pool import InputError, People, Pool, limits
+from organswap.pool import InputError, People, Pool
 from organswap.pool.pool import ALTRUIST
 from organswap.pool.rules import (
     BloodType,

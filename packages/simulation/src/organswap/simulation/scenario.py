@@ -9,9 +9,10 @@ from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
 
+from organswap.files import limits
 from organswap.generator import Profile
 from organswap.models.objectives import OBJECTIVES
-from organswap.pool import InputError, limits
+from organswap.pool import InputError
 from organswap.pool.rules import Rule
 from organswap.pool.rules.record import liver_rule_of
 
