@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import os
-import pickle
-import subprocess
-import sys
+from collections import Counter, deque
 from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
-from queue import SimpleQueue
-from typing import Any, TypeVar
+from numbers import Integral
+from typing import TypeVar
 
+from organswap.files.processes import ONE_THREAD, Worker, WorkerLostError, first_ready
 from organswap.pool import InputError, OrganswapError
 from organswap.simulation import cluster
 
@@ -31,8 +28,10 @@ class Workers:
     scheduler: str | None = None
 
     def __post_init__(self) -> None:
-        if self.count is not None and self.count < 1:
-            raise InputError(f"the number of workers must be 1 or more, not {self.count}")
+        if self.count is not None and not (isinstance(self.count, Integral) and self.count >= 1):
+            raise InputError(f"the number of workers must be 1 or more, not {self.count!r}")
+        if not isinstance(self.scheduler, str | None):
+            raise InputError(f"the scheduler must be an address, not {self.scheduler!r}")
         if self.count is not None and self.scheduler is not None:
             raise InputError("give a number of local workers or a scheduler, not both")
         if self.scheduler is not None and not self.scheduler.strip():
@@ -69,94 +68,36 @@ def _cores() -> int:
     return os.cpu_count() or 1
 
 
-class _WorkerLostError(Exception):
-    """A worker process ended without an answer."""
-
-
-class _LocalWorker:
-    """One process, replaced when it is lost.
-
-    The standard library's process pool fails every job when one worker dies, runs the user's
-    script again in each worker, and leaves its workers behind when the parent is killed.
-    """
-
-    def __init__(self) -> None:
-        self._closed = False
-        self._process = self._start()
-
-    @staticmethod
-    def _start() -> subprocess.Popen[bytes]:
-        one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-        return subprocess.Popen(
-            [sys.executable, "-P", Path(__file__).with_name("worker.py")],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, **one_thread, "PYTHONPATH": os.pathsep.join(sys.path)},
-            process_group=0,  # Ctrl-C is for the parent, which then ends its workers
-        )
-
-    def call(self, job: Callable[[], Any]) -> Any:
-        request = pickle.dumps(job)
-        for _ in range(ATTEMPTS):
-            calls, answers = self._process.stdin, self._process.stdout
-            assert calls is not None
-            assert answers is not None
-            try:
-                pickle.dump(request, calls)
-                calls.flush()
-                result, error = pickle.load(answers)
-            except (EOFError, OSError, pickle.UnpicklingError):
-                if self._closed:
-                    break
-                self.release()
-                self._process = self._start()
-                continue
-            if error is not None:
-                raise error
-            return result
-        raise _WorkerLostError
-
-    def stop(self) -> None:
-        """End the process, so that a call in another thread returns."""
-        self._closed = True
-        self._process.kill()
-
-    def release(self) -> None:
-        """End the process, wait for it and close its pipes."""
-        with suppress(OSError), self._process:
-            self._process.kill()
-
-
 def _run_locally(
     jobs: Mapping[str, Callable[[], Value]], count: int
 ) -> Generator[tuple[str, Value], None, list[str]]:
-    workers = [_LocalWorker() for _ in range(count)]
-    idle: SimpleQueue[_LocalWorker] = SimpleQueue()
-    for worker in workers:
-        idle.put(worker)
+    waiting, losses = deque(jobs), Counter[str]()
+    busy: dict[Worker, str] = {}
 
-    def call(job: Callable[[], Value]) -> Any:
-        worker = idle.get()
-        try:
-            return worker.call(job)
-        finally:
-            idle.put(worker)
+    def employ(worker: Worker) -> None:
+        busy[worker] = name = waiting.popleft()
+        worker.submit(jobs[name])
 
-    lost = []
-    threads = ThreadPoolExecutor(count)
-    try:
-        names = {threads.submit(call, job): name for name, job in jobs.items()}
-        for future in as_completed(names):
-            name = names.pop(future)
+    with ExitStack() as started:
+
+        def start() -> Worker:
+            return started.enter_context(Worker(environment=ONE_THREAD))
+
+        for worker in [start() for _ in range(count)]:
+            employ(worker)
+        while busy:
+            name = busy.pop(worker := first_ready(busy))
             try:
-                yield name, future.result()
-            except _WorkerLostError:
-                lost.append(name)
-    finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        for worker in workers:
-            worker.stop()
-        threads.shutdown()
-        for worker in workers:
-            worker.release()
-    return lost
+                result = worker.result()
+            except WorkerLostError:
+                worker.close()
+                losses[name] += 1
+                if losses[name] < ATTEMPTS:
+                    waiting.appendleft(name)
+                if waiting:
+                    employ(start())
+                continue
+            if waiting:
+                employ(worker)
+            yield name, result
+    return [name for name, lost in losses.items() if lost == ATTEMPTS]
