@@ -18,7 +18,8 @@ from organswap.cli.options import (
 )
 from organswap.cli.output import note
 from organswap.cli.searching import search
-from organswap.cli.withdrawals import Withdrawals, withdraws
+from organswap.cli.withdrawals import withdraws
+from organswap.pool import Withdrawals
 
 if TYPE_CHECKING:
     from organswap.cli.pools import OpenedPool
@@ -49,10 +50,10 @@ class MatchRun:
                 number = numbers[-1] if self.number is None else self.number
                 clearing = database.load_clearing(name, number)
                 note(f"Using clearing {number} of pool {name}.")
-                return Withdrawals.of(clearing).apply(opened.pool), clearing
+                return clearing.pool_left(opened.pool), clearing
             note(f"Clearing pool {name} for this answer only; `organswap clear` stores a clearing.")
-        pool = self.without.apply(opened.pool)
-        return pool, self.without.record(search(pool, time_limit=time_limit, **self.settings))
+        clearing = search(opened.pool, without=self.without, time_limit=time_limit, **self.settings)
+        return clearing.pool_left(opened.pool), clearing
 
 
 @withdraws

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from organswap.cli.progress import working
@@ -14,7 +15,7 @@ def search(pool: Pool, priorities: str | None = None, **settings: Any) -> Cleari
     """Clear a pool. Of objective, method and seeding, pass only those that the user gave."""
     from organswap import models
     from organswap.files.errors import warn
-    from organswap.pool import InputError
+    from organswap.pool import InputError, Withdrawals
 
     if priorities is None:
         is_expected = settings.get("objective", "").startswith("expected")
@@ -22,8 +23,14 @@ def search(pool: Pool, priorities: str | None = None, **settings: Any) -> Cleari
             warn("--success-probability has no effect unless --objective is an expected one")
     elif clashes := sorted(settings.keys() & {"objective", "method", "seeding"}):
         raise InputError(f"--priorities cannot be used together with --{clashes[0]}")
+    without = settings.pop("without", Withdrawals()).resolved(pool)
+    pool = without.apply(pool)
     with working("Clearing") as show:
         if priorities is None:
-            return models.clear(pool, progress=show.search, **settings)
-        order = [priority.strip() for priority in priorities.split(",")]
-        return models.clear_by_priorities(pool, order, progress=show.search, **settings)
+            found = models.clear(pool, progress=show.search, **settings)
+        else:
+            order = [priority.strip() for priority in priorities.split(",")]
+            found = models.clear_by_priorities(pool, order, progress=show.search, **settings)
+    if not without:
+        return found
+    return replace(found, details={**found.details, "without": without.to_dict()})

@@ -6,7 +6,6 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from organswap.cli.output import Figure, print_table, say
-from organswap.cli.withdrawals import Withdrawals
 from organswap.pool.people import BLOOD_TYPES
 from organswap.pool.wording import MEASURES, counted
 
@@ -31,8 +30,9 @@ def describe_pool(pool: Pool) -> str:
 
 def print_summary(pool: Pool, clearing: Clearing) -> None:
     """Print who is matched, in which exchanges, and how far that is proven the best."""
+    pool = clearing.pool_left(pool)
     say(f"Pool     {pool.name}: {describe_pool(pool)}")
-    if without := Withdrawals.of(clearing):
+    if without := clearing.without:
         say(f"Without  {without}")
     say(f"Caps     {_caps(pool, clearing)}")
     everyone = len(pool.candidates)

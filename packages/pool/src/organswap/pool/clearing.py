@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from organswap.files.errors import InputError
 from organswap.pool.display import clearing_html
-from organswap.pool.matching import Matching
+from organswap.pool.matching import Exchange, Matching
+from organswap.pool.pool import Pool
 from organswap.pool.withdrawals import Withdrawals
 
 Status = Literal["optimal", "time_limit", "interrupted"]
@@ -15,19 +17,31 @@ Status = Literal["optimal", "time_limit", "interrupted"]
 
 @dataclass(frozen=True)
 class Settings:
-    """The question that a clearing answers. A cap of ``None`` is no cap."""
+    """The question that a clearing answers.
+
+    Attributes:
+        max_cycle: Most pairs in a cycle; ``None`` for no cap.
+        max_chain: Most candidates transplanted in a chain; 0 forbids chains; ``None`` for no cap.
+        objective: ``transplants``, ``weight``, ``expected`` or ``expected-transplants``.
+        method: How it was solved; ``priorities`` for a clearing by priorities.
+        success_probability: One probability for all arcs, in place of the pool's own.
+    """
 
     max_cycle: int | None = 3
     max_chain: int | None = 3
     objective: str = "transplants"
     method: str = "branch-and-price"
     success_probability: float | None = None
-    """One probability for all arcs, in place of the pool's own."""
 
 
 @dataclass(frozen=True)
 class Duals:
-    """A price for each candidate and each altruist, by id, from which a bound follows."""
+    """The prices from which a bound follows.
+
+    Attributes:
+        candidates: The dual of each candidate, by id.
+        altruists: The dual of each altruist, by id.
+    """
 
     candidates: Mapping[str, float]
     altruists: Mapping[str, float]
@@ -35,9 +49,17 @@ class Duals:
 
 @dataclass(frozen=True, repr=False)
 class Clearing:
-    """A matching worth ``objective``, and a ``bound`` that no matching of the pool exceeds.
+    """A matching, what it is worth, and how far it is proven the best.
 
-    ``details`` holds whatever else the method reports, and only what JSON can.
+    Attributes:
+        matching: The cycles and chains.
+        status: ``optimal`` (proven), ``time_limit`` or ``interrupted``.
+        objective: What the matching is worth.
+        bound: A value that no matching of the pool exceeds, within the caps and constraints.
+        seconds: The time that the search took.
+        settings: The caps, objective and method.
+        duals: Prices from which a bound follows, where the method gives them.
+        details: Whatever else was asked and found, and only what JSON can hold.
     """
 
     matching: Matching
@@ -69,8 +91,27 @@ class Clearing:
         """Each chain as the altruist's id, then its candidates' ids."""
         return self.matching.chains
 
+    def pool_left(self, pool: Pool) -> Pool:
+        """The pool as this clearing saw it.
+
+        Args:
+            pool: The pool that was cleared, before its withdrawals or after them.
+
+        Returns:
+            The pool without the withdrawn people and the failed arcs.
+
+        Raises:
+            InputError: If ``pool`` is not a ``Pool``.
+        """
+        require(pool, Pool)
+        return self.without.within(pool).apply(pool)
+
     def to_dict(self) -> dict[str, Any]:
-        """The object that ``organswap clear --json`` prints."""
+        """The clearing as plain values.
+
+        Returns:
+            What ``organswap clear --json`` prints, apart from the keys that speak of the pool.
+        """
         return {
             "status": self.status,
             "transplants": self.transplants,
@@ -79,10 +120,7 @@ class Clearing:
             "seconds": self.seconds,
             "cycles": self.cycles,
             "chains": self.chains,
-            "exchanges": [
-                {"kind": e.kind, "donors": list(e.donors), "candidates": list(e.candidates)}
-                for e in self.matching.exchanges
-            ],
+            "exchanges": exchange_records(self.matching.exchanges),
             "settings": asdict(self.settings),
             "duals": None if self.duals is None else asdict(self.duals),
             "details": dict(self.details),
@@ -96,3 +134,24 @@ class Clearing:
             f"{type(self).__name__}({self.status}: {self.transplants:,} transplants, "
             f"objective {self.objective:,.10g}, bound {self.bound:,.10g}, {self.seconds:.2f} s)"
         )
+
+
+def exchange_records(exchanges: Iterable[Exchange]) -> list[dict[str, Any]]:
+    """Exchanges as a result and its details hold them."""
+    return [
+        {"kind": each.kind, "donors": list(each.donors), "candidates": list(each.candidates)}
+        for each in exchanges
+    ]
+
+
+def recorded_exchanges(records: Iterable[Mapping[str, Any]]) -> tuple[Exchange, ...]:
+    """The exchanges that ``exchange_records`` wrote."""
+    return tuple(
+        Exchange(each["kind"], tuple(each["donors"]), tuple(each["candidates"])) for each in records
+    )
+
+
+def require(value: object, kind: type) -> None:
+    """Refuse an argument of the wrong type."""
+    if not isinstance(value, kind):
+        raise InputError(f"expected a {kind.__name__}, not a {type(value).__name__}")

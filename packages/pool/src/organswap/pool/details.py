@@ -7,13 +7,22 @@ from typing import Any
 
 from organswap.files.errors import InputError
 
-# A shape is a type, or its parts: [each item], (first, second) or {required key: value}.
+# A shape is a type, or its parts: [each item], (first, second) or {key: value}.
+# A key that ends in a question mark may be absent.
+_NUMBER = int | float
+_WITHDRAWALS = {"candidates?": [str], "donors?": [str], "arcs?": [(str, str)]}
+_RANGE = {"value": _NUMBER, "at_least": _NUMBER | None, "at_most": _NUMBER | None, "binding": bool}
+
 OF_POOLS: dict[str, Any] = {
     "file": {"name": str},
     "generator": Mapping,
     "profile": {"name": str, "fingerprint": str, "sources": [{"source": str, "vintage": object}]},
     "rules": [{"rule": str, "description": str}],
-    "sheet": {"notices": [str]},
+    "sheet": {
+        "notices": [str],
+        "left_out?": [{"id": str, "role": str, "reason": str, "detail": str}],
+        "as_of?": str,
+    },
 }
 OF_CLEARINGS: dict[str, Any] = {
     "priorities": [
@@ -26,7 +35,24 @@ OF_CLEARINGS: dict[str, Any] = {
             "loss_proven": bool,
         }
     ],
-    "without": {"candidates": [str], "donors": [str], "arcs": [(str, str)]},
+    "without": _WITHDRAWALS,
+    "constraints": [{"name": str, **_RANGE}],
+    "policy": {
+        "name": str,
+        "text": str,
+        "attributes": [str],
+        "notices": [str],
+        "forbidden": [{"rule": str, "expression": str, "count": int, "arcs": [(str, str)]}],
+        "limits": [
+            {
+                "name": str,
+                "binding": bool,
+                "transplants_lost": int | None,
+                "loss_proven": bool,
+                "groups": [{"group": str | None, **_RANGE}],
+            }
+        ],
+    },
 }
 
 
@@ -42,7 +68,8 @@ def check_details(details: object, shapes: Mapping[str, Any]) -> None:
 def _fits(value: Any, shape: Any) -> bool:
     if isinstance(shape, dict):
         return isinstance(value, Mapping) and all(
-            key in value and _fits(value[key], part) for key, part in shape.items()
+            _fits(value[name], part) if (name := key.removesuffix("?")) in value else name != key
+            for key, part in shape.items()
         )
     if isinstance(shape, list | tuple):
         if not isinstance(value, list | tuple):

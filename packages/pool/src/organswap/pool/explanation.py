@@ -15,6 +15,9 @@ Reason = Literal[
     "nobody for their donor",
     "no exchange within the caps",
     "left out",
+    "barred by the constraints",
+    "withdrawn",
+    "not in the pool",
 ]
 
 
@@ -22,9 +25,15 @@ Reason = Literal[
 class Forcing:
     """The best matching that includes a candidate, set against the clearing that left them out.
 
-    ``exchange`` is the candidate's own. ``changes`` has the rise or fall of each measure that
-    differs, in order of priority. ``proven`` says that no matching with the candidate is better.
-    Unless ``complete``, time allowed only the priorities down to ``transplants`` to be weighed.
+    Attributes:
+        exchange: The candidate's own exchange.
+        matching: The whole matching.
+        transplants_lost: How many fewer transplants it has than the clearing.
+        changes: The rise or fall of each measure that differs, in order of priority.
+        displaced: The candidates who would lose their match.
+        also_matched: The other candidates who would gain one.
+        proven: Whether it is proven that no matching with the candidate is better.
+        complete: False if time allowed only the priorities down to ``transplants`` to be weighed.
     """
 
     exchange: Exchange
@@ -56,11 +65,18 @@ class Forcing:
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """A candidate's ``reason``, with ``detail`` in sentences.
+    """Why a clearing did or did not match one candidate.
 
-    ``refusals`` counts, for each rule, the donors that it keeps from the candidate, or the
-    candidates that it keeps from their donors. ``exchange`` is that of a matched candidate.
-    ``forcing`` is given for one who was left out, if there was time to work it out.
+    Attributes:
+        candidate: The candidate's id.
+        reason: ``matched``, ``not in the pool``, ``withdrawn``, ``no compatible donor``,
+            ``nobody for their donor``, ``no exchange within the caps``,
+            ``barred by the constraints`` or ``left out`` (in competition).
+        detail: The reason in sentences.
+        refusals: For each rule, how many donors it keeps from the candidate, or how many
+            candidates it keeps from their donors.
+        exchange: The exchange of a matched candidate.
+        forcing: For one who was left out, the cost of matching them, if there was time to find it.
     """
 
     candidate: str
@@ -71,7 +87,11 @@ class Explanation:
     forcing: Forcing | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that ``organswap explain --json`` prints."""
+        """The explanation as plain values.
+
+        Returns:
+            What ``organswap explain --json`` prints, apart from its notices and status.
+        """
         return asdict(self)
 
     def __repr__(self) -> str:

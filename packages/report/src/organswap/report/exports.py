@@ -27,6 +27,7 @@ def write_matching(
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
         raise InputError(f"a matching is written as {' or '.join(SUFFIXES)}", path)
+    pool = clearing.pool_left(pool)
     rows = transplant_rows(pool, clearing.matching)
     header, body = list(rows[0] if rows else ALWAYS), [list(row.values()) for row in rows]
     if suffix == ".csv":

@@ -25,7 +25,8 @@ from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.results import result_object
 from organswap.cli.searching import search
 from organswap.cli.summary import LISTED_TRANSPLANTS, print_summary
-from organswap.cli.withdrawals import Withdrawals, withdraws
+from organswap.cli.withdrawals import withdraws
+from organswap.pool import Withdrawals
 
 
 @reads_files
@@ -77,8 +78,8 @@ def clear(
 
         check_output(output, replace)
     opened = open_pool(source, db, reading)
-    pool = without.apply(opened.pool)
-    found = search(
+    pool, number = opened.pool, None
+    clearing = search(
         pool,
         priorities,
         max_cycle=max_cycle,
@@ -86,9 +87,9 @@ def clear(
         success_probability=success_probability,
         time_limit=time_limit,
         seed=seed,
+        without=without,
         **given(context, "objective", "method", "seeding"),
     )
-    clearing, number = without.record(found), None
     try:
         if opened.database is not None and not no_store:
             number = opened.database.save_clearing(source, clearing)

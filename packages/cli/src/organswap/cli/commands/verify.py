@@ -19,10 +19,9 @@ from organswap.cli.options import (
 from organswap.cli.output import print_json, say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.progress import working
-from organswap.cli.withdrawals import Withdrawals
 
 if TYPE_CHECKING:
-    from organswap.pool import Clearing, Pool
+    from organswap.pool import Clearing, Pool, Withdrawals
 
 REJECTED = 1
 
@@ -65,7 +64,7 @@ def verify(
             say(f"Rejected: {fault}")
         raise typer.Exit(REJECTED) from None
     if as_json:
-        print_json(verdict.to_dict() | {"without": vars(without)})
+        print_json(verdict.to_dict() | {"without": without.to_dict()})
         return
     if without:
         say(f"As the result states, the pool is taken without {without}.")
@@ -77,8 +76,8 @@ def _as_cleared(pool: Pool, clearing: Clearing, file: Path) -> tuple[Withdrawals
     from organswap.pool import InputError, InvalidMatchingError
 
     try:
-        without = Withdrawals.of(clearing)
-    except (AttributeError, TypeError, ValueError):
+        without = clearing.without
+    except InputError:
         cause = "expected lists of candidates, donors and arcs"
         raise InputError(cause, file, "details.without") from None
     try:

@@ -31,6 +31,8 @@ def write_report(
 
     ``explanations`` are those of the unmatched, from ``organswap.models.explain_unmatched``.
     """
+    pool = clearing.pool_left(pool)
+    explanations = [each for each in explanations if each.candidate in pool.candidates.rows]
     rows = transplant_rows(pool, clearing.matching)
     exchanges = clearing.matching.exchanges
     steps = [list(group) for _, group in groupby(rows, lambda row: row["exchange"])]
