@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -37,8 +37,15 @@ class Located(NamedTuple):
     unused: list[str]
 
 
+def holds_pairs(tables: Sequence[Table]) -> bool:
+    """Whether some row has the headings of a table of people."""
+    found = (each for table in tables for each in _tables(_with_joined_headings(table)))
+    return any(recognise is pair_heading for _, _, recognise in found)
+
+
 def locate(
     path: StrPath,
+    tables: Sequence[Table],
     arcs_path: StrPath | None,
     worksheet: str | None,
     encoding: str | None,
@@ -48,7 +55,7 @@ def locate(
     pairs: list[Grid] = []
     arcs: list[Grid] = []
     unused: list[str] = []
-    for table in map(_with_joined_headings, read_tables(path, encoding)):
+    for table in map(_with_joined_headings, tables):
         found = list(_tables(table))
         for header, stop, recognise in found:
             if recognise is arc_heading:

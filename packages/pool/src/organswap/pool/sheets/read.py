@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from organswap.files import limits
+from organswap.files import Table, limits, read_tables
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, quoted, warn
 from organswap.pool import rules
@@ -31,6 +31,7 @@ def read_sheet(
     path: StrPath,
     *,
     encoding: str | None = None,
+    tables: Sequence[Table] | None = None,
     worksheet: str | None = None,
     arcs: StrPath | None = None,
     liver_rule: str | rules.Rule = "weight",
@@ -54,7 +55,8 @@ def read_sheet(
         choices = ", ".join(CROSSMATCHES)
         raise InputError(f"there is no crossmatch {quoted(crossmatch)}; choose one of {choices}")
     faults = Faults()
-    located = locate(path, arcs, worksheet, encoding, faults)
+    tables = read_tables(path, encoding) if tables is None else tables
+    located = locate(path, tables, arcs, worksheet, encoding, faults)
     if crossmatch == "listed" and not located.arcs:
         raise InputError("a listed crossmatch needs a table of arcs; name one with --arcs", path)
     limits.check_size(donors=len(located.pairs.rows), file=path)
