@@ -1,29 +1,47 @@
-"""A script: a workbook on standard input, and its sheets as JSON on standard output.
-
-Its arguments limit its memory in bytes, the cells, and the bytes of text in them.
-"""
+"""The cells of a workbook as text. Only a worker process imports this."""
 
 from __future__ import annotations
 
-import json
 import re
-import sys
-from contextlib import suppress
-from typing import Any
 
 import fastexcel
 import pyarrow
+
+from organswap.files import limits
+from organswap.files.errors import InputError, quoted
 
 _MIDNIGHT = re.compile(r"^(\d{4}-\d\d-\d\d) 00:00:00$")
 _ERRORS = {"Div0": "#DIV/0!", "NA": "#N/A", "Name": "#NAME?", "Num": "#NUM!", "Ref": "#REF!"}
 
 
-def _limit_memory(limit: int) -> None:
-    if sys.platform != "win32":
-        import resource
-
-        with suppress(ValueError, OSError):  # a lower limit is already set
-            resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
+def unpack(
+    data: bytes, cells_left: int, bytes_left: int
+) -> tuple[dict[str, list[list[str]]], list[str]]:
+    """The rows of each visible sheet by name, and the names of the hidden sheets."""
+    sheets, hidden = {}, []
+    try:
+        workbook = fastexcel.read_excel(data)
+        for name in workbook.sheet_names:
+            sheet = workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+            if not sheet.height or not sheet.width:
+                continue
+            if sheet.visible != "visible":
+                hidden.append(name)
+                continue
+            margin = min(column.absolute_index for column in sheet.selected_columns)
+            cells_left -= sheet.height * (margin + sheet.width)
+            if cells_left < 0:
+                raise InputError(limits.TABLE_TOO_LARGE, place=f"sheet {quoted(name)}")
+            cells, errors = sheet.to_arrow_with_errors()
+            bytes_left -= cells.nbytes
+            if bytes_left < 0:
+                raise MemoryError
+            sheets[name] = [[""] * margin + row for row in _rows(cells, errors)]
+    except fastexcel.FastExcelError as error:
+        cause = "this is not a workbook, or it is damaged or has a password"
+        first_line = str(error).partition("\n")[0]
+        raise InputError(f"{cause} ({quoted(first_line, 100)})") from None
+    return sheets, hidden
 
 
 def _rows(cells: pyarrow.RecordBatch, errors: fastexcel.CellErrors | None) -> list[list[str]]:
@@ -38,38 +56,3 @@ def _rows(cells: pyarrow.RecordBatch, errors: fastexcel.CellErrors | None) -> li
         kind = error.detail.rpartition("(")[2].rstrip(")'")
         rows[row][column] = _ERRORS.get(kind, "#VALUE!")
     return rows
-
-
-def _read(data: bytes, cells_left: int, bytes_left: int) -> dict[str, Any]:
-    workbook = fastexcel.read_excel(data)
-    sheets, hidden = {}, []
-    for name in workbook.sheet_names:
-        sheet = workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-        if not sheet.height or not sheet.width:
-            continue
-        if sheet.visible != "visible":
-            hidden.append(name)
-            continue
-        margin = min(column.absolute_index for column in sheet.selected_columns)
-        cells_left -= sheet.height * (margin + sheet.width)
-        if cells_left < 0:
-            return {"too_large": name}
-        cells, errors = sheet.to_arrow_with_errors()
-        bytes_left -= cells.nbytes
-        if bytes_left < 0:
-            raise MemoryError
-        sheets[name] = [[""] * margin + row for row in _rows(cells, errors)]
-    return {"sheets": sheets, "hidden": hidden}
-
-
-def _main(memory: int, cells: int, text: int) -> None:
-    _limit_memory(memory)
-    try:
-        answer = _read(sys.stdin.buffer.read(), cells, text)
-    except fastexcel.FastExcelError as error:
-        answer = {"fault": str(error).partition("\n")[0]}
-    sys.stdout.write(json.dumps(answer))
-
-
-if __name__ == "__main__":
-    _main(*map(int, sys.argv[1:]))
