@@ -69,7 +69,7 @@ def test_any_id_survives_or_is_refused(tmp_path, suffix, ids):
 @pytest.mark.parametrize("suffix", ["wmd", *WHOLE])
 def test_a_pool_of_many_pieces_survives(tmp_path, monkeypatch, suffix):
     monkeypatch.setattr("organswap.files.limits.ENTRY_BYTES", 1 << 16)
-    monkeypatch.setattr("organswap.pool.formats.arrow.BATCH_ROWS", 30_000)
+    monkeypatch.setattr("organswap.pool.convert.arrow.BATCH_ROWS", 30_000)
     matrix = np.ones((270, 270)) - np.eye(270)
     matrix[200:] *= np.random.default_rng(1).random((70, 270))
     back = through(tmp_path, Pool.from_sparse(matrix), suffix)

@@ -7,10 +7,10 @@ from organswap.files.errors import InputError, OrganswapError, OrganswapWarning
 from organswap.pool.arcs import Arcs
 from organswap.pool.clearing import Clearing, Duals, Settings
 from organswap.pool.explanation import Explanation, Forcing
-from organswap.pool.formats.read import read_pool
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
+from organswap.pool.reading import read_pool
 from organswap.pool.withdrawals import Withdrawals
 
 if TYPE_CHECKING:

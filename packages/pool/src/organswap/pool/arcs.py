@@ -47,8 +47,8 @@ class Arcs:
         tails = _rows(donors, donor_count, "an arc starts at a donor who is not in the pool")
         heads = _rows(candidates, 2**31, "an arc ends at a candidate who is not in the pool")
         values = [
-            None if column is None else np.asarray(column, dtype=np.float64)
-            for column in (weights, success_probabilities)
+            None if column is None else numbers(column, name)
+            for name, column in (("weights", weights), ("probabilities", success_probabilities))
         ]
         if any(column is not None and column.shape != tails.shape for column in (heads, *values)):
             raise InputError("the columns of the arcs differ in length")
@@ -76,6 +76,25 @@ class Arcs:
 
     def __repr__(self) -> str:
         return f"Arcs({len(self):,})"
+
+
+def arcs_where(arcs: Arcs, keep: NDArray[np.bool_]) -> Arcs:
+    """The arcs for which a mask is true."""
+    before = np.zeros(len(keep) + 1, dtype=np.int32)
+    np.cumsum(keep, out=before[1:])
+    columns = (arcs.weights, arcs.success_probabilities)
+    values = (None if column is None else column[keep] for column in columns)
+    return Arcs(before[arcs.offsets].astype(np.int64), arcs.candidates[keep], *values)
+
+
+def numbers(values: ArrayLike, name: str) -> NDArray[np.float64]:
+    """Values as floats, which must be real numbers."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"the {name} must be numbers") from None
 
 
 def first_repeat(tails: NDArray[np.int32], heads: NDArray[np.int32]) -> tuple[int, int] | None:

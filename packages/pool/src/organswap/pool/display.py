@@ -5,15 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
+from typing import Any
 
-if TYPE_CHECKING:
-    from organswap.pool.clearing import Clearing
-    from organswap.pool.matching import Exchange, Matching
-    from organswap.pool.people import People
-    from organswap.pool.pool import Pool
+from organswap.pool.parts import ALTRUIST, Parts
+from organswap.pool.people import People
 
-_EXCHANGES_SHOWN = 20
 _LEFT = 'style="text-align: left"'
 _PROOF = {
     "optimal": "optimal (proven)",
@@ -22,16 +18,15 @@ _PROOF = {
 }
 
 
-def pool_html(pool: Pool) -> str:
+def pool_html(pool: Parts, name: str, notices: Iterable[str]) -> str:
     """A pool's size, who is in it, and what was assumed in reading its sheet."""
-    from organswap.pool.rules import notices
-
+    altruists = int((pool.paired_with == ALTRUIST).sum())
     possible = len(pool.donors) * len(pool.candidates)
     density = f" ({len(pool.arcs) / possible:.1%} of those possible)" if possible else ""
     weights, chances = pool.arcs.weights, pool.arcs.success_probabilities
     rows = [
         ("Candidates", f"{len(pool.candidates):,}"),
-        ("Donors", f"{len(pool.donors):,}, of whom {len(pool.altruists):,} altruists"),
+        ("Donors", f"{len(pool.donors):,}, of whom {altruists:,} altruists"),
         ("Arcs", f"{len(pool.arcs):,}{density}"),
     ]
     for label, values in (("Weights", weights), ("Success probabilities", chances)):
@@ -43,25 +38,12 @@ def pool_html(pool: Pool) -> str:
         ("Donors' blood types", _tally(pool.donors, "blood_type")),
         ("Candidates' attributes", ", ".join(pool.candidates.attributes)),
         ("Donors' attributes", ", ".join(pool.donors.attributes)),
-        *(("Notice", notice) for notice in notices(pool)),
+        *(("Notice", notice) for notice in notices),
     ]
-    return _table(f"Pool {pool.name}".strip(), [row for row in rows if row[1]])
+    return html_table(f"Pool {name}".strip(), [row for row in rows if row[1]])
 
 
-def matching_html(matching: Matching) -> str:
-    """The first exchanges, step by step."""
-    shown = matching.exchanges[:_EXCHANGES_SHOWN]
-    rows = [(f"{exchange.kind} of {len(exchange)}", _steps(exchange)) for exchange in shown]
-    if more := len(matching.exchanges) - len(shown):
-        rows.append(("", f"and {more:,} more"))
-    caption = (
-        f"{matching.transplants:,} transplants in {len(matching.cycles):,} cycles "
-        f"and {len(matching.chains):,} chains (donor \u2192 candidate)"
-    )
-    return _table(caption, rows)
-
-
-def clearing_html(clearing: Clearing) -> str:
+def clearing_html(clearing: Any) -> str:
     """What was asked, what was found and whether it is proven; then the matching."""
     settings = clearing.settings
     cycle, chain = (
@@ -75,12 +57,7 @@ def clearing_html(clearing: Clearing) -> str:
         ("Caps", f"cycles {cycle}, chains {chain}"),
         ("Method", f"{settings.method}, {clearing.seconds:.2f} s"),
     ]
-    return _table("Clearing", rows) + matching_html(clearing.matching)
-
-
-def _steps(exchange: Exchange) -> str:
-    steps = zip(exchange.donors, exchange.candidates, strict=False)
-    return ", ".join(f"{donor} \u2192 {candidate}" for donor, candidate in steps)
+    return html_table("Clearing", rows) + str(clearing.matching._repr_html_())
 
 
 def _tally(people: People, attribute: str) -> str:
@@ -88,7 +65,8 @@ def _tally(people: People, attribute: str) -> str:
     return ", ".join(f"{value or 'unknown'} {count:,}" for value, count in counts.most_common(8))
 
 
-def _table(caption: str, rows: Iterable[Sequence[str]]) -> str:
+def html_table(caption: str, rows: Iterable[Sequence[str]]) -> str:
+    """Labels and their texts."""
     # The classes keep a notebook from typesetting an id such as $x$ as mathematics.
     body = "".join(
         f"<tr><th {_LEFT}>{escape(label)}</th><td {_LEFT}>{escape(text)}</td></tr>"

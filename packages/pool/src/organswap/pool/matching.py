@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from organswap.files.errors import OrganswapError
-from organswap.pool.display import matching_html
+from organswap.pool.display import html_table
 from organswap.pool.pool import ALTRUIST, Pool
+
+_EXCHANGES_SHOWN = 20
 
 
 class InvalidMatchingError(OrganswapError):
@@ -98,10 +100,23 @@ class Matching:
                     used.add((role, person))
 
     def _repr_html_(self) -> str:
-        return matching_html(self)
+        shown = self.exchanges[:_EXCHANGES_SHOWN]
+        rows = [(f"{exchange.kind} of {len(exchange)}", _steps(exchange)) for exchange in shown]
+        if more := len(self.exchanges) - len(shown):
+            rows.append(("", f"and {more:,} more"))
+        caption = (
+            f"{self.transplants:,} transplants in {len(self.cycles):,} cycles "
+            f"and {len(self.chains):,} chains (donor \u2192 candidate)"
+        )
+        return html_table(caption, rows)
 
     def __repr__(self) -> str:
         return (
             f"Matching({self.transplants:,} transplants in {len(self.cycles):,} cycles "
             f"and {len(self.chains):,} chains)"
         )
+
+
+def _steps(exchange: Exchange) -> str:
+    steps = zip(exchange.donors, exchange.candidates, strict=False)
+    return ", ".join(f"{donor} \u2192 {candidate}" for donor, candidate in steps)

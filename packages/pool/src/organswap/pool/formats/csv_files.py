@@ -15,11 +15,11 @@ from organswap.files.errors import InputError, located, quoted
 from organswap.files.json_stream import parse_json
 from organswap.files.lines import Lines
 from organswap.files.safe_csv import csv_cell, csv_line, unguard
+from organswap.pool.convert.builder import PoolBuilder
+from organswap.pool.convert.values import Untyped, as_number, with_decimal_point
 from organswap.pool.formats import records
 from organswap.pool.formats.arc_text import arc_texts
-from organswap.pool.formats.builder import PoolBuilder
 from organswap.pool.formats.description import Description, describe
-from organswap.pool.formats.values import Untyped, as_number, with_decimal_point
 from organswap.pool.pool import Pool
 
 _DESCRIPTION = "description"
@@ -94,6 +94,7 @@ class _Table:
         self.builder = PoolBuilder(file, "row {}".format)
         self.records = 0
         self._file = file
+        self._stated = Description()
         self._separator = separator
         self._header: list[str] = []
         self._positions: list[int] = []
@@ -133,17 +134,17 @@ class _Table:
                 raise InputError("the file is cut off: its last row, the 'pool' record, is missing")
             with self.builder.at(self._description_row):
                 stated = parse_json("".join(self._description), self._file, self._description_row)
-                self.builder.description = Description.parse(stated)
+                self._stated = Description.parse(stated)
         for roster, kinds in (
-            (self.builder.candidates, self.builder.description.candidates),
-            (self.builder.donors, self.builder.description.donors),
+            (self.builder.candidates, self._stated.candidates),
+            (self.builder.donors, self._stated.donors),
         ):
             for name, known in roster.values.items():
                 if kinds.get(name) != "text":
                     for person, cell in known.items():
                         if _DECIMAL_COMMA.fullmatch(str(cell)):
                             known[person] = Untyped(with_decimal_point(str(cell), self._separator))
-        return self.builder.finish()
+        return self._stated.pool(self.builder)
 
     def _try_header(self, row: list[str]) -> None:
         fixed = (*records.KEYS, *records.VALUES)

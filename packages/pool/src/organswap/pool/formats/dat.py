@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from organswap.files.content import file_beside
 from organswap.files.errors import InputError, quoted, warn
 from organswap.files.tables import Table, read_tables
+from organswap.pool.convert.values import as_blood_type, as_flag, as_number, with_decimal_point
 from organswap.pool.formats.arc_lines import ArcLines
-from organswap.pool.formats.values import as_blood_type, as_flag, as_number, with_decimal_point
 
 Columns = dict[str, NDArray[Any]]
 _HEADER = ("Pair", "Patient", "Donor", "Wife-P?", "%Pra", "Out-Deg", "Altruist")

@@ -6,21 +6,20 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from organswap.files import limits
 from organswap.files.errors import InputError
 from organswap.files.json_stream import JsonStream
-from organswap.pool.people import People
+from organswap.pool.attributes import KINDS, kinds
+from organswap.pool.convert.builder import PoolBuilder
 from organswap.pool.pool import Pool
 
 KEY = "organswap"
-_VERSION = 1
+_VERSION = 2
 
 
 @dataclass(frozen=True)
 class Description:
-    """A pool's ``details``, and whether each attribute is ``text`` or a ``number``."""
+    """A pool's ``details``, and the kind of each attribute."""
 
     details: dict[str, Any] = field(default_factory=dict)
     candidates: dict[str, str] = field(default_factory=dict)
@@ -34,7 +33,7 @@ class Description:
             raise InputError("the file was written by a newer organswap")
         parts: list[Any] = [fields.get(name) for name in ("details", "candidates", "donors")]
         if not all(isinstance(part, dict) for part in parts) or not all(
-            kind in ("text", "number") for part in parts[1:] for kind in part.values()
+            kind in KINDS for part in parts[1:] for kind in part.values()
         ):
             raise InputError("the description of the pool is damaged")
         try:
@@ -43,13 +42,19 @@ class Description:
             raise InputError("the description of the pool holds what JSON cannot") from None
         return cls(*parts)
 
+    def pool(self, builder: PoolBuilder) -> Pool:
+        """The pool so described, of the people and arcs that a builder was given."""
+        return Pool(*builder.finish(self.candidates, self.donors), details=self.details)
+
 
 def describe(pool: Pool) -> str:
     """The description of a pool, as one line of JSON."""
+    candidates, donors = kinds(pool.candidates.attributes), kinds(pool.donors.attributes)
+    plain = {*candidates.values(), *donors.values()} <= {"text", "number"}
     fields = {
-        "version": _VERSION,
-        "candidates": kinds(pool.candidates),
-        "donors": kinds(pool.donors),
+        "version": 1 if plain else _VERSION,  # the oldest that can hold it
+        "candidates": candidates,
+        "donors": donors,
         "details": dict(pool.details),
     }
     try:
@@ -59,21 +64,3 @@ def describe(pool: Pool) -> str:
         cause = error.cause if isinstance(error, InputError) else error
         raise InputError(f"the pool's details cannot be kept as JSON ({cause})") from None
     return text
-
-
-def kinds(people: People) -> dict[str, str]:
-    """Whether each attribute is text or a number."""
-    return {
-        name: "number" if column.dtype.kind in "biuf" else "text"
-        for name, column in people.attributes.items()
-    }
-
-
-def cells(people: People) -> dict[str, list[Any]]:
-    """Each attribute as floats or as text, with ``None`` for unknown."""
-    return {
-        name: [None if x != x else x for x in people[name].astype(np.float64).tolist()]
-        if kind == "number"
-        else [None if x is None else str(x) or None for x in people[name].tolist()]
-        for name, kind in kinds(people).items()
-    }

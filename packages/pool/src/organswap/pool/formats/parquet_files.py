@@ -14,8 +14,10 @@ from organswap.files import limits
 from organswap.files.content import StrPath, unreadable
 from organswap.files.errors import InputError, located, quoted
 from organswap.files.json_stream import parse_json
-from organswap.pool.formats import arrow, description, records
-from organswap.pool.formats.builder import PoolBuilder
+from organswap.pool import attributes
+from organswap.pool.convert import arrow
+from organswap.pool.convert.builder import PoolBuilder
+from organswap.pool.formats import description, records
 from organswap.pool.formats.parquet_pages import row_group_sizes
 from organswap.pool.pool import Pool
 
@@ -48,9 +50,10 @@ def write_parquet(pool: Pool, stream: BinaryIO) -> None:
     people = records.people_columns(pool)
     kinds = dict.fromkeys(records.KEYS, "text") | dict.fromkeys(records.VALUES, "number")
     for role, table in (("candidate", pool.candidates), ("donor", pool.donors)):
-        kinds |= {f"{role}_{name}": kind for name, kind in description.kinds(table).items()}
+        own = attributes.kinds(table.attributes)
+        kinds |= {f"{role}_{name}": kind for name, kind in own.items()}
     schema = pa.schema(
-        {name: pa.string() if kind == "text" else pa.float64() for name, kind in kinds.items()},
+        {name: arrow.TYPES[kind] for name, kind in kinds.items()},
         metadata={description.KEY: description.describe(pool)},
     )
     with pq.ParquetWriter(stream, schema, compression="zstd", write_page_checksum=True) as writer:
@@ -85,8 +88,9 @@ def _read(source: BinaryIO, builder: PoolBuilder, path: StrPath) -> Pool:
     records.check_columns(schema.names)
     texts = [field.name for field in schema if arrow.kind_of(field.name, field.type) == "text"]
     _check_size(footer.metadata, source, path)
+    described = description.Description()
     if stated := (footer.metadata.metadata or {}).get(description.KEY.encode()):
-        builder.description = description.Description.parse(parse_json(stated.decode(), path))
+        described = description.Description.parse(parse_json(stated.decode(), path))
     # As dictionaries, or one long text that many rows share would be copied for each.
     table = pq.ParquetFile(
         source, read_dictionary=texts, pre_buffer=False, page_checksum_verification=True, **_FOOTER
@@ -101,7 +105,7 @@ def _read(source: BinaryIO, builder: PoolBuilder, path: StrPath) -> Pool:
         raise InputError(
             f"the footer states {table.metadata.num_rows:,} rows, and the file has {done:,}"
         )
-    return builder.finish()
+    return described.pool(builder)
 
 
 def _add(builder: PoolBuilder, batch: pa.RecordBatch, first_row: int) -> None:

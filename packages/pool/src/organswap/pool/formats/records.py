@@ -11,33 +11,28 @@ from typing import Any
 
 from organswap.files import limits
 from organswap.files.errors import InputError, quoted
-from organswap.pool.formats.builder import PoolBuilder
-from organswap.pool.formats.description import cells
-from organswap.pool.formats.values import as_id
+from organswap.pool.attributes import cells
+from organswap.pool.convert.builder import PoolBuilder
+from organswap.pool.convert.values import VALUES as VALUES
+from organswap.pool.convert.values import as_id
 from organswap.pool.pool import Pool
 
 KEYS = ("record", "donor", "candidate")
-VALUES = ("weight", "success_probability")
 PREFIXES = ("candidate_", "donor_")
 
 
 def people_columns(pool: Pool) -> dict[str, list[Any]]:
     """The rows of the candidates and then of the donors, by column."""
     above, below = [None] * len(pool.candidates), [None] * len(pool.donors)
+    candidates, donors = cells(pool.candidates.attributes), cells(pool.donors.attributes)
     return {
         "record": ["candidate"] * len(above) + ["donor"] * len(below),
         "donor": [*above, *pool.donors.ids],
-        "candidate": [*pool.candidates.ids, *paired_ids(pool)],
+        "candidate": [*pool.candidates.ids, *pool._parts.paired_ids()],
         **dict.fromkeys(VALUES, above + below),
-        **{f"candidate_{name}": column + below for name, column in cells(pool.candidates).items()},
-        **{f"donor_{name}": above + column for name, column in cells(pool.donors).items()},
+        **{f"candidate_{name}": column + below for name, column in candidates.items()},
+        **{f"donor_{name}": above + column for name, column in donors.items()},
     }
-
-
-def paired_ids(pool: Pool) -> list[str | None]:
-    """The id of each donor's candidate, or ``None`` for an altruist."""
-    ids = [*pool.candidates.ids, None]
-    return [ids[own] for own in pool.paired_with.tolist()]
 
 
 def check_columns(names: Sequence[str]) -> None:

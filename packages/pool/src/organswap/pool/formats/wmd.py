@@ -14,9 +14,9 @@ from organswap.files.errors import InputError, quoted
 from organswap.files.json_stream import parse_json
 from organswap.files.lines import Lines
 from organswap.pool.arcs import Arcs
+from organswap.pool.convert.values import as_id
 from organswap.pool.formats.arc_lines import ArcLines, read_arc_lines, stated_count
 from organswap.pool.formats.dat import read_dat
-from organswap.pool.formats.values import as_id
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
 

@@ -13,11 +13,11 @@ from organswap.files import limits
 from organswap.files.content import StrPath, file_beside, plain_name
 from organswap.files.errors import InputError, located, warn
 from organswap.files.output import new_file
-from organswap.pool.formats import description
+from organswap.pool.attributes import cells, kinds
+from organswap.pool.convert.roster import Roster
+from organswap.pool.convert.values import as_id
 from organswap.pool.formats.csv_files import csv_text
 from organswap.pool.formats.kep.json_files import json_text
-from organswap.pool.formats.roster import Roster
-from organswap.pool.formats.values import as_id
 from organswap.pool.formats.wmd_writer import not_held, wmd_text
 from organswap.pool.pool import Pool
 
@@ -56,10 +56,11 @@ def _check_readable(pool: Pool, with_attributes: bool) -> None:
     limits.check_size(len(pool.candidates), len(pool.donors), len(pool.arcs))
     for role, people in (("candidate", pool.candidates), ("donor", pool.donors)):
         roster = Roster(role, len(people), lambda _: nullcontext())
-        columns = description.cells(people) if with_attributes else {}
+        attributes = people.attributes if with_attributes else {}
+        columns = cells(attributes)
         for row, person in enumerate(people.ids):
-            roster.add(as_id(person), {name: cells[row] for name, cells in columns.items()}, row)
-        roster.people(description.kinds(people) if with_attributes else {})
+            roster.add(as_id(person), {name: each[row] for name, each in columns.items()}, row)
+        roster.people(kinds(attributes))
 
 
 def _packed(raw: BufferedWriter, suffix: str) -> AbstractContextManager[BufferedIOBase]:

@@ -10,9 +10,9 @@ from organswap.files import limits
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, located, quoted, warn
 from organswap.files.text import stream_text
+from organswap.pool.convert.builder import PoolBuilder
+from organswap.pool.convert.values import as_flag, as_id, as_number
 from organswap.pool.formats import description
-from organswap.pool.formats.builder import PoolBuilder
-from organswap.pool.formats.values import as_flag, as_id, as_number
 from organswap.pool.pool import Pool
 
 PEOPLE_SECTIONS = {"data": "donor", "donors": "donor", "recipients": "recipient"}
@@ -68,6 +68,7 @@ class _Document:
         self.builder = PoolBuilder(file, "line {}".format)
         self._seen: set[str] = set()
         self._role = ""
+        self._stated = description.Description()
         self._schema = 1.0
         self._paired: dict[str, int] = {}
         self._scored: bool | None = None
@@ -96,7 +97,7 @@ class _Document:
             if not 1 <= self._schema <= _NEWEST_SCHEMA:
                 raise InputError(f"schema {self._schema:g} is not one of 1 to {_NEWEST_SCHEMA}")
         elif section.name == description.KEY:
-            self.builder.description = description.Description.parse(section.value)
+            self._stated = description.Description.parse(section.value)
         elif isinstance(section.value, dict | list):
             self._ignore(section.name, section.value)
 
@@ -139,7 +140,7 @@ class _Document:
                 candidates.add(own, {}, self._paired[own])
         if self._ignored:
             notes.append(f"not read, as a pool has no place for it: {', '.join(self._ignored)}")
-        pool = self.builder.finish()
+        pool = self._stated.pool(self.builder)
         for note in notes:
             warn(f"{file}: {note}")
         return pool

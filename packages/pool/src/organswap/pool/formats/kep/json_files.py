@@ -10,6 +10,7 @@ from organswap.files import limits
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, quoted
 from organswap.files.json_stream import JsonStream
+from organswap.pool import attributes
 from organswap.pool.formats import description
 from organswap.pool.formats.arc_text import arc_texts
 from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, read_document
@@ -35,12 +36,12 @@ def json_text(pool: Pool) -> Iterator[str]:
     for row, (donor, fields, matches) in enumerate(zip(pool.donors.ids, donors, arcs, strict=True)):
         own = pool.paired_with[row]
         role = {"altruistic": True} if own == ALTRUIST else {"sources": [pool.candidates.ids[own]]}
-        start = json.dumps(role | fields).removesuffix("}")
+        start = json.dumps(role | fields, default=str).removesuffix("}")
         yield _entry(row, donor, f'{start}, "matches": [{", ".join(matches)}]}}')
     yield '\n},\n"recipients": {'
     candidates = _fields(pool.candidates, {"cpra": "pra", "blood_type": "bloodtype"})
     for row, (candidate, fields) in enumerate(zip(pool.candidates.ids, candidates, strict=True)):
-        yield _entry(row, candidate, json.dumps(fields))
+        yield _entry(row, candidate, json.dumps(fields, default=str))
     yield "\n}}\n"
 
 
@@ -71,7 +72,7 @@ def _entry(row: int, person: str, fields: str) -> str:
 
 def _fields(people: People, kep_names: dict[str, str]) -> Iterator[dict[str, Any]]:
     """Each person's known attributes: kep_solver's by its names, the others as properties."""
-    columns = description.cells(people)
+    columns = attributes.cells(people.attributes)
     for row in range(len(people)):
         known = {name: cells[row] for name, cells in columns.items() if cells[row] is not None}
         fields = {theirs: known.pop(ours) for ours, theirs in kep_names.items() if ours in known}

@@ -15,8 +15,8 @@ from defusedxml.expatreader import DefusedExpatParser
 from organswap.files import limits
 from organswap.files.content import StrPath, read_start
 from organswap.files.errors import InputError, quoted
+from organswap.pool.convert.values import Untyped
 from organswap.pool.formats.kep.entries import Entry, Section, read_document
-from organswap.pool.formats.values import Untyped
 from organswap.pool.pool import Pool
 
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,99}encoding\s*=\s*[\"'](?!utf)([\w.-]+)", re.IGNORECASE)

@@ -10,8 +10,8 @@ import yaml
 from organswap.files import limits
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, quoted
+from organswap.pool.convert.values import Untyped
 from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, read_document
-from organswap.pool.formats.values import Untyped
 from organswap.pool.pool import Pool
 
 _NULLS = ("", "~", "null", "Null", "NULL")

@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 
 from organswap.files import limits
 from organswap.files.errors import InputError, quoted
-from organswap.pool.formats.values import Untyped, as_blood_type, as_number, as_text, as_truth
+from organswap.pool.attributes import column_of
+from organswap.pool.convert.values import (
+    Untyped,
+    as_blood_type,
+    as_date,
+    as_flag,
+    as_number,
+    as_text,
+    as_truth,
+)
 from organswap.pool.people import People
 
 _USUAL_KINDS = dict.fromkeys(("organ", "sex", "blood_type"), "text") | dict.fromkeys(
@@ -89,10 +98,9 @@ class Roster:
                         raise InputError(f"{self.role} {quoted(person)}: {error.cause}") from None
             if kind == "text":
                 self._spend(4 * len(self.listed) * max(map(len, parsed.values()), default=1))
-                columns[name] = np.array([parsed.get(p, "") for p in self.listed], dtype=np.str_)
             else:
                 self._spend(8 * len(self.listed))
-                columns[name] = np.array([parsed.get(p, np.nan) for p in self.listed], np.float64)
+            columns[name] = column_of([parsed.get(person) for person in self.listed], kind)
         return People(self.listed, columns)
 
     def _column(self, name: str) -> dict[str, object]:
@@ -117,9 +125,13 @@ def _kind_of(known: Mapping[str, object]) -> str:
     return "number" if all(numeric) else "text"
 
 
-def _parse(name: str, kind: str, value: object) -> str | float:
+def _parse(name: str, kind: str, value: object) -> object:
     if kind == "text":
         return as_blood_type(value) if name == "blood_type" else as_text(value)
+    if kind == "date":
+        return as_date(value, name)
+    if kind == "boolean":
+        return as_flag(value, name)
     truth = None if name in _USUAL_KINDS else as_truth(value)
     number = as_number(value, name) if truth is None else float(truth)
     if name == "cpra" and not 0 <= number <= 1:

@@ -10,26 +10,25 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from organswap.files.errors import InputError
-from organswap.pool.formats.builder import PoolBuilder
-from organswap.pool.formats.records import VALUES
-from organswap.pool.formats.roster import Roster
-from organswap.pool.formats.values import as_id
+from organswap.pool.convert.builder import PoolBuilder
+from organswap.pool.convert.roster import Roster
+from organswap.pool.convert.values import VALUES, as_id
 
 BATCH_ROWS = 1 << 18
+TYPES = {"text": pa.string(), "number": pa.float64(), "boolean": pa.bool_(), "date": pa.date32()}
+"""The type that holds each kind of attribute."""
 
 
 def kind_of(name: str, column_type: pa.DataType) -> str:
-    """Whether a column holds ``text`` or a ``number``. Anything nested or binary is refused."""
+    """The kind of attribute that a column holds. Anything nested or binary is refused."""
     types = pa.types
     if types.is_dictionary(column_type):
         return kind_of(name, column_type.value_type)
-    for test in (
-        types.is_integer,
-        types.is_floating,
-        types.is_decimal,
-        types.is_boolean,
-        types.is_null,
-    ):
+    if types.is_boolean(column_type):
+        return "boolean"
+    if types.is_date(column_type):
+        return "date"
+    for test in (types.is_integer, types.is_floating, types.is_decimal, types.is_null):
         if test(column_type):
             return "number"
     for test in (types.is_string, types.is_large_string, types.is_string_view, types.is_temporal):
@@ -63,7 +62,7 @@ def add_arcs(builder: PoolBuilder, batch: pa.RecordBatch, places: NDArray[np.int
     for name in VALUES:
         if name not in batch.schema.names:
             values.append(np.ones(len(batch)))
-        elif kind_of(name, batch[name].type) == "number":
+        elif kind_of(name, batch[name].type) in ("number", "boolean"):
             values.append(batch[name].cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
         else:
             raise InputError(f"the column {name!r} holds text, not numbers")

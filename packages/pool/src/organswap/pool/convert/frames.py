@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from organswap.files.errors import InputError, located
-from organswap.pool.formats import arrow
-from organswap.pool.formats.builder import PoolBuilder
-from organswap.pool.formats.description import Description, cells, kinds
-from organswap.pool.formats.records import VALUES, paired_ids
-from organswap.pool.formats.values import as_id
+from organswap.pool.attributes import cells, kinds
+from organswap.pool.convert import arrow
+from organswap.pool.convert.builder import PoolBuilder
+from organswap.pool.convert.values import VALUES, as_id
+from organswap.pool.parts import Parts
 from organswap.pool.people import People
-from organswap.pool.pool import Pool
 
 _FRAMES = ("candidates", "donors", "arcs")
+_TYPES = {"text": pl.String, "number": pl.Float64, "boolean": pl.Boolean, "date": pl.Date}
 
 
-def to_frames(pool: Pool) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+def to_frames(pool: Parts) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """The candidates, the donors and the arcs."""
     candidates = _frame(pool.candidates, {"id": pool.candidates.ids})
-    donors = _frame(pool.donors, {"id": pool.donors.ids, "candidate": paired_ids(pool)})
+    donors = _frame(pool.donors, {"id": pool.donors.ids, "candidate": pool.paired_ids()})
     values = (pool.arcs.weights, pool.arcs.success_probabilities)
     arcs = {
         "donor": donors["id"].gather(pool.arcs.donors),
@@ -35,9 +34,7 @@ def to_frames(pool: Pool) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     return candidates, donors, pl.DataFrame(arcs)
 
 
-def from_frames(
-    candidates: pl.DataFrame, donors: pl.DataFrame, arcs: pl.DataFrame, name: str
-) -> Pool:
+def from_frames(candidates: pl.DataFrame, donors: pl.DataFrame, arcs: pl.DataFrame) -> Parts:
     """The pool that three frames hold."""
     # Places count on through the three frames.
     starts = (0, len(candidates), len(candidates) + len(donors))
@@ -49,9 +46,7 @@ def from_frames(
     required = (("id",), ("id", "candidate"), ("donor", "candidate"))
     candidates, donors, arcs = map(_checked, _FRAMES, (candidates, donors, arcs), required)
     builder = PoolBuilder(None, name_place)
-    builder.description = Description(
-        {}, _kinds(candidates.drop("id")), _kinds(donors.drop(required[1]))
-    )
+    stated = _kinds(candidates.drop("id")), _kinds(donors.drop(required[1]))
     for place, row in enumerate(candidates.iter_rows(named=True), 1):
         with builder.at(place):
             builder.candidates.add(as_id(row.pop("id")), row, place)
@@ -69,7 +64,7 @@ def from_frames(
         for batch in arcs.to_arrow().to_batches(arrow.BATCH_ROWS):
             arrow.add_arcs(builder, batch, done + 1 + np.arange(len(batch)))
             done += len(batch)
-    return replace(builder.finish(), name=name)
+    return builder.finish(*stated)
 
 
 def _frame(people: People, keys: dict[str, Sequence[str | None]]) -> pl.DataFrame:
@@ -77,9 +72,9 @@ def _frame(people: People, keys: dict[str, Sequence[str | None]]) -> pl.DataFram
         raise InputError(
             f"an attribute is named {min(clash)!r}, as one of the frame's own columns is"
         )
-    types = dict.fromkeys(keys, "text") | kinds(people)
-    schema = {name: pl.String if kind == "text" else pl.Float64 for name, kind in types.items()}
-    return pl.DataFrame(keys | cells(people), schema)
+    types = dict.fromkeys(keys, "text") | kinds(people.attributes)
+    schema = {name: _TYPES[kind] for name, kind in types.items()}
+    return pl.DataFrame(keys | cells(people.attributes), schema)
 
 
 def _checked(name: str, frame: pl.DataFrame, required: Sequence[str]) -> pl.DataFrame:

@@ -11,11 +11,11 @@ from scipy import sparse
 from organswap.files import limits
 from organswap.files.errors import InputError
 from organswap.pool.arcs import Arcs
+from organswap.pool.parts import Parts
 from organswap.pool.people import People
-from organswap.pool.pool import Pool
 
 
-def to_sparse(pool: Pool) -> sparse.csr_array:
+def to_sparse(pool: Parts) -> sparse.csr_array:
     """The weights of the arcs. An arc of weight 0 is a stored zero."""
     arcs = pool.arcs
     weights = np.ones(len(arcs)) if arcs.weights is None else arcs.weights
@@ -28,8 +28,7 @@ def from_sparse(
     paired_with: ArrayLike | None,
     donors: People | Iterable[object] | None,
     candidates: People | Iterable[object] | None,
-    name: str,
-) -> Pool:
+) -> Parts:
     """A pool with an arc for each stored entry."""
     try:
         entries = sparse.coo_array(matrix)
@@ -44,12 +43,11 @@ def from_sparse(
                 f"a matrix of {rows:,} donors by {columns:,} candidates needs paired_with"
             )
         paired_with = np.arange(rows)
-    return Pool(
+    return Parts(
         _people(candidates, columns, "candidates"),
         _people(donors, rows, "donors"),
         np.asarray(paired_with),
         Arcs.from_rows(rows, entries.row, entries.col.copy(), weights),
-        name,
     )
 
 

@@ -13,10 +13,9 @@ from organswap.files import limits
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, located, quoted
 from organswap.pool.arcs import Arcs, first_repeat
-from organswap.pool.formats.description import Description
-from organswap.pool.formats.roster import Roster
-from organswap.pool.formats.values import as_id
-from organswap.pool.pool import ALTRUIST, Pool
+from organswap.pool.convert.roster import Roster
+from organswap.pool.convert.values import as_id
+from organswap.pool.parts import ALTRUIST, Parts
 
 _BATCH = 1 << 16
 
@@ -31,7 +30,6 @@ class PoolBuilder:
         self.file = file
         self.candidates = Roster("candidate", limits.CANDIDATES, self.at)
         self.donors = Roster("donor", limits.DONORS, self.at)
-        self.description = Description()
         self._name_place = name_place
         self._paired: list[int] = []
         self._waiting: list[tuple[int, int, int, float, float]] = []
@@ -96,8 +94,8 @@ class PoolBuilder:
             self._next_check *= 4
             self._refuse_repeats()
 
-    def finish(self) -> Pool:
-        """The pool."""
+    def finish(self, candidate_kinds: Mapping[str, str], donor_kinds: Mapping[str, str]) -> Parts:
+        """The people and arcs, given the kinds of those attributes for which they are stated."""
         self._flush()
         self._refuse_repeats()
         self._columns[0].clear()
@@ -110,12 +108,11 @@ class PoolBuilder:
         )
         self._columns.clear()
         with located(self.file):
-            return Pool(
-                self.candidates.people(self.description.candidates),
-                self.donors.people(self.description.donors),
+            return Parts(
+                self.candidates.people(candidate_kinds),
+                self.donors.people(donor_kinds),
                 candidate_rows[self._paired],
                 Arcs.from_rows(len(self._paired), tails, heads, weights, chances),
-                details=self.description.details,
             )
 
     def _flush(self) -> None:

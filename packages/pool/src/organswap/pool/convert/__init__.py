@@ -1,0 +1,1 @@
+"""The parts of a pool to and from plain values, frames, matrices and graphs."""

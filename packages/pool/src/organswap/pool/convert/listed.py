@@ -1,0 +1,40 @@
+"""A pool written out by id, in plain Python values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from organswap.pool.arcs import Arcs
+from organswap.pool.arguments import expect, several, wrong_type
+from organswap.pool.parts import ALTRUIST, Parts, row_of
+from organswap.pool.people import People
+
+_ARC = "(donor, candidate), with a weight and a success probability if it has them"
+
+
+def from_listed(donors: Mapping[Any, Any], arcs: Iterable[Any], candidates: Any) -> Parts:
+    """The parts of ``Pool.from_arcs``."""
+    expect(donors, Mapping, "donors", "give each donor's candidate, or None for an altruist")  # type: ignore[type-abstract]
+    paired = [None if own is None else str(own) for own in donors.values()]
+    named = [*map(str, several(candidates)), *(own for own in paired if own is not None)]
+    receivers, givers = People(dict.fromkeys(named)), People(donors)
+    listed = []
+    for arc in several(arcs):
+        if not 2 <= len(fields := several(arc)) <= 4:
+            raise wrong_type("each of arcs", _ARC, arc)
+        listed.append((*fields, 1.0, 1.0)[:4])
+    return Parts(
+        receivers,
+        givers,
+        np.array([ALTRUIST if own is None else receivers.rows[own] for own in paired], np.int32),
+        Arcs.from_rows(
+            len(givers),
+            [row_of(givers, arc[0], "donor") for arc in listed],
+            [row_of(receivers, arc[1]) for arc in listed],
+            [arc[2] for arc in listed],
+            [arc[3] for arc in listed],
+        ),
+    )
