@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 KINDS = ("text", "number", "boolean", "date")
 _KIND_OF_TYPE = dict.fromkeys("iuf", "number") | {"b": "boolean"}
-_DAYS = np.dtype("datetime64[D]")
+_DAYS = "datetime64[D]"
 
 
 def kind_of(column: NDArray[Any]) -> str:
@@ -46,5 +46,5 @@ def _cells(column: NDArray[Any]) -> list[Any]:
     if kind == "text":
         values = column if column.dtype.kind == "M" else column.tolist()
         return [None if x is None or x != x else str(x) or None for x in values]
-    plain = column.astype({"number": np.float64, "boolean": np.bool_, "date": _DAYS}[kind])
+    plain = column.astype({"number": "float64", "boolean": "bool", "date": _DAYS}[kind])
     return [None if x != x else x for x in plain.tolist()]
