@@ -37,7 +37,7 @@ def test_the_defaults_are_the_papers():
 def test_arrivals_are_poisson():
     cohort = Cohort.draw(Scenario(start_pairs=0, arrivals=4, altruist_arrivals=2, months=1000))
     pairs = len(cohort.population.candidates)
-    for months, rate in ((cohort.arrival[:pairs], 4), (cohort.arrival[pairs:], 2)):
+    for months, rate in ((cohort.arrival, 4), (cohort.donor_arrival[pairs:], 2)):
         counts = [int((months == month).sum()) for month in range(1, 1001)]
         seen = [counts.count(k) for k in range(7)]
         chances = [*stats.poisson.pmf(range(7), rate), stats.poisson.sf(6, rate)]

@@ -10,6 +10,7 @@ from organswap.cli.scenario_options import scenario_settings
 from organswap.models.clearer import clear
 from organswap.pool import Exchange, InputError, Matching
 from organswap.simulation import Scenario, Sweep, read_sweep, simulate
+from organswap.simulation.keywords import Keywords
 from tests.simulation.runs import SMALL
 
 FILE = """\
@@ -52,7 +53,15 @@ def test_a_bad_setting(settings, cause):
 
 def test_the_command_has_every_setting_with_its_default():
     defaults = {n: p.default for n, p in inspect.signature(scenario_settings).parameters.items()}
+    del defaults["context"], defaults["preset"]
     assert defaults | {"liver_rule": "weight"} == Scenario().to_dict()
+
+
+def test_the_function_has_every_setting_typed_and_documented():
+    settings = set(Scenario().to_dict())
+    assert set(Keywords.__annotations__) == settings - {"policy"}
+    assert settings < set(inspect.signature(simulate).parameters)
+    assert all(f"\n    {name}: " in simulate.__doc__ for name in settings)
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.generator import Population, sample
-from organswap.pool import People
+from organswap.pool import InputError, People, Pool
+from organswap.pool.pool import ALTRUIST
 from organswap.pool.rules import luck
+from organswap.pool.rules.rule import numbers
 from organswap.simulation.scenario import Scenario
+from organswap.simulation.start_pool import JoinedPopulation
 
+DAYS_A_MONTH = 365.25 / 12
 _PAIR_STREAM, _ALTRUIST_STREAM = 1, 2
 
 
@@ -19,38 +23,56 @@ _PAIR_STREAM, _ALTRUIST_STREAM = 1, 2
 class Cohort:
     """Drawn whole before the first month, so that no clearing can change who comes or dies.
 
-    Donor ``k`` is candidate ``k``'s, and the altruists follow. ``arrival`` is the month in which
-    each donor, and so each candidate, arrives: 0 for the starting pool. ``death`` is the month
-    in which a candidate departs if still waiting. ``patience`` is how many months a donor would
-    stay as an altruist or a bridge donor.
+    ``arrival`` is the month in which each candidate arrives, and ``donor_arrival`` each donor: 0
+    for the starting pool. ``death`` is the month in which a candidate departs if still waiting.
+    ``patience`` is how many months a donor would stay as an altruist or a bridge donor, and
+    ``dropout`` the month in which a waiting altruist leaves.
     """
 
-    population: Population
+    population: Population | JoinedPopulation
     arrival: NDArray[np.int64]
+    donor_arrival: NDArray[np.int64]
     death: NDArray[np.float64]
     patience: NDArray[np.float64]
+    dropout: NDArray[np.float64]
 
     @classmethod
     def draw(cls, scenario: Scenario) -> Cohort:
         """The cohort of a scenario. A longer run has the same people, and more after them."""
-        pairs = _arrivals(scenario, _PAIR_STREAM, scenario.start_pairs, scenario.arrivals)
-        altruists = _arrivals(
-            scenario, _ALTRUIST_STREAM, scenario.start_altruists, scenario.altruist_arrivals
+        start = scenario.start_pool
+        first = (scenario.start_pairs, scenario.start_altruists)
+        if isinstance(start, Pool):
+            first = (len(start.candidates), len(start.altruists))
+        entry = _arrival_months(scenario, _PAIR_STREAM, first[0], scenario.arrivals)
+        altruists = _arrival_months(
+            scenario, _ALTRUIST_STREAM, first[1], scenario.altruist_arrivals
         )
-        population = sample_people(scenario, int(pairs.sum()), int(altruists.sum()))
-        months = np.arange(scenario.months + 1)
-        entry = np.repeat(months, pairs)
-        candidates = _on_arrival(population.candidates, entry, scenario.start_cpra)
-        lifetime = np.where(
-            candidates["organ"] == "liver", scenario.liver_lifetime, scenario.kidney_lifetime
-        )
+        drawn = sample_people(scenario, len(entry), len(altruists))
+        population: Population | JoinedPopulation
+        if isinstance(start, Pool):
+            success = 1 - scenario.match_failure
+            population = JoinedPopulation.of(start, drawn, scenario.organ, success, first)
+        else:
+            population = replace(
+                drawn, candidates=_sensitised(drawn.candidates, entry == 0, scenario.start_cpra)
+            )
+        paired = population.paired_with != ALTRUIST
+        donor_entry = np.zeros(len(paired), dtype=np.int64)
+        donor_entry[paired], donor_entry[~paired] = entry[population.paired_with[paired]], altruists
+
+        first_at_risk = 2 if scenario.clear_at_start else 1
+        candidates = population.candidates
+        life = _months_survived(scenario.seed, candidates, _death_rates(candidates, scenario))
         with np.errstate(divide="ignore"):
-            dropout_hazard = -np.log1p(-np.float64(scenario.donor_dropout))
+            dropout_rate = -np.log1p(-np.float64(scenario.donor_dropout))
+        patience = _months_survived(scenario.seed, population.donors, dropout_rate)
         return cls(
-            replace(population, candidates=candidates),
-            np.concatenate((entry, np.repeat(months, altruists))),
-            np.maximum(entry, 1) + _months_survived(scenario.seed, candidates, 1 / lifetime),
-            _months_survived(scenario.seed, population.donors, dropout_hazard),
+            population,
+            entry,
+            donor_entry,
+            np.maximum(entry, first_at_risk) + life,
+            patience,
+            np.where(paired, np.inf, np.maximum(donor_entry, first_at_risk) + patience),
         )
 
 
@@ -69,19 +91,44 @@ def sample_people(scenario: Scenario, pairs: int, altruists: int) -> Population:
     )
 
 
-def _arrivals(scenario: Scenario, stream: int, start: int, rate: float) -> NDArray[np.int64]:
-    """How many arrive in each month, from month 0."""
+def meld_death_rate(meld: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The constant monthly hazard that gives the 90-day survival of MELD 3.0 (Kim et al. 2021)."""
+    return np.asarray(-np.log(0.946) * np.exp(0.17698 * meld - 3.56) * DAYS_A_MONTH / 90)
+
+
+def _death_rates(candidates: People, scenario: Scenario) -> NDArray[np.float64]:
+    liver = candidates["organ"] == "liver"
+    rates = 1 / np.where(liver, scenario.liver_lifetime, scenario.kidney_lifetime)
+    if not scenario.meld_deaths:
+        return rates
+    meld = numbers(candidates, "meld")
+    if len(unknown := np.flatnonzero(liver & np.isnan(meld))):
+        raise InputError(
+            f"meld_deaths needs every liver candidate's MELD, and {candidates.ids[unknown[0]]!r} "
+            "has none; use a profile that draws it, such as us-screened, and give a starting pool "
+            "the attribute meld"
+        )
+    return np.where(liver, meld_death_rate(meld), rates)
+
+
+def _arrival_months(scenario: Scenario, stream: int, start: int, rate: float) -> NDArray[np.int64]:
+    """The month in which each person arrives, in order."""
+    idle = [0] if scenario.clear_at_start else []
     random = np.random.default_rng([scenario.seed, stream])
-    return np.concatenate(([start], random.poisson(rate, scenario.months)))
+    counts = [start, *idle, *random.poisson(rate, scenario.months - len(idle))]
+    return np.repeat(np.arange(scenario.months + 1), counts)
 
 
-def _on_arrival(candidates: People, entry: NDArray[np.int64], start_cpra: float) -> People:
-    attributes = {**candidates.attributes, "arrival_month": entry.astype(np.float64)}
-    if "cpra" in candidates:
-        raised = (entry == 0) & (candidates["organ"] == "kidney")
-        cpra = candidates["cpra"]
-        attributes["cpra"] = np.where(raised, np.maximum(cpra, start_cpra), cpra)
-    return People(candidates.ids, attributes)
+def _sensitised(candidates: People, starting: NDArray[np.bool_], least: float) -> People:
+    """The candidates, with the cpra of the starting kidney candidates raised to ``least``."""
+    raised = starting & (numbers(candidates, "cpra") < least)
+    if not raised.any():
+        return candidates
+    changed = {"cpra": np.where(raised, least, candidates["cpra"])}
+    if "compatibility_chance" in candidates:  # it decides the crossmatch, where there is one
+        chance = candidates["compatibility_chance"]
+        changed["compatibility_chance"] = np.where(raised, np.minimum(chance, 1 - least), chance)
+    return People(candidates.ids, candidates.attributes | changed)
 
 
 def _months_survived(seed: int, people: People, hazard: NDArray[np.float64]) -> NDArray[np.float64]:

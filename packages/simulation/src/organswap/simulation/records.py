@@ -9,13 +9,16 @@ import polars as pl
 from numpy.typing import NDArray
 
 from organswap.pool import Clearing, Matching, People, Pool
+from organswap.pool.pool import ALTRUIST
+from organswap.pool.rules.rule import numbers, texts
 from organswap.simulation.programme import DEPARTED, NEVER, SERVED, Programme, Roll
 from organswap.simulation.scenario import Scenario
+from organswap.simulation.surgeries import Step
 
 Row = tuple[Any, ...]
 
 _COUNTS = ("carried_over", "arrived", "departed", "matched", "failed", "transplanted", "waiting")
-_MONTHS = {"month": int, "organ": str, **dict.fromkeys(_COUNTS, int)}
+_MONTHS = {"month": int, "organ": str, **dict.fromkeys((*_COUNTS, "absent", "pending"), int)}
 _CLEARINGS = {
     "month": int,
     "pool": str,
@@ -29,8 +32,11 @@ _MATCHES = {
     "kind": str,
     "position": int,
     **dict.fromkeys(("donor", "candidate", "graft", "outcome"), str),
+    "due_month": int,
+    "attempt": int,
 }
 _BODY = ("sex", "age", "blood_type", "weight_kg", "height_cm")
+_TEXTS = ("organ", "sex", "blood_type")
 
 
 def organs(scenario: Scenario) -> tuple[str, ...]:
@@ -52,75 +58,84 @@ def clearing_row(
 def month_rows(
     programme: Programme,
     scenario: Scenario,
-    month: int,
     carried_over: NDArray[np.bool_],
-    first_match: int,
+    matched: list[str],
+    tried: list[Step],
 ) -> list[Row]:
     """The rows of ``months`` for the month that has just ended."""
-    people, roll = programme.cohort.population.candidates, programme.candidates
-    matched, failed = np.zeros((2, len(people)), dtype=np.bool_)
-    for *_, candidate, _graft, outcome in programme.matches[first_match:]:
-        matched[people.rows[candidate]] = True
-        failed[people.rows[candidate]] = outcome == "failed"
+    people, roll, month = programme.people.candidates, programme.candidates, programme.month
     left = roll.exit_month == month
     groups = (
         carried_over,
         roll.arrival == month,
         left & (roll.state == DEPARTED),
-        matched,
-        failed,
+        _marked(people, matched),
+        _marked(people, [step.candidate for step in tried if step.outcome == "failed"]),
         left & (roll.state == SERVED),
         roll.waiting,
+        roll.absent,
+        roll.waiting & roll.booked,
     )
-    return [
-        (month, organ, *(int(group[people["organ"] == organ].sum()) for group in groups))
-        for organ in organs(scenario)
-    ]
+    needs = {organ: people["organ"] == organ for organ in organs(scenario)}
+    return [(month, organ, *(int(each[needs[organ]].sum()) for each in groups)) for organ in needs]
+
+
+def _marked(people: People, ids: list[str]) -> NDArray[np.bool_]:
+    marks = np.zeros(len(people), dtype=np.bool_)
+    marks[[people.rows[person] for person in ids]] = True
+    return marks
 
 
 def tables(
-    programme: Programme, scenario: Scenario, months: list[Row], clearings: list[Row]
+    programme: Programme, steps: list[Step], months: list[Row], clearings: list[Row]
 ) -> dict[str, pl.DataFrame]:
     """The five tables of a finished run."""
-    population = programme.cohort.population
-    matches = pl.DataFrame(programme.matches, schema=_MATCHES, orient="row")
+    population = programme.people
     times_matched = np.bincount(
-        [population.candidates.rows[candidate] for candidate in matches["candidate"]],
+        [population.candidates.rows[step.candidate] for step in steps if step.attempt == 0],
         minlength=len(population.candidates),
     )
     candidates = _people(
         population.candidates, ("organ", *_BODY, "cpra"), programme.candidates, "transplanted"
     ).with_columns(
-        months_waited=pl.col("exit_month").fill_null(scenario.months + 1)
+        months_waited=pl.col("exit_month").fill_null(programme.month + 1)
         - pl.col("arrival_month").clip(lower_bound=1),
         times_matched=pl.Series(times_matched),
+        meld=_column(population.candidates, "meld"),
+        months_absent=pl.Series(programme.months_absent),
     )
-    own = [*population.candidates.ids, *[None] * (len(population.donors) - len(candidates))]
+    ids = population.candidates.ids
+    own = [None if row == ALTRUIST else ids[row] for row in population.paired_with.tolist()]
     donors = _people(population.donors, _BODY, programme.donors, "donated").with_columns(
         candidate=pl.Series(own, dtype=pl.String), bridge_month=_month(programme.bridge_month)
     )
     return {
         "candidates": candidates,
         "donors": donors,
-        "matches": matches,
+        "matches": pl.DataFrame([tuple(step) for step in steps], schema=_MATCHES, orient="row"),
         "months": pl.DataFrame(months, schema=_MONTHS, orient="row"),
         "clearings": pl.DataFrame(clearings, schema=_CLEARINGS, orient="row"),
     }
 
 
 def _people(people: People, attributes: tuple[str, ...], roll: Roll, served: str) -> pl.DataFrame:
-    unknown = np.full(len(people), np.nan)
     outcomes = np.array(["expected", "waiting", served, "departed", "released"])
     return pl.DataFrame(
         {
             "id": pl.Series(people.ids, dtype=pl.String),
-            **{name: people.attributes.get(name, unknown) for name in attributes},
+            **{name: _column(people, name) for name in attributes},
             "arrival_month": roll.arrival,
             "exit_month": _month(roll.exit_month),
             "outcome": outcomes[roll.state],
-        },
-        nan_to_null=True,
+        }
     )
+
+
+def _column(people: People, name: str) -> pl.Series:
+    """An attribute, null where it is unknown."""
+    if name in _TEXTS:
+        return pl.Series([text or None for text in texts(people, name).tolist()], dtype=pl.String)
+    return pl.Series(numbers(people, name), nan_to_null=True)
 
 
 def _month(months: NDArray[np.int64]) -> pl.Series:

@@ -8,12 +8,24 @@ from typing import Any
 
 import polars as pl
 
+from organswap.pool.arguments import expect, wrong_type
 from organswap.store import Database, simulations
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    """A run's settings and history. Each table has the columns of ``simulation_<name>`` in SQL."""
+    """A run's settings and history. Each table has the columns of ``simulation_<name>`` in SQL.
+
+    Attributes:
+        settings: The whole scenario, as ``Scenario.to_dict`` gives it.
+        provenance: The profile with its sources, the rules, and any policy or starting pool.
+        seconds: The wall-clock time of the run.
+        candidates: Each candidate, and what became of them.
+        donors: Each donor, and what became of them.
+        matches: Each arc that a clearing or recourse chose, and its outcome.
+        months: Candidates counted by month and organ.
+        clearings: Each clearing, with its size, proof and time.
+    """
 
     settings: Mapping[str, Any]
     provenance: Mapping[str, Any]
@@ -25,7 +37,20 @@ class Run:
     clearings: pl.DataFrame
 
     def totals(self, organ: str | None = None) -> dict[str, int]:
-        """Candidates ``entered``, ``matched`` before failures, and with each outcome."""
+        """What the run came to.
+
+        Args:
+            organ: ``liver`` or ``kidney`` to count only those candidates.
+
+        Returns:
+            How many candidates ``entered``; how often they were ``matched``, before failures; and
+            how many were ``transplanted``, had ``departed`` or were ``waiting`` at the end.
+
+        Raises:
+            InputError: If the organ is neither of those.
+        """
+        if organ not in (None, "liver", "kidney"):
+            raise wrong_type("organ", "liver, kidney or None", organ)
         people = self.candidates if organ is None else self.candidates.filter(organ=organ)
         outcomes = ("transplanted", "departed", "waiting")
         return {
@@ -40,7 +65,12 @@ class Run:
         return len(self.clearings.filter(status="optimal"))
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that ``organswap simulate --json`` prints, less the run's name."""
+        """The object that ``organswap simulate --json`` prints, less the run's name.
+
+        Returns:
+            The totals, the same ``by_organ``, and ``clearings``, ``proven``, ``seconds`` and
+            ``settings``.
+        """
         organs = self.months["organ"].unique(maintain_order=True)
         return {
             **self.totals(),
@@ -52,7 +82,19 @@ class Run:
         }
 
     def save(self, database: Database, name: str, *, replace: bool = False) -> None:
-        """Store the run under a name, in one transaction."""
+        """Store the run, in one transaction.
+
+        Args:
+            database: Where it is stored.
+            name: Its name there.
+            replace: Whether it may take the place of a run of that name.
+
+        Raises:
+            InputError: If the name is not allowed or is in use.
+            OrganswapError: If the database cannot be written.
+        """
+        expect(database, Database, "database", "open one with Database(path)")
+        expect(name, str, "name")
         simulations.check_simulation_name(database, name, replace)
         store_run(self, database, name, replace=replace)
 
@@ -66,7 +108,8 @@ class Run:
 
 def store_run(run: Run, database: Database, name: str, **options: Any) -> None:
     """Hand a run to the store."""
-    tables = {table: getattr(run, table) for table in simulations.TABLES}
+    later = ("meld", "months_absent", "absent", "pending", "due_month", "attempt")
+    tables = {t: getattr(run, t).drop(later, strict=False) for t in simulations.TABLES}
     simulations.save_simulation(
         database, name, run.settings, run.provenance, run.seconds, tables, **options
     )

@@ -3,145 +3,219 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
-from numbers import Integral, Real
+from os import PathLike, fspath
 from typing import Any
 
-from organswap.files import limits
 from organswap.generator import Profile
-from organswap.models.objectives import OBJECTIVES
-from organswap.pool import InputError
+from organswap.pool import InputError, Pool
 from organswap.pool.rules import Rule
 from organswap.pool.rules.record import liver_rule_of
+from organswap.simulation.presets import preset_settings
+from organswap.simulation.ranges import ALLOWED
+from organswap.simulation.start_pool import fingerprint
+
+OPTIONAL = frozenset(
+    ["priorities", "policy", "start_pool", *(name for name in ALLOWED if ALLOWED[name].optional)]
+)
+"""The settings that may be ``None``."""
+_AIMS = {"objective": "transplants", "priorities": None, "policy": None}
+"""The ways to say what a clearing seeks, each with its value when another is in use."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """The settings of one run. The defaults are the joint exchange of Dickerson and Sandholm.
+    """The settings of one run.
 
-    Scenarios that share a seed, organ mix, profile and liver rule see the same people and luck.
+    The defaults are the joint exchange of Dickerson and Sandholm as their text reads. ``preset``
+    gives the scenario that fits their plots, and others. Scenarios that share a seed, organ mix,
+    profile and liver rule see the same people and luck.
+
+    Attributes:
+        organ: ``liver``, ``kidney`` or ``both``.
+        pools: ``joint``, or ``separate`` for one pool an organ.
+        liver_share: The share of candidates who need a liver; by default the profile's.
+        liver_willingness: The chance that a kidney candidate's donor would give a liver lobe.
+        months: How long the exchange runs.
+        start_pairs: Pairs waiting at the start.
+        start_cpra: Kidney candidates who are drawn for the start have at least this cpra.
+        start_pool: A pool, a stored pool's name or a pool file. Its people wait at the start, in
+            place of ``start_pairs`` and ``start_altruists``.
+        arrivals: The mean number of new pairs a month.
+        clear_at_start: Whether the first month clears the starting pool as it is, before anyone
+            arrives or departs.
+        liver_lifetime: A waiting liver candidate's mean life in months.
+        kidney_lifetime: The same for kidneys. By default 12% are alive after ten years.
+        meld_deaths: Whether liver candidates die at the rate that their MELD predicts.
+        match_failure: The chance that a matched arc, or exchange, fails.
+        failure_unit: What ``match_failure`` is about: ``arc`` or ``exchange``.
+        failure_by_cpra: Whether an arc to a candidate who has a cpra fails at a published rate for
+            that cpra, in place of ``match_failure``.
+        failure_rate: The chance that a compatible arc is left out of the pool from the start.
+        absence: The chance that a pair, an altruist or a bridge donor is away in any one month.
+        delay: Months from a clearing to its surgeries.
+        recourse: Whether the people of a broken exchange are cleared again among themselves.
+        start_altruists: Altruists waiting at the start.
+        altruist_arrivals: The mean number of new altruists a month.
+        bridge_donors: Whether a chain's last donor stays, to start a later chain.
+        donor_dropout: The monthly chance that a waiting altruist or bridge donor leaves.
+        match_interval: Months from one clearing to the next.
+        max_cycle: Most pairs in a cycle, or ``None`` for no cap.
+        max_chain: Most candidates in a chain, or ``None`` for no cap.
+        objective: What each clearing maximises, as in ``clear``.
+        priorities: Names of priorities in order, in place of ``objective``: a list, or one text
+            with commas.
+        policy: A ``Policy``, a policy file or a bundled policy's name, in place of ``objective``.
+        time_limit: Seconds for each clearing, or ``None``.
+        profile: The demographics that people are drawn from: a ``Profile`` or its name.
+        liver_rule: ``weight``, ``graft`` or a rule.
+        max_donor_age: The age of the oldest donor; by default the profile's limit.
+        max_donor_bmi: The greatest BMI of a donor; by default the profile's limit.
+        inherit_blood_types: Whether relatives inherit blood types; by default as in the profile.
+        compatible_share: The share of pairs whose own donor can give to them.
+        seed: Decides the people and their luck.
+
+    Raises:
+        InputError: If a setting has a wrong type or value, or contradicts another.
     """
 
     organ: str = "both"
-    """``liver``, ``kidney`` or ``both``."""
     pools: str = "joint"
-    """``joint``, or ``separate`` for one pool an organ."""
     liver_share: float | None = None
-    """The share of candidates who need a liver; by default the profile's."""
     liver_willingness: float = 1.0
-    """The chance that a kidney candidate's donor would give a liver lobe."""
     months: int = 24
     start_pairs: int = 1024
     start_cpra: float = 0.0
-    """Kidney candidates of the starting pool have at least this cpra."""
+    start_pool: str | PathLike[str] | Pool | None = None
     arrivals: float = 213.0
-    """The mean number of new pairs a month."""
+    clear_at_start: bool = False
     liver_lifetime: float = 18.0
-    """A waiting liver candidate's mean life in months."""
     kidney_lifetime: float = 56.6
-    """By default 12% are alive after ten years, so 1.75% leave a month."""
+    meld_deaths: bool = False
     match_failure: float = 0.5
-    """The chance that an arc fails once it is matched."""
+    failure_unit: str = "arc"
+    failure_by_cpra: bool = False
     failure_rate: float = 0.0
-    """The chance that a compatible arc is left out of the pool from the start."""
+    absence: float = 0.0
+    delay: int = 0
+    recourse: bool = False
     start_altruists: int = 0
     altruist_arrivals: float = 0.0
     bridge_donors: bool = True
-    """Whether a chain's last donor stays, to start a later chain."""
     donor_dropout: float = 0.0
-    """The monthly chance that a waiting altruist or bridge donor leaves."""
     match_interval: int = 1
-    """Months from one clearing to the next."""
     max_cycle: int | None = 3
     max_chain: int | None = 3
     objective: str = "transplants"
+    priorities: str | Sequence[str] | None = None
+    policy: Any = None
     time_limit: float | None = 60.0
-    """Seconds for each clearing."""
     profile: str | Profile = "paper"
     liver_rule: str | Rule = "weight"
+    max_donor_age: float | None = None
+    max_donor_bmi: float | None = None
+    inherit_blood_types: bool | None = None
+    compatible_share: float = 0.0
     seed: int = 1
 
     def __post_init__(self) -> None:
-        for name, choices in _CHOICES.items():
-            if (value := getattr(self, name)) not in choices:
-                raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
-        for name, allowed in _RANGES.items():
+        for name, allowed in ALLOWED.items():
             object.__setattr__(self, name, allowed.checked(name, getattr(self, name)))
-        if not isinstance(self.bridge_donors, bool):
-            raise InputError(f"bridge_donors must be true or false, not {self.bridge_donors!r}")
+        object.__setattr__(self, "priorities", _priorities(self.priorities))
         if not isinstance(self.profile, str | Profile):
             raise InputError(f"profile must be a name, not {self.profile!r}")
+        if not isinstance(self.start_pool, str | PathLike | Pool | None):
+            raise InputError(f"start_pool must be a Pool, name or file, not {self.start_pool!r}")
         liver_rule_of(self.liver_rule)
+        if len(aims := [name for name in _AIMS if getattr(self, name) != _AIMS[name]]) > 1:
+            raise InputError(f"give {aims[0]} or {aims[1]}, not both")
+        if self.failure_by_cpra and self.failure_unit == "exchange":
+            raise InputError("failure_by_cpra gives each arc a rate, so failure_unit must be arc")
+
+    @classmethod
+    def preset(cls, name: str) -> Scenario:
+        """A whole scenario by name, which ``changed`` and ``simulate`` can then alter.
+
+        Args:
+            name: ``paper``, ``jair-2017`` or ``uk``.
+
+        Returns:
+            The scenario.
+
+        Raises:
+            InputError: If there is no such preset.
+        """
+        return cls(**preset_settings(name))
 
     def changed(self, settings: Mapping[str, Any]) -> Scenario:
-        """A copy with some settings replaced. An unknown name is an ``InputError``."""
+        """A copy with some settings replaced.
+
+        Args:
+            settings: New values by name. A ``preset`` among them is applied before the rest. Any
+                of ``objective``, ``priorities`` and ``policy`` takes the place of the other two.
+
+        Returns:
+            The new scenario.
+
+        Raises:
+            InputError: If a name is unknown, or a value is not allowed.
+        """
+        if not isinstance(settings, Mapping):
+            raise InputError(f"settings must be a mapping of names to values, not {settings!r}")
+        settings = dict(settings)
+        if (preset := settings.pop("preset", None)) is not None:
+            return self.changed(preset_settings(preset)).changed(settings)
         known = [field.name for field in fields(self)]
         for name in settings:
             if name not in known:
-                close = get_close_matches(name, known, n=1)
+                close = get_close_matches(str(name), [*known, "preset"], n=1)
                 hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
                 raise InputError(f"there is no setting {name!r}; {hint}")
+        if any(settings.get(name) is not None for name in _AIMS):
+            settings = _AIMS | settings
+        if settings.get("organ") in ("liver", "kidney"):
+            settings.setdefault("liver_share", None)
+        if settings.get("failure_by_cpra") is True:
+            settings.setdefault("failure_unit", "arc")
         return replace(self, **settings)
 
     def to_dict(self) -> dict[str, Any]:
-        """The settings as JSON can hold them."""
+        """The settings as JSON can hold them.
+
+        Returns:
+            Each setting by name. A profile, a policy and a starting pool are given by name.
+        """
         settings = {field.name: getattr(self, field.name) for field in fields(self)}
-        if isinstance(self.profile, Profile):
-            settings["profile"] = self.profile.name
-        if isinstance(self.liver_rule, Rule):
-            settings["liver_rule"] = repr(self.liver_rule)
+        for name, value in settings.items():
+            if isinstance(value, Rule):
+                settings[name] = repr(value)
+            elif isinstance(value, PathLike):
+                settings[name] = fspath(value)
+            elif isinstance(value, Profile | Pool):
+                settings[name] = value.name
         return {name: "inf" if value == math.inf else value for name, value in settings.items()}
 
+    def fingerprints(self) -> dict[str, str | None]:
+        """Digests of the data behind the names in ``to_dict``.
 
-@dataclass(frozen=True)
-class _Range:
-    low: float
-    high: float = math.inf
-    whole: bool = False
-    optional: bool = False
-
-    def checked(self, name: str, value: Any) -> float | None:
-        """The value as a plain int or float, so that equal scenarios are stored alike."""
-        if value is None and self.optional:
-            return None
-        kind = Integral if self.whole else Real
-        number: Any = value if isinstance(value, kind) and not isinstance(value, bool) else math.nan
-        if not self.low <= number <= self.high:
-            span = f"of {self.low} or more"
-            if self.high < math.inf:
-                span = f"from {self.low} to {self.high:,}"
-            noun = "a whole number" if self.whole else "a number"
-            raise InputError(f"{name} must be {noun} {span}, not {value!r}")
-        return int(number) if self.whole else float(number)
+        Returns:
+            One for each of ``profile``, ``policy`` and ``start_pool``; ``None`` where there is
+            none, or only its name.
+        """
+        return {
+            "profile": self.profile.fingerprint if isinstance(self.profile, Profile) else None,
+            "policy": None,
+            "start_pool": fingerprint(pool) if isinstance(pool := self.start_pool, Pool) else None,
+        }
 
 
-_SHARE = _Range(0, 1)
-_CHOICES = {
-    "organ": ("liver", "kidney", "both"),
-    "pools": ("joint", "separate"),
-    "objective": tuple(OBJECTIVES),
-}
-_RANGES = {
-    "liver_share": _Range(0, 1, optional=True),
-    "liver_willingness": _SHARE,
-    "months": _Range(1, 1200, whole=True),
-    "start_pairs": _Range(0, limits.CANDIDATES, whole=True),
-    "start_cpra": _SHARE,
-    "arrivals": _Range(0, limits.CANDIDATES),
-    "liver_lifetime": _Range(0.1),
-    "kidney_lifetime": _Range(0.1),
-    "match_failure": _SHARE,
-    "failure_rate": _SHARE,
-    "start_altruists": _Range(0, limits.CANDIDATES, whole=True),
-    "altruist_arrivals": _Range(0, limits.CANDIDATES),
-    "donor_dropout": _SHARE,
-    "match_interval": _Range(1, whole=True),
-    "max_cycle": _Range(2, whole=True, optional=True),
-    "max_chain": _Range(0, whole=True, optional=True),
-    "time_limit": _Range(0, optional=True),
-    "seed": _Range(0, 2**32 - 1, whole=True),
-}
-OPTIONAL = frozenset(name for name, allowed in _RANGES.items() if allowed.optional)
-"""The settings that may be ``None``."""
+def _priorities(names: object) -> str | None:
+    """Priorities as one text, so that equal scenarios are stored alike."""
+    if names is None:
+        return None
+    parts = names.split(",") if isinstance(names, str) else names
+    if not isinstance(parts, Sequence) or not parts or not all(isinstance(p, str) for p in parts):
+        raise InputError(f"priorities must be one name or more, not {names!r}")
+    return ",".join(part.strip() for part in parts)

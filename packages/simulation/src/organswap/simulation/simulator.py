@@ -1,110 +1,140 @@
-"""An exchange over time: each month arrivals, departures, a clearing and its failures."""
+"""An exchange over time: each month arrivals, departures, a clearing and the surgeries due."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
 
 from organswap.generator import load_profile
-from organswap.models.clearer import clear
-from organswap.pool import Clearing, InputError, InvalidMatchingError, Matching, Pool
+from organswap.pool import InputError, Pool, read_pool
+from organswap.pool.arguments import expect, wrong_type
 from organswap.simulation import records
 from organswap.simulation.cohort import Cohort
+from organswap.simulation.keywords import Keywords, spelled_out
+from organswap.simulation.match_runs import Chooser, choose
 from organswap.simulation.programme import Programme
 from organswap.simulation.run import Run
 from organswap.simulation.scenario import Scenario
+from organswap.simulation.surgeries import Surgeries
 from organswap.store import Database
 
-Policy = Callable[[Pool, int], Matching | Clearing]
-"""Chooses the matching of a pool in a month."""
 
-
+@spelled_out
 def simulate(
     scenario: Scenario | None = None,
     *,
-    policy: Policy | None = None,
+    preset: str | None = None,
+    policy: Chooser | str | PathLike[str] | None = None,
     database: Database | None = None,
     threads: int = 2,
     progress: Callable[[int], None] | None = None,
-    **settings: Any,
+    **settings: Unpack[Keywords],
 ) -> Run:
-    """Run a scenario. ``settings`` are any of ``Scenario``'s, and replace its own.
+    """Follow an exchange month by month. Nothing is stored until ``Run.save``.
 
-    ``policy(pool, month)`` takes the place of the clearer; its matching must keep to the pool
-    and the scenario's caps. ``database`` is only read, for a profile that is not bundled.
-    ``progress`` hears of each month as it starts.
+    Args:
+        scenario: The settings to start from; by default ``Scenario()``.
+        preset: ``paper``, ``jair-2017`` or ``uk``, whose settings replace the scenario's.
+        policy: A ``Policy``, a policy file or a bundled policy's name. Or a function of the pool
+            and the month, which returns a ``Matching``, a ``Clearing`` or the solution of a Pyomo
+            model that keeps to the pool and the scenario's caps.
+        database: Where a profile that is not bundled, or a stored starting pool, is read.
+        threads: How many threads a clearing may use.
+        progress: Hears the number of each month as it starts.
+        **settings: Any attribute of ``Scenario``. Those given replace the scenario's and the
+            preset's.
+
+    Returns:
+        The run's settings and its history.
+
+    Raises:
+        InputError: If a setting is unknown or not allowed, the run would pass a limit on size, or a
+            policy fails or returns a matching that is not allowed.
+        InfeasibleError: If no matching of some month meets a policy's limits.
     """
     started = time.perf_counter()
-    scenario = with_profile((scenario or Scenario()).changed(settings), database)
+    if scenario is not None:
+        expect(scenario, Scenario, "scenario", "name a preset with preset=")
+    if progress is not None and not callable(progress):
+        raise wrong_type("progress", "a function", progress)
+    chooser = policy if callable(policy) else None
+    changes: dict[str, Any] = {"preset": preset, **settings}
+    if policy is not None:  # a function, too, takes the place of the scenario's own aim
+        changes |= {"policy": policy} if chooser is None else {"policy": None, "priorities": None}
+    scenario = with_profile((scenario or Scenario()).changed(changes), database)
     programme = Programme(Cohort.draw(scenario), scenario)
-    choose = policy or partial(_clear, scenario, threads)
+    surgeries = Surgeries(programme, scenario)
     months, clearings = [], []
     for month in range(1, scenario.months + 1):
         if progress is not None:
             progress(month)
-        carried_over, first_match = programme.candidates.waiting, len(programme.matches)
+        carried_over, first_step, matched = programme.candidates.waiting, len(surgeries.steps), []
         programme.open_month(month)
-        for name in _pool_names(scenario) if month % scenario.match_interval == 0 else ():
-            pool = programme.pool(name)
+        for name in _pools_cleared(scenario, month):
+            pool = programme.match_run(name)
             wall, cpu = time.perf_counter(), time.process_time()
-            choice = choose(pool, month)
+            choice = choose(pool, month, scenario, chooser, threads)
             times = (time.perf_counter() - wall, time.process_time() - cpu)
-            matching = _checked(choice, pool, scenario, month)
-            programme.carry_out(pool, matching, month)
-            clearings.append(records.clearing_row(month, pool, choice, *times))
-        months += records.month_rows(programme, scenario, month, carried_over, first_match)
-    details = programme.cohort.population.details
+            surgeries.book(choice.allowed, choice.matching)
+            matched += choice.matching.candidates
+            clearings.append(
+                records.clearing_row(month, pool, choice.clearing or choice.matching, *times)
+            )
+        surgeries.carry_out()
+        tried = surgeries.steps[first_step:]
+        months += records.month_rows(programme, scenario, carried_over, matched, tried)
+    surgeries.close()
     return Run(
         settings=scenario.to_dict(),
-        provenance={
-            "profile": details["profile"],
-            "rules": details["rules"],
-            "policy": None if policy is None else getattr(policy, "__name__", repr(policy)),
-        },
-        **records.tables(programme, scenario, months, clearings),
+        provenance=_provenance(programme, scenario, chooser),
+        **records.tables(programme, surgeries.steps, months, clearings),
         seconds=time.perf_counter() - started,
     )
 
 
 def with_profile(scenario: Scenario, database: Database | None) -> Scenario:
-    """The scenario with its profile loaded, so that it can run far from the database."""
-    if not isinstance(scenario.profile, str):
-        return scenario
-    return scenario.changed({"profile": load_profile(scenario.profile, database)})
+    """The scenario with its profile and starting pool loaded, to run far from the database."""
+    if database is not None:
+        expect(database, Database, "database")
+    loaded: dict[str, Any] = {}
+    if isinstance(scenario.profile, str):
+        loaded["profile"] = load_profile(scenario.profile, database)
+    if isinstance(scenario.start_pool, str | PathLike):
+        loaded["start_pool"] = _start_pool(scenario.start_pool, database)
+    return scenario.changed(loaded)
 
 
-def _pool_names(scenario: Scenario) -> tuple[str, ...]:
+def _start_pool(source: str | PathLike[str], database: Database | None) -> Pool:
+    """The stored pool of that name if there is one, else the pool file."""
+    if isinstance(source, str):
+        is_file = Path(source).exists() or Path(source).suffix != ""
+        if database is not None and (database.has_pool(source) or not is_file):
+            return database.load_pool(source)
+        if not is_file:
+            raise InputError(f"there is no pool file {source!r}; for a stored pool, give database=")
+    return read_pool(source)
+
+
+def _pools_cleared(scenario: Scenario, month: int) -> tuple[str, ...]:
+    if (month - scenario.clear_at_start) % scenario.match_interval:
+        return ()
     if scenario.organ == "both" and scenario.pools == "joint":
         return ("joint",)
     return records.organs(scenario)
 
 
-def _clear(scenario: Scenario, threads: int, pool: Pool, month: int) -> Clearing:
-    return clear(
-        pool,
-        scenario.max_cycle,
-        scenario.max_chain,
-        objective=scenario.objective,
-        time_limit=scenario.time_limit,
-        success_probability=1 - scenario.match_failure,
-        seed=month,
-        threads=threads,
-    )
-
-
-def _checked(choice: object, pool: Pool, scenario: Scenario, month: int) -> Matching:
-    if isinstance(choice, Clearing):
-        if choice.status == "interrupted":
-            raise KeyboardInterrupt
-        choice = choice.matching
-    place = f"month {month}, {pool.name} pool"
-    if not isinstance(choice, Matching):
-        cause = f"a policy must return a Matching or a Clearing, not {type(choice).__name__}"
-        raise InputError(cause, place=place)
-    try:
-        choice.check(pool, scenario.max_cycle, scenario.max_chain)
-    except InvalidMatchingError as error:
-        raise InputError(f"the policy's matching is not allowed: {error}", place=place) from None
-    return choice
+def _provenance(
+    programme: Programme, scenario: Scenario, chooser: Chooser | None
+) -> dict[str, Any]:
+    details, fingerprints = programme.people.details, scenario.fingerprints()
+    return {
+        "profile": details["profile"],
+        "rules": details["rules"],
+        "policy": None if chooser is None else getattr(chooser, "__name__", repr(chooser)),
+        "policy_text": None,
+        "policy_fingerprint": fingerprints["policy"],
+        "start_pool_fingerprint": fingerprints["start_pool"],
+    }

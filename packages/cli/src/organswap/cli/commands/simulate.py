@@ -34,12 +34,14 @@ def simulate(
     """Simulate an exchange month by month, and store its history.
 
     Each month pairs arrive, some candidates die waiting, the pool is cleared, and some matched
-    arcs fail. The defaults are the joint liver and kidney exchange of Dickerson and Sandholm.
+    arcs fail. Start from a --preset: paper and jair-2017 are Dickerson and Sandholm's joint liver
+    and kidney exchanges, and uk is a kidney scheme with absence, delay and recourse. The defaults
+    shown hold without one.
     """
     from organswap import simulation
     from organswap.store import Database, simulations
 
-    scenario, source = simulation.Scenario(**settings, **liver), Database(db)
+    scenario, source = simulation.Scenario().changed(settings | liver), Database(db)
     if name is not None:
         simulations.check_simulation_name(source, name, replace)
     source.check_writable()

@@ -1,0 +1,52 @@
+"""Which matched arcs fail. An arc's luck belongs to its two people, in any pool and month."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from organswap.pool import Exchange, Pool
+from organswap.pool.rules import luck
+from organswap.pool.rules.rule import numbers
+from organswap.simulation.scenario import Scenario
+
+# Dickerson, Procaccia and Sandholm, "Failure-aware kidney exchange" (2019): the chance of a
+# positive crossmatch in each band of cPRA, and of a failure for any other reason.
+CPRA_BANDS = (0.25, 0.5, 0.75)
+CROSSMATCH_FAILURE = (0.05, 0.2, 0.35, 0.5)
+OTHER_FAILURE = 0.08
+
+
+def with_chances(pool: Pool, scenario: Scenario) -> Pool:
+    """The pool with the arcs' success probabilities, where they depend on the cpra."""
+    if not scenario.failure_by_cpra:
+        return pool
+    cpra = numbers(pool.candidates, "cpra")
+    by_band = np.array(CROSSMATCH_FAILURE)[np.digitize(cpra, CPRA_BANDS)] + OTHER_FAILURE
+    success = 1 - np.where(np.isnan(cpra), scenario.match_failure, by_band)
+    arcs = replace(pool.arcs, success_probabilities=success[pool.arcs.candidates])
+    return replace(pool, arcs=arcs)
+
+
+def success_probability(pool: Pool, scenario: Scenario) -> float | None:
+    """What the clearer is told of every arc; ``None`` where the pool's arcs have their own.
+
+    Where whole exchanges fail at one rate, the most expected transplants are the most matches.
+    """
+    if scenario.failure_unit == "exchange":
+        return 1.0
+    return 1 - scenario.match_failure if pool.arcs.success_probabilities is None else None
+
+
+def failing_steps(pool: Pool, exchange: Exchange, scenario: Scenario) -> list[bool]:
+    """Whether each arc of an exchange would fail its test."""
+    chances = pool.arcs.success_probabilities
+    drawn = luck(scenario.seed, "match", exchange.donors, exchange.candidates)
+    if scenario.failure_unit == "exchange":
+        fails = drawn < 1 - (1 - scenario.match_failure) ** (1 / len(exchange))
+    elif chances is None:
+        fails = drawn < scenario.match_failure
+    else:
+        fails = drawn < 1 - chances[exchange.arcs(pool)]
+    return [bool(each) for each in fails]

@@ -1,0 +1,61 @@
+"""Internal recourse: the best that the people of a broken exchange can do among themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from organswap.models.clearer import clear
+from organswap.pool import Arcs, Matching, Pool
+from organswap.pool.pool import ALTRUIST
+from organswap.simulation.scenario import Scenario
+
+
+def among(pool: Pool, candidates: Sequence[str], altruist: str | None) -> Pool:
+    """The pool of a few candidates, their donors and an altruist, with no pass over all arcs."""
+    heads = [pool.candidate_row(candidate) for candidate in candidates]
+    tails = np.flatnonzero(np.isin(pool.paired_with, heads)).tolist()
+    own = [heads.index(pool.paired_with[tail]) for tail in tails]
+    if altruist is not None:
+        tails.append(pool.donor_row(altruist))
+        own.append(ALTRUIST)
+    found = [
+        (donor, candidate, position)
+        for donor, tail in enumerate(tails)
+        for candidate, head in enumerate(heads)
+        if (position := pool.arcs.find(tail, head)) is not None
+    ]
+    donors, receivers, positions = np.array(found, dtype=np.int64).reshape(-1, 3).T
+    chances = pool.arcs.success_probabilities
+    arcs = Arcs.from_rows(len(tails), donors, receivers)
+    return replace(
+        pool,
+        candidates=pool.candidates.take(heads),
+        donors=pool.donors.take(tails),
+        paired_with=np.array(own, dtype=np.int32),
+        arcs=replace(arcs, success_probabilities=None if chances is None else chances[positions]),
+    )
+
+
+def best_among(pool: Pool, scenario: Scenario) -> Matching:
+    """A matching of a small pool with the most transplants."""
+    if not _has_exchange(pool):
+        return Matching()
+    result = clear(pool, scenario.max_cycle, scenario.max_chain, time_limit=None, threads=1)
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    return result.matching
+
+
+def _has_exchange(pool: Pool) -> bool:
+    """Whether there is a chain or a cycle of any length. Most broken exchanges leave none."""
+    arcs = set(
+        zip(pool.paired_with[pool.arcs.donors].tolist(), pool.arcs.candidates.tolist(), strict=True)
+    )
+    while True:
+        reached = {ALTRUIST, *(head for _, head in arcs)}
+        if len(kept := {arc for arc in arcs if arc[0] in reached}) == len(arcs):
+            return bool(arcs)
+        arcs = kept
