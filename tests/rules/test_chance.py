@@ -50,6 +50,7 @@ def test_luck_is_uniform_and_shows_no_pattern():
         ({"cpra": 0.2, "spouse_effect": 0.75}, 0.6),
         ({"cpra": 1, "organ": "liver"}, 1),
         ({"cpra": 1, "unacceptable": "A2"}, 1),
+        ({"cpra": 0.9, "compatibility_chance": 0.6}, 0.6),
     ],
 )
 def test_a_random_crossmatch_is_negative_as_often_as_it_should_be(candidate, chance):

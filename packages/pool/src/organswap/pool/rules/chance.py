@@ -58,8 +58,11 @@ class RandomCrossmatch(Rule):
     """A kidney candidate's crossmatch with any donor is positive with probability ``cpra``.
 
     A candidate's ``spouse_effect``, where there is one, multiplies the chance of a negative
-    crossmatch. Candidates who list ``unacceptable`` antigens are left to the virtual crossmatch.
-    Without a ``seed``, the generator gives the rule its own.
+    crossmatch. Their ``compatibility_chance``, where there is one, is that chance, whatever their
+    cPRA. Candidates who list ``unacceptable`` antigens are left to the virtual crossmatch.
+
+    Attributes:
+        seed: Decides every draw. Without one, the generator gives the rule its own.
     """
 
     seed: int | None = None
@@ -70,6 +73,8 @@ class RandomCrossmatch(Rule):
     def test(self, donors: People, candidates: People) -> Test:
         negative = 1 - np.nan_to_num(numbers(candidates, "cpra"))
         negative *= np.nan_to_num(numbers(candidates, "spouse_effect"), nan=1)
+        stated = numbers(candidates, "compatibility_chance")
+        negative = np.where(np.isnan(stated), negative, stated)
         negative[texts(candidates, "unacceptable") != ""] = 1
         return _lucky(self.seed, "crossmatch", donors, candidates, negative)
 
