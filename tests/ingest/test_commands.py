@@ -34,6 +34,8 @@ def test_list_show_and_compare():
         "paper",
         "saidman",
         "us-recent",
+        "us-screened",
+        "uk-2022",
     ]
     shown = organswap("profiles", "show", "mine", *db).out
     assert "O 31.00%, A 38.00%, B 22.00%, AB 9.00%" in shown

@@ -11,10 +11,29 @@ from organswap.pool import InputError
 if TYPE_CHECKING:
     from organswap.store import Database
 
+# Only these names were always kept from users. A database may hold a profile of its user's own
+# under a name that was bundled later, and there the name goes on meaning theirs.
+_ALWAYS_BUNDLED = ("paper", "saidman", "us-recent")
+
 
 def load_profile(name: str, database: Database | None = None) -> Profile:
-    """``paper``, ``saidman`` or ``us-recent``, or a profile that was ingested into a database."""
-    if name in BASES:
+    """A profile by name.
+
+    Args:
+        name: ``paper``, ``saidman``, ``us-recent``, ``us-screened`` or ``uk-2022``, or the name
+            of a profile that was ingested into the database.
+        database: Where to look for a profile that is not bundled.
+
+    Returns:
+        The whole profile, with what it inherits from its base.
+
+    Raises:
+        InputError: If there is no such profile, or an argument is of the wrong type.
+    """
+    if not isinstance(name, str):
+        raise InputError(f"the name of a profile is text, not {name!r}")
+    check_database(database)
+    if is_bundled(name, database):
         return bundled_profile(name)
     stored = database.load_profile(name) if database else None
     if stored is None:
@@ -24,9 +43,36 @@ def load_profile(name: str, database: Database | None = None) -> Profile:
 
 
 def list_profiles(database: Database | None = None) -> list[str]:
-    """The names of the bundled profiles, then of those in the database."""
+    """The names that ``load_profile`` takes.
+
+    Args:
+        database: A database whose ingested profiles are listed too.
+
+    Returns:
+        The bundled profiles, then those in the database in alphabetical order.
+
+    Raises:
+        InputError: If ``database`` is not a ``Database``.
+    """
+    check_database(database)
     stored = database.profile_fingerprints() if database else {}
     return [*BASES, *sorted(stored.keys() - BASES.keys())]
+
+
+def is_bundled(name: str, database: Database | None) -> bool:
+    """Whether the name means a bundled profile in this database."""
+    if name not in BASES or name in _ALWAYS_BUNDLED or database is None:
+        return name in BASES
+    stored = database.profile_fingerprints().get(name)
+    return stored in (None, bundled_profile(name).fingerprint)
+
+
+def check_database(database: object) -> None:
+    if database is not None:
+        from organswap.store import Database
+
+        if not isinstance(database, Database):
+            raise InputError(f"database must be a Database, as in Database(path), not {database!r}")
 
 
 def save_profile(profile: Profile, database: Database, *, replace: bool) -> None:
@@ -41,5 +87,6 @@ def store_bundled_profiles(database: Database) -> None:
     with database.transaction():
         stored = database.profile_fingerprints()
         for profile in map(bundled_profile, BASES):
-            if stored.get(profile.name) != profile.fingerprint:
+            differs = stored.get(profile.name) != profile.fingerprint
+            if differs and is_bundled(profile.name, database):
                 save_profile(profile, database, replace=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
@@ -9,25 +10,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from organswap.ingest.distribution import Group
 from organswap.ingest.marginals import Outcomes, outcomes
 from organswap.ingest.profile import Profile
-from organswap.ingest.vocabulary import (
-    ANY,
-    ATTRIBUTES,
-    KIDNEY_ATTRIBUTES,
-    ORGANS,
-    POPULATION_AGE,
-    ROLES,
-    Key,
-)
+from organswap.ingest.vocabulary import ANY, ATTRIBUTES, POPULATION_AGE, ROLES, Key
+from organswap.pool import InputError
 
 
 class Shift(NamedTuple):
-    """A distribution that differs.
+    """A distribution that differs between two profiles.
 
-    ``size`` is the share of people who would have to change their value, or for a numeric
-    attribute the widest gap between the cumulative shares. ``before`` and ``after`` are the
-    shares of the ``value`` that moved most, or the means if ``value`` is ``mean``.
+    Attributes:
+        role: ``candidate`` or ``donor``.
+        organ: ``liver``, ``kidney``, or ``any`` where both shift alike.
+        attribute: What is drawn, such as ``blood_type``.
+        value: The category that moved most, or ``mean`` for a numeric attribute.
+        before: That category's share, or the mean, in the first profile. NaN if it has no
+            such distribution.
+        after: The same in the second profile.
+        size: The share of people who would have to change their category, or for a numeric
+            attribute the widest gap between the cumulative shares. NaN if only one profile has
+            the distribution.
     """
 
     role: str
@@ -40,24 +43,39 @@ class Shift(NamedTuple):
 
 
 def compare_profiles(before: Profile, after: Profile) -> list[Shift]:
-    """Each distribution whose table differs between two profiles, largest shift first."""
+    """Compare two profiles over the whole population.
+
+    Args:
+        before: The profile to compare from, as ``load_profile`` gives it.
+        after: The profile to compare to.
+
+    Returns:
+        Each distribution whose table differs, largest shift first, and then those that only one
+        of the profiles has.
+
+    Raises:
+        InputError: If either is not a ``Profile``.
+    """
+    for profile in (before, after):
+        if not isinstance(profile, Profile):
+            raise InputError(f"{profile!r} is not a Profile; load one with load_profile(name)")
     shifts = []
     for role, attribute in product(ROLES, ATTRIBUTES):
         each = [
             _shift(before, after, key)
-            for key in _drawn(role, attribute)
-            if before.distribution(*key).groups != after.distribution(*key).groups
+            for key in _drawn(role, attribute, before, after)
+            if _groups(before, key) != _groups(after, key)
         ]
         if len(each) == 2 and each[0][2:] == each[1][2:]:
             each = [each[0]._replace(organ=ANY)]
         shifts += each
-    return sorted(shifts, key=lambda shift: -round(shift.size, 9))
+    return sorted(shifts, key=lambda shift: 1 if math.isnan(shift.size) else -round(shift.size, 9))
 
 
 def summaries(profile: Profile) -> Iterator[tuple[Key, dict[str, float]]]:
     """The shares of each distribution, or its mean and its 5th and 95th percentiles."""
     for role, attribute in product(ROLES, ATTRIBUTES):
-        each = {key: _summary(profile, key) for key in _drawn(role, attribute)}
+        each = {key: _summary(profile, key) for key in _drawn(role, attribute, profile)}
         tables = {profile.distribution(*key).key for key in each}
         if len(each) == 2 and len(tables) == 1:
             first, second = each.values()
@@ -66,12 +84,12 @@ def summaries(profile: Profile) -> Iterator[tuple[Key, dict[str, float]]]:
         yield from each.items()
 
 
-def _drawn(role: str, attribute: str) -> list[Key]:
-    """The organs for which the generator draws an attribute."""
+def _drawn(role: str, attribute: str, *profiles: Profile) -> list[Key]:
+    """The organs for which the generator draws an attribute under any of the profiles."""
     if role not in ATTRIBUTES[attribute].roles or attribute == POPULATION_AGE.attribute:
         return []
-    organs = ("kidney",) if attribute in KIDNEY_ATTRIBUTES else ORGANS
-    return [Key(role, organ, attribute) for organ in organs]
+    keys = [Key(role, organ, attribute) for organ in ATTRIBUTES[attribute].organs]
+    return [key for key in keys if any(profile.has(*key) for profile in profiles)]
 
 
 def _outcomes(profile: Profile, key: Key) -> Outcomes:
@@ -90,7 +108,17 @@ def _summary(profile: Profile, key: Key) -> dict[str, float]:
     return {"mean": float(values @ weights), "5th percentile": low, "95th percentile": high}
 
 
+def _groups(profile: Profile, key: Key) -> tuple[Group, ...]:
+    return profile.distribution(*key).groups if profile.has(*key) else ()
+
+
 def _shift(before: Profile, after: Profile, key: Key) -> Shift:
+    if not (before.has(*key) and after.has(*key)):
+        added = after.has(*key)
+        figures = _summary(after if added else before, key)
+        value = "mean" if "mean" in figures else max(figures, key=figures.__getitem__)
+        ends = (math.nan, figures[value]) if added else (figures[value], math.nan)
+        return Shift(*key, value, *ends, math.nan)
     if categories := ATTRIBUTES[key.attribute].categories:
         old, new = before.shares(*key), after.shares(*key)
         moves = {value: abs(new.get(value, 0.0) - old.get(value, 0.0)) for value in categories}

@@ -24,6 +24,7 @@ class Given(NamedTuple):
     age: Band | None = None
     blood_type: str | None = None
     weight_kg: Band | None = None
+    cpra: Band | None = None
 
     @classmethod
     def parse(cls, text: str) -> Given:
@@ -36,6 +37,7 @@ class Given(NamedTuple):
                 "age": age_band(value),
                 "blood_type": value.upper() if value.upper() in BLOOD_TYPES else None,
                 "weight_kg": measure_band(value),
+                "cpra": measure_band(value),
             }.get(name)
             if condition is None or name in conditions:
                 raise InputError(
@@ -65,6 +67,7 @@ class Given(NamedTuple):
             self.age and self.age.as_ages(),
             self.blood_type,
             self.weight_kg and self.weight_kg.as_measure(),
+            self.cpra and self.cpra.as_measure(),
         )
         pairs = zip(self._fields, texts, strict=True)
         return ",".join(f"{name}={text}" for name, text in pairs if text)

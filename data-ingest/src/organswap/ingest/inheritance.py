@@ -7,7 +7,15 @@ from dataclasses import replace
 from organswap.ingest.bands import EVERY_AGE, Band, uncovered
 from organswap.ingest.distribution import Distribution, Group
 from organswap.ingest.profile import BodyMeasure, Profile, Source
-from organswap.ingest.vocabulary import ANY, BODY_ATTRIBUTES, ORGANS, SEXES, YOUNGEST_AGE, Key
+from organswap.ingest.vocabulary import (
+    ANY,
+    ATTRIBUTES,
+    BODY_ATTRIBUTES,
+    ORGANS,
+    SEXES,
+    YOUNGEST_AGE,
+    Key,
+)
 
 
 def inherit(own: Profile, base: Profile) -> Profile:
@@ -33,7 +41,9 @@ def inherit(own: Profile, base: Profile) -> Profile:
         spent = key.attribute not in BODY_ATTRIBUTES and all(
             own.has(*key.for_organ(organ)) for organ in ORGANS
         )
-        if not own.has(*key) and not spent:
+        refined = ATTRIBUTES[key.attribute].refines
+        outdated = refined is not None and own.has(refined[0], key.organ, refined[1])
+        if not own.has(*key) and not spent and not outdated:
             distributions[key], sources[key] = distribution, _inherited(base, key, own.name)
     order = sorted(distributions, key=Key.position)
     return Profile(

@@ -30,7 +30,14 @@ _JUNE_2020 = Statement(population="waitlist", vintage="2020-06")
 def rebuild(raw: Path, folder: Path = bundled.FOLDER) -> None:
     """Write each bundled profile's own tables, from the agency files in ``raw``."""
     built: dict[str, Profile] = {}
-    for name, recipe in (("paper", _paper), ("saidman", _saidman), ("us-recent", _us_recent)):
+    recipes = {
+        "paper": _paper,
+        "saidman": _saidman,
+        "us-recent": _us_recent,
+        "us-screened": _us_screened,
+        "uk-2022": _uk_2022,
+    }
+    for name, recipe in recipes.items():
         base = built.get(bundled.BASES[name] or "")
         own = own_profile(name, choose(recipe(raw))[0], base)
         built[name] = whole_profile(own, base)
@@ -64,6 +71,18 @@ def _us_recent(raw: Path) -> Iterator[Finding]:
     yield from _read(PUBLISHED / "srtr-2020.csv", raw / "census/nc-est2024-agesex-res.csv")
     yield from _read(raw / _WAITLIST, statement=_JUNE_2020)
     yield from _read(raw / "cdc/DEMO_L.XPT", raw / "cdc/BMX_L.xpt")
+
+
+def _us_screened(raw: Path) -> Iterator[Finding]:
+    yield from _read(PUBLISHED / "us-donors.csv")
+    statement = Statement(population="waitlist", vintage="2026")
+    for finding in _read(raw / "optn/waitlist_status_by_organ_2026.csv", statement=statement):
+        if finding.distribution.key.attribute == "meld":
+            yield finding
+
+
+def _uk_2022(raw: Path) -> Iterator[Finding]:
+    yield from _read(PUBLISHED / "uk-2022.csv")
 
 
 def _read(*paths: Path, statement: Statement | None = None) -> Iterator[Finding]:

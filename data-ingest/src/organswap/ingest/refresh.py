@@ -9,8 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from organswap.ingest.assembly import own_profile, whole_profile
-from organswap.ingest.bundled import BASES
-from organswap.ingest.catalogue import load_profile, save_profile, store_bundled_profiles
+from organswap.ingest.catalogue import (
+    check_database,
+    is_bundled,
+    load_profile,
+    save_profile,
+    store_bundled_profiles,
+)
 from organswap.ingest.comparison import Shift, compare_profiles
 from organswap.ingest.findings import Reading
 from organswap.ingest.gathering import gather
@@ -66,7 +71,8 @@ def ingest(
     """
     from organswap.ingest.recognition import read_files
 
-    if profile in BASES:
+    check_database(database)
+    if is_bundled(profile, database):
         raise InputError(f"{profile!r} is a bundled profile; choose another name")
     named = [Path(paths)] if isinstance(paths, str | PathLike) else list(map(Path, paths))
     options = Statement(

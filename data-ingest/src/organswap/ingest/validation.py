@@ -17,12 +17,12 @@ from organswap.ingest.vocabulary import (
     ANY,
     ATTRIBUTES,
     BODY_ATTRIBUTES,
-    KIDNEY_ATTRIBUTES,
     OLDEST_AGE,
     ORGAN_MIX,
     ORGANS,
     POPULATION_AGE,
     SEXES,
+    SPARSE_ATTRIBUTES,
     YOUNGEST_AGE,
     Key,
 )
@@ -33,11 +33,11 @@ _TOLERANCE = 1e-8
 
 
 def check_profile(profile: Profile) -> None:
-    """Every attribute is there for both organs, and every person falls in exactly one group."""
+    """Every required attribute is there, and every person falls in exactly one group."""
     for name, attribute in ATTRIBUTES.items():
-        organs = ("kidney",) if name in KIDNEY_ATTRIBUTES else ORGANS
-        for role, organ in product(attribute.roles, organs):
-            profile.distribution(role, organ, name)
+        if not attribute.optional:
+            for role, organ in product(attribute.roles, attribute.organs):
+                profile.distribution(role, organ, name)
     for distribution in profile.distributions.values():
         check_groups(distribution, whole=True)
 
@@ -48,8 +48,8 @@ def check_key(key: Key) -> None:
     if key.role not in (roles := ATTRIBUTES[key.attribute].roles):
         raise InputError(f"the role for {key.attribute} is {' or '.join(roles)}, not {key.role!r}")
     organs: tuple[str, ...] = (*ORGANS, ANY)
-    if key.attribute in KIDNEY_ATTRIBUTES:
-        organs = ("kidney",)
+    if ATTRIBUTES[key.attribute].organs != ORGANS:
+        organs = ATTRIBUTES[key.attribute].organs
     elif key.attribute in (ORGAN_MIX.attribute, POPULATION_AGE.attribute):
         organs = (ANY,)
     if key.organ not in organs:
@@ -79,7 +79,7 @@ def _check_group(key: Key, group: Group) -> None:
         raise InputError(f"{name} sums to {total:.9g}, not 1")
     if attribute.categories:
         missing = [value for value in attribute.categories if value not in group.values]
-        if missing and key.attribute != "relation":
+        if missing and key.attribute not in SPARSE_ATTRIBUTES:
             raise InputError(f"{name} lacks {_list(missing)}; list each value, even with 0")
     elif key.attribute in AGE_ATTRIBUTES:
         _check_ages(name, key, group)
@@ -124,13 +124,14 @@ def _check_coverage(distribution: Distribution, everyone: bool) -> None:
             if given.sex in (None, sex) and given.blood_type in (None, blood_type):
                 ages = np.array(list(weights))
                 for age in ages[Given(age=given.age).holds({"age": ages}, ages.size)]:
-                    weights[age].append(given.weight_kg or Band(0, math.inf))
+                    weights[age].append(given.weight_kg or given.cpra or Band(0, math.inf))
         for age, bands in weights.items():
             who = Given(sex, Band(age, age + 1) if "age" in conditions else None, blood_type)
             if any(second.low < first.high for first, second in pairwise(sorted(bands))):
                 raise InputError(f"{key} is given twice for {str(who) or 'everyone'}")
             if (gaps := uncovered(Band(0, math.inf), bands)) and (bands or everyone):
-                lacking = who._replace(weight_kg=gaps[0] if bands else None)
+                gap = gaps[0] if bands else None
+                lacking = Given(cpra=gap) if "cpra" in conditions else who._replace(weight_kg=gap)
                 raise InputError(f"{key} is incomplete: it lacks {lacking}")
 
 

@@ -11,6 +11,10 @@ ROLES = ("candidate", "donor")
 ORGANS = ("liver", "kidney")
 SEXES = ("female", "male")
 RELATIONS = ("spouse", "parent", "child", "sibling", "relative", "other")
+BLOOD_RELATIONS = ("parent", "child", "sibling", "relative")
+
+MOST_DONORS = 5
+LOWEST_MELD, HIGHEST_MELD = 6, 40
 
 ADULT_AGE = 18
 OLDEST_AGE = 100
@@ -18,30 +22,63 @@ YOUNGEST_AGE = {"candidate": 0, "donor": ADULT_AGE}
 
 
 class Attribute(NamedTuple):
-    """Who has an attribute, what it may depend on, and its categories or numeric limits."""
+    """Who has an attribute, what it may depend on, and its categories or numeric limits.
+
+    A profile may lack an ``optional`` one. One that ``refines`` another table (a role and an
+    attribute) is not inherited by a profile that has that table of its own.
+    """
 
     roles: tuple[str, ...]
     conditions: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
     limits: tuple[float, float] = (0.0, 1.0)
+    organs: tuple[str, ...] = ORGANS
+    optional: bool = False
+    refines: tuple[str, str] | None = None
+
+
+_CANDIDATE, _DONOR, _KIDNEY = ("candidate",), ("donor",), ("kidney",)
+_PERSON = ("sex", "age", "blood_type")
 
 
 # In drawing order: an attribute depends on earlier ones only.
 ATTRIBUTES = {
-    "organ": Attribute(("candidate",), categories=ORGANS),
+    "organ": Attribute(_CANDIDATE, categories=ORGANS),
     "sex": Attribute(ROLES, categories=SEXES),
     "age": Attribute(ROLES, ("sex",), limits=(0, OLDEST_AGE)),
     "blood_type": Attribute(ROLES, ("sex", "age"), BLOOD_TYPES),
     "weight_kg": Attribute(ROLES, ("sex", "age"), limits=(0.5, 400)),
     "height_cm": Attribute(ROLES, ("sex", "age", "weight_kg"), limits=(25, 250)),
-    "cpra": Attribute(("candidate",), ("sex", "age", "blood_type")),
-    "relation": Attribute(("donor",), categories=RELATIONS),
-    "spouse_effect": Attribute(("candidate",), ("sex",)),
-    "population_age": Attribute(("donor",), ("sex",), limits=(0, OLDEST_AGE)),
+    "cpra": Attribute(_CANDIDATE, _PERSON, organs=_KIDNEY),
+    "relation": Attribute(_DONOR, categories=RELATIONS),
+    "spouse_effect": Attribute(_CANDIDATE, ("sex",), organs=_KIDNEY),
+    "population_age": Attribute(_DONOR, ("sex",), limits=(0, OLDEST_AGE)),
+    "meld": Attribute(
+        _CANDIDATE, _PERSON, limits=(LOWEST_MELD, HIGHEST_MELD), organs=("liver",), optional=True
+    ),
+    "donors": Attribute(
+        _CANDIDATE, categories=tuple(map(str, range(1, MOST_DONORS + 1))), optional=True
+    ),
+    "donor_blood_type": Attribute(
+        _CANDIDATE,
+        _PERSON,
+        BLOOD_TYPES,
+        organs=_KIDNEY,
+        optional=True,
+        refines=("donor", "blood_type"),
+    ),
+    "cpra_if_donor_suits": Attribute(
+        _CANDIDATE, _PERSON, organs=_KIDNEY, optional=True, refines=("candidate", "cpra")
+    ),
+    "compatibility_chance": Attribute(_CANDIDATE, ("cpra",), organs=_KIDNEY, optional=True),
+    "max_age": Attribute(_DONOR, limits=(ADULT_AGE, OLDEST_AGE), optional=True),
+    "max_bmi": Attribute(_DONOR, limits=(15, 100), optional=True),
+    "inherits_blood_type": Attribute(_DONOR, categories=("yes", "no"), optional=True),
 }
 AGE_ATTRIBUTES = ("age", "population_age")
 BODY_ATTRIBUTES = ("weight_kg", "height_cm")
-KIDNEY_ATTRIBUTES = ("cpra", "spouse_effect")
+# A table of one of these may leave out the categories that nobody is in.
+SPARSE_ATTRIBUTES = ("relation", "donors", "inherits_blood_type")
 
 
 class Key(NamedTuple):

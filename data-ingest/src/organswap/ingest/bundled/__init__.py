@@ -15,7 +15,13 @@ from organswap.ingest.inheritance import inherit
 from organswap.ingest.profile import COLUMNS, Profile
 
 FOLDER = Path(__file__).parent
-BASES = {"paper": None, "saidman": "paper", "us-recent": "paper"}
+BASES = {
+    "paper": None,
+    "saidman": "paper",
+    "us-recent": "paper",
+    "us-screened": "us-recent",
+    "uk-2022": "us-screened",
+}
 
 _TYPES: dict[str, Callable[[str], Any]] = {
     "examined": int,

@@ -11,6 +11,7 @@ from organswap.ingest.bands import Band, age_band
 from organswap.ingest.distribution import Distribution, Group
 from organswap.ingest.findings import Closeness, Finding, Reading, Standing, file_source
 from organswap.ingest.given import Given
+from organswap.ingest.meld import in_single_scores, meld_class
 from organswap.ingest.quantity import Quantity
 from organswap.ingest.readers.cells import (
     body_rows,
@@ -24,13 +25,7 @@ from organswap.ingest.readers.cells import (
 from organswap.ingest.readers.optn_labels import undated
 from organswap.ingest.statement import Statement, last_year
 from organswap.ingest.validation import check_groups, check_key
-from organswap.ingest.vocabulary import (
-    AGE_ATTRIBUTES,
-    ANY,
-    ATTRIBUTES,
-    KIDNEY_ATTRIBUTES,
-    Key,
-)
+from organswap.ingest.vocabulary import AGE_ATTRIBUTES, ANY, ATTRIBUTES, Key
 from organswap.pool import InputError
 
 _AMOUNTS = ("probability", "percent", "count")
@@ -67,8 +62,8 @@ def read_long_form(table: Table, statement: Statement) -> Reading | None:
 
 def _meaning(cells: Mapping[str, str]) -> tuple[Key, Given, str]:
     attribute, organ = name_of(cells["attribute"]), plain(cells["organ"]) or ANY
-    if attribute in KIDNEY_ATTRIBUTES and organ == ANY:
-        organ = "kidney"
+    if organ == ANY and attribute in ATTRIBUTES and len(ATTRIBUTES[attribute].organs) == 1:
+        (organ,) = ATTRIBUTES[attribute].organs
     key = Key(plain(cells["role"]), organ, attribute)
     check_key(key)
     given = cells.get("given", "")
@@ -79,11 +74,15 @@ def _value(attribute: str, cell: str) -> str:
     """A value as the distribution tables spell it."""
     if categories := ATTRIBUTES[attribute].categories:
         spelt = {plain(each): each for each in categories}
-        if attribute == "blood_type":
+        if "O" in categories:
             spelt["0"] = "O"
         if value := spelt.get(sex_of(cell) or plain(cell)):
             return value
         raise InputError(f"{attribute} cannot be {cell!r}; choose from {', '.join(categories)}")
+    if attribute == "meld":
+        if scores := meld_class(undated(cell)):
+            return scores
+        raise InputError(f"cannot read the MELD {cell!r}; write 22, 15-19, <15 or 35+")
     if attribute not in AGE_ATTRIBUTES:
         return str(Quantity.parse(cell if "(" in cell else cell.replace(",", ".")))
     if ages := age_band(undated(cell)):
@@ -143,6 +142,8 @@ def _group(
         if abs(total - 1) > min(_MOST_ROUNDING, len(rows) * step / 2) + 1e-6:
             whole = 100 if kind == "percent" else 1
             raise table.error(f"{name} sums to {total * whole:.6g}, not {whole}", first)
+    if key.attribute == "meld":
+        amounts = in_single_scores(amounts)
     return Group.from_amounts(given, amounts)
 
 

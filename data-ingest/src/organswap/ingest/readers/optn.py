@@ -20,6 +20,7 @@ from organswap.ingest.findings import (
     file_source,
 )
 from organswap.ingest.given import Given
+from organswap.ingest.meld import in_single_scores
 from organswap.ingest.quantity import Quantity
 from organswap.ingest.readers.optn_grid import read_grid
 from organswap.ingest.readers.optn_labels import DECEASED, LIVING, Axis
@@ -81,7 +82,7 @@ def read_optn(table: Table, statement: Statement) -> Reading | None:
 def _variable_name(axis: Axis) -> str:
     if axis.kind == "other":
         return (axis.total or "another variable").removeprefix("all ")
-    return axis.kind.replace("_", " ").replace("cpra", "CPRA")
+    return axis.kind.replace("_", " ").replace("cpra", "CPRA").replace("meld", "status")
 
 
 def _targets(totals: Totals) -> list[int]:
@@ -131,8 +132,9 @@ class _Report:
         self.remark: str | None = None
         self.selection = self._living() if self.role == "donor" else {}
         years = position(self.axes, "year")
-        used = _targets(totals)
-        if years is not None and self.axes[years].values and used:
+        if years is not None and self.axes[years].values and (used := _targets(totals)):
+            # Most statuses have no score, and that is no gap in the data.
+            used = [at for at in used if self.axes[at].kind != "meld"]
             year, self.remark = choose_year(totals, years, self.selection, used, statement.year)
             self.selection[years], self.vintage = [year], year
 
@@ -143,7 +145,7 @@ class _Report:
             if role not in ATTRIBUTES[attribute].roles:
                 continue
             for organ, selection in self._organs(attribute).items():
-                if attribute != "cpra" or organ == "kidney":
+                if organ in (ANY, *ATTRIBUTES[attribute].organs):
                     yield from self._finding(Key(role, organ, attribute), at, selection)
 
     def _living(self) -> dict[int, list[str]]:
@@ -214,7 +216,12 @@ class _Report:
             values = [band.as_ages() for band in sorted(bands + gaps)]
         elif axis.kind == "cpra":
             values = sorted(axis.values, key=Quantity.parse)
-        return {each: self.totals.amount({**selection, at: axis.labels(each)}) for each in values}
+        elif axis.kind == "meld":
+            values = axis.values
+        amounts = {
+            each: self.totals.amount({**selection, at: axis.labels(each)}) for each in values
+        }
+        return in_single_scores(amounts) if axis.kind == "meld" else amounts
 
     def _classes(self, at: int) -> list[Any]:
         """Classes of a condition that take in everyone, with those that the table lacks."""
@@ -232,9 +239,11 @@ class _Report:
 
     def _note(self, key: Key, at: int, selection: Selection, people: float) -> str:
         unknown = unknown_share(self.totals, selection, at)
+        lacking = "inactive or unscored" if key.attribute == "meld" else "unknown"
         remarks = (
             f"{people:,.0f} people" if people else "from percentages",
-            unknown >= 0.005 and f"{unknown:.0%} unknown left out",
+            unknown >= 0.005 and f"{unknown:.0%} {lacking} left out",
+            key.attribute == "meld" and "even within each class; status 1 counts as 40",
             key.attribute == "relation" and "paired, anonymous and domino donors left out",
             key.role == "donor" and key.organ == ANY and "not split by organ",
             self.remark,

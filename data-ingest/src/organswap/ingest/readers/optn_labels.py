@@ -6,10 +6,11 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from organswap.ingest.bands import age_band
+from organswap.ingest.bands import Band, age_band, open_top, whole_numbers
+from organswap.ingest.meld import meld_class
 from organswap.ingest.quantity import Quantity
 from organswap.ingest.readers.cells import plain, sex_of
-from organswap.ingest.vocabulary import ORGANS
+from organswap.ingest.vocabulary import HIGHEST_MELD, ORGANS
 from organswap.pool import InputError
 from organswap.pool.people import BLOOD_TYPES
 
@@ -21,6 +22,9 @@ _TOTAL = re.compile(r"all( (?!others?\b).+)?|to date|total")
 _UNKNOWN = re.compile(r"unk(nown)?|n/?a|not (reported|available|applicable)|missing|pending")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ORGAN = re.compile(r"(kidney|liver|pancreas|heart|lung|intestine)( ?[/-] ?\w+)?")
+_MELD = re.compile(r"\b[mp]eld")
+_SCORE_WORDS = re.compile(r"liver|status|scores?|[mp]eld(-na| 3\.0)?|\bor\b(?= [mp]eld)|[/()]")
+_STATUS_1 = re.compile(r"(liver\W*)?status 1[ab]?")
 # In order of testing. OPTN cuts labels at 40 characters, so only their beginnings count.
 _RELATIONS = {
     "deceased": DECEASED,
@@ -62,7 +66,8 @@ def is_total(label: str) -> bool:
 
 def is_value(label: str) -> bool:
     """Whether a label belongs to a known variable, rather than naming one."""
-    return is_total(label) or any(read(plain(label)) for _, read in _VARIABLES.values())
+    text = plain(label)
+    return is_total(text) or any(read(text) for _, read in _VARIABLES.values())
 
 
 def undated(label: str) -> str:
@@ -90,6 +95,8 @@ def read_axis(labels: Sequence[str]) -> Axis:
     parts = [label for label in labels if label != total]
     known = [label for label in parts if not _UNKNOWN.fullmatch(label)]
     kind = _kind(total or "", known)
+    if kind == "meld":
+        return Axis(kind, total, _meld_classes(parts))
     read = _VARIABLES[kind][1] if kind in _VARIABLES else str
     meanings = {label: read(label) if label in known else None for label in parts}
     for label in known:
@@ -97,12 +104,49 @@ def read_axis(labels: Sequence[str]) -> Axis:
             if kind != "organ":
                 raise InputError(f"cannot read {label!r} as a label of {kind.replace('_', ' ')}")
             meanings[label] = label
-    return Axis(kind, total, meanings)
+    tops = _open_tops(kind, list(filter(None, meanings.values())))
+    return Axis(
+        kind, total, {label: each and tops.get(each, each) for label, each in meanings.items()}
+    )
+
+
+def _open_tops(kind: str, values: Sequence[str]) -> dict[str, str]:
+    """What the top class of ages or CPRA means, if it has lost its plus sign."""
+    if kind == "age":
+        tops = open_top(filter(None, map(age_band, values)))
+        return {said.as_ages(): meant.as_ages() for said, meant in tops.items()}
+    if kind == "cpra":
+        classes = map(Quantity.parse, values)
+        tops = open_top(Band(round(100 * each.low), round(100 * each.high) + 1) for each in classes)
+        return {f"{top.low / 100:g}": str(Quantity(top.low / 100, 1)) for top in tops}
+    return {}
+
+
+def _meld_classes(labels: Sequence[str]) -> dict[str, str | None]:
+    """The scores of each medical status. Status 1 comes before any score, so counts as the top."""
+    classes: dict[str, str | None] = dict.fromkeys(labels)
+    bands = {}
+    for label in labels:
+        scores = _SCORE_WORDS.sub("", label).strip(" :/,-")
+        if _STATUS_1.fullmatch(label):
+            classes[label] = str(HIGHEST_MELD)
+        elif band := whole_numbers(undated(scores)):
+            bands[label] = band
+        elif _MELD.search(label) and not _UNKNOWN.fullmatch(scores):
+            raise InputError(f"cannot read {label!r} as a class of MELD")
+    tops = open_top(bands.values())
+    return classes | {
+        label: meld_class(tops.get(band, band).as_ages()) for label, band in bands.items()
+    }
 
 
 def _kind(total: str, known: Sequence[str]) -> str:
     if any(label in ("adult", "pediatric") for label in known):
         return "other"  # Too coarse to be a distribution of ages.
+    if any(_MELD.search(label) and re.search(r"\d", label) for label in known) or (
+        _MELD.search(total) and any(map(whole_numbers, known))
+    ):
+        return "meld"
     for kind, (name, _) in _VARIABLES.items():
         # "All Donors" heads organs, but other variables too.
         if re.search(name, total) and (kind != "organ" or any(map(_organ, known))):

@@ -49,7 +49,7 @@ def _wording(totals: Totals) -> tuple[str | None, tuple[str, ...]]:
     names = {axis.total for axis in totals.axes}
     if any(axis.mentions("recipient") for axis in totals.axes):
         return RECIPIENTS, (RECIPIENTS,)
-    if "status" in kinds or any(axis.mentions("candidate") for axis in totals.axes):
+    if kinds & {"status", "meld"} or any(axis.mentions("candidate") for axis in totals.axes):
         return WAITLIST, (WAITLIST,)
     if kinds & {"donor_type", "relation"}:
         # Transplants are counted by donor type too, and those tables total "All Organs".
@@ -95,7 +95,8 @@ def choose_year(
     people = [totals.amount({**selection, at: [year]}) for year in years]
     remark = None
     for newer, year in enumerate(years):
-        unknown = max(unknown_share(totals, {**selection, at: [year]}, each) for each in used)
+        shares = (unknown_share(totals, {**selection, at: [year]}, each) for each in used)
+        unknown = max(shares, default=0.0)
         if unknown > MOST_UNKNOWN:
             remark = remark or f"{year} passed over: {unknown:.0%} unknown"
         elif (

@@ -52,7 +52,7 @@ class Totals:
         for at, axis in enumerate(self.axes):
             if at not in selection and axis.total:
                 continue
-            if at not in selection and axis.kind in ("other", "status"):
+            if at not in selection and axis.kind in ("other", "status", "meld"):
                 return False
             if len(selection.get(at, list(axis.meanings))) > 1 and at not in self.additive:
                 return False

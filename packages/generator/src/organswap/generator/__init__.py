@@ -1,7 +1,8 @@
 """Pools drawn from demographic data."""
 
+from organswap.generator.pools import generate
 from organswap.generator.population import Population
-from organswap.generator.sampling import generate, sample
+from organswap.generator.sampling import sample
 
 # For the simulation, which reaches profiles through this package.
 from organswap.ingest import Profile as Profile

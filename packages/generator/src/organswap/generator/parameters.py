@@ -6,10 +6,11 @@ import math
 from collections.abc import Sequence
 from numbers import Integral, Real
 
-from organswap.files.errors import quoted
-from organswap.pool import InputError
+import numpy as np
 
-MOST_DONORS = 5
+from organswap.files.errors import quoted
+from organswap.ingest.vocabulary import MOST_DONORS
+from organswap.pool import InputError
 
 
 def one_of(value: object, choices: Sequence[str], what: str) -> str:
@@ -30,11 +31,27 @@ def share(value: object, what: str) -> float:
     return float(value)
 
 
+def limit(value: object, what: str, least: float) -> float | None:
+    if value is None:
+        return None
+    if not isinstance(value, Real) or not float(value) >= least:
+        raise InputError(f"{what} must be {least:g} or more, or inf for none, not {value!r}")
+    return float(value)
+
+
+def switch(value: object, what: str) -> bool | None:
+    if value is not None and not isinstance(value, bool | np.bool_):
+        raise InputError(f"{what} must be True, False or None, not {value!r}")
+    return None if value is None else bool(value)
+
+
 def donor_shares(donors: int | Sequence[float]) -> list[float]:
     """The shares of candidates who have one donor, two donors and so on."""
     if isinstance(donors, Integral) and 1 <= int(donors) <= MOST_DONORS:
         return [0.0] * (int(donors) - 1) + [1.0]
-    if isinstance(donors, Sequence) and len(donors) <= MOST_DONORS:
+    if isinstance(donors, np.ndarray):
+        donors = donors.tolist()
+    if isinstance(donors, Sequence) and not isinstance(donors, str) and len(donors) <= MOST_DONORS:
         shares = [share(each, "each share of donors") for each in donors]
         if math.isclose(sum(shares), 1, abs_tol=1e-6):
             return shares

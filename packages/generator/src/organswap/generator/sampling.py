@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from organswap.files import limits
 from organswap.generator import parameters
 from organswap.generator.attributes import Columns, Drawer, join
-from organswap.generator.pairs import incompatible_pairs, position_in_group
+from organswap.generator.couples import position_in_group
+from organswap.generator.overrides import Overrides
+from organswap.generator.pairs import draw_pairs
+from organswap.generator.places import compatible_share_of, draw_places, liver_share_of, organ_of
 from organswap.generator.population import Population
 from organswap.ingest import Profile, load_profile
-from organswap.ingest.vocabulary import ANY, ORGANS
-from organswap.pool import InputError, People, Pool
+from organswap.ingest.vocabulary import ORGANS
+from organswap.pool import InputError, People
 from organswap.pool.pool import ALTRUIST
 from organswap.pool.rules import (
     BloodType,
@@ -33,20 +36,8 @@ if TYPE_CHECKING:
 SPOUSE_EFFECTS = ("husband", "everyone")
 
 
-def generate(
-    organ: str = "liver", pairs: int = 1024, seed: int = 1, *, name: str = "", **options: Any
-) -> Pool:
-    """A pool of incompatible pairs for ``liver``, ``kidney`` or ``both``.
-
-    The options are those of ``sample``: ``profile``, ``database``, ``failure_rate``,
-    ``altruists``, ``donors``, ``liver_share``, ``liver_willingness``, ``liver_rule``,
-    ``spouse_effect`` and ``rules``.
-    """
-    return sample(organ, pairs, seed, **options).pool(name=name)
-
-
 def sample(
-    organ: str = "liver",
+    organ: str | None = None,
     pairs: int = 1024,
     seed: int = 1,
     *,
@@ -54,55 +45,93 @@ def sample(
     database: Database | None = None,
     failure_rate: float = 0.0,
     altruists: int = 0,
-    donors: int | Sequence[float] = 1,
+    donors: int | Sequence[float] | None = None,
     liver_share: float | None = None,
     liver_willingness: float = 1.0,
     liver_rule: str | Rule = "weight",
     spouse_effect: str | None = None,
     rules: Sequence[Rule] | None = None,
+    max_donor_age: float | None = None,
+    max_donor_bmi: float | None = None,
+    relatives: bool | None = None,
+    meld: bool | None = None,
+    compatible_share: float | Literal["natural"] = 0.0,
 ) -> Population:
-    """The people of a pool, without the arcs.
+    """Draw the people of a pool, without the arcs.
 
-    ``organ`` is ``liver``, ``kidney`` or ``both``. With ``both``, a pair needs a liver with
-    probability ``liver_share`` (by default the profile's), and a kidney candidate's donor also
-    offers a liver with probability ``liver_willingness``. A profile that is not bundled is read
-    from ``database``. ``failure_rate`` is the chance that a compatible arc is left out. ``donors``
-    is each candidate's number of donors, or the shares of candidates with one, two and so on.
-    ``spouse_effect`` says whom a wife's raised chance of a positive crossmatch applies to: her
-    ``husband``, or ``everyone``, which is the default for the profile ``saidman`` alone.
-    ``rules`` replaces blood type, ``liver_rule`` and the random crossmatch.
+    Args:
+        organ: ``liver``, ``kidney`` or ``both``. By default ``liver``, or ``kidney`` for a
+            profile of kidney pairs alone, such as ``uk-2022``.
+        pairs: The number of candidates.
+        seed: Decides everything random. The first pairs are the same whatever their number.
+        profile: The demographics: a ``Profile``, or the name of one.
+        database: Where to find a profile that is not bundled.
+        failure_rate: The chance that a compatible arc between two pairs is left out.
+        altruists: The number of donors without a candidate. They give kidneys only, except in
+            a pool of livers alone.
+        donors: Each candidate's number of donors, up to 5, or the shares of candidates with one,
+            two and so on. By default the profile's, or else 1.
+        liver_share: With ``both``, the chance that a pair needs a liver. By default the
+            profile's.
+        liver_willingness: With ``both``, the chance that a kidney candidate's donor also offers
+            a liver.
+        liver_rule: ``weight``, ``graft``, or a rule such as ``GraftSize(min_remnant_percent=35)``.
+        spouse_effect: Whom a wife's raised chance of a positive crossmatch applies to: her
+            ``husband``, or ``everyone``, which is the default for ``saidman`` alone.
+        rules: Rules in place of blood type, ``liver_rule`` and the random crossmatch.
+        max_donor_age: The greatest age of a donor, in completed years. By default the
+            profile's, if it has one; ``math.inf`` lifts that.
+        max_donor_bmi: The greatest body mass index of a donor, likewise.
+        relatives: Whether donors who are blood relatives share their candidate's ABO alleles.
+            By default as the profile says. A profile with no blood relatives takes the donors'
+            relations from ``us-screened``.
+        meld: Whether liver candidates get the attribute ``meld``. By default they do if the
+            profile has its table. A profile without one takes that of ``us-screened``.
+        compatible_share: The chance that a pair is compatible, or ``natural`` to keep every
+            compatible pair that comes up. Such a donor has an arc to their own candidate.
+
+    Returns:
+        The people and their rules, of whom any can then form a pool. Paired donors come in the
+        order of their candidates, and the altruists last.
+
+    Raises:
+        InputError: If an argument is of the wrong type or out of range, the profile is not
+            found, the pool is over the size limits, or the profile, limits and rules give no
+            pair of the kind asked for.
     """
-    organ = parameters.one_of(organ, (*ORGANS, "both"), "the organ")
     pairs = parameters.count(pairs, "the number of pairs")
     altruists = parameters.count(altruists, "the number of altruists")
     seed = parameters.count(seed, "the seed")
     failure_rate = parameters.share(failure_rate, "the failure rate")
     willingness = parameters.share(liver_willingness, "the willingness to give a liver")
-    donor_shares = parameters.donor_shares(donors)
+    donor_shares = None if donors is None else parameters.donor_shares(donors)
+    overrides = Overrides.checked(max_donor_age, max_donor_bmi, relatives, meld)
     limits.check_size(candidates=pairs, donors=pairs + altruists)
     if not isinstance(profile, Profile):
         profile = load_profile(profile, database)
-    liver_share = _liver_share(organ, liver_share, profile)
+    organ = organ_of(organ, profile)
+    liver_share = liver_share_of(organ, liver_share, profile)
+    compatible = compatible_share_of(compatible_share, profile)
     if spouse_effect is None:
         spouse_effect = "everyone" if profile.name == "saidman" else "husband"
     parameters.one_of(spouse_effect, SPOUSE_EFFECTS, "the spouse effect")
     medical = _medical_rules(organ, seed, liver_rule, rules)
 
-    drawer = Drawer(profile, seed, any(isinstance(rule, GraftSize) for rule in medical))
+    with_lobes = any(isinstance(rule, GraftSize) for rule in medical)
+    drawer = Drawer(overrides.apply(profile), seed, with_lobes)
     candidate_ids = [str(number + 1) for number in range(pairs)]
-    places = drawer.identify("place", candidate_ids)
-    organs = np.where(drawer.uniform(places, "organ") < liver_share, "liver", "kidney")
-    steps = np.cumsum(donor_shares)[:-1]
-    donor_counts = 1 + np.searchsorted(steps, drawer.uniform(places, "donors"), side="right")
-    limits.check_size(donors=int(donor_counts.sum()) + altruists)
-    candidates, _, paired, own = incompatible_pairs(drawer, organs, donor_counts, medical)
+    places = draw_places(drawer, candidate_ids, liver_share, donor_shares, compatible)
+    limits.check_size(donors=int(places.donor_counts.sum()) + altruists)
+    candidates, _, paired, own, direct = draw_pairs(drawer, places, medical)
+    if compatible:
+        candidates["compatible"] = np.where(np.bincount(own, direct, pairs) > 0, "yes", "no")
     if spouse_effect == "husband":
         del candidates["spouse_effect"]
 
     numbered = zip(own.tolist(), position_in_group(own).tolist(), strict=True)
     donor_ids = [f"d{row + 1}" + (f"-{k + 1}" if k else "") for row, k in numbered]
     willing = drawer.uniform(drawer.identify("donor", donor_ids), "willingness") < willingness
-    paired["gives"] = np.where(willing | (organs[own] == "liver"), "both", "kidney")
+    paired["gives"] = np.where(willing | (places.organs[own] == "liver"), "both", "kidney")
     altruist_ids = [f"a{number + 1}" for number in range(altruists)]
     unpaired = _altruists(drawer, altruist_ids, "liver" if organ == "liver" else "kidney")
 
@@ -116,29 +145,36 @@ def sample(
         "pairs": pairs,
         "seed": seed,
         "altruists": altruists,
-        "donors": donor_shares,
+        "donors": donor_shares or _donor_shares(profile, organ),
         "failure_rate": failure_rate,
         "liver_share": liver_share,
         "liver_willingness": willingness,
         "spouse_effect": spouse_effect,
+        **overrides.settings(),
+        **({"compatible_share": compatible} if compatible else {}),
     }
+    provenance = profile.provenance() | {"sources": drawer.profile.provenance()["sources"]}
     return Population(
         People(candidate_ids, candidates),
         People(donor_ids + altruist_ids, join([paired, unpaired])),
         np.concatenate([own, np.full(altruists, ALTRUIST)]).astype(np.int32),
         all_rules,
-        {"generator": settings, "profile": profile.provenance(), "rules": record(all_rules)},
+        {"generator": settings, "profile": provenance, "rules": record(all_rules)},
+        np.concatenate([direct, np.zeros(altruists, np.bool_)]) if compatible else None,
     )
 
 
-def _liver_share(organ: str, given: float | None, profile: Profile) -> float:
-    if organ != "both":
-        if given is not None:
-            raise InputError(f"a liver share needs the organ 'both', not {organ!r}")
-        return float(organ == "liver")
-    if given is None:
-        return profile.shares("candidate", ANY, "organ").get("liver", 0.0)
-    return parameters.share(given, "the liver share")
+def _donor_shares(profile: Profile, organ: str) -> list[float] | None:
+    """The profile's shares of candidates with one donor, two and so on, unless organs differ."""
+    tables = [
+        profile.shares("candidate", each, "donors")
+        if profile.has("candidate", each, "donors")
+        else {"1": 1.0}
+        for each in (ORGANS if organ == "both" else (organ,))
+    ]
+    if tables[0] != tables[-1]:
+        return None
+    return [tables[0].get(str(count + 1), 0.0) for count in range(max(map(int, tables[0])))]
 
 
 def _medical_rules(
@@ -149,8 +185,10 @@ def _medical_rules(
         rules = (BloodType(), liver_rule_of(liver_rule), RandomCrossmatch())
     elif liver_rule != "weight":
         raise InputError("rules replaces liver_rule: put the liver rule among the rules")
-    elif not all(isinstance(rule, Rule) for rule in rules):
-        raise InputError("each of the rules must be a Rule, such as BloodType()")
+    else:
+        rules = list(rules) if isinstance(rules, Iterable) else [rules]
+        if not all(isinstance(rule, Rule) for rule in rules):
+            raise InputError("each of the rules must be a Rule, such as BloodType()")
     return [
         replace(rule, seed=seed)
         if isinstance(rule, RandomCrossmatch | RandomFailure) and rule.seed is None
@@ -162,4 +200,5 @@ def _medical_rules(
 
 def _altruists(drawer: Drawer, ids: list[str], organ: str) -> Columns:
     gives = np.full(len(ids), organ)
-    return {**drawer.donors(ids, gives), "relation": np.full(len(ids), ""), "gives": gives}
+    drawn = drawer.donors(drawer.identify("donor", ids), gives)
+    return {**drawn, "relation": np.full(len(ids), ""), "gives": gives}

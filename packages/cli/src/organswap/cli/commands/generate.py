@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -23,24 +23,38 @@ def _donors(text: str) -> int | list[float]:
         raise typer.BadParameter(message, param_hint="--donors") from None
 
 
+def _compatible_share(text: str) -> float | Literal["natural"]:
+    try:
+        return "natural" if text.casefold() == "natural" else float(text)
+    except ValueError:
+        message = f"{text!r} is neither a share from 0 to 1 nor natural"
+        raise typer.BadParameter(message, param_hint="--compatible-share") from None
+
+
 @option_group("liver", liver_options)
 def generate(
     name: Annotated[str, typer.Argument(metavar="NAME", help="What to call the pool.")],
     organ: Annotated[
-        str, typer.Option("--organ", metavar="ORGAN", help="liver, kidney or both.")
-    ] = "liver",
-    pairs: Annotated[int, typer.Option(metavar="N", help="How many incompatible pairs.")] = 1024,
+        str | None,
+        typer.Option(
+            "--organ",
+            metavar="ORGAN",
+            help="liver, kidney or both. Default: liver, or kidney for uk-2022.",
+        ),
+    ] = None,
+    pairs: Annotated[int, typer.Option(metavar="N", help="How many pairs.")] = 1024,
     failure_rate: Annotated[
         float, typer.Option(metavar="P", help="Chance that a compatible arc is left out.")
     ] = 0.0,
     altruists: Annotated[int, typer.Option(metavar="N", help="Donors with no candidate.")] = 0,
     donors: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="N|SHARES",
-            help="Donors for each candidate, or the shares with one, two and so on: 0.9,0.1.",
+            help="Donors for each candidate, or the shares with one, two and so on: 0.9,0.1. "
+            "Default: the profile's, or 1.",
         ),
-    ] = "1",
+    ] = None,
     liver_share: Annotated[
         float | None,
         typer.Option(metavar="P", help="With both organs, the livers. Default: the profile's."),
@@ -56,6 +70,28 @@ def generate(
             help="A wife is more sensitised to: husband, or everyone (the default for saidman).",
         ),
     ] = None,
+    max_donor_age: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="The oldest donor; inf for any. Default: the profile's."),
+    ] = None,
+    max_donor_bmi: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="The greatest BMI of a donor, likewise."),
+    ] = None,
+    relatives: Annotated[
+        bool | None,
+        typer.Option(help="Blood relatives inherit blood types. Default: the profile's."),
+    ] = None,
+    meld: Annotated[
+        bool | None, typer.Option(help="Liver candidates get a MELD. Default: the profile's.")
+    ] = None,
+    compatible_share: Annotated[
+        str,
+        typer.Option(
+            metavar="P|natural",
+            help="Chance that a pair is compatible; natural keeps all that come up.",
+        ),
+    ] = "0",
     seed: Seed = 1,
     profile: ProfileName = "paper",
     replace: Replace = False,
@@ -79,10 +115,15 @@ def generate(
             database=database,
             failure_rate=failure_rate,
             altruists=altruists,
-            donors=_donors(donors),
+            donors=None if donors is None else _donors(donors),
             liver_share=liver_share,
             liver_willingness=liver_willingness,
             spouse_effect=spouse_effect,
+            max_donor_age=max_donor_age,
+            max_donor_bmi=max_donor_bmi,
+            relatives=relatives,
+            meld=meld,
+            compatible_share=_compatible_share(compatible_share),
             **liver,
         )
     with working(f"Storing {counted(len(pool.arcs), 'arc')}"), databases.writing(db) as database:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
@@ -75,7 +76,7 @@ def compare(before: Name, after: Name, as_json: Json = False, db: Db = None) -> 
     database = Database(db)
     shifts = compare_profiles(load_profile(before, database), load_profile(after, database))
     if as_json:
-        print_json([shift._asdict() for shift in shifts])
+        print_json([_without_nan(shift) for shift in shifts])
     elif shifts:
         print_shifts(shifts, before, after)
     else:
@@ -88,10 +89,21 @@ def print_shifts(shifts: Sequence[Shift], before: str, after: str) -> None:
     rows = []
     for shift in shifts:
         style = "#.4g" if shift.value == "mean" else ".1%"
-        figures = (f"{shift.before:{style}}", f"{shift.after:{style}}")
+        figures = (_figure(shift.before, style), _figure(shift.after, style))
         name = str(Key(shift.role, shift.organ, shift.attribute))
-        rows.append((name, Figure(f"{shift.size:.1%}"), shift.value, *map(Figure, figures)))
+        rows.append((name, _figure(shift.size, ".1%"), shift.value, *figures))
     print_table(("distribution", "shift", "value", before, after), rows)
+
+
+def _figure(number: float, style: str) -> Figure:
+    return Figure("-" if math.isnan(number) else format(number, style))
+
+
+def _without_nan(shift: Shift) -> dict[str, object]:
+    return {
+        name: None if isinstance(value, float) and math.isnan(value) else value
+        for name, value in shift._asdict().items()
+    }
 
 
 def _summary(figures: dict[str, float]) -> str:

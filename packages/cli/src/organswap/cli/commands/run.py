@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 
 def run(
     organ: Annotated[
-        Literal["liver", "kidney", "both"], typer.Option(help="What the candidates need.")
-    ] = "liver",
+        Literal["liver", "kidney", "both"] | None,
+        typer.Option(help="What the candidates need. Default: liver, or kidney for uk-2022."),
+    ] = None,
     pairs: Annotated[int, typer.Option(metavar="N", help="How many pairs to draw.")] = 1024,
     seed: Seed = 1,
     profile: ProfileName = "paper",
@@ -56,7 +57,7 @@ def run(
         database.check_pool_name(name, replace)
     clearing = search(pool, max_cycle=max_cycle, time_limit=time_limit, seed=seed)
     with working("Storing"), writing(db) as database:
-        usual = f"{organ}-{pairs}-seed{seed}"
+        usual = f"{pool.details['generator']['organ']}-{pairs}-seed{seed}"
         name = name or (usual if replace else _name_for(pool, usual, database))
         if not database.holds_pool(name, pool):
             database.save_pool(pool, name, replace=replace)
