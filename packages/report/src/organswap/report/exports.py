@@ -1,8 +1,9 @@
-"""A matching as a CSV file or an Excel workbook."""
+"""A matching as a CSV file, an Excel workbook or the UK scheme's JSON."""
 
 from __future__ import annotations
 
 import io
+import json
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -10,24 +11,40 @@ from typing import Any
 
 from organswap.files import csv_text, write_bytes, write_text
 from organswap.pool import Clearing, InputError, Pool
+from organswap.pool.clearing import require
 from organswap.pool.rules import notices
 from organswap.report import facts
 from organswap.report.transplants import ALWAYS, transplant_rows
+from organswap.report.uk_json import uk_document
 
-SUFFIXES = (".csv", ".xlsx")
+SUFFIXES = (".csv", ".xlsx", ".json")
 
 
 def write_matching(
     pool: Pool, clearing: Clearing, path: str | PathLike[str], *, replace: bool = False
 ) -> None:
-    """Write one row for each transplant, as ``.csv`` or ``.xlsx``. No id becomes a formula.
+    """Write a matching in the format that the file's suffix names. No id becomes a formula.
 
-    A workbook has a second sheet with the proof status, the settings and the data used.
+    Args:
+        pool: The pool that was cleared, before its withdrawals or after them.
+        clearing: Its clearing.
+        path: ``.csv`` or ``.xlsx`` for one row a transplant; a workbook also has the proof status,
+            notices, settings and any alternatives. ``.json`` for kep_solver's UK format.
+        replace: Whether to replace a file of that name.
+
+    Raises:
+        InputError: If the suffix is another, or an argument has the wrong type.
+        InvalidMatchingError: If the matching is not one of this pool.
+        OrganswapError: If the file exists, or cannot be written.
     """
+    require(clearing, Clearing)
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
-        raise InputError(f"a matching is written as {' or '.join(SUFFIXES)}", path)
+        raise InputError("a matching is written as .csv or .xlsx, or as .json (UK format)", path)
     pool = clearing.pool_left(pool)
+    if suffix == ".json":
+        write_text(path, json.dumps(uk_document(pool, clearing), indent=1) + "\n", replace)
+        return
     rows = transplant_rows(pool, clearing.matching)
     header, body = list(rows[0] if rows else ALWAYS), [list(row.values()) for row in rows]
     if suffix == ".csv":

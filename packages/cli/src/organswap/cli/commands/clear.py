@@ -57,7 +57,7 @@ def clear(
             "--output",
             "-o",
             metavar="FILE",
-            help="Also write the matching (.csv, .xlsx) or a report (.html).",
+            help="Also write a page (.html), a table (.csv, .xlsx) or the UK's JSON (.json).",
         ),
     ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace the output file.")] = False,

@@ -25,7 +25,11 @@ PAGES = (".html", ".htm")
 def report(
     source: PoolArgument,
     output: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A page (.html), or the matching (.csv, .xlsx).")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A page (.html), a table (.csv, .xlsx) or kep_solver's UK JSON (.json).",
+        ),
     ],
     *,
     time_limit: TimeLimit = 60,
@@ -54,7 +58,10 @@ def check_output(path: Path, replace: bool) -> None:
     from organswap.report.exports import SUFFIXES
 
     if path.suffix.lower() not in (*PAGES, *SUFFIXES):
-        raise InputError("the name must end in .html (a page), .csv or .xlsx (the matching)", path)
+        raise InputError(
+            "the name must end in .html (a page), .csv or .xlsx (a table), or .json (UK format)",
+            path,
+        )
     check_writable(path, replace)
 
 
