@@ -6,13 +6,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from organswap.files.errors import InputError
-from organswap.pool.display import clearing_html
+from organswap.pool.display import html_table
 from organswap.pool.matching import Exchange, Matching
 from organswap.pool.pool import Pool
 from organswap.pool.withdrawals import Withdrawals
 
 Status = Literal["optimal", "time_limit", "interrupted"]
+
+_PROOF = {
+    "optimal": "optimal (proven)",
+    "time_limit": "stopped at the time limit (not proven optimal)",
+    "interrupted": "interrupted (not proven optimal)",
+}
 
 
 @dataclass(frozen=True)
@@ -103,7 +108,6 @@ class Clearing:
         Raises:
             InputError: If ``pool`` is not a ``Pool``.
         """
-        require(pool, Pool)
         return self.without.within(pool).apply(pool)
 
     def to_dict(self) -> dict[str, Any]:
@@ -127,7 +131,20 @@ class Clearing:
         }
 
     def _repr_html_(self) -> str:
-        return clearing_html(self)
+        settings = self.settings
+        cycle, chain = (
+            "none" if cap is None else cap for cap in (settings.max_cycle, settings.max_chain)
+        )
+        rows = [
+            ("Status", _PROOF[self.status]),
+            ("Transplants", f"{self.transplants:,}"),
+            ("Objective", f"{self.objective:,.10g} ({settings.objective})"),
+            ("Bound", f"{self.bound:,.10g}"),
+            ("Caps", f"cycles {cycle}, chains {chain}"),
+            ("Method", f"{settings.method}, {self.seconds:.2f} s"),
+            *([("Without", str(self.without))] if self.without else []),
+        ]
+        return html_table("Clearing", rows) + self.matching._repr_html_()
 
     def __repr__(self) -> str:
         return (
@@ -149,9 +166,3 @@ def recorded_exchanges(records: Iterable[Mapping[str, Any]]) -> tuple[Exchange, 
     return tuple(
         Exchange(each["kind"], tuple(each["donors"]), tuple(each["candidates"])) for each in records
     )
-
-
-def require(value: object, kind: type) -> None:
-    """Refuse an argument of the wrong type."""
-    if not isinstance(value, kind):
-        raise InputError(f"expected a {kind.__name__}, not a {type(value).__name__}")

@@ -10,11 +10,12 @@ from organswap.files.errors import InputError
 # A shape is a type, or its parts: [each item], (first, second) or {key: value}.
 # A key that ends in a question mark may be absent.
 _NUMBER = int | float
+_EXCHANGE = {"kind": str, "donors": [str], "candidates": [str]}
 _WITHDRAWALS = {"candidates?": [str], "donors?": [str], "arcs?": [(str, str)]}
 _RANGE = {"value": _NUMBER, "at_least": _NUMBER | None, "at_most": _NUMBER | None, "binding": bool}
 
 OF_POOLS: dict[str, Any] = {
-    "file": {"name": str},
+    "file": {"name": str, "notices?": [str]},
     "generator": Mapping,
     "profile": {"name": str, "fingerprint": str, "sources": [{"source": str, "vintage": object}]},
     "rules": [{"rule": str, "description": str}],
@@ -36,6 +37,24 @@ OF_CLEARINGS: dict[str, Any] = {
         }
     ],
     "without": _WITHDRAWALS,
+    "notices": [str],
+    "locked": [_EXCHANGE],
+    "after": {
+        "source": str,
+        "exchanges": [{**_EXCHANGE, "outcome": str, "why": str}],
+        "settings": [str],
+        **{people: [str] for people in ("joined?", "left?", "gained", "lost")},
+        **dict.fromkeys(("inherited", "dormant", "reinstated"), _WITHDRAWALS),
+    },
+    "alternatives": [
+        {
+            "status": str,
+            "transplants": int,
+            "values": [(str, _NUMBER)],
+            **{part: [_EXCHANGE] for part in ("exchanges", "added", "dropped")},
+            **{people: [str] for people in ("gained", "lost")},
+        }
+    ],
     "constraints": [{"name": str, **_RANGE}],
     "policy": {
         "name": str,

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from organswap.files.errors import InputError, quoted
+from organswap.files.errors import InputError
+from organswap.pool.arguments import IdPairs, Ids, expect, id_pairs, ids
 from organswap.pool.pool import Pool
 
 
@@ -38,17 +38,10 @@ class Withdrawals:
     donors: tuple[str, ...]
     arcs: tuple[tuple[str, str], ...]
 
-    def __init__(
-        self,
-        candidates: Iterable[str | int] | str | int = (),
-        donors: Iterable[str | int] | str | int = (),
-        arcs: Iterable[Iterable[str | int]] = (),
-    ) -> None:
-        if isinstance(arcs, str) or not isinstance(arcs, Iterable):
-            raise InputError(f"failed arcs are a list of (donor, candidate), not {quoted(arcs)}")
-        object.__setattr__(self, "candidates", tuple(dict.fromkeys(ids_of(candidates))))
-        object.__setattr__(self, "donors", tuple(dict.fromkeys(ids_of(donors))))
-        object.__setattr__(self, "arcs", tuple(dict.fromkeys(map(_arc, arcs))))
+    def __init__(self, candidates: Ids = (), donors: Ids = (), arcs: IdPairs = ()) -> None:
+        object.__setattr__(self, "candidates", tuple(dict.fromkeys(ids(candidates, "candidates"))))
+        object.__setattr__(self, "donors", tuple(dict.fromkeys(ids(donors, "donors"))))
+        object.__setattr__(self, "arcs", tuple(dict.fromkeys(id_pairs(arcs, "arcs"))))
 
     @classmethod
     def from_dict(cls, noted: Mapping[str, Any]) -> Withdrawals:
@@ -91,6 +84,7 @@ class Withdrawals:
         Raises:
             InputError: If the pool lacks one of the people or arcs.
         """
+        expect(pool, Pool, "pool")
         for candidate in self.candidates:
             pool.candidate_row(candidate)
         for donor in self.donors:
@@ -132,7 +126,11 @@ class Withdrawals:
 
         Returns:
             The people and arcs that the pool has. An arc must be named by its donor.
+
+        Raises:
+            InputError: If ``pool`` is not a ``Pool``.
         """
+        expect(pool, Pool, "pool")
         return Withdrawals(
             [each for each in self.candidates if each in pool.candidates.rows],
             [each for each in self.donors if each in pool.donors.rows],
@@ -175,23 +173,6 @@ def donors_named(pool: Pool, name: str) -> list[str]:
         raise InputError(f"there is no donor {name!r} in the pool, and no pair of that id")
     rows = np.flatnonzero(pool.paired_with == pool.candidates.rows[name])
     return [pool.donors.ids[row] for row in rows]
-
-
-def ids_of(people: object) -> list[str]:
-    """One id, or several, as a list of texts."""
-    several = isinstance(people, Iterable) and not isinstance(people, str | bytes)
-    listed = list(people) if several else [people]  # type: ignore[call-overload]
-    for person in listed:
-        if not isinstance(person, str | Integral):
-            raise InputError(f"an id is text or a whole number, not {quoted(person)}")
-    return list(map(str, listed))
-
-
-def _arc(ends: object) -> tuple[str, str]:
-    ids = ids_of(ends)
-    if len(ids) != 2:
-        raise InputError(f"each failed arc in the list is (donor, candidate), not {quoted(ends)}")
-    return ids[0], ids[1]
 
 
 def _has_arc(pool: Pool, donor: str, candidate: str) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 from organswap.files import csv_text, write_bytes, write_text
 from organswap.pool import Clearing, InputError, Pool
-from organswap.pool.clearing import require
+from organswap.pool.arguments import expect, expect_path
 from organswap.pool.rules import notices
 from organswap.report import facts
 from organswap.report.transplants import ALWAYS, transplant_rows
@@ -37,7 +37,8 @@ def write_matching(
         InvalidMatchingError: If the matching is not one of this pool.
         OrganswapError: If the file exists, or cannot be written.
     """
-    require(clearing, Clearing)
+    expect(clearing, Clearing, "clearing")
+    expect_path(path)
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
         raise InputError("a matching is written as .csv or .xlsx, or as .json (UK format)", path)

@@ -11,8 +11,8 @@ from organswap.files.errors import InputError, located, quoted
 from organswap.files.json_stream import parse_json
 from organswap.files.text import read_text
 from organswap.pool.clearing import Clearing, Duals, Settings, Status
+from organswap.pool.convert.values import as_id, as_number
 from organswap.pool.formats.donor_choice import chain_of, cycle_of
-from organswap.pool.formats.values import as_id, as_number
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
 from organswap.pool.pool import Pool
 
