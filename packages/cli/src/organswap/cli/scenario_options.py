@@ -105,7 +105,7 @@ def scenario_settings(
     max_donor_bmi: Annotated[
         float | None, _option("BMI", "Greatest BMI of a donor. Default: the profile's limit.")
     ] = None,
-    inherit_blood_types: Annotated[
+    relatives: Annotated[
         bool | None,
         typer.Option(help="Whether relatives inherit blood types. Default: as in the profile."),
     ] = None,

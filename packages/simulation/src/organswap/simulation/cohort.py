@@ -51,7 +51,7 @@ class Cohort:
         population: Population | JoinedPopulation
         if isinstance(start, Pool):
             success = 1 - scenario.match_failure
-            population = JoinedPopulation.of(start, drawn, scenario.organ, success, first)
+            population = JoinedPopulation.of(start, drawn, scenario.organ, success)
         else:
             population = replace(
                 drawn, candidates=_sensitised(drawn.candidates, entry == 0, scenario.start_cpra)
@@ -88,7 +88,18 @@ def sample_people(scenario: Scenario, pairs: int, altruists: int) -> Population:
         liver_share=scenario.liver_share,
         liver_willingness=scenario.liver_willingness,
         liver_rule=scenario.liver_rule,
+        max_donor_age=scenario.max_donor_age,
+        max_donor_bmi=scenario.max_donor_bmi,
+        relatives=scenario.relatives,
+        meld=True if _needs_meld(scenario) else None,
+        compatible_share=scenario.compatible_share,
     )
+
+
+def _needs_meld(scenario: Scenario) -> bool:
+    """Drawing MELD changes nothing else, so it is drawn wherever it may be read."""
+    aim = scenario.priorities or ""
+    return scenario.organ != "kidney" and (scenario.meld_deaths or "meld" in str(aim).lower())
 
 
 def meld_death_rate(meld: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -104,9 +115,8 @@ def _death_rates(candidates: People, scenario: Scenario) -> NDArray[np.float64]:
     meld = numbers(candidates, "meld")
     if len(unknown := np.flatnonzero(liver & np.isnan(meld))):
         raise InputError(
-            f"meld_deaths needs every liver candidate's MELD, and {candidates.ids[unknown[0]]!r} "
-            "has none; use a profile that draws it, such as us-screened, and give a starting pool "
-            "the attribute meld"
+            f"meld_deaths needs the attribute meld of every liver candidate, and "
+            f"{candidates.ids[unknown[0]]!r} of the starting pool has none"
         )
     return np.where(liver, meld_death_rate(meld), rates)
 

@@ -53,7 +53,7 @@ class Keywords(TypedDict, total=False):
     liver_rule: str | Rule
     max_donor_age: float | None
     max_donor_bmi: float | None
-    inherit_blood_types: bool | None
+    relatives: bool | None
     compatible_share: float
     seed: int
 

@@ -38,7 +38,7 @@ PRESETS: Mapping[str, Mapping[str, Any]] = MappingProxyType(
                 "clear_at_start": True,
                 "max_chain": 2,
                 "bridge_donors": False,
-                "match_failure": 0.1,
+                "match_failure": 0.05,
                 "absence": 0.03,
                 "delay": 2,
                 "recourse": True,

@@ -85,7 +85,7 @@ ALLOWED: dict[str, _Range | _Choice | _Switch] = {
     "max_donor_age": _Range(0, optional=True),
     "max_donor_bmi": _Range(0, optional=True),
     "compatible_share": _SHARE,
-    "inherit_blood_types": _Switch(optional=True),
+    "relatives": _Switch(optional=True),
     **dict.fromkeys(
         ("bridge_donors", "clear_at_start", "failure_by_cpra", "recourse", "meld_deaths"), _Switch()
     ),

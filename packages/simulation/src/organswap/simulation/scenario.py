@@ -73,7 +73,7 @@ class Scenario:
         liver_rule: ``weight``, ``graft`` or a rule.
         max_donor_age: The age of the oldest donor; by default the profile's limit.
         max_donor_bmi: The greatest BMI of a donor; by default the profile's limit.
-        inherit_blood_types: Whether relatives inherit blood types; by default as in the profile.
+        relatives: Whether relatives inherit blood types; by default as in the profile.
         compatible_share: The share of pairs whose own donor can give to them.
         seed: Decides the people and their luck.
 
@@ -116,7 +116,7 @@ class Scenario:
     liver_rule: str | Rule = "weight"
     max_donor_age: float | None = None
     max_donor_bmi: float | None = None
-    inherit_blood_types: bool | None = None
+    relatives: bool | None = None
     compatible_share: float = 0.0
     seed: int = 1
 

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from hashlib import blake2b
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from organswap.generator import Population
 from organswap.pool import Arcs, InputError, People, Pool
+from organswap.pool.attributes import cells, column_of, kind_of, kinds
 from organswap.pool.pool import ALTRUIST
-from organswap.pool.rules import connect
 from organswap.pool.rules.rule import numbers, texts
 
 _NEW = "new-"
@@ -36,87 +36,85 @@ def fingerprint(pool: Pool) -> str:
 class JoinedPopulation:
     """The people of a starting pool, then the drawn ones.
 
-    Two people of the starting pool meet as that pool says. Any other two meet by the rules of the
-    drawn people, along an arc of weight 1 that succeeds with probability ``success``.
+    Two people of the starting pool meet as that pool says. Any other two meet as in ``by_rules``,
+    along an arc of weight 1 that succeeds with probability ``success``.
     """
 
     start: Pool
-    drawn: Population
     candidates: People
     donors: People
     paired_with: NDArray[np.int32]
+    details: Mapping[str, Any]
+    by_rules: Population
     success: float
 
     @classmethod
-    def of(
-        cls, start: Pool, drawn: Population, organ: str, success: float, skipped: tuple[int, int]
-    ) -> JoinedPopulation:
-        """Join them, less the first ``skipped`` pairs and altruists of those drawn.
+    def of(cls, start: Pool, drawn: Population, organ: str, success: float) -> JoinedPopulation:
+        """Join them, less as many drawn pairs and altruists as the pool has.
 
-        A stored pool may have been drawn with the run's own seed, and those would be its twins.
+        The pool may have been drawn with the run's own seed, and those would be its twins.
         """
-        pairs = np.arange(skipped[0], len(drawn.candidates))
-        altruists = np.flatnonzero(drawn.paired_with == ALTRUIST)[skipped[1] :]
-        donors = np.concatenate((np.flatnonzero(drawn.paired_with >= skipped[0]), altruists))
-        own = drawn.paired_with[donors]
-        own = np.where(own == ALTRUIST, ALTRUIST, own - skipped[0] + len(start.candidates))
+        pairs = np.arange(len(start.candidates), len(drawn.candidates))
+        altruists = np.flatnonzero(drawn.paired_with == ALTRUIST)[len(start.altruists) :]
+        rows = np.append(np.flatnonzero(drawn.paired_with >= len(start.candidates)), altruists)
         start = replace(start, candidates=_with_organs(start, organ))
-        _require_attributes(start, new_candidates=len(pairs) > 0, new_donors=len(donors) > 0)
-        return cls(
-            start,
-            drawn,
-            _joined(start.candidates, drawn.candidates.take(pairs)),
-            _joined(start.donors, drawn.donors.take(donors)),
-            np.concatenate((start.paired_with, own)).astype(np.int32),
-            success,
-        )
+        _require_attributes(start, new_candidates=len(pairs) > 0, new_donors=len(rows) > 0)
+        candidates = _joined(start.candidates, drawn.candidates.take(pairs))
+        donors = _joined(start.donors, drawn.donors.take(rows))
+        own = np.append(start.paired_with, drawn.paired_with[rows])
 
-    @property
-    def details(self) -> dict[str, Any]:
-        """How the drawn people were made."""
-        return dict(self.drawn.details)
-
-    def pool(self, candidate_rows: ArrayLike, donor_rows: ArrayLike, name: str) -> Pool:
-        """The pool of some of the people, given by ascending rows."""
-        heads, tails = np.asarray(candidate_rows), np.asarray(donor_rows)
-        candidates, donors = self.candidates.take(heads), self.donors.take(tails)
-        head_of = _new_rows(heads, len(self.candidates))
-        tail_of = _new_rows(tails, len(self.donors))
-        own = head_of[self.paired_with[tails]]
-        old_heads, old_tails = heads < len(self.start.candidates), tails < len(self.start.donors)
-
-        given = self.start.arcs
-        ends = (tail_of[given.donors], head_of[given.candidates])
-        kept = (ends[0] >= 0) & (ends[1] >= 0)
-        made = self._arcs_by_rules(candidates, donors, own, old_heads, old_tails)
-        weights, chances = (
-            None if column is None else np.concatenate((column[kept], np.full(len(made[0]), rest)))
-            for column, rest in ((given.weights, 1.0), (given.success_probabilities, self.success))
-        )
-        rows = (np.concatenate((ends[side][kept], made[side])) for side in (0, 1))
-        arcs = Arcs.from_rows(len(donors), next(rows), next(rows), weights, chances)
-        if chances is not None and arcs.success_probabilities is None:  # all are 1, and must stay
-            arcs = replace(arcs, success_probabilities=chances)
-        only_given = old_heads.all() and old_tails.all()
-        details = self.start.details if only_given else self.details
-        return Pool(candidates, donors, own, arcs, name, details)
-
-    def _arcs_by_rules(
-        self,
-        candidates: People,
-        donors: People,
-        own: NDArray[np.int32],
-        old_heads: NDArray[np.bool_],
-        old_tails: NDArray[np.bool_],
-    ) -> tuple[NDArray[Any], NDArray[Any]]:
-        if old_heads.all() and old_tails.all():
-            return own[:0], own[:0]
         # Drawn donors have no HLA typing, so a listed antigen must not excuse the crossmatch.
         untyped = {k: v for k, v in candidates.attributes.items() if k != "unacceptable"}
-        arcs = connect(donors, People(candidates.ids, untyped), own, self.drawn.rules)
-        tails, heads = arcs.donors, arcs.candidates
-        new = ~(old_tails[tails] & old_heads[heads])
-        return tails[new], heads[new]
+        came_for = np.append(candidates["organ"], _usual_organ(organ))[own]
+        gives = np.where(texts(donors, "gives") == "", came_for, texts(donors, "gives"))
+        no_own_arcs = np.zeros(len(start.donors), dtype=np.bool_)
+        by_rules = replace(
+            drawn,
+            candidates=People(candidates.ids, untyped),
+            donors=People(donors.ids, donors.attributes | {"gives": gives}),
+            paired_with=own,
+            direct=None if drawn.direct is None else np.append(no_own_arcs, drawn.direct[rows]),
+        )
+        return cls(start, candidates, donors, own, drawn.details, by_rules, success)
+
+    def pool(self, candidate_rows: NDArray[Any], donor_rows: NDArray[Any], name: str) -> Pool:
+        """The pool of some of the people."""
+        given = self.start.arcs
+        head_of = _new_rows(candidate_rows, len(self.candidates))
+        tails = _new_rows(donor_rows, len(self.donors))[given.donors]
+        heads = head_of[given.candidates]
+        kept = np.flatnonzero((tails >= 0) & (heads >= 0))
+        tails, heads, details = tails[kept], heads[kept], self.start.details
+        new_heads = candidate_rows >= len(self.start.candidates)
+        new_tails = donor_rows >= len(self.start.donors)
+        if new_heads.any() or new_tails.any():
+            made, details = self.by_rules.pool(candidate_rows, donor_rows).arcs, self.details
+            new = new_tails[made.donors] | new_heads[made.candidates]
+            tails, heads = (
+                np.append(tails, made.donors[new]),
+                np.append(heads, made.candidates[new]),
+            )
+        order = np.lexsort((heads, tails))
+        weights, chances = (
+            None
+            if each is None
+            else np.append(each[kept], [rest] * (len(order) - len(kept)))[order]
+            for each, rest in ((given.weights, 1.0), (given.success_probabilities, self.success))
+        )
+        offsets = np.searchsorted(tails[order], np.arange(len(donor_rows) + 1))
+        return Pool(
+            self.candidates.take(candidate_rows),
+            self.donors.take(donor_rows),
+            head_of[self.paired_with[donor_rows]],
+            Arcs(offsets, heads[order], weights, chances),
+            name,
+            details,
+        )
+
+
+def _usual_organ(organ: str) -> str:
+    """What is needed or offered, in a run of this organ, by one of whom nothing is said."""
+    return "liver" if organ == "liver" else "kidney"
 
 
 def _new_rows(chosen: NDArray[Any], count: int) -> NDArray[np.int32]:
@@ -128,7 +126,7 @@ def _new_rows(chosen: NDArray[Any], count: int) -> NDArray[np.int32]:
 def _with_organs(start: Pool, organ: str) -> People:
     """The candidates, each with an organ that the run has."""
     stated = texts(start.candidates, "organ")
-    organs = np.where(stated == "", "liver" if organ == "liver" else "kidney", stated)
+    organs = np.where(stated == "", _usual_organ(organ), stated)
     allowed = ("liver", "kidney") if organ == "both" else (organ,)
     if len(others := np.flatnonzero(~np.isin(organs, allowed))):
         raise InputError(
@@ -160,17 +158,14 @@ def _require_attributes(start: Pool, new_candidates: bool, new_donors: bool) -> 
 
 def _joined(first: People, second: People) -> People:
     """One group after the other. An attribute that a group lacks is unknown there."""
-    columns = {}
-    for name, column in (second.attributes | first.attributes).items():
-        is_text = column.dtype.kind in "UTO"
-        columns[name] = np.concatenate(
-            [
-                people[name]
-                if name in people and (people[name].dtype.kind in "UTO") == is_text
-                else np.full(len(people), "" if is_text else np.nan)
-                for people in (first, second)
-            ]
-        )
+    columns, added = {}, kinds(second.attributes) if len(second) else {}
+    for name, kind in (kinds(first.attributes) | added).items():
+        values = []
+        for people in filter(len, (first, second)):
+            if name in people and kind_of(people[name]) != kind:
+                raise InputError(f"the starting pool's attribute {name!r} must hold {kind} values")
+            values += cells({name: people[name]})[name] if name in people else [None] * len(people)
+        columns[name] = column_of(values, kind)
     return People([*first.ids, *_free_ids(second.ids, first)], columns)
 
 
