@@ -1,3 +1,6 @@
 """A programme's own rules, priorities and limits, written in SQL."""
 
-__all__: list[str] = []
+from organswap.policy.files import POLICIES, read_policy
+from organswap.policy.policy import AppliedPolicy, Policy
+
+__all__ = ["POLICIES", "AppliedPolicy", "Policy", "read_policy"]

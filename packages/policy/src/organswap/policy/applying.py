@@ -1,0 +1,185 @@
+"""Turns a policy's clauses and a pool into the arcs, priorities and constraints to clear by."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from organswap.files.errors import quoted
+from organswap.models import Constraint, Measure, Priority
+from organswap.models.control import Control
+from organswap.policy import compatible
+from organswap.policy.alone import floors_alone
+from organswap.policy.clauses import Aim, Clause, Document, Limit
+from organswap.policy.expressions.columns import Columns
+from organswap.policy.expressions.evaluation import Evaluator
+from organswap.policy.expressions.syntax import Expression
+from organswap.policy.limits import Rows, rows_of, strangers
+from organswap.policy.measures import is_nothing, measure_of, measure_to_maximise, values_of
+from organswap.policy.notices import about_columns, some
+from organswap.policy.participants import Participants
+from organswap.policy.refusals import Ban, Refusals
+from organswap.pool import Pool, Withdrawals
+from organswap.pool.rules.compatible import graft_rule
+
+MUST_MATCH = "must match"
+_GRAFT = Expression.parse("arc.graft")
+_FORBIDDEN = "the policy forbids it"
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What a policy makes of a pool. ``pool`` is without the arcs of ``refusals``."""
+
+    pool: Pool
+    refusals: Refusals
+    priorities: tuple[str | Priority, ...]
+    limits: tuple[Rows, ...]
+    attributes: tuple[str, ...]
+    notices: tuple[str, ...]
+
+
+def findings_of(
+    document: Document,
+    pool: Pool,
+    without: Withdrawals,
+    as_of: date,
+    caps: tuple[int | None, int | None],
+    control: Control,
+) -> Findings:
+    """Evaluate every clause on the people and arcs that the withdrawals leave."""
+    live = Participants.of(pool, without)
+    evaluator = Evaluator(Columns(live, as_of, document.optional))
+    refusals = Refusals(evaluator.columns, np.zeros(len(pool.arcs), np.int16))
+    live = _allowed(document, evaluator, refusals, live)
+    if refusals.codes.any():
+        live = live.keeping(refusals.codes == 0)
+        evaluator.columns = Columns(live, as_of, document.optional)
+    longest = max(len(pool.candidates), 2)
+    max_cycle, max_chain = (longest if cap is None else cap for cap in caps)
+    work = _Work(evaluator, live, (max_cycle, max_chain), control, [])
+
+    priorities = [work.priority(each) for each in document.priorities]
+    limits = [work.limit(each) for each in document.limits]
+    if document.must_match is not None:
+        limits.append(work.must_match(document.must_match))
+    if document.compatible is not None:
+        limits += work.compatible_pairs()
+    return Findings(
+        _with_reason(live.pool) if live.pool is not pool else pool,
+        refusals,
+        tuple(priorities),
+        tuple(limits),
+        tuple(str(each) for each in evaluator.used if not evaluator.columns.is_absent(each)),
+        (*about_columns(evaluator.used, evaluator.columns, live), *work.notices),
+    )
+
+
+def _allowed(
+    document: Document, evaluator: Evaluator, refusals: Refusals, live: Participants
+) -> Participants:
+    """Each rule sees only the arcs that those before it allow."""
+    for clause in document.allow:
+        with clause.place.blamed():
+            kept = live.along_arcs(*evaluator.truths(clause.expression, live))
+        ban = Ban(clause.name, " ".join(clause.expression.text.split()), clause.expression)
+        live = refusals.forbid(ban, live, kept)
+    if document.compatible is None:
+        return live
+    strictly, score = document.compatible == "better", document.compatible_score
+    if (document.compatible_by or ("graft" if graft_rule(live.pool) else "score")) == "graft":
+        kept, shown = compatible.kept_by_graft(live, strictly), _GRAFT
+        than = "safer than" if strictly else "as safe as"
+        says = f"that a compatible pair's donor give a graft {than} their own candidate would need"
+    else:
+        shown = compatible.WEIGHT if score is None else score.expression
+        if score is None:
+            kept = compatible.kept_by_score(evaluator, shown, live, strictly)
+        else:
+            with score.place.blamed():
+                kept = compatible.kept_by_score(evaluator, shown, live, strictly)
+        than = "higher than" if strictly else "as high as"
+        says = f"that a compatible pair's candidate get a score {than} with their own donor"
+    return refusals.forbid(Ban(compatible.NAME, says, shown), live, kept)
+
+
+@dataclass(frozen=True, eq=False)
+class _Work:
+    """The clauses that come after the arcs are settled."""
+
+    evaluator: Evaluator
+    live: Participants
+    caps: tuple[int, int]
+    control: Control
+    notices: list[str]
+
+    def priority(self, aim: str | Aim) -> str | Priority:
+        if isinstance(aim, str):
+            return aim
+        clause, evaluator, live = aim.clause, self.evaluator, self.live
+        with clause.place.blamed():
+            if aim.minimise:
+                measure = measure_of(values_of(evaluator, clause.expression, live), live)
+            else:
+                measure = measure_to_maximise(evaluator, clause.expression, live, self.caps)
+        if is_nothing(measure):
+            self.notices.append(
+                f"The priority {quoted(clause.name)} counts 0 for every transplant."
+            )
+        return Priority(clause.name, measure, aim.minimise)
+
+    def limit(self, limit: Limit) -> Rows:
+        evaluator, live, floors = self.evaluator, self.live, limit.at_least
+        with limit.sum.place.blamed():
+            parts = values_of(evaluator, limit.sum.expression, live)
+        if not any(part.values.any() for part in parts):
+            self.notices.append(f"The limit {quoted(limit.name)} counts 0 for every transplant.")
+        if limit.alone:
+            floors = floors_alone(limit.per[0], parts, evaluator, live, self.caps, self.control)
+        rows = rows_of(limit, parts, evaluator, live, floors)
+        if absent := strangers(limit, rows):
+            self.notices.append(
+                f"The limit {quoted(limit.name)} names {some(absent)}, which the pool lacks."
+            )
+        return rows
+
+    def must_match(self, clause: Clause) -> Rows:
+        with clause.place.blamed():
+            chosen = self.evaluator.selection(clause.expression, self.live)
+        people = self.live.pool.candidates
+        ids = [people.ids[row] for row in np.flatnonzero(chosen)]
+        if absent := [each for each in clause.expression.ids_named if each not in ids]:
+            self.notices.append(
+                f"The policy must match {some(absent)}, but the pool has no such candidate waiting."
+            )
+        elif not ids:
+            self.notices.append("The policy's must_match holds for no candidate.")
+        return Rows(
+            MUST_MATCH,
+            {
+                each: Constraint(f"{MUST_MATCH}: {each}", Measure(candidates={each: 1}), at_least=1)
+                for each in ids
+            },
+        )
+
+    def compatible_pairs(self) -> list[Rows]:
+        constraint = compatible.all_matched(self.live)
+        if constraint.at_least:
+            return [Rows(compatible.NAME, {None: constraint})]
+        sheet = self.live.pool.details.get("sheet", {})
+        if sheet.get("compatible_pairs") and not sheet.get("compatible_included"):
+            self.notices.append(
+                "The policy has terms for compatible pairs, but the sheet was read without them: "
+                "read it with --include-compatible."
+            )
+        return []
+
+
+def _with_reason(pool: Pool) -> Pool:
+    """A pool whose record of rules says that an arc may be missing because of the policy."""
+    rules = list(pool.details.get("rules", ()))
+    reason = _FORBIDDEN if rules else f"the pool lists no such arc, or {_FORBIDDEN}"
+    rule = {"rule": "own", "description": "The policy's own rules.", "reason": reason}
+    return replace(pool, details={**pool.details, "rules": [*rules, rule]})

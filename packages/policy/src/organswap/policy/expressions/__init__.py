@@ -1,0 +1,1 @@
+"""DuckDB expressions over a pool: their text, their columns, and where they are run."""

@@ -1,0 +1,127 @@
+"""The columns that a pool offers to expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from datetime import date
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from organswap.files.errors import InputError
+from organswap.policy.expressions.syntax import AS_OF, Column
+from organswap.policy.participants import Participants
+from organswap.pool import People
+from organswap.pool.pool import ALTRUIST
+from organswap.pool.rules import GRAFTS
+from organswap.pool.rules.compatible import can_size_grafts, graft_batches, risks
+
+_VALUES = {"weight": "weights", "success_probability": "success_probabilities"}
+GRAFT_COLUMNS = {
+    "graft": "kind",
+    "graft_ml": "volume_ml",
+    "graft_ratio_percent": "ratio_percent",
+    "remnant_percent": "remnant_percent",
+}
+
+
+class Columns:
+    """A pool's people and arcs as Arrow arrays, with null for whatever is not known."""
+
+    def __init__(self, live: Participants, as_of: date, optional: Collection[Column] = ()) -> None:
+        self.pool, self.as_of, self._optional = live.pool, as_of, optional
+        self._present = live.donors
+
+    @cached_property
+    def _candidates(self) -> dict[str, NDArray[Any]]:
+        columns = _of_people(self.pool.candidates)
+        listed = columns.get("date_listed")
+        if listed is not None and listed.dtype.kind == "M":
+            days = (np.datetime64(self.as_of) - listed) / np.timedelta64(1, "D")
+            columns.setdefault("days_waited", days)
+        if "blood_type" in self.pool.donors:
+            lists = np.fromiter(([] for _ in self.pool.candidates.ids), np.object_)
+            for donor in np.flatnonzero(self._present & (self.pool.paired_with != ALTRUIST)):
+                if known := str(self.pool.donors["blood_type"][donor]):
+                    lists[self.pool.paired_with[donor]].append(known)
+            columns.setdefault("donor_blood_types", lists)
+        return columns
+
+    @cached_property
+    def _donors(self) -> dict[str, NDArray[Any]]:
+        return _of_people(self.pool.donors) | {"altruist": self.pool.paired_with == ALTRUIST}
+
+    def names(self, scope: str) -> list[str]:
+        """The columns of ``donor``, ``candidate`` or another scope."""
+        if scope == "arc":
+            return [*_VALUES, *(GRAFT_COLUMNS if can_size_grafts(self.pool) else ())]
+        return list(self._donors if is_donor(scope) else self._candidates)
+
+    def is_absent(self, column: Column) -> bool:
+        """Whether the pool lacks an optional column. Raises if it lacks any other."""
+        if column.name in self.names(column.scope):
+            return False
+        if home(column) in map(home, self._optional):
+            return True
+        near = get_close_matches(column.name, self.names(column.scope), 1)
+        hint = f" (did you mean {Column(column.scope, near[0])}?)" if near else ""
+        raise InputError(f"there is no column {column}{hint}. {self.listing}")
+
+    @property
+    def listing(self) -> str:
+        """Every column, in a sentence."""
+        scopes = {"candidate": "candidate and own", "donor": "donor and next_donor", "arc": "arc"}
+        parts = [f"{said}: {', '.join(self.names(scope))}" for scope, said in scopes.items()]
+        return f"The columns are, of {'; of '.join(parts)}; and {AS_OF}"
+
+    def of_people(self, column: Column) -> pa.Array:
+        """A column in the order of the people, with one more null, which stands for nobody."""
+        values = _arrow((self._donors if is_donor(column.scope) else self._candidates)[column.name])
+        return pa.concat_arrays([values, pa.nulls(1, values.type)])
+
+    def of_arcs(
+        self, name: str, arcs: NDArray[np.integer], donors: NDArray[np.integer]
+    ) -> pa.Array:
+        """A column of ``arc``, for some positions of ``pool.arcs`` and their donors."""
+        if name in _VALUES:
+            values = getattr(self.pool.arcs, _VALUES[name])
+            return pa.array(np.ones(len(arcs)) if values is None else values[arcs])
+        ends = donors, self.pool.arcs.candidates[arcs]
+        if name == "graft":
+            kinds = ["kidney", *GRAFTS, "none"]
+            return pa.DictionaryArray.from_arrays(risks(self.pool, *ends), kinds)
+        batches = graft_batches(self.pool, *ends)
+        return _arrow(np.concatenate([getattr(each, GRAFT_COLUMNS[name]) for each in batches]))
+
+
+def is_donor(scope: str) -> bool:
+    """Whether a scope's columns are the donors'."""
+    return scope in ("donor", "next_donor")
+
+
+def home(column: Column) -> Column:
+    """The attribute that a column shows: ``own.age`` is the candidates' age."""
+    scope = {"own": "candidate", "next_donor": "donor"}.get(column.scope, column.scope)
+    return Column(scope, column.name)
+
+
+def _of_people(people: People) -> dict[str, NDArray[Any]]:
+    columns = {"id": np.array(people.ids, dtype=np.object_)}
+    # SQL ignores case. Of names that differ only in that, the one in lower case is kept.
+    for name, values in people.attributes.items():
+        if name != "id" and (name.islower() or name.lower() not in columns):
+            columns[name.lower()] = values
+    return columns
+
+
+def _arrow(values: NDArray[Any]) -> pa.Array:
+    if values.dtype.kind in "biufM":
+        return pa.array(values, from_pandas=True)  # NaN and NaT become null
+    if len(values) and isinstance(values[0], list):
+        return pa.array([each or None for each in values], pa.list_(pa.string()))
+    texts = [None if each is None or each == "" else str(each) for each in values.tolist()]
+    return pa.array(texts, pa.string())
