@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from organswap.ingest import list_profiles
 from organswap.store import Database
 from tests.cli.running import COMMAND, organswap
 
@@ -48,7 +49,7 @@ def test_a_new_database_has_the_bundled_profiles(monkeypatch):
     query = (
         "SELECT DISTINCT profile FROM distributions SEMI JOIN sources USING (profile) ORDER BY 1"
     )
-    assert organswap("sql", query).out.split()[2:] == ["paper", "saidman", "us-recent"]
+    assert organswap("sql", query).out.split()[2:] == sorted(list_profiles())
     assert Database("new.duckdb").exists
 
 

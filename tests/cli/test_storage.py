@@ -2,6 +2,7 @@
 
 import pytest
 
+from organswap.ingest import list_profiles
 from organswap.pool import read_pool
 from organswap.store import Database
 from tests.cli.running import organswap
@@ -67,4 +68,4 @@ def test_delete_never_guesses_and_keeps_bundled_profiles():
     assert organswap("delete", "mine", "--kind", "profile").code == 0
     assert organswap("delete", "paper").code == 2
     assert listed("pools") == ["small", "mine"]
-    assert listed("profiles") == ["paper", "saidman", "us-recent"]
+    assert listed("profiles") == sorted(list_profiles())

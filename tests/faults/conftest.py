@@ -5,6 +5,7 @@ import pytest
 
 from tests.cli.running import organswap
 from tests.ingest.files import FIXTURES
+from tests.store.conftest import frozen, old  # noqa: F401
 
 collect_ignore_glob = [] if sys.platform == "linux" else ["*"]
 

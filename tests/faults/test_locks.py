@@ -8,7 +8,7 @@ import duckdb
 from organswap.store import Database
 from tests.faults.children import Child, shorten_lock_wait
 
-COUNT = ["sql", "SELECT count(*) AS n FROM profiles", "--format", "json"]
+COUNT = ["sql", "SELECT count(*) AS n FROM profiles WHERE name = 'mine'", "--format", "json"]
 
 
 def test_a_lock_that_stays_is_named(fresh):
@@ -26,7 +26,7 @@ def test_a_lock_that_passes_is_waited_for(fresh):
         child = Child([*COUNT, "--db", path], shorten_lock_wait, 60)
         time.sleep(0.7)
         connection.execute("DELETE FROM profiles WHERE name = 'mine'")
-    assert child.outcome().json == [{"n": 3}]
+    assert child.outcome().json == [{"n": 0}]
 
 
 def test_a_notebooks_lock_outlasts_our_use_of_its_file(fresh):
@@ -38,7 +38,7 @@ def test_a_notebooks_lock_outlasts_our_use_of_its_file(fresh):
 def test_queries_run_side_by_side_without_waiting(fresh):
     with Database(path := fresh()).reading():
         children = [Child([*COUNT, "--db", path], shorten_lock_wait, 0) for _ in range(4)]
-        assert [child.outcome().json for child in children] == [[{"n": 4}]] * 4
+        assert [child.outcome().json for child in children] == [[{"n": 1}]] * 4
 
 
 def test_writers_that_race_to_make_the_database_all_get_their_turn(tmp_path):

@@ -79,3 +79,70 @@ def assert_same_pool(found, expected):
             np.testing.assert_array_equal(ours[name], column, strict=True)
     for name, column in vars(expected.arcs).items():
         np.testing.assert_array_equal(getattr(found.arcs, name), column, strict=True)
+
+
+def typed_pool():
+    """Two pairs with attributes of every type, under names that JSON paths would trip on."""
+    attributes = {
+        "meld": [31.5, np.nan],
+        'a.b "c"/~': ["007", ""],
+        "urgent": [True, False],
+        "date_listed": np.array(["2024-02-29", "NaT"], dtype="datetime64[D]"),
+        "visits": [3, 0],
+    }
+    bare = Pool.from_arcs({"a": "1", "b": "2"}, [("a", "2"), ("b", "1")], name="typed")
+    return replace(
+        bare,
+        candidates=People(bare.candidates.ids, attributes),
+        donors=People(bare.donors.ids, {"meld": ["none", "12"]}),
+    )
+
+
+def policy_clearing():
+    """A clearing of ``typed_pool`` under a policy with a priority and a limit."""
+    priority = {"priority": "urgent", "measure": "urgent candidates", "value": 1, "proven": True}
+    cost = {"transplants_lost": 0, "loss_proven": True}
+    groups = [
+        {"group": name, "value": value, "at_least": None, "at_most": 2, "binding": value == 2}
+        for name, value in (("Leeds", 2), ("York", 0))
+    ]
+    policy = {
+        "name": "mine",
+        "text": "max_cycle = 2",
+        "as_of": "2026-01-31",
+        "compatible": None,
+        "compatible_by": None,
+        "attributes": ["candidate.urgent"],
+        "notices": [],
+        "forbidden": [],
+        "limits": [{"name": "theatres", "binding": True, **cost, "groups": groups}],
+    }
+    last = priority | {"priority": "transplants", "measure": "transplants", "value": 2}
+    matching = Matching((Exchange("cycle", ("a", "b"), ("2", "1")),))
+    details = {"policy": policy, "priorities": [priority | cost, last | cost]}
+    return Clearing(matching, "optimal", 2, 2, 0.5, Settings(max_cycle=2), None, details)
+
+
+def fill(database):
+    """Give every table and view some rows."""
+    from organswap.generator import generate
+    from organswap.models import clear
+    from organswap.simulation import simulate
+    from organswap.simulation.run import store_run
+    from organswap.store.simulations import plan_sweep
+
+    livers = generate(organ="liver", pairs=40, liver_rule="graft")
+    run = simulate(start_pairs=30, arrivals=5, months=3, delay=1, absence=0.1, max_chain=None)
+    with database.transaction():
+        database.save_profile(sample_profile())
+        for name, pool, clearing in [
+            ("sample", sample_pool(), sample_clearing()),
+            ("typed", typed_pool(), policy_clearing()),
+            ("livers", livers, clear(livers)),
+            ("deleted", livers, clear(livers)),
+        ]:
+            database.save_pool(pool, name)
+            database.save_clearing(name, clearing)
+        plan_sweep(database, "sweep", 1)
+        store_run(run, database, "short", sweep="sweep", variant="base")
+    database.delete_pool("deleted")

@@ -74,19 +74,9 @@ def test_a_newer_format_is_refused_untouched_even_with_a_pending_log(database):
     before = files()
     assert len(before) == 2
     for attempt in (database.pool_names, lambda: database.delete_pool("sample")):
-        with pytest.raises(InputError, match=f"has format {schema.current_format() + 1}"):
+        with pytest.raises(InputError, match=f"has format {schema.FORMAT + 1}"):
             attempt()
     assert files() == before
-
-
-def test_a_migration_runs_once_and_a_failed_one_changes_nothing(database, monkeypatch):
-    earlier, step = schema.MIGRATIONS, "CREATE TABLE added AS SELECT name FROM stored_pools;"
-    monkeypatch.setattr(schema, "MIGRATIONS", (*earlier, step + "SELECT error('broken')"))
-    with pytest.raises(OrganswapError, match="broken"):
-        database.pool_names()
-    monkeypatch.setattr(schema, "MIGRATIONS", (*earlier, step))
-    assert database.rows("FROM added") == [("sample",)]
-    assert database.rows("FROM organswap_format") == [(len(earlier) + 2,)]
 
 
 @pytest.mark.parametrize("read_only", [False, True])

@@ -1,10 +1,14 @@
 """The views, as plain DuckDB sees them."""
 
+import math
+from datetime import date
+
 import duckdb
 import pytest
 
+from organswap.simulation import simulate
 from tests.docs.examples import ROOT
-from tests.store.samples import ODD_ID, sample_pool
+from tests.store.samples import ODD_ID, assert_same_pool, policy_clearing, sample_pool, typed_pool
 
 CONTRACT = {
     "candidates": "pool id organ sex age blood_type weight_kg height_cm cpra",
@@ -72,6 +76,40 @@ def test_clearings(plain):
     ]
 
 
+def test_attributes_keep_their_types(database):
+    database.save_pool(typed_pool())
+    assert_same_pool(database.load_pool("typed"), typed_pool())
+    query = "SELECT * EXCLUDE pool FROM typed_attributes WHERE pool = 'typed' ORDER BY ALL"
+    assert database.rows(query) == [
+        ("candidate", "1", 'a.b "c"/~', "text", None, "007", None, None),
+        ("candidate", "1", "date_listed", "date", None, None, None, date(2024, 2, 29)),
+        ("candidate", "1", "meld", "number", 31.5, None, None, None),
+        ("candidate", "1", "urgent", "boolean", None, None, True, None),
+        ("candidate", "1", "visits", "number", 3, None, None, None),
+        ("candidate", "2", "urgent", "boolean", None, None, False, None),
+        ("candidate", "2", "visits", "number", 0, None, None, None),
+        ("donor", "a", "meld", "text", None, "none", None, None),
+        ("donor", "b", "meld", "text", None, "12", None, None),
+    ]
+
+
+def test_a_clearings_policy(database):
+    with database.transaction():
+        database.save_pool(typed_pool())
+        database.save_clearing("typed", policy_clearing())
+        assert database.rows("FROM clearing_policies") == [
+            ("typed", 1, "mine", date(2026, 1, 31), None, None, "max_cycle = 2")
+        ]
+        assert database.rows("FROM clearing_priorities ORDER BY position") == [
+            ("typed", 1, 1, "urgent", "urgent candidates", 1, True, 0, True),
+            ("typed", 1, 2, "transplants", "transplants", 2, True, 0, True),
+        ]
+        assert database.rows("FROM clearing_limits ORDER BY per") == [
+            ("typed", 1, "theatres", "Leeds", 2, None, 2, True, 0),
+            ("typed", 1, "theatres", "York", 0, None, 2, False, 0),
+        ]
+
+
 def test_pools_with_the_same_ids_do_not_mix(database):
     database.save_pool(sample_pool(), "twin")
     counts = ", ".join(f"(SELECT count(*) FROM {name})" for name in list(CONTRACT)[:4])
@@ -98,3 +136,11 @@ def test_the_docs_name_every_view(plain):
     docs = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
     names = [name for (name,) in plain("SHOW TABLES") if not name.startswith("stored_")]
     assert [name for name in names if f"`{name}`" not in docs] == []
+
+
+def test_every_setting_of_a_run_is_a_column(database):
+    run = simulate(start_pairs=5, arrivals=1, months=1, liver_lifetime=math.inf, max_chain=None)
+    run.save(database, "run")
+    (row,) = database.query("FROM simulation_settings").to_dicts()
+    place = {"simulation": "run", "sweep": None, "variant": None, "preset": None}
+    assert row == run.settings | place | {"liver_lifetime": math.inf}

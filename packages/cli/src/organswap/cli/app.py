@@ -32,6 +32,7 @@ COMMANDS = {
     "sweep": "sweep",
     "reproduce": "reproduce",
     "sql": "sql",
+    "convert": "convert",
     "list": "list_stored",
     "delete": "delete",
 }

@@ -108,8 +108,7 @@ class Run:
 
 def store_run(run: Run, database: Database, name: str, **options: Any) -> None:
     """Hand a run to the store."""
-    later = ("meld", "months_absent", "absent", "pending", "due_month", "attempt")
-    tables = {t: getattr(run, t).drop(later, strict=False) for t in simulations.TABLES}
+    tables = {table: getattr(run, table) for table in simulations.TABLES}
     simulations.save_simulation(
         database, name, run.settings, run.provenance, run.seconds, tables, **options
     )

@@ -6,14 +6,13 @@ import os
 import threading
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from organswap.files import new_file
 from organswap.pool import InputError, OrganswapError
-from organswap.store import schema
+from organswap.store import migrations, new_files, schema
 from organswap.store.faults import is_lock, plain_errors
 
 if TYPE_CHECKING:
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
 
 LOCK_WAIT = 5.0
 """Seconds to wait for another process to let go of the file."""
-_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 
 
 @dataclass
@@ -68,81 +66,89 @@ def connected(
                 use.connection = None
 
 
+@contextmanager
+def unmigrated(path: Path) -> Iterator[int]:
+    """The format of a database, which other threads leave alone meanwhile, and which is closed."""
+    use = _uses.setdefault(os.path.realpath(path), _Use())
+    with use.turn:
+        if use.connection is not None:
+            raise OrganswapError(f"{path}: finish the read or write in progress first")
+        with plain_errors(path):
+            connection, version = _open_to_read(path, {})
+            connection.close()
+        yield version
+
+
 def _open(path: Path, write: bool, settings: dict[str, Any]) -> DuckDBPyConnection:
     import duckdb
 
     if not os.path.lexists(path):
         if not write:
-            empty = duckdb.connect(config=_OFFLINE | settings)
+            empty = duckdb.connect(config={**schema.OFFLINE, **settings})
             schema.create(empty)
             return empty
-        _create(path)
+        new_files.create(path)
+    # Read-only first: opening to write may rewrite a file that must then be refused.
+    connection, version = _open_to_read(path, settings)
+    if version == schema.FORMAT and not write:
+        return connection
+    connection.close()
+    if not write:
+        return _open_older(path, settings)
+    if version < schema.FORMAT:
+        _migrate(path, LOCK_WAIT)
+    return _connect(path, True, settings, LOCK_WAIT)
+
+
+def _open_to_read(path: Path, settings: dict[str, Any]) -> tuple[DuckDBPyConnection, int]:
     if not path.is_file():
         raise InputError("the database must be a file, such as organswap.duckdb", path)
-    # Read-only first: opening to write may rewrite a file that must then be refused.
-    connection = _connect(path, False, settings)
-    try:
+    with ExitStack() as on_error:
+        connection = on_error.enter_context(_connect(path, False, settings, LOCK_WAIT))
         version = _format(connection, path)
-    except BaseException:
-        connection.close()
-        raise
-    if version < schema.current_format():
-        connection.close()
-        _migrate(path)
-    elif write:
-        connection.close()
-    else:
-        return connection
-    return _connect(path, write, settings)
+        on_error.pop_all()
+    return connection, version
 
 
-def _create(path: Path) -> None:
-    """Make an empty database, which appears whole or not at all."""
-    import duckdb
-
-    try:
-        with new_file(path) as draft:
-            draft.unlink()  # DuckDB refuses a file of no length
-            try:
-                with closing(duckdb.connect(draft.absolute())) as connection:
-                    connection.begin()
-                    schema.create(connection)
-                    connection.commit()
-                    connection.checkpoint()
-            finally:
-                Path(f"{draft}.wal").unlink(missing_ok=True)
-    except OrganswapError:
-        if not os.path.lexists(path):  # else another process made it meanwhile
-            raise
+def _open_older(path: Path, settings: dict[str, Any]) -> DuckDBPyConnection:
+    """Migrate a database if that can be done now. One that is read-only or in use is still read."""
+    with suppress(OrganswapError), plain_errors(path):
+        _migrate(path, wait=0)
+    connection, version = _open_to_read(path, settings)
+    if version < schema.FORMAT:
+        with ExitStack() as on_error:
+            migrations.present_as_current(on_error.enter_context(connection), version)
+            on_error.pop_all()
+    return connection
 
 
 def _format(connection: DuckDBPyConnection, path: Path) -> int:
     version = schema.stored_format(connection)
-    if version is None:
+    if version is None or version < 1:
         raise InputError("organswap did not make this database; choose another with --db", path)
-    if version > schema.current_format():
+    if version > schema.FORMAT:
         raise InputError(
             f"the database has format {version}, and this organswap reads up to format "
-            f"{schema.current_format()}; upgrade organswap to open it",
+            f"{schema.FORMAT}; upgrade organswap to open it",
             path,
         )
     return version
 
 
-def _migrate(path: Path) -> None:
-    with closing(_connect(path, True, {})) as connection:
+def _migrate(path: Path, wait: float) -> None:
+    with closing(_connect(path, True, {}, wait)) as connection:
         connection.begin()
-        schema.migrate(connection, _format(connection, path))
+        migrations.migrate(connection, _format(connection, path))
         connection.commit()
 
 
-def _connect(path: Path, write: bool, settings: dict[str, Any]) -> DuckDBPyConnection:
+def _connect(path: Path, write: bool, settings: dict[str, Any], wait: float) -> DuckDBPyConnection:
     import duckdb
 
-    deadline = time.monotonic() + LOCK_WAIT
+    deadline = time.monotonic() + wait
     while True:
         try:
-            return duckdb.connect(path.absolute(), not write, _OFFLINE | settings)
+            return duckdb.connect(path.absolute(), not write, {**schema.OFFLINE, **settings})
         except duckdb.ConnectionException:
             if settings:
                 raise

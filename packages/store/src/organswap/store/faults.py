@@ -24,7 +24,10 @@ _UNREADABLE = {
     "sqlite_scanner": _FOREIGN,
     "Could not read enough bytes": _DAMAGED,
     "Corrupt database file": _DAMAGED,
-    "version number": "another version of DuckDB wrote this database; upgrade DuckDB to open it",
+    "version number": (
+        "a newer DuckDB wrote this database; upgrade DuckDB to open it, or to make a copy for "
+        "older versions with `organswap convert`"
+    ),
 }
 
 

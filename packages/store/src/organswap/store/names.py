@@ -8,13 +8,20 @@ from pathlib import Path
 
 from organswap.files.errors import quoted
 from organswap.pool import InputError
+from organswap.pool.arguments import expect
 
 LONGEST = 200
 SUGGESTIONS = 5
 
 
+def expect_name(kind: str, name: object) -> None:
+    """Raise unless a name is text."""
+    expect(name, str, f"the {kind}'s name")
+
+
 def check_name(kind: str, name: str) -> None:
     """Raise unless a name can be printed and typed again."""
+    expect_name(kind, name)
     if not name or name != name.strip() or not name.isprintable() or len(name) > LONGEST:
         raise InputError(
             f"{quoted(name)} cannot name a {kind}: use 1 to {LONGEST} printable characters, "

@@ -1,30 +1,76 @@
-"""The tables and views of a new database, and the way from an older format to this one."""
+"""The tables and views of the current format, read from the scripts in ``sql``.
+
+Every DuckDB from 1.0 on must be able to open them. So no table has a key or an index, which 1.0
+cannot read as later versions write them, and views use only functions that 1.0 has.
+"""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-SCRIPTS = ("format", "profiles", "pools", "clearings", "simulations")
+FORMAT = 2
+"""The format that this version of organswap writes."""
+STORAGE_VERSION = "v1.0.0"
+"""The oldest DuckDB that can open a new file. A file keeps the version that it was made with."""
+OFFLINE: Mapping[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+}
+"""The settings of every connection: DuckDB fetches and loads no extension."""
+SCRIPTS = ("format", "profiles", "pools", "graphs", "clearings", "simulations", "simulation_views")
 """The files in ``sql``, in the order in which they run."""
-
-MIGRATIONS: tuple[str, ...] = ()
-"""SQL that leads from format 1 to 2, from 2 to 3, and so on."""
 
 _DEFINITION = re.compile(r"((?:^--.*\n)*)^CREATE (TABLE|VIEW) (\w+)((?s:.*?));[ ]*$", re.MULTILINE)
 _COLUMN = {
     "TABLE": re.compile(r'^ +"?(\w+)"? .*? -- (.+)$', re.MULTILINE),
     "VIEW": re.compile(r'(\w+)"?,? +-- (.+)$', re.MULTILINE),
 }
+_ALL_BUT = re.compile(r"^SELECT \* EXCLUDE \((.*?)\) FROM (\w+)", re.MULTILINE)
 
 
-def current_format() -> int:
-    """The format that this version of organswap writes."""
-    return 1 + len(MIGRATIONS)
+@dataclass(frozen=True)
+class Definition:
+    """A table or a view, with the comments that its script has on it and on each column."""
+
+    kind: str
+    name: str
+    body: str
+    comment: str
+    columns: Mapping[str, str]
+
+    def create(self, connection: DuckDBPyConnection) -> None:
+        """Make it, with its comments."""
+        comments = {f"{self.kind} {self.name}": self.comment} | {
+            f'COLUMN {self.name}."{column}"': text for column, text in self.columns.items()
+        }
+        connection.execute(
+            f"CREATE {self.kind} {self.name}{self.body};"
+            + "".join(f"COMMENT ON {on} IS $text${text}$text$;" for on, text in comments.items())
+        )
+
+
+@cache
+def definitions() -> Mapping[str, Definition]:
+    """Every table and view by name. A view of ``* EXCLUDE`` takes its source's comments."""
+    found: dict[str, Definition] = {}
+    for script in SCRIPTS:
+        text = (files(__package__) / "sql" / f"{script}.sql").read_text(encoding="utf-8")
+        for above, kind, name, body in _DEFINITION.findall(text):
+            columns = dict(_COLUMN[kind].findall(body))
+            if star := _ALL_BUT.search(body):
+                excluded, source = star[1].split(", "), found[star[2]].columns
+                columns = {column: source[column] for column in source if column not in excluded}
+            comment = " ".join(above.replace("--", "").split())
+            found[name] = Definition(kind, name, body, comment, columns)
+    return found
 
 
 def stored_format(connection: DuckDBPyConnection) -> int | None:
@@ -39,24 +85,7 @@ def stored_format(connection: DuckDBPyConnection) -> int | None:
 
 
 def create(connection: DuckDBPyConnection) -> None:
-    """Make all tables and views. The scripts' comments become DuckDB comments."""
-    for name in SCRIPTS:
-        script = (files(__package__) / "sql" / f"{name}.sql").read_text(encoding="utf-8")
-        connection.execute(script + _comments(script))
-    connection.execute(f"INSERT INTO organswap_format VALUES ({current_format()})")
-
-
-def migrate(connection: DuckDBPyConnection, version: int) -> None:
-    """Bring a database from an older format to the current one."""
-    for script in MIGRATIONS[version - 1 :]:
-        connection.execute(script)
-    connection.execute(f"UPDATE organswap_format SET version = {current_format()}")
-
-
-def _comments(script: str) -> str:
-    comments = []
-    for above, kind, name, body in _DEFINITION.findall(script):
-        comments.append((f"{kind} {name}", " ".join(above.replace("--", "").split())))
-        for column, text in _COLUMN[kind].findall(body):
-            comments.append((f'COLUMN {name}."{column}"', text))
-    return "".join(f"\nCOMMENT ON {what} IS $text${text}$text$;" for what, text in comments)
+    """Make all tables and views."""
+    for definition in definitions().values():
+        definition.create(connection)
+    connection.execute(f"INSERT INTO organswap_format VALUES ({FORMAT})")

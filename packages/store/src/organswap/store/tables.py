@@ -33,6 +33,16 @@ def insert(connection: DuckDBPyConnection, table: str, columns: Any, **constants
     connection.unregister("incoming")
 
 
+def identifier(name: str) -> str:
+    """A name that the user chose, fit to stand in SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    """Text fit to stand in SQL, where a statement takes no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
 def to_json(value: object) -> str:
     """Details as JSON text. Floats keep all their digits."""
     return json.dumps(value, default=_plain)

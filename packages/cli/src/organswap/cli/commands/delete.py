@@ -25,7 +25,7 @@ def delete(
 
     A pool's clearings go with it, and so do a sweep's runs. Pools drawn from a profile stay.
     """
-    from organswap.ingest import list_profiles
+    from organswap.ingest.catalogue import is_bundled
     from organswap.pool import InputError
     from organswap.store import Database
     from organswap.store.listings import KINDS, kind_of
@@ -38,7 +38,7 @@ def delete(
         say(f"Deleted clearing {clearing} of pool {name}.")
         return
     chosen = kind or kind_of(database, name)
-    if chosen == "profile" and name in list_profiles():
+    if chosen == "profile" and is_bundled(name, database):
         raise InputError(f"the profile {name!r} comes with organswap, and cannot be deleted")
     KINDS[chosen].delete(database, name)
     say(f"Deleted {chosen} {name}.")

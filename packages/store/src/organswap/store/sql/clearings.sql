@@ -9,8 +9,7 @@ CREATE TABLE stored_clearings (
     seconds DOUBLE NOT NULL, -- The time that the search took
     settings JSON NOT NULL, -- Caps, objective, method and success probability
     duals JSON, -- Prices by candidate and altruist, where the method gives them
-    details JSON NOT NULL, -- Whatever else the method reports
-    PRIMARY KEY (pool_key, clearing)
+    details JSON NOT NULL -- Whatever else the method reports
 );
 
 -- The transplants of all clearings. Query the view `transplants`.
@@ -83,3 +82,55 @@ SELECT
 FROM stored_transplants t
 JOIN stored_pools p USING (pool_key)
 WHERE t.graft IS NOT NULL;
+
+-- One row for each clearing that was made under a policy.
+CREATE VIEW clearing_policies AS
+SELECT
+    p.name AS pool, -- The pool's name
+    c.clearing, -- The clearing's number within its pool
+    c.details ->> '$.policy.name' AS policy, -- The policy's name
+    TRY_CAST(c.details ->> '$.policy.as_of' AS DATE) AS as_of, -- The day that its expressions took for today
+    c.details ->> '$.policy.compatible' AS compatible, -- The terms of compatible pairs, if any: no-worse or better
+    c.details ->> '$.policy.compatible_by' AS compatible_by, -- What those terms compare: graft or score
+    c.details ->> '$.policy.text' AS text -- The policy's file, as it stood then
+FROM stored_clearings c
+JOIN stored_pools p USING (pool_key)
+WHERE (c.details ->> '$.policy.text') IS NOT NULL;
+
+-- One row for each priority of each clearing, with or without a policy.
+CREATE VIEW clearing_priorities AS
+SELECT
+    pool, -- The pool's name
+    clearing, -- The clearing's number within its pool
+    position, -- The priority's place in the order, from 1
+    entry ->> 'priority' AS priority, -- Its name
+    entry ->> 'measure' AS measure, -- What it counts
+    TRY_CAST(entry ->> 'value' AS DOUBLE) AS value, -- What the matching attains
+    TRY_CAST(entry ->> 'proven' AS BOOLEAN) AS proven, -- Whether that is proven best, given the priorities before it
+    TRY_CAST(entry ->> 'transplants_lost' AS BIGINT) AS transplants_lost, -- What it costs in transplants; NULL if not worked out
+    TRY_CAST(entry ->> 'loss_proven' AS BOOLEAN) AS loss_proven -- Whether that cost is proven
+FROM (
+    SELECT p.name AS pool, c.clearing, unnest(c.details -> '$.priorities[*]') AS entry,
+        generate_subscripts(c.details -> '$.priorities[*]', 1) AS position
+    FROM stored_clearings c JOIN stored_pools p USING (pool_key)
+) entries;
+
+-- One row for each limit of each clearing's policy, and each group that it applies to.
+CREATE VIEW clearing_limits AS
+SELECT
+    pool, -- The pool's name
+    clearing, -- The clearing's number within its pool
+    entry ->> 'name' AS name, -- The limit's name
+    part ->> 'group' AS per, -- The group, such as a hospital; NULL for a limit on the whole matching
+    TRY_CAST(part ->> 'value' AS DOUBLE) AS value, -- The limit's sum over the group's transplants
+    TRY_CAST(part ->> 'at_least' AS DOUBLE) AS at_least, -- The least that it may be
+    TRY_CAST(part ->> 'at_most' AS DOUBLE) AS at_most, -- The most that it may be
+    TRY_CAST(part ->> 'binding' AS BOOLEAN) AS binding, -- Whether the sum is at one of those
+    TRY_CAST(entry ->> 'transplants_lost' AS BIGINT) AS transplants_lost -- What the limit costs over all its groups; NULL if not worked out
+FROM (
+    SELECT pool, clearing, entry, unnest(entry -> '$.groups[*]') AS part
+    FROM (
+        SELECT p.name AS pool, c.clearing, unnest(c.details -> '$.policy.limits[*]') AS entry
+        FROM stored_clearings c JOIN stored_pools p USING (pool_key)
+    ) entries
+) parts;

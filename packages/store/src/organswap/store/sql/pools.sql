@@ -1,7 +1,7 @@
 -- The pools. Query the view `pools`.
 CREATE TABLE stored_pools (
-    pool_key INTEGER PRIMARY KEY, -- The pool's number in the stored tables
-    name VARCHAR NOT NULL UNIQUE, -- The pool's name
+    pool_key INTEGER NOT NULL, -- The pool's number in the stored tables
+    name VARCHAR NOT NULL, -- The pool's name
     created TIMESTAMP NOT NULL, -- When it was stored, in UTC
     details JSON NOT NULL, -- How it was made
     layout JSON NOT NULL -- The order and NumPy type of the attributes, and which values arcs have
@@ -133,6 +133,32 @@ JOIN (
     UNION ALL
     SELECT pool_key, 'donor', donor_row, id FROM stored_donors
 ) person USING (pool_key, role, person_row);
+
+-- The rows of `attributes`, with each value in the one column that fits its type.
+CREATE VIEW typed_attributes AS
+SELECT
+    pool, -- The pool's name
+    role, -- candidate or donor
+    id, -- The candidate's or donor's id
+    attribute, -- The attribute's name, such as meld or date_listed
+    type, -- number, text, boolean or date: the column that holds the value
+    CASE WHEN type = 'number' THEN TRY_CAST(value AS DOUBLE) END AS number, -- A number; also 1 or 0 for a yes or no that is unknown for someone
+    CASE WHEN type = 'text' THEN value END AS text, -- A text
+    CASE WHEN type = 'boolean' THEN value = 'True' END AS boolean, -- A yes or no
+    CASE WHEN type = 'date' THEN TRY_CAST(left(value, 10) AS DATE) END AS date -- A date
+FROM attributes
+JOIN (
+    SELECT pool, role, attribute,
+        CASE ltrim(numpy_type ->> '$[0]', '<>|=')[1]
+            WHEN 'f' THEN 'number' WHEN 'i' THEN 'number' WHEN 'u' THEN 'number'
+            WHEN 'b' THEN 'boolean' WHEN 'M' THEN 'date' ELSE 'text'
+        END AS type
+    FROM (
+        SELECT name AS pool, role, unnest(json_keys(layout -> (role || 's'))) AS attribute,
+            unnest((layout -> (role || 's')) -> '$.*') AS numpy_type
+        FROM stored_pools, (SELECT 'candidate' AS role UNION ALL SELECT 'donor') roles
+    ) layouts
+) types USING (pool, role, attribute);
 
 -- The sources behind each generated pool, as they stood when it was drawn.
 CREATE VIEW pool_sources AS

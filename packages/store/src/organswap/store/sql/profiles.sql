@@ -1,6 +1,6 @@
 -- One row for each profile: a set of distributions from which pools are drawn.
 CREATE TABLE profiles (
-    name VARCHAR PRIMARY KEY, -- The profile's name
+    name VARCHAR NOT NULL, -- The profile's name
     base VARCHAR, -- The profile from which it took what its own files lack
     fingerprint VARCHAR NOT NULL -- The SHA-256 of its distributions
 );

@@ -32,7 +32,9 @@ CREATE TABLE simulation_candidates (
     exit_month INTEGER, -- The month of the transplant or departure; NULL while waiting.
     outcome VARCHAR NOT NULL, -- transplanted, departed (died while waiting) or waiting (at the end of the run).
     months_waited INTEGER NOT NULL, -- Months at whose end the candidate was still waiting.
-    times_matched INTEGER NOT NULL -- Clearings that matched the candidate, whether or not a transplant followed.
+    times_matched INTEGER NOT NULL, -- Clearings that matched the candidate, whether or not a transplant followed.
+    meld DOUBLE, -- The MELD score on arrival; NULL if none was drawn.
+    months_absent INTEGER NOT NULL -- Months in which the waiting candidate was temporarily absent.
 );
 
 -- Every donor who entered a run, and what became of them.
@@ -61,7 +63,9 @@ CREATE TABLE simulation_matches (
     donor VARCHAR NOT NULL, -- Who was to give.
     candidate VARCHAR NOT NULL, -- Who was to receive.
     graft VARCHAR, -- The part of the liver, where the liver rule chooses one.
-    outcome VARCHAR NOT NULL -- transplanted, failed (the arc is removed) or cancelled (by another arc's failure).
+    outcome VARCHAR NOT NULL, -- transplanted, failed (the arc is removed), unavailable (its donor or candidate was absent or had left), cancelled (by another step) or pending (the run ended first).
+    due_month INTEGER NOT NULL, -- The month of the surgery: that of the clearing, plus the delay.
+    attempt INTEGER NOT NULL -- 0 as the clearing chose it; from 1, each exchange that recourse tried in its place.
 );
 
 -- Candidates counted by month and organ: waiting = carried_over + arrived - departed - transplanted.
@@ -73,9 +77,11 @@ CREATE TABLE simulation_months (
     arrived INTEGER NOT NULL, -- New candidates.
     departed INTEGER NOT NULL, -- Died while waiting.
     matched INTEGER NOT NULL, -- Matched by the clearing, before failures.
-    failed INTEGER NOT NULL, -- Matched along an arc that then failed.
+    failed INTEGER NOT NULL, -- Matched along an arc that was tested in this month, and failed.
     transplanted INTEGER NOT NULL, -- Received an organ.
-    waiting INTEGER NOT NULL -- Waiting when the month ended.
+    waiting INTEGER NOT NULL, -- Waiting when the month ended, the absent and the pending included.
+    absent INTEGER NOT NULL, -- Of those waiting, temporarily absent in this month.
+    pending INTEGER NOT NULL -- Of those waiting, matched and awaiting surgery.
 );
 
 -- Each clearing of a run, with its time and proof status.
@@ -93,73 +99,3 @@ CREATE TABLE simulation_clearings (
     seconds DOUBLE NOT NULL, -- Wall-clock time of the clearing.
     cpu_seconds DOUBLE NOT NULL -- Processor time of the whole process during the clearing.
 );
-
--- One row a run: what it came to.
-CREATE VIEW simulation_totals AS
-SELECT
-    name AS simulation, -- The run's name.
-    sweep, -- The sweep that it belongs to, if any.
-    variant, -- Its place in the sweep's grid.
-    seed, -- Compare runs that share a seed.
-    entered, -- Candidates: the starting pool and all arrivals.
-    matched, -- Matches before failures. A candidate can count in several months.
-    transplanted, -- Candidates who received an organ.
-    departed, -- Candidates who died while waiting.
-    entered - transplanted - departed AS waiting, -- Candidates waiting at the end.
-    coalesce(made, 0) AS clearings, -- Clearings made.
-    coalesce(optimal, 0) AS proven, -- Clearings proven optimal.
-    seconds -- Wall-clock time of the whole run.
-FROM simulations
-JOIN (
-    SELECT simulation AS name,
-        sum(arrived + if(month = 1, carried_over, 0))::BIGINT AS entered,
-        sum(matched)::BIGINT AS matched,
-        sum(transplanted)::BIGINT AS transplanted,
-        sum(departed)::BIGINT AS departed
-    FROM simulation_months GROUP BY ALL
-) USING (name)
-LEFT JOIN (
-    SELECT simulation AS name, count(*) AS made, count(*) FILTER (status = 'optimal') AS optimal
-    FROM simulation_clearings GROUP BY ALL
-) USING (name);
-
--- Outcomes and waiting times in each run, by organ.
-CREATE VIEW simulation_outcomes_by_organ AS
-SELECT
-    simulation, -- The run's name.
-    organ, -- The organ needed: liver or kidney.
-    count(*) AS entered, -- Candidates: the starting pool and all arrivals.
-    count(*) FILTER (outcome = 'transplanted') AS transplanted, -- Those who received an organ.
-    count(*) FILTER (outcome = 'departed') AS departed, -- Those who died while waiting.
-    count(*) FILTER (outcome = 'waiting') AS waiting, -- Those waiting at the end.
-    avg(months_waited) AS mean_months_waited, -- Over all candidates; the end of the run cuts waits short.
-    median(months_waited) FILTER (outcome = 'transplanted') AS median_months_to_transplant -- Over the transplanted only.
-FROM simulation_candidates GROUP BY ALL;
-
--- Outcomes and waiting times in each run, by organ and blood type.
-CREATE VIEW simulation_outcomes_by_blood_type AS
-SELECT
-    simulation, -- The run's name.
-    organ, -- The organ needed: liver or kidney.
-    blood_type, -- The candidate's: O, A, B or AB.
-    count(*) AS entered, -- Candidates: the starting pool and all arrivals.
-    count(*) FILTER (outcome = 'transplanted') AS transplanted, -- Those who received an organ.
-    count(*) FILTER (outcome = 'departed') AS departed, -- Those who died while waiting.
-    count(*) FILTER (outcome = 'waiting') AS waiting, -- Those waiting at the end.
-    avg(months_waited) AS mean_months_waited, -- Over all candidates; the end of the run cuts waits short.
-    median(months_waited) FILTER (outcome = 'transplanted') AS median_months_to_transplant -- Over the transplanted only.
-FROM simulation_candidates GROUP BY ALL;
-
--- Outcomes and waiting times in each run, by organ and PRA.
-CREATE VIEW simulation_outcomes_by_pra AS
-SELECT
-    simulation, -- The run's name.
-    organ, -- The organ needed: liver or kidney.
-    CASE WHEN cpra < 0.2 THEN 'low' WHEN cpra < 0.8 THEN 'medium' WHEN cpra >= 0.8 THEN 'high' END AS pra, -- low (cpra under 0.2), medium or high (0.8 and over); NULL for liver candidates.
-    count(*) AS entered, -- Candidates: the starting pool and all arrivals.
-    count(*) FILTER (outcome = 'transplanted') AS transplanted, -- Those who received an organ.
-    count(*) FILTER (outcome = 'departed') AS departed, -- Those who died while waiting.
-    count(*) FILTER (outcome = 'waiting') AS waiting, -- Those waiting at the end.
-    avg(months_waited) AS mean_months_waited, -- Over all candidates; the end of the run cuts waits short.
-    median(months_waited) FILTER (outcome = 'transplanted') AS median_months_to_transplant -- Over the transplanted only.
-FROM simulation_candidates GROUP BY ALL;

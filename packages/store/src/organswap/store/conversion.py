@@ -1,0 +1,37 @@
+"""A copy of a database that DuckDB 1.x can open, since a file keeps its storage version."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from organswap.files import new_file
+from organswap.pool import InputError
+from organswap.store import migrations, new_files
+from organswap.store.connections import unmigrated
+from organswap.store.faults import plain_errors
+from organswap.store.tables import identifier, literal
+
+
+def convert(source: Path, target: Path, replace: bool) -> None:
+    """Write ``target``, in the current format, with all that ``source`` holds."""
+    if not source.exists():
+        raise InputError("this database does not exist; name it with --db", source)
+    if target.exists() and target.samefile(source):
+        raise InputError("this is the database itself; give the copy another name", target)
+    if Path(f"{target}.wal").exists():  # DuckDB would replay it into the copy
+        raise InputError(f"{target}.wal is the log of a database of this name; choose another name")
+    with (
+        unmigrated(source) as version,
+        new_file(target, replace) as draft,
+        plain_errors(target),
+        new_files.drafted(draft) as connection,
+    ):
+        draft.chmod(source.stat().st_mode & 0o777 | 0o600)  # a file of patients may be private
+        ((copy,),) = connection.execute("SELECT current_database()").fetchall()
+        connection.execute(
+            f"ATTACH {literal(str(source.absolute()))} AS source (READ_ONLY); "
+            f"COPY FROM DATABASE source TO {identifier(copy)}; DETACH source"
+        )
+        connection.begin()
+        migrations.migrate(connection, version)
+        connection.commit()

@@ -1,0 +1,129 @@
+"""The way from an older format to the current one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from organswap.files.errors import OrganswapError, warn
+from organswap.store import schema
+from organswap.store.tables import identifier
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+
+@dataclass(frozen=True)
+class Changes:
+    """How the current format differs from an older one."""
+
+    tables: Mapping[str, Mapping[str, str]]
+    """Each table that changed, with the SQL that fills each new column from an old row."""
+    views: tuple[str, ...]
+    """The views that are now defined otherwise."""
+    new_views: tuple[str, ...]
+
+
+CHANGES_SINCE = {
+    1: Changes(
+        tables={
+            "profiles": {},
+            "stored_pools": {},
+            "stored_clearings": {},
+            "simulation_candidates": {"meld": "NULL::DOUBLE", "months_absent": "0"},
+            "simulation_matches": {"due_month": "month", "attempt": "0"},
+            "simulation_months": {"absent": "0", "pending": "0"},
+        },
+        views=(
+            "simulation_totals",
+            "simulation_outcomes_by_organ",
+            "simulation_outcomes_by_blood_type",
+            "simulation_outcomes_by_pra",
+        ),
+        new_views=(
+            "typed_attributes",
+            "stored_pair_arcs",
+            "degrees",
+            "swaps",
+            "three_cycles",
+            "clearing_policies",
+            "clearing_priorities",
+            "clearing_limits",
+            "simulation_settings",
+            "stored_outcomes",
+        ),
+    )
+}
+
+
+def migrate(connection: DuckDBPyConnection, version: int) -> None:
+    """Bring a database to the current format, within the caller's transaction."""
+    if version == schema.FORMAT:
+        return
+    changes, existing = CHANGES_SINCE[version], _columns(connection)
+    for table, added in changes.tables.items():
+        _rebuild(connection, schema.definitions()[table], added, existing[table])
+    for view in _views(changes, existing):
+        connection.execute(f"DROP VIEW IF EXISTS {view.name}")
+        view.create(connection)
+    connection.execute(f"UPDATE organswap_format SET version = {schema.FORMAT}")
+    for name in changes.new_views:
+        if name in existing:
+            warn(f"the database has your own {name!r}, so the new view of that name is left out")
+
+
+def present_as_current(connection: DuckDBPyConnection, version: int) -> None:
+    """Let one connection read a database that cannot be migrated, through temporary views."""
+    changes, existing = CHANGES_SINCE[version], _columns(connection)
+    ((database,),) = connection.execute("SELECT current_database()").fetchall()
+    for table, added in changes.tables.items():
+        if added:
+            source = f"{identifier(database)}.main.{table}"
+            connection.execute(f"CREATE TEMP VIEW {table} AS {_extended(source, added)}")
+    for view in _views(changes, existing):
+        connection.execute(f"CREATE TEMP VIEW {view.name}{view.body}")
+
+
+def _views(changes: Changes, existing: Mapping[str, object]) -> list[schema.Definition]:
+    """The views to make. A table or view of the user's keeps its name."""
+    wanted = {*changes.views, *(name for name in changes.new_views if name not in existing)}
+    return [view for name, view in schema.definitions().items() if name in wanted]
+
+
+def _rebuild(
+    connection: DuckDBPyConnection,
+    table: schema.Definition,
+    added: Mapping[str, str],
+    columns: Mapping[str, str],
+) -> None:
+    """Make a table anew from its script, with its rows and any columns that the user added."""
+    if taken := added.keys() & {name.lower() for name in columns}:
+        raise OrganswapError(
+            f"the database's new format has a column {table.name}.{min(taken)}, and so have you; "
+            "rename yours with a DuckDB client, then try again"
+        )
+    connection.execute(f"CREATE TABLE stored_before AS {_extended(table.name, added)}")
+    connection.execute(f"DROP TABLE {table.name}")
+    table.create(connection)
+    for name, kind in columns.items():
+        if name not in table.columns:
+            connection.execute(f"ALTER TABLE {table.name} ADD COLUMN {identifier(name)} {kind}")
+    connection.execute(f"INSERT INTO {table.name} BY NAME FROM stored_before")
+    connection.execute("DROP TABLE stored_before")
+
+
+def _extended(table: str, added: Mapping[str, str]) -> str:
+    further = "".join(f", {expression} AS {column}" for column, expression in added.items())
+    return f"SELECT *{further} FROM {table}"
+
+
+def _columns(connection: DuckDBPyConnection) -> dict[str, dict[str, str]]:
+    """The type of each column of each table and view."""
+    found: dict[str, dict[str, str]] = {}
+    for table, column, kind in connection.execute(
+        "SELECT lower(table_name), column_name, data_type FROM duckdb_columns "
+        "WHERE database_name = current_database() AND schema_name = 'main' ORDER BY column_index"
+    ).fetchall():
+        found.setdefault(table, {})[column] = kind
+    return found
