@@ -3,6 +3,7 @@
 import csv
 
 import numpy as np
+import pyreadstat
 import pytest
 
 from organswap.files import read_tables
@@ -140,6 +141,10 @@ def test_the_whole_folder(raw):
     assert files["candidate weight_kg"] == "DEMO_L.XPT"
     assert files["donor population_age"] == "nc-est2024-agesex-res.csv"
     assert files["liver candidate blood_type"] == (raw / WAITLIST).name
+    assert files["candidate organ"] == files["liver candidate meld"]
+    assert refresh.profile.sources["candidate", "any", "organ"][0].vintage == "2026"
+    for organ in ("liver", "kidney"):
+        assert refresh.profile.shares("donor", organ, "blood_type")["O"] == pytest.approx(0.44)
     assert [error.file.name[:11] for error in refresh.left_out] == ["donors_pedi", "transplants"]
 
 
@@ -149,3 +154,39 @@ def test_the_bundled_tables_are_those_that_the_raw_files_give(raw, tmp_path):
     assert len(tables) == 15
     for table in tables:
         assert (tmp_path / table).read_text() == (bundled.FOLDER / table).read_text(), table
+
+
+def test_meld_is_that_of_the_active_waiting_list():
+    shares = load_profile("us-screened").shares("candidate", "liver", "meld")
+    classes = np.add.reduceat(list(shares.values()), [0, 9, 14, 19, 24, 29])
+    assert 6519 * classes == pytest.approx([3232, 1906, 1005, 212, 82, 57 + 5 + 20])
+
+
+def test_small_files_that_were_misread_or_refused(shared):
+    files = shared / "inputs/agency"
+    ages = profile_of(files / "top-band-without-plus.csv").shares("candidate", "kidney", "age")
+    assert sum(ages[str(age)] for age in range(65, 80)) == pytest.approx(0.3)
+    assert ages["65"] < 0.04
+    for population, words in ((None, "waiting list is assumed"), ("recipients", "OPTN recipients")):
+        refresh = ingest(files / "status-at-transplant.csv", "mine", population=population)
+        assert words in refresh.readings[0].description
+    for name, warnings in (("blank-row-for-zero.csv", 0), ("other-year-off-by-one.csv", 1)):
+        refresh = ingest(files / name, "mine", organ="kidney", year=2022)
+        assert refresh.profile.shares("candidate", "kidney", "blood_type")["O"] == pytest.approx(
+            0.5
+        )
+        assert len(refresh.warnings) == warnings
+    with pytest.raises(InputError, match="S0101 or B01001"):
+        profile_of(files / "dp05.csv")
+    with pytest.raises(InputError, match=r"NHANES 2011-2012, 2 people examined: too few"):
+        profile_of(files / "DEMO_G.csv", files / "BMX_G.csv")
+
+
+def test_nhanes_as_csv_equals_its_transport_files(raw, tmp_path):
+    for path in cycles(raw, "L"):
+        frame, _ = pyreadstat.read_xport(str(path), output_format="polars", encoding="ISO-8859-1")
+        frame.write_csv(tmp_path / f"{path.stem}.csv")
+    found, recent = profile_of(tmp_path), load_profile("us-recent")
+    assert found.body_measures == recent.body_measures
+    for key in (("candidate", "any", "weight_kg"), ("donor", "any", "height_cm")):
+        assert found.distribution(*key) == recent.distribution(*key)

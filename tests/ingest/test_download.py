@@ -11,7 +11,7 @@ from organswap.pool import InputError, OrganswapError
 from tests.cli.running import organswap
 from tests.ingest.files import FIXTURES, write_nhanes
 
-CENSUS = "nc-est2024-agesex-res.csv"
+CENSUS = "nc-est2025-agesex-res.csv"
 
 
 class Agency(BaseHTTPRequestHandler):
@@ -57,7 +57,9 @@ def server(tmp_path, monkeypatch):
 
 def test_addresses():
     census, *nhanes = download.addresses(2010, ["p", "C"])
-    assert census.endswith("/2010-2019/national/asrh/nc-est2019-agesex-res.csv")
+    assert census.endswith("/2010-2020/national/asrh/nc-est2020-agesex-res.csv")
+    for year in (None, 2020, 2025):
+        assert download.addresses(year)[0].endswith(f"/2020-2025/national/asrh/{CENSUS}")
     assert [url.partition("/Public/")[2] for url in nhanes] == [
         "2017/DataFiles/P_DEMO.xpt",
         "2017/DataFiles/P_BMX.xpt",

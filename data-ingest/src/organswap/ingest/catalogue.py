@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from organswap.ingest.bundled import BASES, bundled_profile
 from organswap.ingest.profile import COLUMNS, Profile
 from organswap.pool import InputError
+from organswap.pool.arguments import expect
 
 if TYPE_CHECKING:
     from organswap.store import Database
@@ -30,8 +31,7 @@ def load_profile(name: str, database: Database | None = None) -> Profile:
     Raises:
         InputError: If there is no such profile, or an argument is of the wrong type.
     """
-    if not isinstance(name, str):
-        raise InputError(f"the name of a profile is text, not {name!r}")
+    expect(name, str, "the name of a profile")
     check_database(database)
     if is_bundled(name, database):
         return bundled_profile(name)
@@ -71,8 +71,7 @@ def check_database(database: object) -> None:
     if database is not None:
         from organswap.store import Database
 
-        if not isinstance(database, Database):
-            raise InputError(f"database must be a Database, as in Database(path), not {database!r}")
+        expect(database, Database, "database", "open one with Database(path)")
 
 
 def save_profile(profile: Profile, database: Database, *, replace: bool) -> None:

@@ -14,7 +14,7 @@ from organswap.ingest.distribution import Group
 from organswap.ingest.marginals import Outcomes, outcomes
 from organswap.ingest.profile import Profile
 from organswap.ingest.vocabulary import ANY, ATTRIBUTES, POPULATION_AGE, ROLES, Key
-from organswap.pool import InputError
+from organswap.pool.arguments import expect
 
 
 class Shift(NamedTuple):
@@ -56,9 +56,8 @@ def compare_profiles(before: Profile, after: Profile) -> list[Shift]:
     Raises:
         InputError: If either is not a ``Profile``.
     """
-    for profile in (before, after):
-        if not isinstance(profile, Profile):
-            raise InputError(f"{profile!r} is not a Profile; load one with load_profile(name)")
+    for name, profile in (("before", before), ("after", after)):
+        expect(profile, Profile, name, "load one with load_profile(name)")
     shifts = []
     for role, attribute in product(ROLES, ATTRIBUTES):
         each = [

@@ -6,21 +6,23 @@ import hashlib
 import logging
 import time
 from collections.abc import Callable, Sequence
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from organswap.files import read_bytes
-from organswap.ingest.statement import Statement
+from organswap.ingest.statement import Statement, checked_year
 from organswap.ingest.web_page import is_web_page
 from organswap.pool import InputError, OrganswapError
+from organswap.pool.arguments import expect, expect_path, several, wrong_type
 
 _CENSUS = (
     "https://www2.census.gov/programs-surveys/popest/datasets/"
     "{first}-{last}/national/asrh/nc-est{last}-agesex-res.csv"
 )
 _NHANES = "https://wwwn.cdc.gov/Nchs/Data/Nhanes/Public/{first}/DataFiles/{name}.xpt"
-_NEWEST_CENSUS = 2024
+_NEWEST_CENSUS = 2025
 _FIRST_YEARS = {letter: 1999 + 2 * at for at, letter in enumerate("ABCDEFGHIJ")}
 _FIRST_YEARS |= {"P": 2017, "L": 2021}
 _ATTEMPTS = 3
@@ -28,13 +30,14 @@ _PAUSE = 1.0
 _WORTH_RETRYING = (408, 429)
 
 
-def addresses(year: int | None = None, cycles: Sequence[str] = ("L",)) -> list[str]:
+def addresses(year: int | None = None, cycles: str | Sequence[str] = ("L",)) -> list[str]:
     """The Census file that holds a year, and both files of each NHANES cycle."""
+    year = checked_year(year)
     if year and year < 2010:
         raise InputError(f"the Census files to download begin with 2010, not {year}")
-    first, last = (2010, 2019) if year and year < 2020 else (2020, max(year or 0, _NEWEST_CENSUS))
+    first, last = (2010, 2020) if year and year < 2020 else (2020, max(year or 0, _NEWEST_CENSUS))
     found = [_CENSUS.format(first=first, last=last)]
-    for cycle in dict.fromkeys(map(str.upper, cycles)):
+    for cycle in dict.fromkeys(expect(each, str, "a cycle").upper() for each in several(cycles)):
         if cycle not in _FIRST_YEARS:
             known = ", ".join(_FIRST_YEARS)
             raise InputError(f"unknown NHANES cycle {cycle!r}; choose from {known}")
@@ -47,20 +50,41 @@ def addresses(year: int | None = None, cycles: Sequence[str] = ("L",)) -> list[s
 def download_sources(
     *,
     year: int | None = None,
-    cycles: Sequence[str] = ("L",),
+    cycles: str | Sequence[str] = ("L",),
     cache: str | PathLike[str] | None = None,
     mirror: str | None = None,
     timeout: float = 30,
     progress: Callable[[str], object] | None = None,
 ) -> list[Path]:
-    """Fetch the files that are not in the cache yet, and return the paths of all.
+    """Fetch the Census and NHANES files that are not in the cache yet.
 
-    A ``mirror`` replaces the scheme and host of each address. Only a file that reads as sound
-    data enters the cache.
+    Only a file that reads as sound data enters the cache. The agencies' addresses are as others
+    report them, and are untested.
+
+    Args:
+        year: A year that the Census edition must hold, from 2010. By default the newest edition.
+        cycles: The letter of an NHANES cycle, or several, such as ``["I", "J"]``.
+        cache: The folder for the files. By default ``organswap`` in the user's cache folder.
+        mirror: An address that replaces the scheme and host of the agencies'.
+        timeout: Seconds of silence after which a request is given up. Each is tried three times.
+        progress: Called with the name of each file before it is fetched.
+
+    Returns:
+        The paths of all the files, to hand to ``ingest``.
+
+    Raises:
+        InputError: If an argument is wrong, or what the server sent is not sound data.
+        OrganswapError: If a file cannot be fetched or written.
     """
     import pooch
 
-    if mirror is not None and not mirror.startswith(("http://", "https://")):
+    if cache is not None:
+        expect_path(cache, "cache")
+    if not isinstance(timeout, Real) or not timeout > 0:
+        raise wrong_type("timeout", "a number of seconds above 0", timeout)
+    if progress is not None and not callable(progress):
+        raise wrong_type("progress", "a function", progress)
+    if mirror is not None and not expect(mirror, str, "mirror").startswith(("http://", "https://")):
         raise InputError(f"the mirror {mirror!r} must begin with http:// or https://")
     pooch.get_logger().setLevel(logging.WARNING)
     folder = Path(cache or pooch.os_cache("organswap"))

@@ -13,6 +13,8 @@ from organswap.ingest.distribution import Distribution
 from organswap.ingest.profile import BodyMeasure, Source
 from organswap.pool import InputError
 
+UNDATED = "undated"
+
 
 class Closeness(IntEnum):
     """How near the people that a table counts are to those in an exchange."""
@@ -26,7 +28,7 @@ class Standing(NamedTuple):
     """Of two files that give one distribution, the one with the greater standing wins."""
 
     closeness: Closeness
-    year: int = 0
+    date: float = 0
     detail: int = 0
     people: float = 0
 
@@ -39,6 +41,7 @@ class Finding:
     sources: tuple[Source, ...]
     standing: Standing
     body_measures: tuple[BodyMeasure, ...] = ()
+    dated_by_name: bool = False
 
     @property
     def files(self) -> str:
@@ -47,11 +50,19 @@ class Finding:
 
 @dataclass(frozen=True)
 class Reading:
-    """What some files turned out to be, and the distributions in them, if any."""
+    """What some files turned out to be.
+
+    Attributes:
+        files: The files that were read together: one, or those of NHANES cycles.
+        description: What they are, and what was assumed of them.
+        findings: The distributions in them, if any.
+        warnings: What the user should know of them, though they are used.
+    """
 
     files: tuple[Path, ...]
     description: str
     findings: tuple[Finding, ...] = ()
+    warnings: tuple[InputError, ...] = ()
 
 
 class NotStatedError(InputError):
@@ -61,4 +72,4 @@ class NotStatedError(InputError):
 def file_source(path: Path, source: str, vintage: str | None, note: str | None = None) -> Source:
     """A source that is a file. The checksum is of its content, after any decompression."""
     checksum = hashlib.sha256(read_bytes(path)).hexdigest()
-    return Source(source, path.name, checksum, vintage or "undated", note)
+    return Source(source, path.name, checksum, vintage or UNDATED, note)

@@ -22,6 +22,7 @@ _TYPES: dict[str, tuple[type, str]] = {
     "vintage": (str, "text"),
     "encoding": (str, "text"),
     "ignore": (bool, "true or false"),
+    "living_donor_blood_types": (bool, "true or false"),
 }
 
 

@@ -57,7 +57,7 @@ def _outranks(general: Finding, particular: Finding) -> bool:
     ours, theirs = general.standing, particular.standing
     if ours.closeness != theirs.closeness:
         return ours.closeness > theirs.closeness
-    return ours.closeness != Closeness.OWN_FIGURES and ours.year > theirs.year > 0
+    return ours.closeness != Closeness.OWN_FIGURES and ours.date > theirs.date > 0
 
 
 def _joined(winner: Finding, other: Finding) -> Finding | None:
@@ -83,8 +83,10 @@ def _reason(winner: Finding, loser: Finding) -> str:
         if ours.closeness == Closeness.OWN_FIGURES:
             return "a long-form table comes first"
         return _CLOSER[winner.distribution.key.role]
-    if ours.year > theirs.year:
-        return "it is newer" if theirs.year else "it is dated and the other is not"
+    if ours.date > theirs.date:
+        reason = "it is newer" if theirs.date else "it is dated and the other is not"
+        by_name = winner.dated_by_name or loser.dated_by_name
+        return reason + ", going by the year in a file's name" * by_name
     if ours.detail > theirs.detail:
         return "it is more detailed"
     return "it counts more people" if ours.people > theirs.people else "its name sorts first"

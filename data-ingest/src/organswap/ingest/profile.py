@@ -13,6 +13,7 @@ from organswap.ingest.given import Given
 from organswap.ingest.marginals import shares
 from organswap.ingest.vocabulary import ANY, Key
 from organswap.pool import InputError
+from organswap.pool.arguments import expect
 
 Rows = Sequence[Sequence[Any]]
 
@@ -49,7 +50,17 @@ COLUMNS = {
 
 @dataclass(frozen=True, repr=False)
 class Profile:
-    """The demographics of a population of candidates and donors."""
+    """The demographics of a population of candidates and donors.
+
+    ``load_profile`` and ``ingest`` make one.
+
+    Attributes:
+        name: The profile's name.
+        base: The name of the profile from which it took what its own files lack, if any.
+        distributions: Each distribution, by role, organ and attribute.
+        sources: The files or publications behind each distribution, by the same keys.
+        body_measures: The surveys' mean weight and height by sex and age.
+    """
 
     name: str
     base: str | None
@@ -58,18 +69,58 @@ class Profile:
     body_measures: tuple[BodyMeasure, ...] = ()
 
     def has(self, role: str, organ: str, attribute: str) -> bool:
-        return any(Key(role, each, attribute) in self.distributions for each in (organ, ANY))
+        """Whether the profile has a distribution.
+
+        Args:
+            role: ``candidate`` or ``donor``.
+            organ: ``liver``, ``kidney`` or ``any``.
+            attribute: What is drawn, such as ``blood_type``, ``age`` or ``meld``.
+
+        Returns:
+            True if there is one for that organ, or for any organ.
+
+        Raises:
+            InputError: If an argument is not text.
+        """
+        key = _key(role, organ, attribute)
+        return key in self.distributions or key.for_organ(ANY) in self.distributions
 
     def distribution(self, role: str, organ: str, attribute: str) -> Distribution:
-        """The organ's own distribution, or else the one for any organ."""
-        key = Key(role, organ, attribute)
+        """The organ's own distribution, or else the one for any organ.
+
+        Args:
+            role: ``candidate`` or ``donor``.
+            organ: ``liver``, ``kidney`` or ``any``.
+            attribute: What is drawn, such as ``blood_type``, ``age`` or ``meld``.
+
+        Returns:
+            The distribution. Its ``groups`` hold the probabilities under each condition, and
+            ``draw(uniform, known)`` turns uniform numbers into values.
+
+        Raises:
+            InputError: If the profile has no such distribution.
+        """
+        key = _key(role, organ, attribute)
         found = self.distributions.get(key) or self.distributions.get(key.for_organ(ANY))
         if found is None:
             raise InputError(f"profile {self.name!r} has no distribution of {key}")
         return found
 
     def shares(self, role: str, organ: str, attribute: str) -> dict[str, float]:
-        """The share of each value among everyone, whatever their sex or age."""
+        """The share of each value among everyone, whatever their sex or age.
+
+        Args:
+            role: ``candidate`` or ``donor``.
+            organ: ``liver``, ``kidney`` or ``any``.
+            attribute: What is drawn, such as ``blood_type``, ``age`` or ``meld``.
+
+        Returns:
+            The shares, which sum to one, by value or class as the tables write it. They are
+            those of the tables, before any limits on donors or selection of pairs.
+
+        Raises:
+            InputError: If the profile has no such distribution.
+        """
         return shares(lambda name: self.distribution(role, organ, name), attribute)
 
     @cached_property
@@ -78,7 +129,11 @@ class Profile:
         return hashlib.sha256(repr(self.tables()["distributions"]).encode()).hexdigest()
 
     def provenance(self) -> dict[str, Any]:
-        """What a pool records of the profile that it was drawn from."""
+        """What a pool records of the profile that it was drawn from.
+
+        Returns:
+            The ``name``, ``base``, ``fingerprint`` and ``sources``, as JSON can hold them.
+        """
         return {
             "name": self.name,
             "base": self.base,
@@ -91,7 +146,12 @@ class Profile:
         }
 
     def tables(self) -> dict[str, list[tuple[Any, ...]]]:
-        """The rows of ``distributions``, ``sources`` and ``body_measures``, less ``profile``."""
+        """The profile as it is stored.
+
+        Returns:
+            The rows of the SQL tables ``distributions``, ``sources`` and ``body_measures`` by
+            those names, less the column ``profile``.
+        """
         return {
             "distributions": [row for each in self.distributions.values() for row in each.rows()],
             "sources": [(*key, *one) for key, each in self.sources.items() for one in each],
@@ -100,7 +160,21 @@ class Profile:
 
     @classmethod
     def from_tables(cls, name: str, base: str | None, tables: Mapping[str, Rows]) -> Profile:
-        """The inverse of ``tables``."""
+        """The inverse of ``tables``. To have figures of your own checked, ``ingest`` them.
+
+        Args:
+            name: The profile's name.
+            base: The name of its base, if any. Nothing is inherited here.
+            tables: The rows of ``distributions``, ``sources`` and ``body_measures``.
+
+        Returns:
+            The profile.
+
+        Raises:
+            InputError: If a table is missing, or a condition cannot be read.
+        """
+        if not isinstance(tables, Mapping) or not tables.keys() >= COLUMNS.keys():
+            raise InputError(f"tables must hold the rows of {', '.join(COLUMNS)}, by those names")
         sources: dict[Key, tuple[Source, ...]] = {}
         for row in tables["sources"]:
             key = Key(*row[:3])
@@ -111,6 +185,12 @@ class Profile:
     def __repr__(self) -> str:
         base = f", based on {self.base!r}" if self.base else ""
         return f"Profile({self.name!r}{base}: {len(self.distributions)} distributions)"
+
+
+def _key(role: str, organ: str, attribute: str) -> Key:
+    return Key(
+        expect(role, str, "role"), expect(organ, str, "organ"), expect(attribute, str, "attribute")
+    )
 
 
 def _distributions(rows: Iterable[Sequence[Any]]) -> dict[Key, Distribution]:

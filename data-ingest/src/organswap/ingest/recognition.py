@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from organswap.files import read_bytes, read_tables
+from organswap.files import Table, read_bytes, read_tables
 from organswap.ingest.findings import NotStatedError, Reading
 from organswap.ingest.readers.cdc_summary import read_cdc_summary
 from organswap.ingest.readers.census_data import read_census_data
@@ -14,6 +13,7 @@ from organswap.ingest.readers.census_formatted import read_census_formatted
 from organswap.ingest.readers.long_form import read_long_form
 from organswap.ingest.readers.nhanes import read_nhanes
 from organswap.ingest.readers.nhanes_files import SIGNATURE, Transport, read_transport
+from organswap.ingest.readers.nhanes_tables import read_nhanes_table
 from organswap.ingest.readers.optn import read_optn
 from organswap.ingest.statement import Statement
 from organswap.ingest.web_page import is_web_page
@@ -38,16 +38,18 @@ def read_files(
     """
     readings: list[Reading] = []
     awaiting: list[InputError] = []
-    transports: dict[bytes, Transport] = {}
+    surveys: list[Transport] = []
     for path, statement in files.items():
         try:
             data = _content(path, path in named)
-            if not data.startswith(SIGNATURE):
-                readings += _read_sheets(path, statement, path in named)
-            elif copy := transports.get(digest := hashlib.sha256(data).digest()):
-                readings.append(Reading((path,), f"a copy of {copy.path.name}"))
+            if data.startswith(SIGNATURE):
+                surveys.append(read_transport(path, data))
+                continue
+            tables = _tables(path, statement, path in named)
+            if found := list(filter(None, map(read_nhanes_table, tables))):
+                surveys += found
             else:
-                transports[digest] = read_transport(path, data)
+                readings += _read_sheets(path, tables, statement)
         except (NotStatedError, _UnknownLayoutError) as error:
             if path in named:
                 raise
@@ -55,7 +57,7 @@ def read_files(
                 awaiting.append(error)
             else:
                 readings.append(Reading((path,), error.cause))
-    return readings + read_nhanes(list(transports.values())), awaiting
+    return readings + read_nhanes(surveys), awaiting
 
 
 def _is_meant_as_data(path: Path, named: bool) -> bool:
@@ -78,13 +80,16 @@ def _content(path: Path, named: bool) -> bytes:
     return data
 
 
-def _read_sheets(path: Path, statement: Statement, named: bool) -> list[Reading]:
+def _tables(path: Path, statement: Statement, named: bool) -> list[Table]:
     try:
-        tables = read_tables(path, statement.encoding)
+        return read_tables(path, statement.encoding)
     except InputError:
         if _is_meant_as_data(path, named):
             raise
-        tables = []
+        return []
+
+
+def _read_sheets(path: Path, tables: list[Table], statement: Statement) -> list[Reading]:
     readings = [
         reading
         for table in tables

@@ -17,12 +17,15 @@ from organswap.ingest.catalogue import (
     store_bundled_profiles,
 )
 from organswap.ingest.comparison import Shift, compare_profiles
+from organswap.ingest.dating import dated_by_name
 from organswap.ingest.findings import Reading
 from organswap.ingest.gathering import gather
 from organswap.ingest.precedence import Contest, choose
 from organswap.ingest.profile import Profile
+from organswap.ingest.selection import without_selected
 from organswap.ingest.statement import Statement
 from organswap.pool import InputError
+from organswap.pool.arguments import expect, expect_path, several
 
 if TYPE_CHECKING:
     from organswap.store import Database
@@ -34,8 +37,14 @@ PathName = str | PathLike[str]
 class Refresh:
     """The profile that an ingest made, and an account of how.
 
-    ``shifts`` are from ``previous``: the profile of that name that was stored before, or else
-    the base. ``left_out`` says, for each file that awaits a statement, what is missing.
+    Attributes:
+        profile: The new profile, with what it inherits.
+        previous: The profile of that name that was stored before, or else the base.
+        shifts: What changed from ``previous``, largest first.
+        readings: What each file was read as: its ``files``, ``description`` and ``findings``.
+        left_out: For each file that awaits a statement, what is missing.
+        contests: Where two files gave one distribution: its ``key``, the ``winner``, the
+            ``loser`` and the ``reason``.
     """
 
     profile: Profile
@@ -44,6 +53,11 @@ class Refresh:
     readings: list[Reading]
     left_out: list[InputError]
     contests: list[Contest]
+
+    @property
+    def warnings(self) -> list[InputError]:
+        """What the user should know of the files that were used, each with its file and place."""
+        return [warning for reading in self.readings for warning in reading.warnings]
 
     def __repr__(self) -> str:
         return f"Refresh({self.profile.name!r}: {len(self.shifts)} distributions changed)"
@@ -62,26 +76,59 @@ def ingest(
     vintage: str | None = None,
     encoding: str | None = None,
     manifest: PathName | None = None,
+    living_donor_blood_types: bool = False,
 ) -> Refresh:
-    """Make a profile from files and folders, and store it if there is a ``database``.
+    """Make a profile from agency files, and store it if there is a database.
 
-    ``population``, ``organ`` and ``vintage`` describe the files that do not say; ``year`` picks
-    one from those that have several. Repeating an ingest changes nothing; other figures under
-    a name in use need ``replace``.
+    Repeating an ingest changes nothing. A refusal leaves the database as it was.
+
+    Args:
+        paths: A file or a folder, or several: OPTN, Census, NHANES, CDC or long-form tables.
+        profile: The name of the new profile.
+        base: The name of the profile that gives what the files lack.
+        database: Where to store the profile, and to find a base that is not bundled.
+        replace: Whether other figures may take the place of a stored profile of that name.
+        population: ``waitlist``, ``living-donors`` or ``recipients``, for OPTN files that do not
+            say whom they count.
+        organ: ``kidney``, ``liver``, ``all`` or another organ, for OPTN files that do not say.
+        year: The year to take from files that have several. By default the newest sound one.
+        vintage: The date of files that carry none. By default any date in their names.
+        encoding: The encoding of text files that are neither Unicode nor Windows-1252.
+        manifest: A TOML file that states these things file by file, as well as any
+            ``manifest.toml`` beside the files.
+        living_donor_blood_types: Whether to take donors' blood types from OPTN's living donors,
+            who were selected for them. Otherwise they are taken only from a file named alone.
+
+    Returns:
+        The profile, what each file was read as, and what changed.
+
+    Raises:
+        InputError: If a file is missing, damaged or holds nothing to use, the name is that of a
+            bundled profile or is in use, or an argument is of the wrong type.
     """
     from organswap.ingest.recognition import read_files
 
     check_database(database)
-    if is_bundled(profile, database):
+    if is_bundled(expect(profile, str, "profile"), database):
         raise InputError(f"{profile!r} is a bundled profile; choose another name")
-    named = [Path(paths)] if isinstance(paths, str | PathLike) else list(map(Path, paths))
-    options = Statement(
-        population and population.casefold(), organ and organ.casefold(), year, vintage, encoding
+    given = several(paths)
+    for path in given:
+        expect_path(path, "each of paths")
+    if manifest is not None:
+        expect_path(manifest, "manifest")
+    named = list(map(Path, given))
+    options = Statement.of_options(
+        population, organ, year, vintage, encoding, living_donor_blood_types
     )
     parent = load_profile(base, database)
     files = gather(named, options, Path(manifest) if manifest else None)
     wanted = {path: statement for path, statement in files.items() if not statement.ignore}
     readings, left_out = read_files(wanted, named)
+    alone = len(files) == 1 and set(named) == set(files)
+    readings = [
+        without_selected(dated_by_name(each), files[each.files[0]].living_donor_blood_types, alone)
+        for each in readings
+    ]
     readings += [Reading((path,), "ignored by the manifest") for path in files.keys() - wanted]
     readings.sort(key=lambda reading: reading.files)
     winners, contests = choose(found for reading in readings for found in reading.findings)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from organswap.files import Table
-from organswap.ingest.bands import Band, age_band, uncovered
+from organswap.ingest.bands import Band, age_band, open_top, uncovered
 from organswap.ingest.distribution import Group
 from organswap.ingest.findings import (
     Closeness,
@@ -35,7 +35,7 @@ from organswap.ingest.readers.cells import (
     sexes_in,
 )
 from organswap.ingest.readers.nhanes import by_role
-from organswap.ingest.statement import Statement, last_year, years_in
+from organswap.ingest.statement import Statement, last_date, years_in
 from organswap.ingest.validation import check_groups
 from organswap.ingest.vocabulary import ATTRIBUTES, BODY_ATTRIBUTES
 from organswap.pool import InputError
@@ -186,6 +186,8 @@ def _finest(table: Table, measure: str, sex: str, lines: Sequence[_Line]) -> lis
         low, high = outer.ages
         return [e for e in lines if e is not outer and low <= e.ages.low and e.ages.high <= high]
 
+    tops = open_top(line.ages for line in lines)
+    lines = [line._replace(ages=tops.get(line.ages, line.ages)) for line in lines]
     finest = sorted((line for line in lines if not within(line)), key=lambda line: line.ages)
     for line in lines:
         if any(other.ages == line.ages for other in within(line)):
@@ -230,7 +232,7 @@ def _findings(
         note = "without percentiles: normal, with standard error times root n as the deviation"
     source = file_source(Path(table.file), "CDC/NCHS, anthropometric reference data", vintage, note)
     people = sum(line.examined for _, line in lines)
-    standing = Standing(Closeness.STAND_IN, last_year(vintage), len(groups), people)
+    standing = Standing(Closeness.STAND_IN, last_date(vintage), len(groups), people)
     for distribution in by_role(attribute, groups):
         try:
             check_groups(distribution)

@@ -7,8 +7,9 @@ if there are several, are columns.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from organswap.files import Table
@@ -24,7 +25,7 @@ from organswap.ingest.readers.population import (
     population_reading,
 )
 from organswap.ingest.statement import Statement, years_in
-from organswap.ingest.vocabulary import ADULT_AGE
+from organswap.ingest.vocabulary import ADULT_AGE, SEXES
 
 _TOTALS = ("total", "total population", "both sexes", "all ages")
 _NOT_COUNTS = re.compile(r"percent|margin of error|annotation|%")
@@ -52,6 +53,12 @@ def read_census_formatted(
     if not _CENSUS_WORDS.search(above) or not any(map(age_band, labels.values())):
         return None
     columns = _columns(table, first_row, label_column)
+    if not any(column.sex for column in columns) and _has_sexes_apart(labels.values()):
+        cause = (
+            "gives the ages of both sexes together, as the Census table DP05 does; "
+            "export S0101 or B01001, which have ages by sex"
+        )
+        raise NotStatedError(cause, table.file)
     stated_year = _year_in_notes([table, *other_sheets])
     populations: dict[tuple[int | None, int], Population] = {}
     for column in columns:
@@ -68,6 +75,12 @@ def read_census_formatted(
 def _label(cell: str) -> str:
     """Leading dots and a closing colon only mark a row's level."""
     return plain(cell).lstrip(". ").rstrip(":")
+
+
+def _has_sexes_apart(labels: Iterable[str]) -> bool:
+    """Whether both sexes come before the first age, so that the ages are of neither."""
+    opening = takewhile(lambda label: age_band(label) is None, labels)
+    return set(SEXES) <= set(map(sex_of, opening))
 
 
 def _first_count(table: Table) -> tuple[int, int] | None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from organswap.files import Table
-from organswap.ingest.bands import Band, age_band
+from organswap.ingest.bands import Band, age_band, open_top
 from organswap.ingest.distribution import Distribution, Group
 from organswap.ingest.findings import Closeness, Finding, Reading, Standing, file_source
 from organswap.ingest.given import Given
@@ -23,7 +23,7 @@ from organswap.ingest.readers.cells import (
     sex_of,
 )
 from organswap.ingest.readers.optn_labels import undated
-from organswap.ingest.statement import Statement, last_year
+from organswap.ingest.statement import Statement, last_date
 from organswap.ingest.validation import check_groups, check_key
 from organswap.ingest.vocabulary import AGE_ATTRIBUTES, ANY, ATTRIBUTES, Key
 from organswap.pool import InputError
@@ -56,8 +56,17 @@ def read_long_form(table: Table, statement: Statement) -> Reading | None:
         if value in rows:
             raise table.error(f"repeats {key} {value} of row {rows[value] + 1}", row)
         rows[value] = row
+    for key, groups in gathered.items():
+        if key.attribute in AGE_ATTRIBUTES:
+            gathered[key] = {given: _with_open_top(rows) for given, rows in groups.items()}
     findings = tuple(_finding(table, columns, *each, statement) for each in gathered.items())
     return Reading((Path(table.file),), "long-form table", findings)
+
+
+def _with_open_top(rows: Mapping[str, int]) -> dict[str, int]:
+    tops = open_top(filter(None, map(age_band, rows)))
+    meant = {said.as_ages(): band.as_ages() for said, band in tops.items()}
+    return {meant.get(ages, ages): row for ages, row in rows.items()}
 
 
 def _meaning(cells: Mapping[str, str]) -> tuple[Key, Given, str]:
@@ -110,7 +119,7 @@ def _finding(
 
     vintage = stated("vintage") or statement.vintage
     source = stated("source") or "long-form table"
-    standing = Standing(Closeness.OWN_FIGURES, last_year(vintage), len(distribution.conditions))
+    standing = Standing(Closeness.OWN_FIGURES, last_date(vintage), len(distribution.conditions))
     origin = file_source(Path(table.file), source, vintage, stated("note"))
     return Finding(distribution, (origin,), standing)
 

@@ -40,12 +40,17 @@ class Cycle:
 
 def read_nhanes(files: Sequence[Transport]) -> list[Reading]:
     """One reading for each run of consecutive cycles."""
-    readings = [
-        Reading((file.path,), "SAS transport file with no demographics or weights: nothing to use")
-        for file in files
-        if not file.is_demographics and not file.is_body_measures
-    ]
-    for run in runs(files):
+    readings: list[Reading] = []
+    distinct: list[Transport] = []
+    for file in files:
+        if not file.is_demographics and not file.is_body_measures:
+            nothing = "SAS or NHANES file with no demographics or weights: nothing to use"
+            readings.append(Reading((file.path,), nothing))
+        elif copied := next(filter(file.repeats, distinct), None):
+            readings.append(Reading((file.path,), f"a copy of {copied.path.name}"))
+        else:
+            distinct.append(file)
+    for run in runs(distinct):
         survey, bands = pooled_survey(run), bodies.age_bands(10)
         measures = bodies.estimates(survey, bands)
         weights, heights = bodies.surveyed_weights, bodies.surveyed_heights
@@ -58,7 +63,7 @@ def read_nhanes(files: Sequence[Transport]) -> list[Reading]:
             description += f", {len(run)} cycles pooled"
         if not found:
             description += ": too few of any age, so nothing to use"
-        paths = tuple(file.path for cycle in run for file in cycle.files)
+        paths = tuple(dict.fromkeys(file.path for cycle in run for file in cycle.files))
         readings.append(Reading(paths, description, found))
     return readings
 
@@ -127,7 +132,7 @@ def _vintage(run: Sequence[Cycle]) -> str:
 
 def _pair(files: Sequence[Transport]) -> list[Cycle]:
     """Match the two files of each cycle by the people in them."""
-    unpaired = {file.path: file for file in files if file.is_body_measures}
+    unpaired = {id(file): file for file in files if file.is_body_measures}
     cycles = []
     for demographics in (file for file in files if file.is_demographics):
         ids = set(demographics.frame["SEQN"])
@@ -135,10 +140,10 @@ def _pair(files: Sequence[Transport]) -> list[Cycle]:
         if len(partners) != 1:
             cause = "NHANES demographics need one body measures file (BMX) of the same cycle"
             raise InputError(f"{cause}; found {len(partners)}", demographics.path)
-        cycles.append(_cycle(demographics, unpaired.pop(partners[0].path)))
-    for path in unpaired:
+        cycles.append(_cycle(demographics, unpaired.pop(id(partners[0]))))
+    for file in unpaired.values():
         cause = "NHANES body measures need the demographics file (DEMO) of the same cycle"
-        raise InputError(cause, path)
+        raise InputError(cause, file.path)
     return cycles
 
 

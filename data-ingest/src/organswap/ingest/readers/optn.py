@@ -12,6 +12,7 @@ from organswap.files import Table
 from organswap.ingest.bands import EVERY_AGE, Band, age_band, uncovered
 from organswap.ingest.distribution import Distribution, Group
 from organswap.ingest.findings import (
+    UNDATED,
     Closeness,
     Finding,
     NotStatedError,
@@ -22,10 +23,12 @@ from organswap.ingest.findings import (
 from organswap.ingest.given import Given
 from organswap.ingest.meld import in_single_scores
 from organswap.ingest.quantity import Quantity
+from organswap.ingest.readers.optn_faults import Faults
 from organswap.ingest.readers.optn_grid import read_grid
 from organswap.ingest.readers.optn_labels import DECEASED, LIVING, Axis
 from organswap.ingest.readers.optn_subject import (
     choose_year,
+    is_assumed,
     population_of,
     position,
     unknown_share,
@@ -38,7 +41,7 @@ from organswap.ingest.statement import (
     RECIPIENTS,
     WAITLIST,
     Statement,
-    last_year,
+    last_date,
 )
 from organswap.ingest.validation import check_groups
 from organswap.ingest.vocabulary import ANY, ATTRIBUTES, ORGAN_MIX, ORGANS, SEXES, Key
@@ -52,18 +55,31 @@ def read_optn(table: Table, statement: Statement) -> Reading | None:
     if grid is None:
         return None
     totals = Totals(grid)
-    totals.check()
+    faults = Faults(totals)
+    try:
+        reading, year = _read(totals, statement)
+    except InputError:
+        faults.refuse_any()
+        raise
+    return replace(reading, warnings=faults.outside(year, asked=bool(statement.year)))
+
+
+def _read(totals: Totals, statement: Statement) -> tuple[Reading, str | None]:
+    """What the table gives, and from which of its years, if it has any."""
+    grid, table = totals.grid, totals.grid.table
     path = Path(table.file)
     variables = ", ".join(map(_variable_name, grid.axes))
     nothing = f"valid OPTN table by {variables}, with nothing to use"
     organ_axis = position(grid.axes, "organ")
     if not _targets(totals):
         shares = "; its percentages are not shares of sex, age, blood type or CPRA"
-        return Reading((path,), nothing + shares * grid.in_percent)
+        return Reading((path,), nothing + shares * grid.in_percent), None
     if organ_axis is None and statement.organ not in (None, ALL_ORGANS, *ORGANS):
-        return Reading((path,), f"{nothing}: it counts {statement.organ}, not liver or kidney")
+        return Reading(
+            (path,), f"{nothing}: it counts {statement.organ}, not liver or kidney"
+        ), None
     if organ_axis is not None and not set(ORGANS) & set(grid.axes[organ_axis].values):
-        return Reading((path,), f"{nothing}: it has neither liver nor kidney")
+        return Reading((path,), f"{nothing}: it has neither liver nor kidney"), None
     population = population_of(totals, statement)
     needs_organ = organ_axis is None and statement.organ is None and population != LIVING_DONORS
     if population is None or needs_organ:
@@ -72,11 +88,18 @@ def read_optn(table: Table, statement: Statement) -> Reading | None:
     findings = tuple(report.findings())
     if not findings:
         mixed = organ_axis is None and statement.organ == ALL_ORGANS
-        return Reading((path,), nothing + ": it does not tell the organs apart" * mixed)
-    description = f"OPTN {_NAMES[population]} by {variables}, {report.vintage or 'undated'}"
-    return Reading(
-        (path,), description + (f" ({report.remark})" if report.remark else ""), findings
-    )
+        return Reading(
+            (path,), nothing + ": it does not tell the organs apart" * mixed
+        ), report.year
+    description = f"OPTN {_NAMES[population]} by {variables}, {report.vintage or UNDATED}"
+    if report.remark:
+        description += f" ({report.remark})"
+    if population == WAITLIST and is_assumed(totals, statement):
+        description += (
+            "; the waiting list is assumed, as transplants have the same statuses: "
+            "if it counts those, give --population recipients"
+        )
+    return Reading((path,), description, findings), report.year
 
 
 def _variable_name(axis: Axis) -> str:
@@ -129,6 +152,7 @@ class _Report:
         self.population, self.stated_organ = population, statement.organ
         self.role = "donor" if population == LIVING_DONORS else "candidate"
         self.vintage = statement.vintage
+        self.year: str | None = None
         self.remark: str | None = None
         self.selection = self._living() if self.role == "donor" else {}
         years = position(self.axes, "year")
@@ -136,7 +160,7 @@ class _Report:
             # Most statuses have no score, and that is no gap in the data.
             used = [at for at in used if self.axes[at].kind != "meld"]
             year, self.remark = choose_year(totals, years, self.selection, used, statement.year)
-            self.selection[years], self.vintage = [year], year
+            self.selection[years], self.vintage, self.year = [year], year, year
 
     def findings(self) -> Iterator[Finding]:
         for at in _targets(self.totals):
@@ -203,7 +227,7 @@ class _Report:
             self.vintage,
             self._note(key, at, selection, people),
         )
-        standing = Standing(closeness, last_year(self.vintage), len(conditions), people)
+        standing = Standing(closeness, last_date(self.vintage), len(conditions), people)
         yield Finding(distribution, (source,), standing)
 
     def _amounts(self, at: int, selection: Selection) -> Mapping[str, float]:

@@ -11,16 +11,24 @@ from organswap.pool import InputError
 
 Labels = tuple[str, ...]
 
+_BLANKS = ("", "-", "--", ".")
+
 
 @dataclass(frozen=True)
 class Grid:
-    """Cells by their labels: one for each row level, and last the column's."""
+    """Cells by their labels: one for each row level, and last the column's.
+
+    A cell that holds no number counts as zero and has its complaint in ``unread``. Of those,
+    the ``blank`` ones may really be zero.
+    """
 
     table: Table
     axes: tuple[Axis, ...]
     cells: dict[Labels, float]
     places: dict[Labels, tuple[int, int]]
     in_percent: bool
+    unread: dict[Labels, InputError]
+    blank: frozenset[Labels]
 
 
 def read_grid(table: Table) -> Grid | None:
@@ -39,6 +47,7 @@ def read_grid(table: Table) -> Grid | None:
     in_percent = signed or ("%" in table.rows[header] and set(cells_used[:1]) <= {"1", "100"})
     cells: dict[Labels, float] = {}
     places: dict[Labels, tuple[int, int]] = {}
+    unread: dict[Labels, InputError] = {}
     labels: Labels = ()
     for row in rows:
         labels = _row_labels(table, row, levels, labels)
@@ -48,7 +57,10 @@ def read_grid(table: Table) -> Grid | None:
             key = (*labels, label)
             if key in cells and not _is_cut(label if places[key][0] == row else labels[-1]):
                 raise table.error(f"repeats the labels of row {places[key][0] + 1}", row)
-            number = (decimal_at if in_percent else count_at)(table, row, column)
+            try:
+                number = (decimal_at if in_percent else count_at)(table, row, column)
+            except InputError as error:
+                number, unread[key] = 0, error
             if signed and number and not table.rows[row][column].endswith("%"):
                 raise table.error("a count among percentages; is the file cut off?", row, column)
             cells[key], places[key] = cells.get(key, 0) + number, (row, column)
@@ -58,7 +70,8 @@ def read_grid(table: Table) -> Grid | None:
         raise table.error(error.cause) from None
     if bare := [axis.total for axis in axes[:-1] if not axis.meanings]:
         raise table.error(f"has the total {bare[0]!r} but no parts; is the file cut off?", rows[-1])
-    return Grid(table, axes, cells, places, in_percent)
+    blank = (key for key in unread if plain(table.rows[places[key][0]][places[key][1]]) in _BLANKS)
+    return Grid(table, axes, cells, places, in_percent, unread, frozenset(blank))
 
 
 def _header(table: Table) -> tuple[int, int] | None:

@@ -33,6 +33,8 @@ def population_of(totals: Totals, statement: Statement) -> str | None:
     """The population that the wording shows or the user states; ``None`` if neither does."""
     worded, possible = _wording(totals)
     stated = statement.population
+    if stated in possible and _only_statuses_tell(totals):
+        return stated
     if stated is None or (worded and not statement.insists):
         return worded
     if stated in possible:
@@ -43,13 +45,26 @@ def population_of(totals: Totals, statement: Statement) -> str | None:
     return None
 
 
+def is_assumed(totals: Totals, statement: Statement) -> bool:
+    """Whether a table is taken for the waiting list for want of a statement."""
+    return _only_statuses_tell(totals) and statement.population not in (WAITLIST, RECIPIENTS)
+
+
+def _only_statuses_tell(totals: Totals) -> bool:
+    """Statuses are mostly asked of the waiting list, but a transplant has one too."""
+    worded = any(axis.mentions(word) for axis in totals.axes for word in ("recipient", "candidate"))
+    return not worded and any(axis.kind in ("status", "meld") for axis in totals.axes)
+
+
 def _wording(totals: Totals) -> tuple[str | None, tuple[str, ...]]:
     """What the labels say, and what they leave possible."""
     kinds = {axis.kind for axis in totals.axes}
     names = {axis.total for axis in totals.axes}
     if any(axis.mentions("recipient") for axis in totals.axes):
         return RECIPIENTS, (RECIPIENTS,)
-    if kinds & {"status", "meld"} or any(axis.mentions("candidate") for axis in totals.axes):
+    if _only_statuses_tell(totals):
+        return WAITLIST, (WAITLIST, RECIPIENTS)
+    if any(axis.mentions("candidate") for axis in totals.axes):
         return WAITLIST, (WAITLIST,)
     if kinds & {"donor_type", "relation"}:
         # Transplants are counted by donor type too, and those tables total "All Organs".

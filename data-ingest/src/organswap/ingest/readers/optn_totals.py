@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 
 from organswap.ingest.readers.optn_grid import Grid, Labels
+from organswap.pool import InputError
 
 Selection = Mapping[int, Sequence[str]]
 
@@ -37,7 +38,7 @@ class Totals:
             if self._is_base(axes):
                 return frozenset(axes)
         cause = "the percentages make up 100 neither by row nor by column; is the file cut off?"
-        raise self.grid.table.error(cause)
+        raise next(iter(self.grid.unread.values()), self.grid.table.error(cause))
 
     def amount(self, selection: Selection) -> float:
         """The sum over the selected labels, with every other axis at its total."""
@@ -58,20 +59,43 @@ class Totals:
                 return False
         return True
 
-    def check(self) -> None:
-        """Refuse a table whose parts fall short of a total, or far exceed it."""
+    def faults(self) -> Iterator[tuple[Labels, InputError]]:
+        """Each cell with no number, and each total that its parts fall short of or far exceed."""
+        for labels, error in self.grid.unread.items():
+            if not self._is_shown_zero(labels):
+                yield labels, error
         for labels, total in self.grid.cells.items():
             for at in sorted(self.additive, reverse=True):
                 axis = self.axes[at]
                 if labels[at] == axis.total and axis.meanings:
-                    parts = sum(self._cell(_with(labels, at, each)) for each in axis.meanings)
+                    parts = self._parts(labels, at)
                     low, high = self._allowed(at, total)
                     if not low <= parts <= high:
-                        raise self.grid.table.error(
+                        cause = (
                             f"the total {axis.total!r} is {total:,.10g} but its parts add up to "
-                            f"{parts:,.10g}; is the file cut off or edited?",
-                            *self.grid.places[labels],
+                            f"{parts:,.10g}; is the file cut off or edited?"
                         )
+                        # Rows of years that do not make up their total are a fault of them all.
+                        where = _with(labels, at, "") if axis.kind == "year" else labels
+                        yield where, self.grid.table.error(cause, *self.grid.places[labels])
+
+    def _is_shown_zero(self, labels: Labels) -> bool:
+        """Whether a cell is blank, and some total is made up without it."""
+        if labels not in self.grid.blank:
+            return False
+        for at in self.additive:
+            axis = self.axes[at]
+            whole = _with(labels, at, axis.total or "")
+            if whole in self.grid.cells and whole not in self.grid.unread:
+                total = self.grid.cells[whole]
+                slack = self._rounding(len(axis.meanings)) if self.grid.in_percent else 0
+                most = self._allowed(at, total)[1] if axis.kind in _EXCESS else total + slack
+                if total - slack <= self._parts(labels, at) <= most:
+                    return True
+        return False
+
+    def _parts(self, labels: Labels, at: int) -> float:
+        return sum(self._cell(_with(labels, at, each)) for each in self.axes[at].meanings)
 
     def _allowed(self, at: int, total: float) -> tuple[float, float]:
         axis = self.axes[at]

@@ -18,7 +18,7 @@ from organswap.ingest.findings import (
     file_source,
 )
 from organswap.ingest.given import Given
-from organswap.ingest.statement import Statement, last_year
+from organswap.ingest.statement import Statement, last_date
 from organswap.ingest.vocabulary import ADULT_AGE, ANY, OLDEST_AGE, POPULATION_AGE, SEXES, Key
 
 BOTH = "both sexes"
@@ -35,6 +35,13 @@ class Population:
     kind: int = ESTIMATE
     counts: dict[str, dict[Band, int]] = field(default_factory=dict)
     totals: dict[str, int] = field(default_factory=dict)
+
+    def open_top_bands(self) -> None:
+        """Read a lone top age as that age and over, where a total will show if it is not."""
+        for sex, counts in self.counts.items():
+            top = max(counts, default=EVERY_AGE)
+            if top.high == top.low + 1 and (sex in self.totals or BOTH in self.totals):
+                counts[Band(top.low, EVERY_AGE.high)] = counts.pop(top)
 
     def check(self, table: Table) -> None:
         """Refuse a table with ages missing, or whose parts do not make up its totals."""
@@ -63,6 +70,7 @@ def population_reading(
     """Donors' sex and age from the year asked for, or else the newest."""
     ordered = sorted(populations, key=lambda each: (each.year or 0, each.kind))
     for each in ordered:
+        each.open_top_bands()
         each.check(table)
     by_year = {each.year: each for each in ordered}
     chosen = ordered[-1]
@@ -74,7 +82,7 @@ def population_reading(
     vintage = str(chosen.year) if chosen.year else statement.vintage
     counts = {sex: dict(sorted(chosen.counts[sex].items())) for sex in SEXES}
     people = sum(sum(bands.values()) for bands in counts.values())
-    standing = Standing(Closeness.STAND_IN, last_year(vintage), len(counts["male"]), people)
+    standing = Standing(Closeness.STAND_IN, last_date(vintage), len(counts["male"]), people)
     origin = file_source(Path(table.file), source, vintage)
     adults = {sex: _adults(counts[sex]) for sex in SEXES}
     ages = tuple(Group.from_amounts(Given(sex), _ages(counts[sex])) for sex in SEXES)

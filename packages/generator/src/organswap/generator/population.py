@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from organswap.pool import Arcs, InputError, People, Pool
+from organswap.pool.arguments import expect
 from organswap.pool.pool import ALTRUIST
 from organswap.pool.rules import Rule, connect
 
@@ -58,8 +59,7 @@ class Population:
             InputError: If the rows are not rows of these people, or the pool is over the size
                 limits.
         """
-        if not isinstance(name, str):
-            raise InputError(f"the name of a pool is text, not {name!r}")
+        expect(name, str, "name")
         everyone = np.arange(len(self.candidates))
         chosen = _rows(everyone if candidate_rows is None else candidate_rows, self.candidates)
         new_row = np.full(len(everyone) + 1, ALTRUIST, dtype=np.int32)  # last: ALTRUIST

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
@@ -19,6 +19,7 @@ from organswap.generator.population import Population
 from organswap.ingest import Profile, load_profile
 from organswap.ingest.vocabulary import ORGANS
 from organswap.pool import InputError, People
+from organswap.pool.arguments import several
 from organswap.pool.pool import ALTRUIST
 from organswap.pool.rules import (
     BloodType,
@@ -186,7 +187,7 @@ def _medical_rules(
     elif liver_rule != "weight":
         raise InputError("rules replaces liver_rule: put the liver rule among the rules")
     else:
-        rules = list(rules) if isinstance(rules, Iterable) else [rules]
+        rules = several(rules)
         if not all(isinstance(rule, Rule) for rule in rules):
             raise InputError("each of the rules must be a Rule, such as BloodType()")
     return [

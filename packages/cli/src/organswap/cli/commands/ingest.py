@@ -44,6 +44,13 @@ def ingest(
     manifest: Annotated[
         Path | None, _option("FILE", "A manifest to use as well as any beside the files.")
     ] = None,
+    living_donor_blood_types: Annotated[
+        bool,
+        typer.Option(
+            "--living-donor-blood-types",
+            help="Use the blood types of people who did donate, and so were selected.",
+        ),
+    ] = False,
     download: Annotated[
         bool, typer.Option("--download", help="Also fetch the Census and NHANES files.")
     ] = False,
@@ -85,10 +92,13 @@ def ingest(
             vintage=vintage,
             encoding=encoding,
             manifest=manifest,
+            living_donor_blood_types=living_donor_blood_types,
         )
     _print_files(refresh)
     _print_contests(refresh)
     _print_changes(refresh)
+    for warning in refresh.warnings:
+        note(f"Warning: {warning}")
     for error in refresh.left_out:
         note(f"Warning: left out {error}")
 
@@ -135,4 +145,5 @@ def _print_changes(refresh: Refresh) -> None:
     if inherited:
         say(f"From {profile.base}: {', '.join(inherited)}.")
     name = shell_line(profile.name)
-    say(f"Next: organswap generate NAME --organ liver --pairs 1024 --profile {name}")
+    organ = "liver" if profile.shares("candidate", "any", "organ").get("liver") else "kidney"
+    say(f"Next: organswap generate NAME --organ {organ} --pairs 1024 --profile {name}")
