@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.generator import Population, sample
+from organswap.policy import Policy
 from organswap.pool import InputError, People, Pool
 from organswap.pool.pool import ALTRUIST
 from organswap.pool.rules import luck
@@ -98,7 +99,7 @@ def sample_people(scenario: Scenario, pairs: int, altruists: int) -> Population:
 
 def _needs_meld(scenario: Scenario) -> bool:
     """Drawing MELD changes nothing else, so it is drawn wherever it may be read."""
-    aim = scenario.priorities or ""
+    aim = (scenario.priorities, scenario.policy.text if isinstance(scenario.policy, Policy) else "")
     return scenario.organ != "kidney" and (scenario.meld_deaths or "meld" in str(aim).lower())
 
 

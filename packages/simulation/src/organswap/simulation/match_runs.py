@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from organswap import models
+from organswap.policy import Policy
 from organswap.pool import Clearing, InputError, InvalidMatchingError, Matching, Pool
 from organswap.simulation.failures import success_probability
 from organswap.simulation.scenario import Scenario
@@ -25,31 +27,48 @@ class Choice(NamedTuple):
     clearing: Clearing | None
 
 
-def choose(
-    pool: Pool, month: int, scenario: Scenario, chooser: Chooser | None, threads: int
-) -> Choice:
-    """The month's matching of a pool, checked against the pool and the scenario's caps."""
-    place = f"month {month}, {pool.name} pool"
-    if chooser is not None:
-        return _checked(chooser(pool, month), pool, scenario, place)
-    try:
-        clearing = _clear(pool, month, scenario, threads)
-    except InputError as error:
-        where = place if error.place is None else f"{error.place}, in {place}"
-        raise InputError(error.cause, error.file, where) from None
-    return _checked(clearing, pool, scenario, place)
+class MatchRuns:
+    """Chooses each matching, and checks it against its pool and the scenario's caps."""
 
+    def __init__(self, scenario: Scenario, chooser: Chooser | None, threads: int) -> None:
+        self._scenario, self._chooser, self._threads = scenario, chooser, threads
+        self._has_warned = False
 
-def _clear(pool: Pool, month: int, scenario: Scenario, threads: int) -> Clearing:
-    caps = (scenario.max_cycle, scenario.max_chain)
-    options: dict[str, Any] = {
-        "time_limit": scenario.time_limit,
-        "success_probability": success_probability(pool, scenario),
-        "seed": month,
-    }
-    if scenario.priorities is not None:
-        return models.clear_by_priorities(pool, scenario.priorities, *caps, **options)
-    return models.clear(pool, *caps, objective=scenario.objective, threads=threads, **options)
+    def choose(self, pool: Pool, month: int) -> Choice:
+        """The month's matching of a pool."""
+        place = f"month {month}, {pool.name} pool"
+        if self._chooser is not None:
+            return _checked(self._chooser(pool, month), pool, self._scenario, place)
+        try:
+            return _checked(*self._clear(pool, month), self._scenario, place)
+        except models.InfeasibleError as error:
+            raise InputError(str(error), place=place) from error
+
+    def _clear(self, pool: Pool, month: int) -> tuple[Clearing, Pool]:
+        scenario = self._scenario
+        names = (
+            tuple(scenario.priorities.split(",")) if isinstance(scenario.priorities, str) else ()
+        )
+        caps: dict[str, Any] = {"max_cycle": scenario.max_cycle, "max_chain": scenario.max_chain}
+        options: dict[str, Any] = {
+            "objective": scenario.objective,
+            "time_limit": scenario.time_limit,
+            "success_probability": success_probability(pool, scenario),
+            "seed": month,
+            "threads": self._threads,
+            "costs": False,
+        }
+        if not isinstance(scenario.policy, Policy):
+            del options["costs"]
+            if names:
+                del options["objective"], options["threads"]
+                return models.clear_by_priorities(pool, names, **caps, **options), pool
+            return models.clear(pool, **caps, **options), pool
+        applied = scenario.policy.apply(pool, **caps, time_limit=scenario.time_limit)
+        notices = () if self._has_warned else applied.notices  # each month's are much alike
+        self._has_warned |= bool(notices)
+        applied = replace(applied, priorities=applied.priorities or names, notices=notices)
+        return applied.clear(**options), applied.pool
 
 
 def _checked(answer: object, pool: Pool, scenario: Scenario, place: str) -> Choice:

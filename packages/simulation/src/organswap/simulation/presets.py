@@ -42,7 +42,7 @@ PRESETS: Mapping[str, Mapping[str, Any]] = MappingProxyType(
                 "absence": 0.03,
                 "delay": 2,
                 "recourse": True,
-                "priorities": "effective-two-way,transplants,fewest-long-exchanges,back-arcs",
+                "policy": "uk",
             }
         ),
     }

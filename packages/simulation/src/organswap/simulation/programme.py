@@ -126,7 +126,11 @@ class Programme:
             "days_waited": months * DAYS_A_MONTH,
             "match_runs": self._match_runs[rows],
         }
-        added = {name: np.nan_to_num(numbers(candidates, name)) + waits[name] for name in waits}
+        added = {
+            name: wait
+            + np.where((arrival == 0) & (name in candidates), numbers(candidates, name), 0)
+            for name, wait in waits.items()
+        }
         added["arrival_month"] = arrival.astype(np.float64)
         return People(candidates.ids, candidates.attributes | added)
 

@@ -6,10 +6,12 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
+from hashlib import blake2b
 from os import PathLike, fspath
 from typing import Any
 
 from organswap.generator import Profile
+from organswap.policy import Policy, read_policy
 from organswap.pool import InputError, Pool
 from organswap.pool.rules import Rule
 from organswap.pool.rules.record import liver_rule_of
@@ -23,6 +25,13 @@ OPTIONAL = frozenset(
 """The settings that may be ``None``."""
 _AIMS = {"objective": "transplants", "priorities": None, "policy": None}
 """The ways to say what a clearing seeks, each with its value when another is in use."""
+
+
+class _Unstated(int):
+    """A default cap, which a policy's own may replace."""
+
+
+_CAP = _Unstated(3)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +76,8 @@ class Scenario:
         objective: What each clearing maximises, as in ``clear``.
         priorities: Names of priorities in order, in place of ``objective``: a list, or one text
             with commas.
-        policy: A ``Policy``, a policy file or a bundled policy's name, in place of ``objective``.
+        policy: A ``Policy``, a policy file or a bundled policy's name. Its priorities take the
+            place of ``objective``, and its caps hold unless others are given with it.
         time_limit: Seconds for each clearing, or ``None``.
         profile: The demographics that people are drawn from: a ``Profile`` or its name.
         liver_rule: ``weight``, ``graft`` or a rule.
@@ -106,11 +116,11 @@ class Scenario:
     bridge_donors: bool = True
     donor_dropout: float = 0.0
     match_interval: int = 1
-    max_cycle: int | None = 3
-    max_chain: int | None = 3
+    max_cycle: int | None = _CAP
+    max_chain: int | None = _CAP
     objective: str = "transplants"
     priorities: str | Sequence[str] | None = None
-    policy: Any = None
+    policy: str | PathLike[str] | Policy | None = None
     time_limit: float | None = 60.0
     profile: str | Profile = "paper"
     liver_rule: str | Rule = "weight"
@@ -121,6 +131,10 @@ class Scenario:
     seed: int = 1
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "policy", policy := _policy(self.policy))
+        for name, cap in policy.caps.items() if policy else ():
+            if isinstance(getattr(self, name), _Unstated):
+                object.__setattr__(self, name, cap)
         for name, allowed in ALLOWED.items():
             object.__setattr__(self, name, allowed.checked(name, getattr(self, name)))
         object.__setattr__(self, "priorities", _priorities(self.priorities))
@@ -129,7 +143,8 @@ class Scenario:
         if not isinstance(self.start_pool, str | PathLike | Pool | None):
             raise InputError(f"start_pool must be a Pool, name or file, not {self.start_pool!r}")
         liver_rule_of(self.liver_rule)
-        if len(aims := [name for name in _AIMS if getattr(self, name) != _AIMS[name]]) > 1:
+        aims = [name for name in _aims_among(vars(self)) if getattr(self, name) != _AIMS[name]]
+        if len(aims) > 1:
             raise InputError(f"give {aims[0]} or {aims[1]}, not both")
         if self.failure_by_cpra and self.failure_unit == "exchange":
             raise InputError("failure_by_cpra gives each arc a rate, so failure_unit must be arc")
@@ -173,8 +188,10 @@ class Scenario:
                 close = get_close_matches(str(name), [*known, "preset"], n=1)
                 hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
                 raise InputError(f"there is no setting {name!r}; {hint}")
-        if any(settings.get(name) is not None for name in _AIMS):
-            settings = _AIMS | settings
+        if (policy := _policy(settings.get("policy"))) is not None:
+            settings = policy.caps | settings | {"policy": policy}
+        if _aims_among(settings):
+            settings = {name: _AIMS[name] for name in _aims_among(vars(self))} | settings
         if settings.get("organ") in ("liver", "kidney"):
             settings.setdefault("liver_share", None)
         if settings.get("failure_by_cpra") is True:
@@ -193,7 +210,7 @@ class Scenario:
                 settings[name] = repr(value)
             elif isinstance(value, PathLike):
                 settings[name] = fspath(value)
-            elif isinstance(value, Profile | Pool):
+            elif isinstance(value, Profile | Pool | Policy):
                 settings[name] = value.name
         return {name: "inf" if value == math.inf else value for name, value in settings.items()}
 
@@ -206,9 +223,28 @@ class Scenario:
         """
         return {
             "profile": self.profile.fingerprint if isinstance(self.profile, Profile) else None,
-            "policy": None,
+            "policy": _digest(self.policy) if isinstance(self.policy, Policy) else None,
             "start_pool": fingerprint(pool) if isinstance(pool := self.start_pool, Pool) else None,
         }
+
+
+def _policy(source: object) -> Policy | None:
+    if isinstance(source, str | PathLike):
+        return read_policy(source)
+    if source is None or isinstance(source, Policy):
+        return source
+    advice = "; give a function to simulate itself" if callable(source) else ""
+    raise InputError(f"policy must be a Policy, a name or a file, not {source!r}{advice}")
+
+
+def _aims_among(settings: Mapping[str, Any]) -> list[str]:
+    """Those that say what a clearing seeks. A policy of rules and limits alone does not."""
+    given = [name for name in _AIMS if settings.get(name) is not None]
+    return [name for name in given if name != "policy" or settings[name].has_priorities]
+
+
+def _digest(policy: Policy) -> str:
+    return blake2b(ascii(policy.to_dict()).encode(), digest_size=8).hexdigest()
 
 
 def _priorities(names: object) -> str | None:

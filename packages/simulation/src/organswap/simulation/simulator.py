@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from organswap.generator import load_profile
+from organswap.policy import Policy
 from organswap.pool import InputError, Pool, read_pool
 from organswap.pool.arguments import expect, wrong_type
 from organswap.simulation import records
 from organswap.simulation.cohort import Cohort
 from organswap.simulation.keywords import Keywords, spelled_out
-from organswap.simulation.match_runs import Chooser, choose
+from organswap.simulation.match_runs import Chooser, MatchRuns
 from organswap.simulation.programme import Programme
 from organswap.simulation.run import Run
 from organswap.simulation.scenario import Scenario
@@ -27,7 +28,7 @@ def simulate(
     scenario: Scenario | None = None,
     *,
     preset: str | None = None,
-    policy: Chooser | str | PathLike[str] | None = None,
+    policy: Chooser | Policy | str | PathLike[str] | None = None,
     database: Database | None = None,
     threads: int = 2,
     progress: Callable[[int], None] | None = None,
@@ -52,8 +53,8 @@ def simulate(
 
     Raises:
         InputError: If a setting is unknown or not allowed, the run would pass a limit on size, or a
-            policy fails or returns a matching that is not allowed.
-        InfeasibleError: If no matching of some month meets a policy's limits.
+            policy does not fit the people, has limits that some month cannot meet, or returns a
+            matching that is not allowed.
     """
     started = time.perf_counter()
     if scenario is not None:
@@ -66,7 +67,7 @@ def simulate(
         changes |= {"policy": policy} if chooser is None else {"policy": None, "priorities": None}
     scenario = with_profile((scenario or Scenario()).changed(changes), database)
     programme = Programme(Cohort.draw(scenario), scenario)
-    surgeries = Surgeries(programme, scenario)
+    match_runs, surgeries = MatchRuns(scenario, chooser, threads), Surgeries(programme, scenario)
     months, clearings = [], []
     for month in range(1, scenario.months + 1):
         if progress is not None:
@@ -76,7 +77,7 @@ def simulate(
         for name in _pools_cleared(scenario, month):
             pool = programme.match_run(name)
             wall, cpu = time.perf_counter(), time.process_time()
-            choice = choose(pool, month, scenario, chooser, threads)
+            choice = match_runs.choose(pool, month)
             times = (time.perf_counter() - wall, time.process_time() - cpu)
             surgeries.book(choice.allowed, choice.matching)
             matched += choice.matching.candidates
@@ -130,11 +131,13 @@ def _provenance(
     programme: Programme, scenario: Scenario, chooser: Chooser | None
 ) -> dict[str, Any]:
     details, fingerprints = programme.people.details, scenario.fingerprints()
+    policy = scenario.policy if isinstance(scenario.policy, Policy) else None
+    function = None if chooser is None else getattr(chooser, "__name__", repr(chooser))
     return {
         "profile": details["profile"],
         "rules": details["rules"],
-        "policy": None if chooser is None else getattr(chooser, "__name__", repr(chooser)),
-        "policy_text": None,
+        "policy": function or (policy and policy.name),
+        "policy_text": policy and policy.text,
         "policy_fingerprint": fingerprints["policy"],
         "start_pool_fingerprint": fingerprints["start_pool"],
     }

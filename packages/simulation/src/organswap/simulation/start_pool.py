@@ -57,7 +57,9 @@ class JoinedPopulation:
         pairs = np.arange(len(start.candidates), len(drawn.candidates))
         altruists = np.flatnonzero(drawn.paired_with == ALTRUIST)[len(start.altruists) :]
         rows = np.append(np.flatnonzero(drawn.paired_with >= len(start.candidates)), altruists)
-        start = replace(start, candidates=_with_organs(start, organ))
+        known = {"organ": _organs(start, organ), **_days_waited(start)}
+        people = People(start.candidates.ids, start.candidates.attributes | known)
+        start = replace(start, candidates=people)
         _require_attributes(start, new_candidates=len(pairs) > 0, new_donors=len(rows) > 0)
         candidates = _joined(start.candidates, drawn.candidates.take(pairs))
         donors = _joined(start.donors, drawn.donors.take(rows))
@@ -123,8 +125,8 @@ def _new_rows(chosen: NDArray[Any], count: int) -> NDArray[np.int32]:
     return rows
 
 
-def _with_organs(start: Pool, organ: str) -> People:
-    """The candidates, each with an organ that the run has."""
+def _organs(start: Pool, organ: str) -> NDArray[Any]:
+    """What each candidate needs, which must be an organ of the run."""
     stated = texts(start.candidates, "organ")
     organs = np.where(stated == "", _usual_organ(organ), stated)
     allowed = ("liver", "kidney") if organ == "both" else (organ,)
@@ -133,7 +135,17 @@ def _with_organs(start: Pool, organ: str) -> People:
             f"candidate {start.candidates.ids[others[0]]!r} of the starting pool needs a "
             f"{organs[others[0]]}, but the run's organ is {organ}"
         )
-    return People(start.candidates.ids, {**start.candidates.attributes, "organ": organs})
+    return organs
+
+
+def _days_waited(start: Pool) -> dict[str, NDArray[np.float64]]:
+    """The wait from ``date_listed`` to the date of the pool's sheet, or to its newest listing."""
+    listed = start.candidates.attributes.get("date_listed")
+    if listed is None or kind_of(listed) != "date" or "days_waited" in start.candidates:
+        return {}
+    as_of = start.details.get("sheet", {}).get("as_of")
+    today = np.datetime64(as_of) if as_of else np.fmax.reduce(listed, initial=np.datetime64("NaT"))
+    return {"days_waited": (today - listed) / np.timedelta64(1, "D")}
 
 
 def _require_attributes(start: Pool, new_candidates: bool, new_donors: bool) -> None:
