@@ -9,8 +9,9 @@ import pytest
 from scipy import stats
 
 from organswap.generator import generate
+from organswap.report.study import paper
 from organswap.report.study.output import FIGURES
-from organswap.simulation import simulate
+from organswap.simulation import Scenario, simulate
 from organswap.simulation.study import design
 from organswap.simulation.study.runner import run_study
 from organswap.simulation.workers import Workers
@@ -32,6 +33,7 @@ TINY = design.Design(
     main_runs=3,
     liver_runs=2,
     other_runs=2,
+    jair_runs=2,
     **SIZE,
 )
 
@@ -63,7 +65,7 @@ def test_the_full_design_has_the_papers_sizes():
 
 def test_the_gain_equals_that_of_runs_made_by_hand(study):
     joint, separate = (
-        [simulate(pools=pools, seed=seed, **SIZE) for seed in (1, 2, 3)]
+        [simulate(preset="paper", pools=pools, seed=seed, **SIZE) for seed in (1, 2, 3)]
         for pools in ("joint", "separate")
     )
     for name, organ in (("gain", None), ("gain_by_organ", "liver")):
@@ -112,26 +114,50 @@ def test_donors_have_the_sex_and_ages_that_the_paper_prints(study):
 def test_each_claim_has_the_figure_of_its_own_runs(study):
     ours = dict(table(study, "claims").select("claim", "study").rows())
     for life in (18, 56.6):
-        runs = [simulate(organ="liver", liver_lifetime=life, seed=seed, **SIZE) for seed in (1, 2)]
+        runs = [
+            simulate(preset="paper", organ="liver", liver_lifetime=life, seed=seed, **SIZE)
+            for seed in (1, 2)
+        ]
         mean = sum(run.totals()["matched"] for run in runs) / 2 / SIZE["months"]
         assert ours[f"Liver matches a month, mean life {life} months"].startswith(f"{mean:.0f} (")
     for name in table(study, "claims")["data"]:
         assert (study[0] / "data" / name).exists()
 
 
-def test_one_reading_cancels_half_the_cycles_of_three():
-    _, settings = design.FULL.variations()["failure-by-cycle"]
-    runs = [simulate(start_pairs=600, months=1, seed=seed, **settings) for seed in range(1, 5)]
-    third_steps = pl.concat(run.matches for run in runs).filter(position=3)
-    completed = len(third_steps.filter(outcome="transplanted"))
-    assert stats.binomtest(completed, len(third_steps)).pvalue > 0.001
+def test_the_literal_reading_is_the_default_scenario():
+    [literal] = [sweep for sweep in design.FULL.sweeps() if sweep.name == "literal"]
+    assert literal.scenario == Scenario(time_limit=design.FULL.time_limit)
+    for sweep, preset in ((0, "paper"), (2, "jair-2017")):
+        expected = Scenario.preset(preset).changed({"time_limit": design.FULL.time_limit})
+        assert design.FULL.sweeps()[sweep].scenario.to_dict() == pytest.approx(expected.to_dict())
+
+
+def test_published_points_stand_beside_their_own_runs(study):
+    points = table(study, "published")
+    row = points.filter(source="later months", series="separate").row(0, named=True)
+    runs = [simulate(preset="paper", pools="separate", seed=seed, **SIZE) for seed in (1, 2, 3)]
+    assert (row["paper"], row["scale"]) == (344, 80 / 1024)
+    assert row["mean"] == pytest.approx(sum(len(r.matches.filter(month=2)) for r in runs) / 3)
+
+    row = points.filter(source="jair", series="f = 0.7", x=0.2).row(0, named=True)
+    scenario = TINY.sweeps()[2].scenario.changed({"failure_rate": 0.7, "liver_willingness": 0.2})
+    total = sum(simulate(scenario, seed=seed).totals()["matched"] for seed in (1, 2))
+    assert (row["paper"], row["mean"]) == (5819.3, total / 2)
+    assert points.filter(source="jair")["mean"].null_count() == 0
+
+
+def test_the_papers_points_are_those_of_its_plots(shared):
+    plots = pl.read_csv(shared / "paper-figures.csv").partition_by("figure", "series")
+    ours = [paper.ARCS["saidman"], paper.ARCS["liver"], *paper.PERCENT_MATCHED.values()]
+    ours += [*paper.LIVER_MATCHES.values(), *paper.MATCHES.values()]
+    assert [tuple(series["y"]) for series in plots] == ours
 
 
 def test_every_clearing_is_counted(study):
     [(monthly,)] = Database(study[0] / "study.duckdb").rows(
         "SELECT count(*) FROM simulation_clearings"
     )
-    clearings = monthly + 2 * 6 * 2 + 2 * 2 + 2 * 3
+    clearings = monthly + 2 * 4 * 2 + 2 * 2 + 2 * 3
     assert table(study, "proofs")["clearings"].sum() == clearings
     assert f"{clearings} of {clearings} clearings proven optimal" in study[1]
 

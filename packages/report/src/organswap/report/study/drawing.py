@@ -78,6 +78,25 @@ def _line(
     return table
 
 
+def published(
+    axes: Axes, points: pl.DataFrame, style: int, label: str | None = None, per: float = 1
+) -> None:
+    """The paper's points as open markers, in the colour and shape of our series for them."""
+    if label is not None and points["scale"][0] != 1:
+        label += ", scaled"
+    axes.plot(
+        points["x"],
+        points["paper"] * points["scale"] / per,
+        linestyle="none",
+        marker=MARKERS[style],
+        markersize=5.5,
+        markerfacecolor="none",
+        markeredgewidth=0.9,
+        color=COLOURS[style],
+        label=label,
+    )
+
+
 def forest(axes: Axes, table: pl.DataFrame, labels: Sequence[str], styles: Sequence[int]) -> None:
     """One mean and interval a row, from the top down, beside a line at no change."""
     axes.axvline(0, color=GREY, linewidth=1)

@@ -17,6 +17,7 @@ from organswap.report.study.drawing import (
     forest,
     month_axis,
     panels,
+    published,
     shared_legend,
     time_axis,
 )
@@ -24,7 +25,9 @@ from organswap.report.study.paper import PAPER
 from organswap.report.study.wording import MEASURES, gain
 
 _CHANGE = "Joint against separate (%)"
-_FAILURE_READINGS = ("joint-or-separate", "failure-by-cycle", "failure-before-matching")
+_WILLINGNESS = "Chance that a kidney candidate's donor would give a liver lobe"
+_ARMS = {"joint": "One joint exchange", "separate": "Separate exchanges"}
+_FAILURE_READINGS = ("joint-or-separate", "all-arcs", "literal")
 
 
 def liver_matches(tables: Tables) -> Figure:
@@ -33,6 +36,9 @@ def liver_matches(tables: Tables) -> Figure:
     for axes, rows in _by_lifetime(grid, tables["liver_months"]):
         for style, (measure, label) in enumerate(MEASURES.items()):
             band(axes, rows.filter(measure=measure), "month", style, label)
+    for axes, series in zip(grid, ("long life", "short life"), strict=True):
+        points = tables["published"].filter(source="figure7", series=series)
+        published(axes, points, 0, "Matches in the paper")
     grid[0].set(ylabel="Liver candidates a month", ylim=(0, None))
     shared_legend(figure, grid[0])
     return figure
@@ -57,6 +63,7 @@ def joint_or_separate(tables: Tables) -> Figure:
         total = tables["gain"].filter(measure=measure).row(0, named=True)
         axes.set_title(title, fontweight="bold", pad=20)
         axes.text(0.5, 1.03, gain(total, "percent"), ha="center", transform=axes.transAxes)
+    _published_arms(grid[0], tables)
     shared_legend(figure, grid[0])
     figure.supxlabel(
         f"Means of {total['runs']} simulated runs each, with 95% intervals. "
@@ -72,8 +79,10 @@ def monthly_gain(tables: Tables) -> Figure:
     figure, grid = _gains_along(estimates(tables["monthly_gain"], "difference"), "month")
     for axes in grid:
         month_axis(axes)
-    paper = grid[0].axhspan(*PAPER.monthly_gain, color=GREY, alpha=0.25, linewidth=0)
-    figure.legend([paper], ["The paper's gain in matches"], loc="outside upper center")
+    joint, separate = (tables["published"].filter(source="figure9", series=arm) for arm in _ARMS)
+    gains = joint.with_columns(pl.col("paper") - separate["paper"])
+    published(grid[0], gains, 0, "The paper's gain in matches")
+    shared_legend(figure, grid[0])
     grid[0].set_ylabel("Joint less separate (candidates)")
     return figure
 
@@ -112,15 +121,13 @@ def willingness(tables: Tables) -> Figure:
     for axes in grid:
         axes.set_xticks(gains["willingness"].unique().to_list())
     grid[0].set_ylabel(_CHANGE)
-    figure.supxlabel(
-        "Chance that a kidney candidate's donor would give a liver lobe", fontsize="medium"
-    )
+    figure.supxlabel(_WILLINGNESS, fontsize="medium")
     return figure
 
 
 def readings(tables: Tables) -> Figure:
     """The gain under other readings of what the paper leaves open."""
-    figure, grid = panels(3, height=3.7, sharey=True)
+    figure, grid = panels(3, height=4.2, sharey=True)
     for axes, (measure, title) in zip(grid, MEASURES.items(), strict=True):
         rows = estimates(tables["gain_by_reading"].filter(measure=measure), "percent")
         forest(axes, rows, [fill(text, 30) for text in rows["reading"]], [0] * len(rows))
@@ -136,10 +143,36 @@ def failure_readings(tables: Tables) -> Figure:
     for axes, sweep in zip(grid, _FAILURE_READINGS, strict=True):
         rows = tables["months_by_reading"].filter(sweep=sweep)
         _both_arms(axes, rows, "matched")
+        _published_arms(axes, tables)
         axes.set_title(fill(rows["reading"][0], 32))
     grid[0].set_ylabel("Candidates matched a month")
     shared_legend(figure, grid[0])
     return figure
+
+
+def jair(tables: Tables) -> Figure:
+    """The tables of the authors' journal article, a panel for each failure rate."""
+    parts = tables["published"].filter(source="jair").partition_by("series")
+    figure, grid = panels(len(parts), height=3.4, sharey=True)
+    for axes, rows in zip(grid, parts, strict=True):
+        joint = rows.drop_nulls("x")
+        ends = joint.select(pl.col("x").gather([0, -1]))
+        separate = rows.filter(pl.col("x").is_null()).drop("x").join(ends, how="cross")
+        for style, (arm, points) in enumerate(zip(_ARMS, (joint, separate), strict=True)):
+            band(axes, points, "x", style, _ARMS[arm])
+            published(axes, points, style, f"{arm.title()}, as published")
+        axes.set_title(rows["series"][0])
+    grid[0].set(ylabel="Matches in all months", ylim=(0, None))
+    grid[0].yaxis.set_major_formatter("{x:,g}")
+    figure.supxlabel(_WILLINGNESS, fontsize="medium")
+    shared_legend(figure, grid[0])
+    return figure
+
+
+def _published_arms(axes: Axes, tables: Tables) -> None:
+    for style, arm in enumerate(_ARMS):
+        points = tables["published"].filter(source="figure9", series=arm)
+        published(axes, points, style, f"{arm.title()} in the paper")
 
 
 def _gains_along(gains: pl.DataFrame, x: str) -> tuple[Figure, list[Axes]]:
@@ -162,8 +195,7 @@ def _by_lifetime(grid: list[Axes], table: pl.DataFrame) -> list[tuple[Axes, pl.D
 
 
 def _both_arms(axes: Axes, months: pl.DataFrame, measure: str) -> None:
-    arms = {"joint": "One joint exchange", "separate": "Separate liver and kidney exchanges"}
-    for style, (pools, label) in enumerate(arms.items()):
+    for style, (pools, label) in enumerate(_ARMS.items()):
         band(axes, months.filter(pools=pools, measure=measure), "month", style, label)
     axes.yaxis.set_major_formatter("{x:,g}")
     axes.axhline(0, linewidth=0).sticky_edges.y.append(0)  # from 0, also on a shared axis

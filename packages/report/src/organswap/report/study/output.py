@@ -16,6 +16,7 @@ from organswap.report.pages import render
 from organswap.report.study import dynamic_figures, findings, static_figures
 from organswap.report.study.claims import claims
 from organswap.report.study.drawing import GREY, STYLE, Tables
+from organswap.report.study.points import point_rows, points
 
 FIGURES = {
     "figure4": static_figures.arcs,
@@ -31,12 +32,13 @@ FIGURES = {
     "willingness": dynamic_figures.willingness,
     "readings": dynamic_figures.readings,
     "failure-readings": dynamic_figures.failure_readings,
+    "jair": dynamic_figures.jair,
 }
 
 
 def write_study(folder: Path, tables: Tables, design: Mapping[str, Any]) -> Path:
     """Write ``data/``, ``figures/`` and ``index.html``, over earlier ones. Returns the page."""
-    tables = {**tables, "claims": claims(tables, design)}
+    tables = {**tables, "claims": claims(tables, design), "published": points(tables, design)}
     for part in ("data", "figures"):
         (folder / part).mkdir(exist_ok=True)
     for name, table in tables.items():
@@ -60,6 +62,10 @@ def write_study(folder: Path, tables: Tables, design: Mapping[str, Any]) -> Path
             for organ in ("liver", "kidney")
         },
         claims=tables["claims"].drop("data").rows(),
+        published={
+            source: point_rows(tables["published"], source)
+            for source in ("figure4", "figure6", "later months", "jair")
+        },
         readings=findings.reading_rows(tables, design["months"]),
         donors=findings.donor_rows(tables),
         degree_causes=findings.degree_causes(tables),

@@ -7,16 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from organswap.report.study.drawing import (
-    GREY,
     Tables,
     band,
     bars,
     panels,
+    published,
     shared_legend,
     size_axis,
     time_axis,
 )
-from organswap.report.study.paper import PAPER
+from organswap.report.study.paper import ARC_SIZES, CLEARED_SIZES
 
 POPULATIONS = {
     "liver": (0, "Liver, the paper's profile"),
@@ -34,12 +34,14 @@ def arcs(tables: Tables) -> Figure:
         rows, look = tables["arcs"].filter(population=population), POPULATIONS[population]
         band(count, rows.filter(measure="arcs").with_columns(thousands), "pairs", *look)
         band(density, rows.filter(measure="percent_of_clique"), "pairs", *look)
+        points = tables["published"].filter(source="figure4", series=population)
+        published(count, points, look[0], f"{look[1].partition(',')[0]}, as published", per=1000)
+        clique = pl.col("x") * (pl.col("x") - 1) / 2
+        published(density, points.with_columns(100 * pl.col("paper") / clique), look[0])
     count.set(xlabel="Pairs in the pool", ylabel="Arcs (thousands)", ylim=(0, None))
     count.legend()
-    paper = density.axhline(PAPER.liver_arc_percent, color=GREY, linewidth=1)
-    density.legend([paper], ["The paper's figure for 1,024 liver pairs"], loc="lower right")
     density.set(ylabel="Arcs (% of n(n \N{MINUS SIGN} 1)/2)", ylim=(0, None))
-    size_axis(density, tables["arcs"])
+    size_axis(density, pl.DataFrame({"pairs": [*tables["arcs"]["pairs"], *ARC_SIZES]}))
     return figure
 
 
@@ -82,13 +84,16 @@ def clearings(tables: Tables) -> Figure:
     figure, (times, shares) = panels(2, height=3.9)
     for style, rate in enumerate(table["failure_rate"].unique().sort()):
         rows, label = table.filter(failure_rate=rate), f"f = {rate:g}"
-        rows = rows.with_columns(pl.col("pairs") * 1.025 ** (style - 2.5))  # side by side
+        rows = rows.with_columns(pl.col("pairs") * 1.025 ** (style - 1.5))  # side by side
         bars(times, rows.filter(measure="geometric_cpu_seconds"), "pairs", style, label)
         bars(shares, rows.filter(measure="percent_matched"), "pairs", style, label)
+        points = tables["published"].filter(source="figure6", series=label)
+        published(shares, points, style, None if style else "Open markers: the paper")
+    shares.legend(*(each[1:2] for each in shares.get_legend_handles_labels()), loc="upper left")
     time_axis(times)
     shares.set(ylabel="Candidates matched (%)", ylim=(0, None))
-    for axes in (times, shares):
-        size_axis(axes, table)
+    size_axis(times, table)
+    size_axis(shares, pl.DataFrame({"pairs": [*table["pairs"], *CLEARED_SIZES]}))
     shared_legend(figure, times)
     return figure
 

@@ -12,10 +12,13 @@ MAIN, LIVER, WILLINGNESS = "joint-or-separate", "liver", "willingness"
 """The names of the sweeps that have a figure of their own."""
 
 POOLS = ("joint", "separate")
-FAILURE_RATES = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9)
+FAILURE_RATES = (0.0, 0.2, 0.5, 0.9)
 DEGREE_FAILURE_RATES = (0.0, 0.2, 0.6, 0.9)
 WILLINGNESS_STEPS = (0.0, 0.25, 0.5, 0.75)
 """Willingness 1 is the main comparison's joint arm."""
+JAIR_JOINT, JAIR_SEPARATE = "jair-joint", "jair-separate"
+JAIR_FAILURE_RATES = (0.5, 0.7, 0.9)
+JAIR_WILLINGNESS = (0.1, 0.2, 0.5, 1.0)
 
 
 @dataclass(frozen=True)
@@ -29,37 +32,51 @@ class Design:
     arc_graphs: int = 100
     degree_graphs: int = 20
     cleared_graphs: int = 20
-    compared_graphs: int = 100
-    national_graphs: int = 5
+    compared_graphs: int = 40
+    national_graphs: int = 3
     donor_samples: int = 20
     months: int = 24
     start_pairs: int = 1024
     arrivals: float = 213
     main_runs: int = 27
     liver_runs: int = 8
-    other_runs: int = 12
+    other_runs: int = 8
+    jair_runs: int = 5
     time_limit: float = 20
     """Seconds for each clearing. One of national size gets three times as long."""
 
     def sweeps(self) -> list[Sweep]:
         """Every run over time, the main comparison first."""
-        base = Scenario(
-            months=self.months,
-            start_pairs=self.start_pairs,
-            arrivals=self.arrivals,
-            time_limit=self.time_limit,
-        )
+        base, jair = self._scaled("paper"), self._scaled("jair-2017")
+        rates: dict[str, tuple[float, ...]] = {"failure_rate": JAIR_FAILURE_RATES}
         lifetimes = {"liver_lifetime": (base.kidney_lifetime, base.liver_lifetime)}
         liver = base.changed({"organ": "liver"})
         return [
             Sweep(MAIN, base, {"pools": POOLS}, self.main_runs),
             Sweep(LIVER, liver, lifetimes, self.liver_runs),
+            Sweep(
+                JAIR_JOINT, jair, rates | {"liver_willingness": JAIR_WILLINGNESS}, self.jair_runs
+            ),
+            Sweep(JAIR_SEPARATE, jair.changed({"pools": "separate"}), rates, self.jair_runs),
             Sweep(WILLINGNESS, base, {"liver_willingness": WILLINGNESS_STEPS}, self.other_runs),
             *(
                 Sweep(name, base.changed(settings), {"pools": POOLS}, self.other_runs)
                 for name, (_, settings) in self.variations().items()
             ),
         ]
+
+    def _scaled(self, preset: str) -> Scenario:
+        """A preset, made smaller in the measure that this design is smaller than the paper's."""
+        full, paper = Scenario.preset(preset), Scenario.preset("paper")
+        return full.changed(
+            {
+                "months": self.months,
+                "start_pairs": round(full.start_pairs * self.start_pairs / paper.start_pairs),
+                "arrivals": full.arrivals * self.arrivals / paper.arrivals,
+                "altruist_arrivals": full.altruist_arrivals * self.arrivals / paper.arrivals,
+                "time_limit": self.time_limit,
+            }
+        )
 
     def variations(self) -> dict[str, tuple[str, dict[str, Any]]]:
         """Other readings of what the paper leaves open: a description and settings, by sweep."""
@@ -72,13 +89,14 @@ class Design:
             ),
             "fewer-arrivals": (f"{fewer} arrivals a month", {"arrivals": fewer}),
             "more-arrivals": (f"{more} arrivals a month", {"arrivals": more}),
-            "failure-by-cycle": (
-                "Half the cycles of three fail, not half the arcs",
-                {"match_failure": 1 - 0.5 ** (1 / 3)},
+            "literal": (
+                "As the text reads: half the matched arcs fail",
+                {"failure_unit": "arc", "failure_rate": 0, "clear_at_start": False},
             ),
+            "all-arcs": ("No arcs are left out before matching", {"failure_rate": 0}),
             "failure-before-matching": (
-                "Half the arcs fail before matching, none after",
-                {"failure_rate": 0.5, "match_failure": 0},
+                "Half the arcs are left out, and no exchange fails",
+                {"match_failure": 0},
             ),
             "two-way-only": ("Cycles of two only", {"max_cycle": 2}),
         }
@@ -102,4 +120,5 @@ QUICK = Design(
     main_runs=12,
     liver_runs=5,
     other_runs=5,
+    jair_runs=3,
 )

@@ -5,7 +5,14 @@ from __future__ import annotations
 import polars as pl
 
 from organswap.simulation.statistics import compare, summarise, summarise_times
-from organswap.simulation.study.design import LIVER, MAIN, WILLINGNESS, Design
+from organswap.simulation.study.design import (
+    JAIR_JOINT,
+    JAIR_SEPARATE,
+    LIVER,
+    MAIN,
+    WILLINGNESS,
+    Design,
+)
 from organswap.simulation.study.proofs import proofs
 from organswap.store import Database
 
@@ -14,11 +21,13 @@ _EXPERIMENTS = {
     MAIN: "Joint against separate (Figure 9)",
     LIVER: "Liver exchange over time (Figures 7 and 8)",
     WILLINGNESS: "Willingness",
+    **dict.fromkeys((JAIR_JOINT, JAIR_SEPARATE), "The tables of JAIR 2017"),
 }
 _RUNS = """
     SELECT name AS simulation, sweep, seed, settings->>'pools' AS pools,
         (settings->>'liver_lifetime')::DOUBLE AS liver_lifetime,
-        (settings->>'liver_willingness')::DOUBLE AS willingness
+        (settings->>'liver_willingness')::DOUBLE AS willingness,
+        (settings->>'failure_rate')::DOUBLE AS failure_rate
     FROM simulations ORDER BY sweep, variant, seed
 """
 
@@ -55,12 +64,27 @@ def tables(database: Database, design: Design) -> dict[str, pl.DataFrame]:
     liver_runs = liver.group_by("liver_lifetime", "seed", maintain_order=True).agg(
         pl.mean(*_OUTCOMES, "cpu_seconds")
     )
-    readings = {MAIN: "The paper's settings"} | {
+    readings = {MAIN: "The preset: half the exchanges fail"} | {
         sweep: text for sweep, (text, _) in design.variations().items()
     }
     reading = pl.col("sweep").replace_strict(readings).alias("reading")
     experiment = pl.col("sweep").replace_strict(_EXPERIMENTS, default="Other readings")
+    late = monthly.filter(
+        pl.col("sweep").is_in([MAIN, LIVER]), pl.col("month") > design.months // 2
+    )
+    late = late.group_by(keys, maintain_order=True).agg(pl.mean("matched"))
+    jair = overall.filter(pl.col("sweep").is_in([JAIR_JOINT, JAIR_SEPARATE]))
+    jair = jair.with_columns(willingness=pl.when(pools="joint").then("willingness"))
     return {
+        "steady_state": summarise(late, ["sweep", "pools", "liver_lifetime"], ["matched"]),
+        "jair_totals": summarise(jair, ["failure_rate", "willingness"], _OUTCOMES),
+        "jair_gain": _compared(
+            jair.filter(pools="joint"),
+            jair.filter(pools="separate"),
+            ["failure_rate", "seed"],
+            ["failure_rate", "willingness"],
+            _OUTCOMES,
+        ),
         "liver_months": summarise(liver, ["liver_lifetime", "month"], [*_OUTCOMES, "waiting"]),
         "liver_times": summarise_times(liver, ["liver_lifetime", "month"]),
         "liver_monthly_means": pl.concat(

@@ -50,6 +50,8 @@ def jobs(design: Design) -> dict[str, Callable[[], Rows]]:
             plan(clearings, pairs, rate, graphs=design.cleared_graphs, limit=limit)
         for population in ("liver", "saidman", "recent-liver"):
             plan(arcs, population, pairs, graphs=design.arc_graphs)
+    for population in ("liver", "saidman"):  # the paper's Figure 4 goes one size further
+        plan(arcs, population, 2 * largest, graphs=design.arc_graphs)
     for pairs in design.sizes[::-2][:3]:
         for rate in DEGREE_FAILURE_RATES:
             plan(degrees, "liver", pairs, rate, graphs=design.degree_graphs)
