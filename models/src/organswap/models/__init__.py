@@ -17,7 +17,12 @@ if TYPE_CHECKING:
     from organswap.models.formulations.frame import matching_of
     from organswap.models.formulations.position_indexed import position_indexed_model
     from organswap.models.formulations.size import ModelTooLargeError
-    from organswap.models.formulations.solution import NoSolutionError, Solution, solve_model
+    from organswap.models.formulations.solution import (
+        NoSolutionError,
+        Solution,
+        solution_of,
+        solve_model,
+    )
     from organswap.models.formulations.write import write_model
     from organswap.models.priorities import PRIORITIES, clear_by_priorities
     from organswap.models.verification import Verdict, verify
@@ -42,6 +47,7 @@ __all__ = [
     "explain_unmatched",
     "matching_of",
     "position_indexed_model",
+    "solution_of",
     "solve_model",
     "verify",
     "write_model",
@@ -61,6 +67,7 @@ _MODULES = {
     "explain_unmatched": "explaining",
     "matching_of": "formulations.frame",
     "position_indexed_model": "formulations.position_indexed",
+    "solution_of": "formulations.solution",
     "solve_model": "formulations.solution",
     "verify": "verification",
     "write_model": "formulations.write",

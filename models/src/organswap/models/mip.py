@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -107,7 +108,7 @@ def _search(mip: Mip, tolerance: float, control: Control, tell: Callable[[Outcom
     highs.cbMipInterrupt.subscribe(poll)
     highs.cbMipImprovingSolution.subscribe(lambda event: found(event.data_out.mip_solution))
     binary = integer & (np.asarray(mip.least) >= 0) & (reach <= 1)
-    while True:
+    for cuts in itertools.count():
         highs.setOptionValue("time_limit", control.remaining)
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
@@ -120,6 +121,9 @@ def _search(mip: Mip, tolerance: float, control: Control, tell: Callable[[Outcom
             x = found(highs.getSolution().col_value)
         if status != _Status.kOptimal:
             return
+        claimed = objective.bound(-info.objective_function_value)
+        if not cuts and claimed < value - tolerance - 10 * FEASIBILITY * np.abs(mip.values).sum():
+            raise RuntimeError(f"HiGHS's bound {claimed} is below a solution worth {value}")
         limit(info.objective_function_value)
         allowed = 0 if objective.whole else tolerance + RELATIVE_TOLERANCE * abs(value)
         if value > -math.inf and bound <= value + allowed:

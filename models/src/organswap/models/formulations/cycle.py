@@ -46,7 +46,7 @@ def plan_cycle(problem: Problem, control: Control, *, every_donor: bool, limit: 
         listing = list_exchanges(problem, limit, every_donor=every_donor, control=control)
         if listing is not None:
             offsets, arcs, values = listing.offsets, listing.arcs, listing.values
-            return Plan(len(values), partial(model_over, problem, offsets, arcs, values))
+            return Plan(len(values), partial(model_over, problem, offsets, arcs, values, True))
         if control.stopped:
             return None
     raise too_large("cycle", estimate(), "variables", limit)
@@ -57,9 +57,11 @@ def model_over(
     offsets: Integers,
     arcs: Integers,
     values: Floats,
+    whole: bool = False,
 ) -> pyo.ConcreteModel:
-    """The cycle formulation over the given exchanges, which are laid out as in a ``Listing``."""
+    """The cycle formulation over some exchanges, or all if ``whole``, laid out as in a listing."""
     model, frame = start_model("cycle formulation", problem)
+    frame.whole = whole
     steps = arcs.tolist()
     model.exchanges = pyo.RangeSet(0, len(values) - 1)
     model.exchange = pyo.Param(model.exchanges, within=pyo.Any, default=_exchange)

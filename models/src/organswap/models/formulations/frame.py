@@ -30,6 +30,10 @@ class Frame:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.whole = True
+        """False for a master, which holds only some of the exchanges."""
+        self.built: set[str] = set()
+        """The names of the components that the formulation itself has."""
         self.variables: list[Any] = []
         self.arcs: list[Sequence[int]] = []
         self.values: list[float] = []
@@ -119,6 +123,7 @@ def finish_model(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
         terms = [model.nothing]
     model.worth = pyo.Expression(expr=total(terms))
     model.objective = pyo.Objective(expr=model.worth, sense=pyo.maximize)
+    frame.built = set(model.component_map())
     return model
 
 
@@ -140,7 +145,19 @@ def frame_of(model: pyo.ConcreteModel) -> Frame:
 
 
 def matching_of(model: pyo.ConcreteModel) -> Matching:
-    """The matching that a solved model holds, checked against the pool and the caps."""
+    """The matching that a solved model holds, checked against the pool and the caps.
+
+    Args:
+        model: One of organswap's models, after any solver.
+
+    Returns:
+        The cycles and chains that its variables choose.
+
+    Raises:
+        InputError: If the model is not organswap's.
+        OrganswapError: If it holds no solution.
+        InvalidMatchingError: If a variable is fractional, or an exchange is over its cap.
+    """
     frame = frame_of(model)
     problem = frame.problem
     matching = problem.matching(frame.exchanges())

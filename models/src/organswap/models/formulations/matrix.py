@@ -15,22 +15,33 @@ from organswap.models.mip import Mip
 from organswap.pool import InputError
 
 
+def objective_of(model: pyo.ConcreteModel) -> Any:
+    """A model's one active objective."""
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(f"the model needs one active objective, and has {len(objectives)}")
+    return objectives[0]
+
+
 class Matrix:
     """The model's own objective is ``sign * (mip.values @ x) + constant``."""
 
     def __init__(self, model: pyo.ConcreteModel) -> None:
-        objectives = list(model.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) != 1:
-            raise InputError(f"the model needs one active objective, and has {len(objectives)}")
+        objective = objective_of(model)
         for kind in model.collect_ctypes(active=True) - _LINEAR_PARTS:
             raise InputError(f"the model has a {kind.__name__}; solve it with a Pyomo solver")
         self._model = model
         self._variables = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
         self._columns = {id(variable): column for column, variable in enumerate(self._variables)}
-        self.sign = 1 if objectives[0].sense == pyo.maximize else -1
-        columns, values, self.constant = self._linear(objectives[0], objectives[0].expr)
+        self.sign = 1 if objective.sense == pyo.maximize else -1
+        columns, values, self.constant = self._linear(objective, objective.expr)
         self.values = np.zeros(len(self._variables))
         self.values[columns] = self.sign * np.array(values)
+        self.whole = all(
+            value % 1 == 0 and self._variables[column].is_integer()
+            for column, value in zip(columns, values, strict=True)
+        )
+        """Whether ``values @ x`` is always a whole number."""
         self._seen: set[int] = set()
         self._entries: list[int] = []
         self._coefficients: list[float] = []
@@ -64,16 +75,27 @@ class Matrix:
                 self._upper.append(math.inf if upper is None else upper - constant)
         shape = (len(self._lower), len(self._variables))
         rows = sparse.csr_array((self._coefficients, self._entries, self._starts), shape, float)
-        limits = np.array([v.bounds for v in self._variables], dtype=np.float64).reshape(-1, 2)
+        least, most = self._ranges()
         return Mip(
             self.values,
             rows,
             np.array(self._lower, dtype=np.float64),
             np.array(self._upper, dtype=np.float64),
-            least=np.where(np.isnan(limits[:, 0]), -np.inf, limits[:, 0]),
-            most=np.where(np.isnan(limits[:, 1]), np.inf, limits[:, 1]),
+            least=least,
+            most=most,
             integer=np.array([v.is_integer() for v in self._variables], dtype=np.bool_),
         )
+
+    def _ranges(self) -> tuple[Floats, Floats]:
+        limits = np.array([v.bounds for v in self._variables], dtype=np.float64).reshape(-1, 2)
+        limits = np.where(np.isnan(limits), [-np.inf, np.inf], limits)
+        return limits[:, 0], limits[:, 1]
+
+    @property
+    def ceiling(self) -> float:
+        """A bound on ``values @ x`` from the variables' own ranges."""
+        (least, most), counts = self._ranges(), self.values != 0
+        return math.fsum(self.values[counts] * np.where(self.values > 0, most, least)[counts])
 
     def load(self, x: Floats | None) -> None:
         """Give the model's variables these values, or none."""

@@ -1,9 +1,10 @@
-"""Solves a model that a user may have changed."""
+"""Solves a model that a user may have changed, and gives its solution as a clearing."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -11,56 +12,151 @@ import pyomo.environ as pyo
 from organswap.models.arrays import Floats
 from organswap.models.control import Control
 from organswap.models.formulations.frame import frame_of, matching_of
-from organswap.models.formulations.matrix import Matrix
+from organswap.models.formulations.matrix import Matrix, objective_of
 from organswap.models.formulations.rounds import Finding, solve_in_rounds
-from organswap.models.precision import ABSOLUTE_TOLERANCE
-from organswap.pool import Matching, OrganswapError
+from organswap.models.precision import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from organswap.pool import Clearing, InputError, OrganswapError, Settings
 from organswap.pool.clearing import Status
+
+_OWN = Settings(objective="own", method="pyomo")
 
 
 class NoSolutionError(OrganswapError):
     """A model that has no solution, or none that was found in time."""
 
 
-@dataclass(frozen=True)
-class Solution:
-    """A matching, its value under the model's own objective, and a bound on that objective."""
+@dataclass(frozen=True, repr=False)
+class Solution(Clearing):
+    """The solution of a Pyomo model: a ``Clearing`` to verify, explain, report, store or simulate.
 
-    matching: Matching
-    status: Status
-    objective: float
-    bound: float
+    Attributes:
+        matching: The cycles and chains.
+        status: ``optimal`` only if the bound leaves no gap. Otherwise ``time_limit``,
+            ``interrupted``, or ``unproven`` where the solver finished with a gap.
+        objective: The value of the model's own objective.
+        bound: A value that no solution of the model beats. It is a lower bound if the model
+            minimises.
+        seconds: The time that solving took.
+        settings: The model's caps, with the objective ``own`` and the method ``pyomo``.
+        details: Under ``model``: its ``name``, whether it is to ``minimise``, the names of the
+            ``constraints`` that were added to it, and whether it is ``whole`` or only a master.
+    """
+
+    seconds: float = field(default=0.0, compare=False)
+    settings: Settings = field(default=_OWN, compare=False)
+    details: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
 def solve_model(model: pyo.ConcreteModel, time_limit: float | None = 60) -> Solution:
     """Solve a linear model in HiGHS with no gap allowed, and leave the solution in its variables.
 
-    A lazy edge model gains the length constraints that it turns out to need.
+    Args:
+        model: One of organswap's models, changed in any way that keeps it linear. A lazy edge
+            model gains the length constraints that it turns out to need.
+        time_limit: Seconds, or ``None`` for no limit. Ctrl-C also gives the best solution so far.
+
+    Returns:
+        The solution, with its status and a bound.
+
+    Raises:
+        NoSolutionError: If the constraints cannot be met, or the search stops before they are.
+        InputError: If the model is not organswap's, is not linear, or has not one objective.
+        InvalidMatchingError: If the changes allow something that is no matching within the caps.
     """
-    frame_of(model)
+    frame = frame_of(model)
     control = Control(time_limit)
     best: Floats | None = None
     value, bound = -math.inf, math.inf
 
     def hear(finding: Finding) -> None:
         nonlocal best, value, bound
-        bound = finding.bound
+        bound = min(bound, finding.bound)
         if finding.x is not None and (worth := math.fsum(matrix.values * finding.x)) > value:
             best, value = finding.x, worth
 
     with control.catching_interrupts():
         matrix = Matrix(model)
-        tolerance = ABSOLUTE_TOLERANCE * min(1.0, float(np.abs(matrix.values).max(initial=0)))
-        finished = solve_in_rounds(model, matrix, control, tolerance, hear)
+        tolerance = ABSOLUTE_TOLERANCE * min(1.0, np.abs(matrix.values).max(initial=0.0))
+        finished = solve_in_rounds(model, matrix, control, float(tolerance), hear)
+        if finished and best is not None and bound > value + _tolerance(matrix, value):
+            # The solution is worth far less than the coefficients suggested.
+            tolerance = _tolerance(matrix, value) / 2
+            finished = solve_in_rounds(model, matrix, control, tolerance, hear)
     matrix.load(best)
+    if best is None and not finished:
+        raise NoSolutionError("the search was stopped before it found a solution")
+    if best is None and frame.whole:
+        raise NoSolutionError("no matching meets the model's constraints")
     if best is None:
         raise NoSolutionError(
-            "no matching meets the model's constraints"
-            if finished
-            else "the search was stopped before it found a solution"
+            "no matching meets the constraints within this master, which holds only the exchanges "
+            "that were generated; the pool may still have one, so give the constraints to clear, "
+            "or add them to cycle_model or position_indexed_model"
         )
-    status: Status = (
-        "optimal" if finished else "interrupted" if control.interrupted else "time_limit"
-    )
+    bound = min(bound, matrix.ceiling)
+    if bound < value - _tolerance(matrix, value):
+        raise RuntimeError(f"the bound {bound} is below a solution worth {value}")
+    status: Status = "optimal" if bound <= value + _tolerance(matrix, value) else "unproven"
+    if status != "optimal" and not finished:
+        status = "interrupted" if control.interrupted else "time_limit"
     value, bound = (matrix.sign * each + matrix.constant for each in (value, max(value, bound)))
-    return Solution(matching_of(model), status, value, bound)
+    return _solution(model, status, value, bound, control.seconds)
+
+
+def solution_of(model: pyo.ConcreteModel, results: Any) -> Solution:
+    """The solution that another Pyomo solver left in a model.
+
+    Args:
+        model: One of organswap's models, solved. It need not be linear.
+        results: What the solver's ``solve`` returned. Its bound is taken on trust.
+
+    Returns:
+        The solution. It is ``optimal`` only if the solver's bound leaves no gap, whatever the
+        solver calls it.
+
+    Raises:
+        InputError: If the model is not organswap's, or the results state no bound that fits it.
+        OrganswapError: If the model holds no solution.
+        InvalidMatchingError: If the solution is no matching within the caps.
+    """
+    matching_of(model)
+    objective = objective_of(model)
+    sign, value = 1 if objective.sense == pyo.maximize else -1, float(pyo.value(objective))
+    bound = getattr(results, "objective_bound", getattr(results, "best_objective_bound", None))
+    if bound is None and hasattr(results, "problem"):
+        bound = getattr(results.problem, "upper_bound" if sign > 0 else "lower_bound", None)
+    tolerance = ABSOLUTE_TOLERANCE * min(1.0, abs(value))
+    if not isinstance(bound, int | float) or not -tolerance <= sign * (bound - value) < math.inf:
+        raise InputError(
+            f"the results state no bound that fits this solution, which is worth {value:.15g}; "
+            "matching_of gives the matching alone"
+        )
+    ending = str(getattr(getattr(results, "solver", results), "termination_condition", ""))
+    status: Status = "time_limit" if "timelimit" in ending.lower() else "unproven"
+    if sign * (bound - value) <= tolerance:
+        status, bound = "optimal", value
+    return _solution(model, status, value, float(bound), 0.0)
+
+
+def _tolerance(matrix: Matrix, value: float) -> float:
+    """The gap that counts as none. It follows the value, or at 0 the smallest coefficient."""
+    if matrix.whole and abs(value) < 2**53:
+        return 0.0
+    scale = abs(value) or np.abs(matrix.values[matrix.values != 0]).min(initial=1.0)
+    return float(ABSOLUTE_TOLERANCE * min(1.0, scale) + RELATIVE_TOLERANCE * abs(value))
+
+
+def _solution(
+    model: pyo.ConcreteModel, status: Status, value: float, bound: float, seconds: float
+) -> Solution:
+    frame = frame_of(model)
+    constraints = model.component_objects(pyo.Constraint, active=True)
+    noted = {
+        "name": str(model.name).strip("'"),
+        "minimise": objective_of(model).sense != pyo.maximize,
+        "constraints": [each.name for each in constraints if each.name not in frame.built],
+        "whole": frame.whole,
+    }
+    settings = replace(frame.problem.settings, objective=_OWN.objective, method=_OWN.method)
+    matching = matching_of(model)
+    return Solution(matching, status, value, bound, seconds, settings, details={"model": noted})

@@ -12,6 +12,7 @@ from pyomo.opt import ProblemFormat
 
 from organswap.files import new_file
 from organswap.pool import InputError
+from organswap.pool.arguments import expect, expect_path
 
 _FORMATS = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}
 _NAME_LENGTH = 200
@@ -21,7 +22,19 @@ _NAME_LENGTH = 200
 def write_model(
     model: pyo.ConcreteModel, path: str | PathLike[str], *, replace: bool = False
 ) -> None:
-    """Write a ``.lp`` or ``.mps`` file, with readable names that stay apart whatever the ids."""
+    """Write a model for another solver, with readable names that stay apart whatever the ids.
+
+    Args:
+        model: Any Pyomo model.
+        path: A file whose name ends in ``.lp`` or ``.mps``.
+        replace: Whether a file that exists may be replaced.
+
+    Raises:
+        InputError: If the name has another ending.
+        OrganswapError: If the file exists, or cannot be written.
+    """
+    expect(model, pyo.ConcreteModel, "model")
+    expect_path(path)
     kind = _FORMATS.get(Path(path).suffix.lower())
     if kind is None:
         raise InputError("the name of a model's file must end in .lp or .mps", path)
