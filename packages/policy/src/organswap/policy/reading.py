@@ -75,6 +75,8 @@ def _toml(top: Place) -> dict[str, Any]:
         return tomllib.loads(top.text)
     except ValueError as error:
         hint = "; use straight quotation marks" if re.search("[\u201c\u201d]", top.text) else ""
+        if re.fullmatch(r"[^\s=]+", top.text):
+            hint = "; read a file or a bundled policy with read_policy"
         raise top.error(f"this is not valid TOML: {error}{hint}") from None
     except RecursionError:
         raise top.error("its values are nested too deeply") from None

@@ -13,6 +13,7 @@ from typing import TypeVar
 from organswap.files.errors import InputError
 from organswap.files.processes import ONE_THREAD, WorkerLostError, call_in_worker
 from organswap.policy.expressions.sandbox import Rows, connect
+from organswap.pool.wording import counted
 
 Answer = TypeVar("Answer")
 
@@ -37,7 +38,7 @@ def run_watched(
     try:
         return call_in_worker(job, seconds=seconds, memory=memory, environment=ONE_THREAD)
     except TimeoutError:
-        raise InputError(f"it was stopped after {seconds:,.0f} seconds") from None
+        raise InputError(f"it was stopped after {counted(round(seconds), 'second')}") from None
     except (MemoryError, WorkerLostError):
         raise InputError(f"it was stopped, as it needs over {memory >> 20:,} MiB") from None
 
