@@ -79,7 +79,7 @@ def test_an_expression_that_takes_too_long_is_stopped():
         "candidate.id || candidate.id",
         "NULL::int[9]",
         "candidate.id LIKE '%a%b'",
-        "CASE CASE CASE CASE 1 WHEN 1 THEN 1 END WHEN 1 THEN 1 END WHEN 1 THEN 1 END WHEN 1 THEN 1 END",
+        4 * "CASE " + "1" + 4 * " WHEN 1 THEN 1 END",
         "((1 IN (1, 2)) IN (true)) IN (true)",
         "1" + " + 1" * 600,
     ],

@@ -63,7 +63,7 @@ class Participants:
         return self.own[self.tails]
 
     @cached_property
-    def donors_by_candidate(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    def donors_by_candidate(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
         """Donors in order of their candidates, and where each candidate's start.
 
         A candidate who has no donor is given the row after the last donor.
@@ -73,7 +73,7 @@ class Participants:
         lone = np.setdiff1d(np.arange(count), self.own[donors])
         owners = np.concatenate([self.own[donors], lone])
         order = np.argsort(owners, kind="stable")
-        donors = np.concatenate([donors, np.full(len(lone), len(self.donors))])
+        donors = np.concatenate([donors, np.full(len(lone), len(self.donors))]).astype(np.int32)
         return donors[order], np.searchsorted(owners[order], np.arange(count + 1))
 
     def places(self, side: str) -> dict[str, NDArray[Any]]:

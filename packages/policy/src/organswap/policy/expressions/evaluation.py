@@ -40,18 +40,23 @@ class Onward:
     """
 
     values: Floats
-    donors: NDArray[np.int64]
-    starts: NDArray[np.int64]
+    donors: NDArray[np.int32]
+    starts: NDArray[np.int32]
 
     @cached_property
     def least(self) -> Floats:
         """Each arc's least value."""
-        return np.minimum.reduceat(self.values, self.starts[:-1])
+        return self._each(np.minimum)
 
     @cached_property
     def most(self) -> Floats:
         """Each arc's greatest value."""
-        return np.maximum.reduceat(self.values, self.starts[:-1])
+        return self._each(np.maximum)
+
+    def _each(self, choose: np.ufunc) -> Floats:
+        if len(self.values) == len(self.starts) - 1:
+            return self.values
+        return np.asarray(choose.reduceat(self.values, self.starts[:-1]))
 
 
 class Evaluator:
@@ -111,12 +116,16 @@ class Evaluator:
         places = live.places("arc")
         donors, first = live.donors_by_candidate
         heads = places["candidate"]
-        arcs, positions = spans(first[heads], first[heads + 1])
-        if len(arcs) > len(heads):
+        if len(donors) == len(live.candidates):  # one each, which needs no further rows
+            nexts, starts = donors[heads], np.arange(len(heads) + 1, dtype=np.int32)
+        else:
+            arcs, positions = spans(first[heads], first[heads + 1])
             places = {scope: rows[arcs] for scope, rows in places.items()}
-        values = self._numbers(expression, places | {"next_donor": donors[positions]}, True)
-        starts = np.searchsorted(arcs, np.arange(len(heads) + 1))
-        return Onward(values, donors[positions], starts)
+            nexts = donors[positions]
+            starts = np.searchsorted(arcs, np.arange(len(heads) + 1)).astype(np.int32)
+        return Onward(
+            self._numbers(expression, places | {"next_donor": nexts}, True), nexts, starts
+        )
 
     def labels(self, expression: Expression, live: Participants) -> tuple[str, Labels]:
         """An expression's side, and its values as the names of groups."""
