@@ -53,3 +53,25 @@ def test_too_many_arcs_are_refused(monkeypatch, limit, words):
     monkeypatch.setattr(limits, "ARCS", limit)
     with pytest.raises(InputError, match=words):
         pool_of([BloodType()], everyone, everyone)
+
+
+@pytest.mark.parametrize(
+    ("own", "further", "donors"),
+    [
+        ("O", "A", ["O", "A"]),
+        ("O", "a, B", ["O", "A", "B"]),
+        ("O", "AB", ["O", "AB"]),
+        ("B", "A", ["O", "A", "B"]),
+        ("A", "", ["O", "A"]),
+        ("O", "A B AB", ["O", "A", "B", "AB", ""]),
+    ],
+)
+def test_a_candidate_may_accept_further_blood_types(own, further, donors):
+    candidate = {"blood_type": own, "acceptable_blood_types": further}
+    types = ["O", "A", "B", "AB", ""]
+    assert [t for t in types if allows(BloodType(), {"blood_type": t}, candidate)] == donors
+
+
+def test_a_further_blood_type_must_be_one():
+    with pytest.raises(InputError, match="'c0': 'C' is not O"):
+        allows(BloodType(), {}, {"acceptable_blood_types": "A C"})

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -5,10 +7,13 @@ from hypothesis import strategies as st
 from organswap.pool import Exchange, InputError, Matching
 from organswap.pool.rules import (
     GRAFTS,
+    BloodType,
     DonorWeight,
     GraftSize,
     grafts,
     grafts_by_candidate,
+    notices,
+    own_grafts,
     why_not,
 )
 from tests.rules.people import pool_of
@@ -94,18 +99,19 @@ def test_volumes_are_estimated_from_the_body(donor, formula, whole):
 
 
 @pytest.mark.parametrize(
-    ("known", "left", "remnant", "measured"),
+    ("known", "left", "remnant", "source"),
     [
-        ({"liver_ml": 1600, "right_lobe_ml": 1000}, 600, 62.5, True),
-        ({"left_lobe_ml": 600, "right_lobe_ml": 900}, 600, 60, True),
-        ({"liver_ml": 2000}, 709, 64.55, False),
-        ({"right_lobe_ml": 1140.15}, 600, 100 * 1140.15 / 1740.15, False),
-        ({"right_lobe_share": 0.6}, 696.06, 60, False),
+        ({"liver_ml": 1600, "right_lobe_ml": 1000}, 600, 62.5, "by subtraction"),
+        ({"left_lobe_ml": 600, "right_lobe_ml": 900}, 600, 60, "measured"),
+        ({"liver_ml": 2000}, 709, 64.55, "estimated"),
+        ({"right_lobe_ml": 1140.15}, 600, 100 * 1140.15 / 1740.15, "estimated"),
+        ({"right_lobe_share": 0.6}, 696.06, 60, "estimated"),
     ],
 )
-def test_measurements_come_before_estimates(known, left, remnant, measured):
+def test_measurements_come_before_estimates(known, left, remnant, source):
     graft, _ = meet(BODY | known, 60)
-    assert (graft.names, graft.measured[0]) == (["left lobe"], measured)
+    assert (graft.names, graft.sources) == (["left lobe"], [source])
+    assert graft.measured[0] == (source == "measured")
     assert (graft.volume_ml[0], graft.remnant_percent[0]) == pytest.approx((left, remnant))
 
 
@@ -171,3 +177,56 @@ def test_a_matching_names_the_grafts_of_its_livers():
     chains = Exchange("chain", ("d0",), ("c1",)), Exchange("chain", ("d1",), ("c0",))
     assert grafts_by_candidate(pool, Matching(chains)) == {"c1": "left lobe"}
     assert grafts_by_candidate(pool, Matching(())) == {}
+
+
+def test_the_grams_in_a_millilitre_scale_the_ratio():
+    assert meet(MEASURED, 120, grams_per_ml=0.9)[0].names == [""]
+    graft, _ = meet(MEASURED, 108, grams_per_ml=0.9)  # 864 g is 0.8% of 108 kg
+    assert (graft.volume_ml[0], graft.ratio_percent[0]) == pytest.approx((960, 0.8))
+
+
+def test_the_released_settings_are_still_written_and_read_as_they_were():
+    settings = "min_ratio_percent=0.8, max_ratio_percent=4.0, min_remnant_percent=30.0"
+    assert repr(GraftSize()) == f"GraftSize({settings}, min_volume_percent=None, formula='vauthey')"
+    assert "grams_per_ml=0.9" in repr(GraftSize(grams_per_ml=0.9))
+    pool = pool_of([GraftSize()], [MEASURED], [{"weight_kg": 80}])
+    del pool.details["rules"][0]["grams_per_ml"]
+    assert grafts(pool, "d0", "c0").ratio_percent[0] == pytest.approx(1.2)
+
+
+@pytest.mark.parametrize(
+    "setting", [{"grams_per_ml": 1050}, {"grams_per_ml": "1"}, {"formula": ["urata"]}]
+)
+def test_a_setting_of_the_wrong_kind_is_bad_input(setting):
+    with pytest.raises(InputError):
+        GraftSize(**setting)
+
+
+def test_a_refusal_gives_the_figures_of_each_graft():
+    donor = {"liver_ml": 1500, "right_lobe_ml": 1051, "segments_2_3_ml": 240}
+    pool = pool_of([GraftSize()], [donor], [{"weight_kg": 80}])
+    assert why_not(pool, 0, 0, detailed=True)[0].endswith(
+        "(segments 2-3: 240 mL, 0.3% of 80 kg, under 0.8%; left lobe: 449 mL, 0.56% of 80 kg, "
+        "under 0.8%; right lobe: 1,051 mL, the donor would keep 29.9%, under 30%)"
+    )
+
+
+def test_a_result_of_the_weight_rule_names_the_transplants_that_have_no_graft():
+    donors, candidates = [{"weight_kg": 95}] * 2, [{"weight_kg": 3}, {"weight_kg": 80}]
+    infant, adult = (Exchange("chain", (f"d{row}",), (f"c{row}",)) for row in (0, 1))
+    pool = pool_of([DonorWeight()], donors, candidates)
+    [notice] = notices(pool, Matching((infant, adult)))
+    assert "1 transplant: donor 'd0' (95 kg) to candidate 'c0' (3 kg), as every" in notice
+    assert notices(pool, Matching((adult,))) == notices(pool, Matching(())) == notices(pool) == []
+
+
+def test_a_candidates_own_graft_is_the_safest_of_their_compatible_donors():
+    donors = [MEASURED | {"grafts": "right lobe"}, MEASURED, MEASURED | {"blood_type": "A"}]
+    donors = [{"blood_type": "O"} | donor for donor in donors]
+    candidates = [{"weight_kg": 60, "blood_type": "O"}] * 3
+    pool = replace(pool_of([BloodType(), GraftSize()], donors, candidates), paired_with=[1, 1, 2])
+    own = own_grafts(pool)
+    assert (own.names, own.volume_ml[1]) == (["", "left lobe", ""], 540)
+    unruled = replace(pool, details={})
+    assert own_grafts(unruled) is None
+    assert own_grafts(unruled, rule=GraftSize(min_ratio_percent=1)).names[1] == "right lobe"

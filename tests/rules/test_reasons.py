@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from organswap.generator import generate
@@ -9,6 +10,7 @@ from organswap.pool.rules import (
     DonorWeight,
     GraftSize,
     Rule,
+    Willingness,
     grafts,
     obstacles_for_candidate,
     obstacles_for_donor,
@@ -83,3 +85,40 @@ def test_a_damaged_record_is_bad_input(rules):
     pool = Pool.from_arcs({"a": "x", "b": "y"}, [])
     with pytest.raises(InputError, match="damaged"):
         why_not(replace(pool, details={"rules": rules}), 0, 1)
+
+
+def test_every_rule_that_refuses_gives_its_numbers():
+    donor = {"blood_type": "A", "weight_kg": 69.96, "gives": "kidney"}
+    candidate = {"blood_type": "O", "weight_kg": 70, "organ": "liver"}
+    pool = pool_of([Willingness(), BloodType(), DonorWeight()], [donor], [candidate])
+    expected = [
+        "the donor offers only a kidney, and the candidate needs a liver",
+        "the donor's blood type is A and the candidate's is O",
+        "the donor weighs 69.96 kg, less than the candidate's 70 kg",
+    ]
+    assert why_not(pool, "d0", "c0", detailed=True) == ["; ".join(expected)]
+
+
+def test_text_is_an_id_and_a_number_is_a_row():
+    pool = Pool.from_arcs({"12": "1", "0": "0"}, [("12", "0")])
+    assert why_not(pool, "12", "0") == why_not(pool, 0, 1) == why_not(pool, 0, -1) == [""]
+    assert why_not(pool, ["12", "0", 0], np.array(["0"])) == ["", NOT_LISTED, ""]
+    assert why_not(pool, ["12", "0"], "0", detailed=True) == ["", NOT_LISTED]
+    assert why_not(pool, [], []) == []
+
+
+@pytest.mark.parametrize(
+    ("donors", "words"),
+    [
+        (12, "give an id as text"),
+        ("c", "no donor 'c'"),
+        (0.5, "ids as text, or rows"),
+        (None, "ids as text, or rows"),
+        ([True, False], "ids as text, or rows"),
+        ([0, 1, 0], "as many of each"),
+    ],
+)
+@pytest.mark.parametrize("ask", [why_not, grafts])
+def test_people_who_cannot_be_found_are_bad_input(ask, donors, words):
+    with pytest.raises(InputError, match=words):
+        ask(Pool.from_arcs({"a": "x", "b": "y"}, []), donors, [0, 1])

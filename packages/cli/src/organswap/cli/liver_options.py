@@ -31,6 +31,10 @@ def liver_options(
         str | None,
         typer.Option(metavar="NAME", help="Graft rule: vauthey (the default) or urata."),
     ] = None,
+    grams_per_ml: Annotated[
+        float | None,
+        typer.Option(metavar="GRAMS", help="Graft rule: what 1 mL of graft weighs. Default: 1."),
+    ] = None,
 ) -> dict[str, Any]:
     """The keyword ``liver_rule``, if any of these options is given."""
     from organswap.pool import InputError
@@ -42,6 +46,7 @@ def liver_options(
         "min_remnant_percent": min_remnant,
         "min_volume_percent": min_graft_volume,
         "formula": volume_formula,
+        "grams_per_ml": grams_per_ml,
     }
     if given := {name: value for name, value in limits.items() if value is not None}:
         if liver_rule != "graft":

@@ -10,10 +10,14 @@ from organswap.pool.rules.connect import connect as connect
 from organswap.pool.rules.crossmatch import VirtualCrossmatch
 from organswap.pool.rules.graft import GRAFTS as GRAFTS
 from organswap.pool.rules.graft import Grafts, GraftSize
-from organswap.pool.rules.reasons import grafts, notices, why_not
-from organswap.pool.rules.reasons import grafts_by_candidate as grafts_by_candidate
+from organswap.pool.rules.mismatches import Mismatches, hla_mismatches
+from organswap.pool.rules.pool_grafts import grafts, own_grafts
+from organswap.pool.rules.pool_grafts import grafts_by_candidate as grafts_by_candidate
 from organswap.pool.rules.reasons import obstacles_for_candidate as obstacles_for_candidate
 from organswap.pool.rules.reasons import obstacles_for_donor as obstacles_for_donor
+from organswap.pool.rules.reasons import why_not
+from organswap.pool.rules.result_notices import matching_notices as matching_notices
+from organswap.pool.rules.result_notices import notices
 from organswap.pool.rules.rule import Rule
 
 __all__ = [
@@ -21,12 +25,15 @@ __all__ = [
     "DonorWeight",
     "GraftSize",
     "Grafts",
+    "Mismatches",
     "RandomCrossmatch",
     "RandomFailure",
     "Rule",
     "VirtualCrossmatch",
     "Willingness",
     "grafts",
+    "hla_mismatches",
     "notices",
+    "own_grafts",
     "why_not",
 ]

@@ -9,11 +9,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from hashlib import blake2b
+from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
 
 from organswap.files.errors import InputError
+from organswap.pool.arguments import wrong_type
 from organswap.pool.people import People
 from organswap.pool.rules.rule import Rows, Rule, Test, numbers, texts
 
@@ -78,6 +80,14 @@ class RandomCrossmatch(Rule):
         negative[texts(candidates, "unacceptable") != ""] = 1
         return _lucky(self.seed, "crossmatch", donors, candidates, negative)
 
+    def details(
+        self, donors: People, candidates: People, donor_rows: Rows, candidate_rows: Rows
+    ) -> list[str]:
+        return [
+            self.reason + ("" if np.isnan(cpra) else f" (cPRA {100 * cpra:.4g}%)")
+            for cpra in numbers(candidates, "cpra")[candidate_rows]
+        ]
+
     def describe(self) -> str:
         return (
             "Kidney: each crossmatch is drawn at random, positive with the probability of the "
@@ -87,7 +97,15 @@ class RandomCrossmatch(Rule):
 
 @dataclass(frozen=True)
 class RandomFailure(Rule):
-    """Leaves out each arc with probability ``rate``, for what the other rules do not know."""
+    """Leaves out each arc with probability ``rate``, for what the other rules do not know.
+
+    Attributes:
+        rate: The chance that an arc is left out, from 0 to 1.
+        seed: Decides every draw. Without one, the generator gives the rule its own.
+
+    Raises:
+        InputError: The rate is not a number from 0 to 1.
+    """
 
     rate: float
     seed: int | None = None
@@ -95,6 +113,8 @@ class RandomFailure(Rule):
     reason = "the arc was left out at random, by the failure rate"
 
     def __post_init__(self) -> None:
+        if not isinstance(self.rate, Real):
+            raise wrong_type("rate", "a number", self.rate)
         if not 0 <= self.rate <= 1:
             raise InputError(f"the failure rate must be from 0 to 1, not {self.rate}")
 

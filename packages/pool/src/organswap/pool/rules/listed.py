@@ -28,6 +28,16 @@ class ForbiddenArcs(Rule):
 
 
 @dataclass(frozen=True)
+class IncompatiblePairs(ForbiddenArcs):
+    """Refuses the arcs listed, each from a donor to their own candidate."""
+
+    reason = "the sheet says that the pair is incompatible"
+
+    def describe(self) -> str:
+        return "The sheet does not say that the pair is incompatible."
+
+
+@dataclass(frozen=True)
 class ListedCrossmatch(Rule):
     """Refuses every arc to a kidney candidate but those listed."""
 

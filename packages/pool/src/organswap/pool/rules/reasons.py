@@ -1,45 +1,51 @@
-"""What the rules recorded in a pool say of it: why an arc is missing, and each arc's graft."""
+"""Why a pool lacks an arc, by the rules that are recorded in it."""
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from organswap.pool.matching import Matching
 from organswap.pool.pool import Pool
 from organswap.pool.rules.chance import RandomCrossmatch, RandomFailure
-from organswap.pool.rules.graft import Grafts, GraftSize
+from organswap.pool.rules.ends import ends
 from organswap.pool.rules.record import own_reasons, recorded_rules
-from organswap.pool.rules.rule import Rows, joint_test
+from organswap.pool.rules.rule import Rows, Rule, joint_test
 
 NOT_LISTED = "the pool lists no such arc"
 
 
-def why_not(pool: Pool, donor_rows: ArrayLike, candidate_rows: ArrayLike) -> list[str]:
-    """Why each donor cannot give to each candidate: the first rule that refuses, in words.
+def why_not(
+    pool: Pool, donor_rows: ArrayLike, candidate_rows: ArrayLike, *, detailed: bool = False
+) -> list[str]:
+    """Why each donor cannot give to the candidate in the same position.
 
-    The rows broadcast. The answer is empty where the pool has the arc.
+    Args:
+        pool: The pool. Its recorded rules give the answers.
+        donor_rows: One donor or many. Text is an id, and a whole number is a row.
+        candidate_rows: Candidates likewise. The two broadcast, as NumPy's arrays do.
+        detailed: Give every rule that refuses, with the blood types, weights, graft ratios and
+            antigens. Otherwise the answer is the first rule, in words that can be counted.
+
+    Returns:
+        A clause for each donor and candidate, empty where the pool has the arc.
+
+    Raises:
+        InputError: Someone is not in the pool, or the pool's record of its rules is damaged.
     """
-    donors, candidates = _paired(donor_rows, candidate_rows)
-    meetings = zip(donors.tolist(), candidates.tolist(), strict=True)
-    missing = np.flatnonzero([pool.arcs.find(*meeting) is None for meeting in meetings])
+    donors, candidates = ends(pool, donor_rows, candidate_rows)
+    if detailed:
+        return ["; ".join(each) for each in _every_refusal(pool, donors, candidates)]
     answers = np.full(len(donors), "", dtype=np.object_)
-    own = pool.paired_with[donors] == candidates
-    for rule in recorded_rules(pool):
-        test = joint_test([rule], pool.donors, pool.candidates)
-        refused = ~test(donors[missing], candidates[missing])
-        if "generator" in pool.details and isinstance(rule, RandomCrossmatch | RandomFailure):
-            # A generated pair is in the pool because it is incompatible: that luck was drawn
-            # before it had an id, and the failure rate had no part in it.
-            kidney = pool.candidates["organ"][candidates[missing]] == rule.organ
-            refused = np.where(own[missing], kidney, refused)
-        found, missing = missing[refused], missing[~refused]
+    missing = _missing(pool, donors, candidates)
+    answers[missing] = _unexplained(pool)
+    for rule, refused in _refused(pool, donors[missing], candidates[missing], once=True):
+        found = missing[refused]
         answers[found] = rule.reasons(
             pool.donors, pool.candidates, donors[found], candidates[found]
         )
-    answers[missing] = ", or ".join(own_reasons(pool)) or NOT_LISTED
     return list(answers)
 
 
@@ -56,34 +62,46 @@ def obstacles_for_donor(pool: Pool, donor: object) -> dict[str, int]:
     return _tally(why_not(pool, row, others))
 
 
-def grafts(pool: Pool, donor_rows: ArrayLike, candidate_rows: ArrayLike) -> Grafts | None:
-    """The safest adequate graft for each of some arcs, if the pool was made by the graft rule."""
+def _every_refusal(pool: Pool, donors: Rows, candidates: Rows) -> list[list[str]]:
+    answers: list[list[str]] = [[] for _ in donors]
+    missing = _missing(pool, donors, candidates)
+    for rule, refused in _refused(pool, donors[missing], candidates[missing], once=False):
+        found = missing[refused]
+        details = rule.details(pool.donors, pool.candidates, donors[found], candidates[found])
+        for position, detail in zip(found, details, strict=True):
+            answers[position].append(detail)
+    for position in missing:
+        answers[position] = answers[position] or [_unexplained(pool)]
+    return answers
+
+
+def _missing(pool: Pool, donors: Rows, candidates: Rows) -> Rows:
+    meetings = zip(donors.tolist(), candidates.tolist(), strict=True)
+    return np.flatnonzero([pool.arcs.find(*meeting) is None for meeting in meetings])
+
+
+def _refused(
+    pool: Pool, donors: Rows, candidates: Rows, once: bool
+) -> Iterator[tuple[Rule, NDArray[np.bool_]]]:
+    """Each rule that refuses any of some arcs, and which: all, or only those it refuses first."""
+    own = pool.paired_with[donors] == candidates
+    earlier = np.zeros(len(donors), dtype=np.bool_)
     for rule in recorded_rules(pool):
-        if isinstance(rule, GraftSize):
-            return rule.choose(pool.donors, pool.candidates, *_paired(donor_rows, candidate_rows))
-    return None
+        refused = ~joint_test([rule], pool.donors, pool.candidates)(donors, candidates)
+        if "generator" in pool.details and isinstance(rule, RandomCrossmatch | RandomFailure):
+            # A generated pair is in the pool because it is incompatible: that luck was drawn
+            # before it had an id, and the failure rate had no part in it.
+            kidney = pool.candidates["organ"][candidates] == rule.organ
+            refused = np.where(own, kidney & ~earlier, refused)
+        if once:
+            refused &= ~earlier
+        if refused.any():
+            yield rule, refused
+        earlier |= refused
 
 
-def grafts_by_candidate(pool: Pool, matching: Matching) -> dict[str, str]:
-    """The name of the graft that each candidate of a matching receives, for those who have one."""
-    donors = [pool.donor_row(donor) for exchange in matching.exchanges for donor in exchange.donors]
-    chosen = grafts(pool, donors, [pool.candidate_row(each) for each in matching.candidates])
-    if chosen is None:
-        return {}
-    return {
-        each: name for each, name in zip(matching.candidates, chosen.names, strict=True) if name
-    }
-
-
-def notices(pool: Pool) -> list[str]:
-    """What a reader of any result must be told about how a sheet of pairs became this pool."""
-    return list(pool.details.get("sheet", {}).get("notices", ()))
-
-
-def _paired(donor_rows: ArrayLike, candidate_rows: ArrayLike) -> tuple[Rows, Rows]:
-    rows = (np.asarray(each, dtype=np.int32) for each in (donor_rows, candidate_rows))
-    donors, candidates = np.broadcast_arrays(*rows)
-    return donors.ravel(), candidates.ravel()
+def _unexplained(pool: Pool) -> str:
+    return ", or ".join(own_reasons(pool)) or NOT_LISTED
 
 
 def _tally(reasons: list[str]) -> dict[str, int]:

@@ -15,7 +15,7 @@ from organswap.pool.rules.basic import BloodType, DonorWeight, Willingness
 from organswap.pool.rules.chance import RandomCrossmatch, RandomFailure
 from organswap.pool.rules.crossmatch import VirtualCrossmatch
 from organswap.pool.rules.graft import GraftSize
-from organswap.pool.rules.listed import ForbiddenArcs, ListedCrossmatch
+from organswap.pool.rules.listed import ForbiddenArcs, IncompatiblePairs, ListedCrossmatch
 from organswap.pool.rules.rule import Rule
 
 _RULES: dict[str, type[Rule]] = {
@@ -27,6 +27,7 @@ _RULES: dict[str, type[Rule]] = {
     "random-crossmatch": RandomCrossmatch,
     "listed-crossmatch": ListedCrossmatch,
     "forbidden": ForbiddenArcs,
+    "incompatible": IncompatiblePairs,
     "failure": RandomFailure,
 }
 _NAMES = {kind: name for name, kind in _RULES.items()}

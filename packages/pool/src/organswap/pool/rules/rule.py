@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.files.errors import InputError
 from organswap.pool.people import People
 
 Rows = NDArray[np.integer[Any]]
@@ -19,7 +20,11 @@ Test = Callable[[Rows, Rows], NDArray[np.bool_]]
 class Rule(ABC):
     """One condition for an arc. An arc needs the consent of every rule that applies.
 
-    ``organ`` limits a rule to the candidates who need that organ. ``reason`` says why it refuses.
+    A rule of your own needs only ``test`` and ``reason``.
+
+    Attributes:
+        organ: Limits the rule to the candidates who need that organ. ``None`` is everyone.
+        reason: Why the rule refuses, as a clause.
     """
 
     organ: ClassVar[str | None] = None
@@ -27,16 +32,58 @@ class Rule(ABC):
 
     @abstractmethod
     def test(self, donors: People, candidates: People) -> Test:
-        """Prepare to answer for any rows of these people."""
+        """Prepare to answer for any rows of these people.
+
+        Args:
+            donors: Every donor.
+            candidates: Every candidate.
+
+        Returns:
+            A function of donors' rows and candidates' rows, two arrays that broadcast together.
+            Its result is true where the rule allows the arc.
+
+        Raises:
+            InputError: An attribute that the rule reads has a value that it cannot understand.
+        """
 
     def reasons(
         self, donors: People, candidates: People, donor_rows: Rows, candidate_rows: Rows
     ) -> list[str]:
-        """Why each of some refused donors cannot give to the candidate in the same position."""
+        """Why the rule refuses some arcs, in words that are the same for arcs of the same kind.
+
+        Args:
+            donors: Every donor.
+            candidates: Every candidate.
+            donor_rows: The donor of each refused arc.
+            candidate_rows: The candidate of each.
+
+        Returns:
+            A clause for each arc.
+        """
         return [self.reason] * len(donor_rows)
 
+    def details(
+        self, donors: People, candidates: People, donor_rows: Rows, candidate_rows: Rows
+    ) -> list[str]:
+        """Why the rule refuses some arcs, with each arc's own values.
+
+        Args:
+            donors: Every donor.
+            candidates: Every candidate.
+            donor_rows: The donor of each refused arc.
+            candidate_rows: The candidate of each.
+
+        Returns:
+            A clause for each arc. By default, what ``reasons`` gives.
+        """
+        return self.reasons(donors, candidates, donor_rows, candidate_rows)
+
     def describe(self) -> str:
-        """The rule in a sentence, for a pool's record."""
+        """The rule in words, for a pool's record.
+
+        Returns:
+            A sentence that says what the rule allows or refuses, with its settings.
+        """
         return f"Refused where {self.reason}."
 
 
@@ -65,9 +112,16 @@ def numbers(people: People, attribute: str) -> NDArray[np.float64]:
     """A measurement, NaN wherever it is unknown."""
     if attribute not in people:
         return np.full(len(people), np.nan)
-    return np.asarray(people[attribute], dtype=np.float64)
+    try:
+        return np.asarray(people[attribute], dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"the attribute {attribute} must hold numbers") from None
 
 
 def texts(people: People, attribute: str) -> NDArray[Any]:
     """A text attribute, empty wherever it is unknown."""
-    return people[attribute] if attribute in people else np.full(len(people), "")
+    column = people.attributes.get(attribute)
+    # A frame's column that is wholly empty comes as numbers.
+    if column is None or (column.dtype.kind == "f" and np.isnan(column).all()):
+        return np.full(len(people), "")
+    return column

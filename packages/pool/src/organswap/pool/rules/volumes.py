@@ -27,11 +27,16 @@ PARTS = ("segments_2_3_ml", "left_lobe_ml", "right_lobe_ml")
 
 
 class Volumes(NamedTuple):
-    """Each donor's whole liver, and one row for each of ``PARTS``."""
+    """Each donor's whole liver, and one row for each of ``PARTS``.
+
+    A part that is neither ``measured`` nor ``estimated`` is the measured liver less the measured
+    other lobe.
+    """
 
     whole: NDArray[np.float64]
     parts: NDArray[np.float64]
     measured: NDArray[np.bool_]
+    estimated: NDArray[np.bool_]
 
 
 def standard_volume(people: People, formula: str) -> NDArray[np.float64]:
@@ -46,16 +51,17 @@ def standard_volume(people: People, formula: str) -> NDArray[np.float64]:
 def donor_volumes(donors: People, formula: str) -> Volumes:
     """What is measured, then what follows from it, then what is usual for the donor's body."""
     segments, left, right = (numbers(donors, part) for part in PARTS)
+    measured = ~np.isnan([segments, left, right])
     whole = _either(numbers(donors, "liver_ml"), left + right)
     left, right = _either(left, whole - right), _either(right, whole - left)
-    measured = ~np.isnan([segments, left, right])
+    estimated = np.isnan([segments, left, right])
 
     whole = _either(whole, standard_volume(donors, formula))
     share = np.nan_to_num(numbers(donors, "right_lobe_share"), nan=RIGHT_LOBE_SHARE)
     right = _either(right, _either(whole - left, whole * share))
     left = _either(left, whole - right)
     segments = _either(segments, left * SEGMENTS_SHARE / (1 - RIGHT_LOBE_SHARE))
-    return Volumes(whole, np.array([segments, left, right]), measured)
+    return Volumes(whole, np.array([segments, left, right]), measured, estimated)
 
 
 def _line(formula: tuple[float, float], size: NDArray[np.float64]) -> NDArray[np.float64]:
