@@ -107,7 +107,7 @@ def _measure(shares: Sequence[_Share], live: Participants) -> Measure:
         _, rows, values = mine[0]
         if len(mine) > 1:
             rows, places = np.unique(np.concatenate([s[1] for s in mine]), return_inverse=True)
-            values = np.bincount(places, np.concatenate([share[2] for share in mine]))
+            values = np.bincount(places, np.concatenate([s[2] for s in mine])).astype(np.float64)
         if side == "arc":
             fields |= {"arcs": values, "arc_positions": live.positions[rows]}
         else:

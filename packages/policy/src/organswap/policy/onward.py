@@ -48,7 +48,7 @@ def gains_of_exchanges(
             gain = (scores - onward.least[steps]).sum(axis=1)
             if kind == "chain":
                 gain += onward.most[paths[:, -1]] - onward.least[paths[:, -1]]
-            _require_few(len(gains) + np.count_nonzero(gain), MOST_EXCHANGES)
+            _require_few(len(gains) + int(np.count_nonzero(gain)), MOST_EXCHANGES)
             gains.update(zip(_named(kind, paths[gain > 0], live), gain[gain > 0], strict=True))
     return gains
 

@@ -73,8 +73,8 @@ class Participants:
         lone = np.setdiff1d(np.arange(count), self.own[donors])
         owners = np.concatenate([self.own[donors], lone])
         order = np.argsort(owners, kind="stable")
-        donors = np.concatenate([donors, np.full(len(lone), len(self.donors))]).astype(np.int32)
-        return donors[order], np.searchsorted(owners[order], np.arange(count + 1))
+        donors = np.concatenate([donors, np.full(len(lone), len(self.donors))])
+        return donors[order].astype(np.int32), np.searchsorted(owners[order], np.arange(count + 1))
 
     def places(self, side: str) -> dict[str, NDArray[Any]]:
         """For each scope, its row for each candidate, each donor or each live arc."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,8 +62,8 @@ class Onward:
 class Evaluator:
     """Evaluates expressions on one pool, and notes the columns that they use."""
 
-    def __init__(self, columns: Columns, allowance: Allowance = Allowance()) -> None:  # noqa: B008
-        self.columns, self.allowance = columns, allowance
+    def __init__(self, columns: Columns) -> None:
+        self.columns = columns
         self.used: dict[Column, None] = {}
 
     @cached_property
@@ -185,7 +185,7 @@ class Evaluator:
         try:
             if expression.is_bounded:
                 return work(self._connection, sql, rows)
-            return cast(Answer, run_watched(work, sql, rows, self.allowance))
+            return run_watched(work, sql, rows, Allowance())
         except UnknownNameError as error:
             raise InputError(
                 f"{error.cause}; text goes in 'single quotes'. {self.columns.listing}"
@@ -225,4 +225,4 @@ def looks_onward(expression: Expression) -> bool:
 def _truths(values: Floats) -> NDArray[np.bool_]:
     if (stray := (values != 0) & (values != 1)).any():
         raise InputError(f"it must be true or false, and it gives {values[stray][0]:g}")
-    return values != 0
+    return np.not_equal(values, 0)

@@ -194,7 +194,7 @@ def _check(tokens: Sequence[Token]) -> None:
 
 def _depths(tokens: Sequence[Token]) -> list[int]:
     """How many brackets and CASEs are around each token."""
-    depths, awaited = [], []
+    depths, awaited = list[int](), list[str]()
     for word in _words(tokens):
         if word in _CLOSES.values() and (not awaited or awaited.pop() != word):
             raise InputError(f"the expression has {quoted(word.upper())} where it does not belong")
