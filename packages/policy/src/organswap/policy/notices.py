@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from organswap.policy.expressions.columns import GRAFT_COLUMNS, Columns
+from organswap.policy.expressions.columns import GRAFT_COLUMNS, HLA_COLUMNS, Columns
 from organswap.policy.expressions.syntax import Column
 from organswap.policy.participants import Participants
 from organswap.pool.rules.compatible import graft_rule
@@ -21,8 +21,11 @@ def about_columns(used: Iterable[Column], columns: Columns, live: Participants) 
     absent = [column for column in used if columns.is_absent(column)]
     if absent:
         yield f"The pool has no {some(list(map(str, absent)))}, so the policy did without."
-    for column in used:
-        if column.scope == "arc" or column in absent:
+    known = [column for column in used if column not in absent]
+    if any(Column("arc", name) in known for name in HLA_COLUMNS):
+        known += [Column("candidate", "hla"), Column("donor", "hla")]
+    for column in dict.fromkeys(known):
+        if column.scope == "arc":
             continue
         people = live.pool.donors if column.scope == "donor" else live.pool.candidates
         present = live.donors if column.scope == "donor" else live.candidates
@@ -33,8 +36,10 @@ def about_columns(used: Iterable[Column], columns: Columns, live: Participants) 
                 f"{counted(len(ids), column.scope)} ({some(ids)}). Check what its expressions "
                 "make of that."
             )
-    grafts = {Column("arc", name) for name in GRAFT_COLUMNS} & (set(used) - set(absent))
-    if grafts and graft_rule(live.pool) is None:
+    if (
+        any(Column("arc", name) in known for name in GRAFT_COLUMNS)
+        and graft_rule(live.pool) is None
+    ):
         yield (
             "The pool was not made by the graft rule, so the policy took each graft from that "
             "rule's default limits."

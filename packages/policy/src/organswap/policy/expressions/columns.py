@@ -17,10 +17,11 @@ from organswap.policy.expressions.syntax import AS_OF, Column
 from organswap.policy.participants import Participants
 from organswap.pool import People
 from organswap.pool.pool import ALTRUIST
-from organswap.pool.rules import GRAFTS
+from organswap.pool.rules import GRAFTS, hla_mismatches
 from organswap.pool.rules.compatible import can_size_grafts, graft_batches, risks
 
 _VALUES = {"weight": "weights", "success_probability": "success_probabilities"}
+HLA_COLUMNS = {"hla_mismatches": "total", "hla_level": "uk_level"}
 GRAFT_COLUMNS = {
     "graft": "kind",
     "graft_ml": "volume_ml",
@@ -58,7 +59,9 @@ class Columns:
     def names(self, scope: str) -> list[str]:
         """The columns of ``donor``, ``candidate`` or another scope."""
         if scope == "arc":
-            return [*_VALUES, *(GRAFT_COLUMNS if can_size_grafts(self.pool) else ())]
+            is_typed = "hla" in self.pool.donors and "hla" in self.pool.candidates
+            grafts = GRAFT_COLUMNS if can_size_grafts(self.pool) else ()
+            return [*_VALUES, *grafts, *(HLA_COLUMNS if is_typed else ())]
         return list(self._donors if is_donor(scope) else self._candidates)
 
     def is_absent(self, column: Column) -> bool:
@@ -91,6 +94,9 @@ class Columns:
             values = getattr(self.pool.arcs, _VALUES[name])
             return pa.array(np.ones(len(arcs)) if values is None else values[arcs])
         ends = donors, self.pool.arcs.candidates[arcs]
+        if name in HLA_COLUMNS:
+            counts = getattr(hla_mismatches(self.pool, *ends), HLA_COLUMNS[name])
+            return pa.array(counts.astype(np.int32), mask=counts < 0)
         if name == "graft":
             kinds = ["kidney", *GRAFTS, "none"]
             return pa.DictionaryArray.from_arrays(risks(self.pool, *ends), kinds)
