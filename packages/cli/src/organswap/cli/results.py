@@ -10,10 +10,17 @@ if TYPE_CHECKING:
 
 def result_object(pool: Pool, clearing: Clearing, number: int | None) -> dict[str, Any]:
     """What ``--json`` prints. ``number`` is the clearing's in the database, if it is stored."""
-    from organswap.pool.rules import grafts_by_candidate, notices
+    from organswap.pool.rules import grafts_by_candidate
+    from organswap.pool.run_wording import result_notices
 
-    result = clearing.to_dict()
-    result.update(pool=pool.name, clearing=number, notices=notices(pool))
+    pool, matched = clearing.pool_left(pool), set(clearing.matching.candidates)
+    result = clearing.to_dict() | {
+        "pool": pool.name,
+        "clearing": number,
+        "notices": result_notices(pool, clearing),
+        "unmatched": [each for each in pool.candidates.ids if each not in matched],
+        "rules": [rule["description"] for rule in pool.details.get("rules", ())],
+    }
     if grafts := grafts_by_candidate(pool, clearing.matching):
         for exchange in result["exchanges"]:
             exchange["grafts"] = [grafts.get(candidate) for candidate in exchange["candidates"]]

@@ -16,6 +16,7 @@ def search(pool: Pool, priorities: str | None = None, **settings: Any) -> Cleari
     from organswap import models
     from organswap.files.errors import warn
     from organswap.pool import InputError, Withdrawals
+    from organswap.pool.run_wording import transplant_notices
 
     if priorities is None:
         is_expected = settings.get("objective", "").startswith("expected")
@@ -31,6 +32,8 @@ def search(pool: Pool, priorities: str | None = None, **settings: Any) -> Cleari
         else:
             order = [priority.strip() for priority in priorities.split(",")]
             found = models.clear_by_priorities(pool, order, progress=show.search, **settings)
-    if not without:
-        return found
-    return replace(found, details={**found.details, "without": without.to_dict()})
+    if without:
+        found = replace(found, details={**found.details, "without": without.to_dict()})
+    for notice in transplant_notices(pool, found):
+        warn(notice)
+    return found

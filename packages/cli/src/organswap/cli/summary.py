@@ -6,7 +6,14 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from organswap.cli.output import Figure, print_table, say
+from organswap.cli.run_summary import (
+    describe_policy,
+    print_alternatives,
+    print_changes,
+    print_costs,
+)
 from organswap.pool.people import BLOOD_TYPES
+from organswap.pool.run_wording import scope, shortfall
 from organswap.pool.wording import MEASURES, counted
 
 if TYPE_CHECKING:
@@ -34,6 +41,8 @@ def print_summary(pool: Pool, clearing: Clearing) -> None:
     say(f"Pool     {pool.name}: {describe_pool(pool)}")
     if without := clearing.without:
         say(f"Without  {without}")
+    if "policy" in clearing.details:
+        say(f"Policy   {describe_policy(clearing)}")
     say(f"Caps     {_caps(pool, clearing)}")
     everyone = len(pool.candidates)
     share = f" ({clearing.transplants / everyone:.1%})" if everyone else ""
@@ -41,7 +50,7 @@ def print_summary(pool: Pool, clearing: Clearing) -> None:
     if (objective := clearing.settings.objective) != "transplants":
         say(f"Value    {clearing.objective:,.15g} ({MEASURES[objective]})")
     say(f"Proof    {_proof(clearing)}")
-    _print_priorities(clearing)
+    print_costs(clearing)
     if "organ" in pool.candidates and len(set(pool.candidates["organ"])) > 1:
         _print_groups(pool, clearing, "organ")
     if "blood_type" in pool.candidates:
@@ -50,6 +59,8 @@ def print_summary(pool: Pool, clearing: Clearing) -> None:
         _print_lengths(clearing)
     if 0 < clearing.transplants <= LISTED_TRANSPLANTS:
         _print_transplants(pool, clearing)
+    print_changes(clearing)
+    print_alternatives(clearing)
 
 
 def _caps(pool: Pool, clearing: Clearing) -> str:
@@ -66,31 +77,14 @@ def _proof(clearing: Clearing) -> str:
     ordered = "priorities" in clearing.details
     if clearing.status == "optimal":
         claim = "each priority is at its best" if ordered else "no matching does better"
-        return f"optimal: {claim} within the caps (proven in {clearing.seconds:.2f} s)"
+        return f"optimal: {claim} {scope(clearing)} (proven in {clearing.seconds:.2f} s)"
+    if ordered or clearing.status == "unproven" or "model" in clearing.details:
+        return f"not proven optimal: {shortfall(clearing)}"
     stop = "the time limit" if clearing.status == "time_limit" else "Ctrl-C"
     return (
         f"not proven optimal: stopped by {stop} after {clearing.seconds:.1f} s; no matching "
         f"exceeds {clearing.bound:,.15g} {MEASURES[clearing.settings.objective]}"
     )
-
-
-def _print_priorities(clearing: Clearing) -> None:
-    if stages := clearing.details.get("priorities"):
-        say()
-        print_table(
-            ["priority", "value", "proven", "cost in transplants"],
-            (
-                [
-                    stage["measure"],
-                    stage["value"],
-                    "yes" if stage["proven"] else "no",
-                    Figure(
-                        f"{'' if stage['loss_proven'] else 'about '}{stage['transplants_lost']}"
-                    ),
-                ]
-                for stage in stages
-            ),
-        )
 
 
 def _print_groups(pool: Pool, clearing: Clearing, attribute: str) -> None:

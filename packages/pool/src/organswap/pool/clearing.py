@@ -11,12 +11,13 @@ from organswap.pool.matching import Exchange, Matching
 from organswap.pool.pool import Pool
 from organswap.pool.withdrawals import Withdrawals
 
-Status = Literal["optimal", "time_limit", "interrupted"]
+Status = Literal["optimal", "time_limit", "interrupted", "unproven"]
 
 _PROOF = {
     "optimal": "optimal (proven)",
     "time_limit": "stopped at the time limit (not proven optimal)",
     "interrupted": "interrupted (not proven optimal)",
+    "unproven": "finished with a gap (not proven optimal)",
 }
 
 
@@ -58,7 +59,8 @@ class Clearing:
 
     Attributes:
         matching: The cycles and chains.
-        status: ``optimal`` (proven), ``time_limit`` or ``interrupted``.
+        status: ``optimal`` (proven), ``time_limit``, ``interrupted``, or ``unproven`` for a search
+            that finished with a gap.
         objective: What the matching is worth.
         bound: A value that no matching of the pool exceeds, within the caps and constraints.
         seconds: The time that the search took.

@@ -37,6 +37,7 @@ OF_CLEARINGS: dict[str, Any] = {
         }
     ],
     "without": _WITHDRAWALS,
+    "model": {"name": str, "minimise": bool, "constraints": [str], "whole": bool},
     "notices": [str],
     "locked": [_EXCHANGE],
     "after": {

@@ -5,16 +5,18 @@ from __future__ import annotations
 import io
 import json
 from collections.abc import Sequence
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from organswap.files import csv_text, write_bytes, write_text
-from organswap.pool import Clearing, InputError, Pool
+from organswap.pool import Clearing, InputError, Matching, Pool
 from organswap.pool.arguments import expect, expect_path
-from organswap.pool.rules import notices
+from organswap.pool.clearing import recorded_exchanges
+from organswap.pool.run_wording import compared, result_notices
 from organswap.report import facts
-from organswap.report.transplants import ALWAYS, transplant_rows
+from organswap.report.transplants import ALWAYS, Row, transplant_rows
 from organswap.report.uk_json import uk_document
 
 SUFFIXES = (".csv", ".xlsx", ".json")
@@ -46,34 +48,54 @@ def write_matching(
     if suffix == ".json":
         write_text(path, json.dumps(uk_document(pool, clearing), indent=1) + "\n", replace)
         return
-    rows = transplant_rows(pool, clearing.matching)
-    header, body = list(rows[0] if rows else ALWAYS), [list(row.values()) for row in rows]
+    header, *body = _table(transplant_rows(pool, clearing.matching))
     if suffix == ".csv":
         write_text(path, csv_text(header, body), replace)
         return
     about = [
         ("Status", facts.proof(clearing)),
-        *(("Notice", notice) for notice in notices(pool)),
+        *(("Notice", notice) for notice in result_notices(pool, clearing)),
         *facts.settings(clearing),
         *facts.data(pool),
     ]
-    book = _workbook(transplants=[header, *body], clearing=[("item", "value"), *about])
-    write_bytes(path, book, replace)
+    sheets: dict[str, Sequence[Sequence[Any]]] = {
+        "transplants": [header, *body],
+        "clearing": [("item", "value"), *about],
+    }
+    if others := clearing.details.get("alternatives"):
+        sheets["alternatives"] = _table(
+            [
+                {"alternative": number, "compared": compared(clearing, other), **row}
+                for number, other in enumerate(others, 1)
+                for row in transplant_rows(pool, Matching(recorded_exchanges(other["exchanges"])))
+            ]
+        )
+    write_bytes(path, _workbook(**sheets), replace)
+
+
+def _table(rows: Sequence[Row]) -> list[list[Any]]:
+    header = list(dict.fromkeys(name for row in rows for name in row)) or list(ALWAYS)
+    return [header, *([row.get(name) for name in header] for row in rows)]
 
 
 def _workbook(**sheets: Sequence[Sequence[Any]]) -> bytes:
     import xlsxwriter
 
     stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+    with xlsxwriter.Workbook(stream, {"in_memory": True, "nan_inf_to_errors": True}) as book:
         heading = book.add_format({"bold": True, "bottom": 1})
         text = book.add_format({"num_format": "@"})  # still text after the cell is edited
+        day = book.add_format({"num_format": "yyyy-mm-dd"})
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             for row, cells in enumerate(rows):
                 for column, cell in enumerate(cells):
                     if isinstance(cell, str):
                         _write_text(sheet, row, column, cell, text if row else heading)
+                    elif isinstance(cell, bool):
+                        sheet.write_boolean(row, column, cell)
+                    elif isinstance(cell, date):
+                        sheet.write_datetime(row, column, cell, day)
                     elif cell is not None:
                         sheet.write_number(row, column, cell)
             sheet.freeze_panes(1, 0)

@@ -6,26 +6,24 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 
 from organswap.pool import Clearing, Pool
+from organswap.pool.clearing import recorded_exchanges
+from organswap.pool.run_wording import route, scope, shortfall
 from organswap.pool.wording import MEASURES, counted
 
 Facts = list[tuple[str, str]]
 
-_STOPS = {"time_limit": "reached its time limit", "interrupted": "was interrupted"}
-
 
 def proof(clearing: Clearing) -> str:
     """How far the matching is proven to be the best."""
-    stages, measure = clearing.details.get("priorities"), MEASURES[clearing.settings.objective]
+    stages, measure = clearing.details.get("priorities"), MEASURES.get(clearing.settings.objective)
     value = f"{measure} in this matching: {clearing.objective:,.10g}"
+    if clearing.settings.objective == "own":
+        value = f"the model's objective: {clearing.objective:,.10g}"
     if clearing.status == "optimal":
         if stages:
-            return "Proven optimal: no matching within the caps is better by these priorities."
-        return f"Proven optimal: no matching within the caps does better ({value})."
-    stop = f"Not proven optimal: the search {_STOPS[clearing.status]}."
-    if stages:
-        unproven = ", ".join(stage["measure"] for stage in stages if not stage["proven"])
-        return f"{stop} A better matching may exist for: {unproven}."
-    return f"{stop} The best possible is at most {clearing.bound:,.10g} ({value})."
+            return f"Proven optimal: no matching {scope(clearing)} is better by these priorities."
+        return f"Proven optimal: no matching {scope(clearing)} does better ({value})."
+    return f"Not proven optimal: {shortfall(clearing)} ({value[0].upper()}{value[1:]}.)"
 
 
 def settings(clearing: Clearing) -> Facts:
@@ -40,11 +38,18 @@ def settings(clearing: Clearing) -> Facts:
         facts += [("Objective", asked.objective), ("Method", asked.method)]
     if asked.success_probability is not None:
         facts.append(("Success probability", f"{asked.success_probability:g} for every arc"))
-    without = clearing.details.get("without", {})
-    arcs = [f"{donor} to {candidate}" for donor, candidate in without.get("arcs", ())]
+    if (policy := clearing.details.get("policy")) is not None:
+        as_of = f", as of {policy['as_of']}" if policy.get("as_of") else ""
+        facts.append(("Policy", policy["name"] + as_of))
+    if "after" in clearing.details:
+        facts.append(("Follows", clearing.details["after"]["source"]))
+    locked = recorded_exchanges(clearing.details.get("locked", ()))
+    facts += [("Locked", route(exchange)) for exchange in locked]
+    without = clearing.without
+    arcs = [f"{donor} to {candidate}" for donor, candidate in without.arcs]
     for label, names in (
-        ("Pairs withdrawn", without.get("candidates")),
-        ("Donors withdrawn", without.get("donors")),
+        ("Pairs withdrawn", without.candidates),
+        ("Donors withdrawn", without.donors),
         ("Arcs removed", arcs),
     ):
         if names:

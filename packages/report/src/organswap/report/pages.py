@@ -6,6 +6,8 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from organswap.pool.wording import counted
+
 
 def render(template: str, **context: object) -> str:
     """Fill a template, named by its path in this package. All text is escaped."""
@@ -22,4 +24,5 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["number"] = "{:,.10g}".format
+    environment.filters["counted"] = counted
     return environment

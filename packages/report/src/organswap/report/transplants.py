@@ -7,6 +7,7 @@ from typing import Any
 
 from organswap.pool import Matching, People, Pool
 from organswap.pool.rules import grafts
+from organswap.report.attributes import further
 
 Row = dict[str, Any]
 
@@ -52,15 +53,19 @@ def _particulars(pool: Pool, matching: Matching, rows: list[Row]) -> dict[str, l
         columns["graft_ml"] = chosen.volume_ml.round().tolist()
         columns["graft_ratio_percent"] = chosen.ratio_percent.round(2).tolist()
         columns["remnant_percent"] = chosen.remnant_percent.round(1).tolist()
-        columns["graft_volume_is"] = [
-            name and ("measured" if measured else "estimated")
-            for name, measured in zip(chosen.names, chosen.measured, strict=True)
-        ]
+        columns["graft_volume_is"] = chosen.sources
     arcs = [arc for exchange in matching.exchanges for arc in exchange.arcs(pool)]
     if pool.arcs.weights is not None:
         columns["weight"] = pool.arcs.weights[arcs].tolist()
     if pool.arcs.success_probabilities is not None:
         columns["success_probability"] = pool.arcs.success_probabilities[arcs].tolist()
+    for role, people, chosen_rows in (
+        ("donor", pool.donors, donors),
+        ("candidate", pool.candidates, candidates),
+    ):
+        for name, values in further(people.take(chosen_rows)).items():
+            if (heading := f"{role}_{name}") not in ALWAYS:
+                columns[heading] = values
     return columns
 
 

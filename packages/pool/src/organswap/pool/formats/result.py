@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from types import EllipsisType
 from typing import Any, get_args
 
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, located, quoted
 from organswap.files.json_stream import parse_json
 from organswap.files.text import read_text
+from organswap.pool.arguments import expect, expect_path
 from organswap.pool.clearing import Clearing, Duals, Settings, Status
 from organswap.pool.convert.values import as_id, as_number
+from organswap.pool.details import OF_CLEARINGS, check_details
 from organswap.pool.formats.donor_choice import chain_of, cycle_of
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
 from organswap.pool.pool import Pool
@@ -19,20 +22,61 @@ from organswap.pool.pool import Pool
 
 @dataclass(frozen=True)
 class StatedClearing:
-    """What a file claims. Nothing in it has been checked against the pool."""
+    """What a result file claims. Nothing in it has been checked against the pool.
+
+    Attributes:
+        clearing: The matching, with its stated value, bound, settings and details.
+        transplants: The number of transplants that the file states, if it does.
+        unmatched: The ids of the unmatched candidates, if the file lists them.
+        rules: The rules that made the pool's arcs, if the file describes them.
+    """
 
     clearing: Clearing
     transplants: int | None
+    unmatched: list[str] | None = None
+    rules: list[str] | None = None
 
 
-def read_clearing(path: StrPath, pool: Pool, **settings: Any) -> StatedClearing:
-    """A result for ``pool``. Any ``settings`` take the place of the file's own.
+def read_clearing(
+    path: StrPath,
+    pool: Pool | None = None,
+    *,
+    max_cycle: int | EllipsisType | None = ...,
+    max_chain: int | EllipsisType | None = ...,
+    objective: str | EllipsisType = ...,
+    method: str | EllipsisType = ...,
+    success_probability: float | EllipsisType | None = ...,
+) -> StatedClearing:
+    """Read what ``organswap clear --json`` printed. A setting given here replaces the file's own.
 
-    Where the file does not say which donors give, those are taken who make it worth most.
+    Args:
+        path: The file.
+        pool: The pool that was cleared. It is needed only where the file does not say which donors
+            give; those are then taken who make the matching worth most.
+        max_cycle: Most pairs in a cycle; ``None`` for no cap.
+        max_chain: Most candidates in a chain; ``None`` for no cap.
+        objective: What the matching is valued by.
+        method: How it was solved.
+        success_probability: One probability for all arcs; ``None`` for their own.
+
+    Returns:
+        What the file claims, for ``organswap.models.verify`` to check.
+
+    Raises:
+        InputError: If the file cannot be read, or is not such a result.
+        InvalidMatchingError: If it contradicts itself about the matching.
     """
+    expect_path(path)
+    if pool is not None:
+        expect(pool, Pool, "pool")
+    given = vars(Settings(max_cycle, max_chain, objective, method, success_probability))  # type: ignore[arg-type]
+    settings = {name: value for name, value in given.items() if value is not ...}
     document = parse_json(read_text(path), path)
     if not isinstance(document, dict):
         raise InputError("this is not a result of 'clear --json', which is one JSON object", path)
+    if "exchange_data" in document:
+        cause = "this is in the UK's format, which has no settings or bound; use 'clear --json'"
+        raise InputError(cause, path)
 
     def take(key: str, parse: Callable[[Any], Any], *default: Any) -> Any:
         with located(path, f"key {key!r}"):
@@ -44,8 +88,8 @@ def read_clearing(path: StrPath, pool: Pool, **settings: Any) -> StatedClearing:
 
     cycles, chains = take("cycles", _id_lists), take("chains", _id_lists)
     question = Settings(**take("settings", _settings, {}) | settings)
-    matching = take("exchanges", _matching, None)
-    if matching is None:
+    matching = take("exchanges", _matching, *([] if pool is None else [None]))
+    if matching is None and pool is not None:
         exchanges = [cycle_of(pool, ids, question) for ids in cycles]
         matching = Matching((*exchanges, *(chain_of(pool, ids, question) for ids in chains)))
     clearing = Clearing(
@@ -56,12 +100,13 @@ def read_clearing(path: StrPath, pool: Pool, **settings: Any) -> StatedClearing:
         take("seconds", lambda value: as_number(value, "time"), 0.0),
         question,
         take("duals", _duals, None),
-        take("details", _mapping, {}),
+        take("details", _details, {}),
     )
     transplants = take("transplants", lambda value: _count(value, "number of transplants"), None)
     if _unordered(cycles, chains) != _unordered(matching.cycles, matching.chains):
         raise InvalidMatchingError("'cycles' and 'chains' are not the same matching as 'exchanges'")
-    return StatedClearing(clearing, transplants)
+    rules = take("rules", lambda value: list(map(str, _list(value))), None)
+    return StatedClearing(clearing, transplants, take("unmatched", _ids, None), rules)
 
 
 def _unordered(cycles: list[list[str]], chains: list[list[str]]) -> list[list[list[str]]]:
@@ -80,6 +125,12 @@ def _mapping(value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(f"expected an object, and found {quoted(value)}")
     return value
+
+
+def _details(value: Any) -> dict[str, Any]:
+    # The stages of priorities are claims, which are for ``verify`` to accept or reject.
+    check_details(value, {key: shape for key, shape in OF_CLEARINGS.items() if key != "priorities"})
+    return dict(value)
 
 
 def _ids(value: Any) -> list[str]:

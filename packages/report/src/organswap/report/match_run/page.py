@@ -9,12 +9,17 @@ from os import PathLike
 from typing import Any, get_args
 
 from organswap.files import write_text
-from organswap.pool import Clearing, Pool
+from organswap.pool import Clearing, Exchange, Pool, Withdrawals
+from organswap.pool.arguments import expect, expect_path, several
+from organswap.pool.clearing import recorded_exchanges
+from organswap.pool.details import OF_CLEARINGS, check_details
 from organswap.pool.explanation import Explanation, Reason
 from organswap.pool.people import BLOOD_TYPES
-from organswap.pool.rules import notices
+from organswap.pool.run_wording import compared, limit_rows, result_notices
 from organswap.report import facts
+from organswap.report.attributes import beside_people, used_by_policy
 from organswap.report.match_run.drawing import RADIUS, draw
+from organswap.report.match_run.exclusions import absent_people, forbidden_arcs
 from organswap.report.pages import render
 from organswap.report.transplants import attribute, transplant_rows
 
@@ -29,10 +34,30 @@ def write_report(
 ) -> None:
     """Write a match run as one HTML page that needs no other file.
 
-    ``explanations`` are those of the unmatched, from ``organswap.models.explain_unmatched``.
+    The page also has the clearing's policy, its alternatives and what changed since an earlier
+    run, where the clearing has those.
+
+    Args:
+        pool: The pool that was cleared, before its withdrawals or after them.
+        clearing: Its clearing.
+        explanations: Those of the unmatched, from ``organswap.models.explain_unmatched`` or, for a
+            run with a policy or locks, from ``organswap.policy.next_run.explain_run``.
+        path: The file to write.
+        replace: Whether to replace a file of that name.
+
+    Raises:
+        InputError: If an argument has the wrong type.
+        InvalidMatchingError: If the matching is not one of this pool.
+        OrganswapError: If the file exists, or cannot be written.
     """
+    check_details(expect(clearing, Clearing, "clearing").details, OF_CLEARINGS)
+    expect_path(path)
     pool = clearing.pool_left(pool)
-    explanations = [each for each in explanations if each.candidate in pool.candidates.rows]
+    explanations = [
+        each
+        for each in several(explanations)
+        if expect(each, Explanation, "each of explanations").candidate in pool.candidates.rows
+    ]
     rows = transplant_rows(pool, clearing.matching)
     exchanges = clearing.matching.exchanges
     steps = [list(group) for _, group in groupby(rows, lambda row: row["exchange"])]
@@ -42,7 +67,18 @@ def write_report(
         clearing=clearing,
         is_generated="generator" in pool.details,
         proof=facts.proof(clearing),
-        notices=notices(pool),
+        details=clearing.details,
+        notices=result_notices(pool, clearing),
+        limits=limit_rows(clearing),
+        withdrawn_since=_withdrawn_since(clearing),
+        tags=_tags(clearing),
+        numbers={person: k for k, each in enumerate(exchanges, 1) for person in each.candidates},
+        compared=compared,
+        of_donors=beside_people(pool.donors, "donor", clearing),
+        of_candidates=beside_people(pool.candidates, "candidate", clearing),
+        absent=absent_people(pool, clearing),
+        forbidden=list(forbidden_arcs(pool, clearing)),
+        attributes=list(used_by_policy(pool, clearing)),
         sizes=sorted(Counter((each.kind == "chain", len(each)) for each in exchanges).items()),
         groups=_groups(pool, clearing),
         exchanges=list(zip(exchanges, map(draw, exchanges), steps, strict=True)),
@@ -58,6 +94,33 @@ def write_report(
         data=facts.data(pool),
     )
     write_text(path, page, replace)
+
+
+def _tags(clearing: Clearing) -> dict[Exchange, str]:
+    """Which exchanges are locked, kept or new, in a run that follows another."""
+    if "after" not in clearing.details:
+        return {}
+    kept = [each for each in clearing.details["after"]["exchanges"] if each["outcome"] == "kept"]
+    tags = {
+        candidate: tag
+        for tag, records in (("kept", kept), ("locked", clearing.details.get("locked", ())))
+        for exchange in recorded_exchanges(records)
+        for candidate in exchange.candidates
+    }
+    return {each: tags.get(each.candidates[0], "new") for each in clearing.matching.exchanges}
+
+
+def _withdrawn_since(clearing: Clearing) -> list[tuple[str, Withdrawals]]:
+    after = clearing.details.get("after", {})
+    inherited, dormant, reinstated = (
+        Withdrawals.from_dict(after.get(key, {})) for key in ("inherited", "dormant", "reinstated")
+    )
+    return [
+        ("Newly left out", clearing.without - inherited),
+        ("Still left out", inherited),
+        ("Reinstated", reinstated),
+        ("Left out if they return", dormant),
+    ]
 
 
 def _candidate(pool: Pool, candidate: str) -> dict[str, Any]:
