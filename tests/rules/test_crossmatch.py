@@ -115,6 +115,7 @@ def test_a_bad_typing_is_refused_with_its_owner(hla):
         ("A1 A? B8", "A2", "A antigens were not checked"),
         ("A1 B8", "MICA*008", "MICA antigens were not checked"),
         ("A1 B8", "B99", "could not be checked, except against the very same name: B99"),
+        ("A1 B8", "B120", "very same name: B120"),
         ("A1 B8 DR1", "Bw4 DR53", None),
     ],
 )

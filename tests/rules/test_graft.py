@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,13 +5,11 @@ from hypothesis import strategies as st
 from organswap.pool import Exchange, InputError, Matching
 from organswap.pool.rules import (
     GRAFTS,
-    BloodType,
     DonorWeight,
     GraftSize,
     grafts,
     grafts_by_candidate,
     notices,
-    own_grafts,
     why_not,
 )
 from tests.rules.people import pool_of
@@ -220,13 +216,7 @@ def test_a_result_of_the_weight_rule_names_the_transplants_that_have_no_graft():
     assert notices(pool, Matching((adult,))) == notices(pool, Matching(())) == notices(pool) == []
 
 
-def test_a_candidates_own_graft_is_the_safest_of_their_compatible_donors():
-    donors = [MEASURED | {"grafts": "right lobe"}, MEASURED, MEASURED | {"blood_type": "A"}]
-    donors = [{"blood_type": "O"} | donor for donor in donors]
-    candidates = [{"weight_kg": 60, "blood_type": "O"}] * 3
-    pool = replace(pool_of([BloodType(), GraftSize()], donors, candidates), paired_with=[1, 1, 2])
-    own = own_grafts(pool)
-    assert (own.names, own.volume_ml[1]) == (["", "left lobe", ""], 540)
-    unruled = replace(pool, details={})
-    assert own_grafts(unruled) is None
-    assert own_grafts(unruled, rule=GraftSize(min_ratio_percent=1)).names[1] == "right lobe"
+def test_a_pool_of_the_weight_rule_has_grafts_by_any_rule_that_is_given():
+    pool = pool_of([DonorWeight()], [MEASURED], [{"weight_kg": 60}])
+    assert grafts(pool, "d0", "c0") is None
+    assert grafts(pool, "d0", "c0", rule=GraftSize(min_ratio_percent=1)).names == ["right lobe"]

@@ -11,7 +11,7 @@ from organswap.pool.rules.crossmatch import VirtualCrossmatch
 from organswap.pool.rules.graft import GRAFTS as GRAFTS
 from organswap.pool.rules.graft import Grafts, GraftSize
 from organswap.pool.rules.mismatches import Mismatches, hla_mismatches
-from organswap.pool.rules.pool_grafts import grafts, own_grafts
+from organswap.pool.rules.pool_grafts import grafts
 from organswap.pool.rules.pool_grafts import grafts_by_candidate as grafts_by_candidate
 from organswap.pool.rules.reasons import obstacles_for_candidate as obstacles_for_candidate
 from organswap.pool.rules.reasons import obstacles_for_donor as obstacles_for_donor
@@ -34,6 +34,5 @@ __all__ = [
     "grafts",
     "hla_mismatches",
     "notices",
-    "own_grafts",
     "why_not",
 ]

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
 from numpy.typing import ArrayLike
 
 from organswap.pool.arguments import expect
@@ -12,7 +9,7 @@ from organswap.pool.matching import Matching
 from organswap.pool.pool import Pool
 from organswap.pool.rules.compatible import graft_rule
 from organswap.pool.rules.ends import ends, transplants
-from organswap.pool.rules.graft import NO_GRAFT, Grafts, GraftSize
+from organswap.pool.rules.graft import Grafts, GraftSize
 
 
 def grafts(
@@ -40,37 +37,6 @@ def grafts(
         if rule is None:
             return None
     return expect(rule, GraftSize, "rule").choose(pool.donors, pool.candidates, *rows)
-
-
-def own_grafts(pool: Pool, *, rule: GraftSize | None = None) -> Grafts | None:
-    """The graft that each candidate could have without an exchange.
-
-    Args:
-        pool: The pool.
-        rule: As for ``grafts``.
-
-    Returns:
-        For each candidate, the safest graft from those of their own donors who have an arc to
-        them, or no graft. ``None`` as for ``grafts``.
-
-    Raises:
-        InputError: The pool's record of its rules is damaged.
-    """
-    own = expect(pool, Pool, "pool").paired_with
-    paired = np.flatnonzero(own >= 0).tolist()
-    direct = np.array([row for row in paired if pool.arcs.find(row, own[row]) is not None], int)
-    offered = grafts(pool, direct, own[direct], rule=rule)
-    if offered is None:
-        return None
-    usable = np.flatnonzero(offered.kind != NO_GRAFT)
-    safest_first = usable[np.argsort(offered.kind[usable], kind="stable")]
-    rows, first = np.unique(own[direct[safest_first]], return_index=True)
-    columns = {}
-    for name, column in vars(offered).items():
-        none = {"i": NO_GRAFT, "f": np.nan, "b": False}[column.dtype.kind]
-        columns[name] = np.full(len(pool.candidates), none, dtype=column.dtype)
-        columns[name][rows] = column[safest_first[first]]
-    return replace(offered, **columns)
 
 
 def grafts_by_candidate(pool: Pool, matching: Matching) -> dict[str, str]:

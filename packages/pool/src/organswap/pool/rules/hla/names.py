@@ -142,4 +142,6 @@ def _without_colons(gene: str, starred: bool, digits: str, suffix: str) -> Name 
         late = _allele(gene, (digits,), suffix)
         if table().group(late.group):
             return late
-    return old if table().group(old.group) or suffix == "N" else None
+    if table().group(old.group) or suffix == "N":
+        return old
+    return None if starred or suffix or gene in ONE_ANTIGEN else antigen_named(antigen)
