@@ -1,10 +1,11 @@
 import random
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
-from organswap.pool import Exchange, InputError, Matching
+from organswap.pool import Arcs, Exchange, InputError, Matching
 from organswap.pool.rules import VirtualCrossmatch, hla_mismatches, notices, why_not
 from organswap.pool.rules.hla_notices import about_antigens
 from tests.rules.people import allows, arc_ids, pool_of
@@ -126,6 +127,13 @@ def test_what_could_not_be_checked_is_said_of_the_pool_and_of_the_result(hla, un
     of_result = notices(pool, Matching((Exchange("chain", ("d0",), ("c0",)),)))
     assert [words in each for each in of_pool] == [True] * bool(words)
     assert [f"'c0' ({unacceptable})" in each for each in of_result] == [True] * bool(words)
+
+
+def test_a_result_names_a_stored_arc_whose_crossmatch_is_positive():
+    pool = pool_of([VirtualCrossmatch()], [{"hla": "DR4"}], [{"unacceptable": "DR53"}])
+    stored = replace(pool, arcs=Arcs.from_rows(1, [0], [0]))
+    [notice] = notices(stored, Matching((Exchange("chain", ("d0",), ("c0",)),)))
+    assert "positive for 1 transplant: donor 'd0' to candidate 'c0' (DR53 is" in notice
 
 
 @pytest.mark.parametrize("crossmatch", ["virtual", "listed"])

@@ -16,7 +16,7 @@ from organswap.pool.rules.compatible import worse_off
 from organswap.pool.rules.crossmatch import VirtualCrossmatch
 from organswap.pool.rules.ends import transplants
 from organswap.pool.rules.graft import GraftSize
-from organswap.pool.rules.hla.profiles import antibodies, needs, typings
+from organswap.pool.rules.hla.profiles import antibodies, conflicts, needs, typings
 from organswap.pool.rules.phrases import some
 from organswap.pool.rules.record import recorded_rules
 from organswap.pool.rules.rule import Rows, joint_test, numbers, texts
@@ -33,8 +33,8 @@ def notices(pool: Pool, matching: Matching | None = None) -> list[str]:
         pool: The pool, less any withdrawals. What was assumed or left out when its file was read
             comes first.
         matching: If given, the notices also name its transplants that the weight rule allows and
-            the graft rule would refuse, those for which an unacceptable antigen could not be
-            checked, and the compatible pairs whom it leaves worse off.
+            the graft rule would refuse, those whose virtual crossmatch is positive or
+            incomplete, and the compatible pairs whom it leaves worse off.
 
     Returns:
         Whole sentences.
@@ -56,7 +56,7 @@ def matching_notices(pool: Pool, matching: Matching) -> list[str]:
     if DonorWeight in used and GraftSize not in used:
         told += _without_a_graft(pool, *rows)
     if VirtualCrossmatch in used:
-        told += _unchecked(pool, *rows)
+        told += _not_negative(pool, *rows)
     return told
 
 
@@ -74,24 +74,34 @@ def _without_a_graft(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[str
         for donor, candidate, reason in zip(donors, candidates, reasons, strict=True)
     ]
     yield (
-        f"The weight rule was used, and the graft rule (--liver-rule graft) would refuse "
-        f"{counted(len(listed), 'transplant')}: {some(listed, _MOST_LISTED, '; ')}."
+        "The weight rule was used, and the graft rule (--liver-rule graft) would refuse "
+        f"{_listed(listed)}."
     )
 
 
-def _unchecked(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[str]:
+def _not_negative(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[str]:
     kidney = np.flatnonzero(texts(pool.candidates, "organ")[candidates] != "liver")
     typed, refused = typings(pool.donors), antibodies(pool.candidates)
-    listed = []
+    positive, unchecked = [], []
     for donor, candidate in zip(donors[kidney], candidates[kidney], strict=True):
-        checks, names = typed[donor].checks, refused[candidate].names
-        if missed := [name.text for name in names if needs(name) not in checks or not name.known]:
-            listed.append(
-                f"donor {quoted(pool.donors.ids[donor])} to candidate "
-                f"{quoted(pool.candidates.ids[candidate])} ({some(missed, _MOST_LISTED)})"
-            )
-    if listed:
-        yield (
-            f"An unacceptable antigen could not be checked for {counted(len(listed), 'transplant')}"
-            f": {some(listed, _MOST_LISTED, '; ')}."
+        typing, listed = typed[donor], refused[candidate]
+        who = f"donor {quoted(pool.donors.ids[donor])} to candidate "
+        who += quoted(pool.candidates.ids[candidate])
+        if conflict := next(conflicts(typing, listed), None):
+            positive.append(f"{who} ({conflict})")
+        missed = (
+            each for each in listed.names if needs(each) not in typing.checks or not each.known
         )
+        if names := [name.text for name in missed]:
+            unchecked.append(f"{who} ({some(names, _MOST_LISTED)})")
+    if positive:
+        yield (
+            f"The virtual crossmatch is positive for {_listed(positive)}. Such an arc was forced, "
+            "or was stored by a release that inferred less; if so, import the sheet again."
+        )
+    if unchecked:
+        yield f"An unacceptable antigen could not be checked for {_listed(unchecked)}."
+
+
+def _listed(described: list[str]) -> str:
+    return f"{counted(len(described), 'transplant')}: {some(described, _MOST_LISTED, '; ')}"
