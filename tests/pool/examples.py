@@ -95,7 +95,33 @@ arc,2,3,2.5,
 arc,3,1,0,
 arc,4,1,7,
 """,
+    "pool.graphml": """\
+<?xml version="1.0" encoding="UTF-8"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="w" for="edge" attr.name="weight" attr.type="double"><default>1</default></key>
+<key id="n" for="node" attr.name="is NDD" attr.type="boolean"><default>false</default></key>
+<key id="c" for="node" attr.name="patient_blood_type" attr.type="string"/>
+<key id="d" for="node" attr.name="donor_blood_type" attr.type="string"/>
+<key id="a" for="node" attr.name="age" attr.type="int"/>
+<graph edgedefault="directed">
+<node id="1"><data key="c">B</data><data key="d">A</data></node>
+<node id="2"><data key="a">9</data></node>
+<node id="3"/>
+<edge source="1" target="2"/>
+<node id="4"><data key="n">true</data><data key="a">40</data></node>
+<edge source="2" target="3"><data key="w">2.5</data></edge>
+<edge source="3" target="1"><data key="w">0</data></edge>
+<edge source="4" target="1"><data key="w">7</data></edge>
+<edge source="1" target="4"><data key="w">0</data></edge>
+</graph>
+</graphml>
+""",
 }
+GRAPHML = FILES["pool.graphml"]
+FIVE_COLUMNS = (
+    "3 5\n0 1 0.0 1 0.0\n0 2 2.5 0 0.9\n1 0 0.0 0 0.0\n2 0 1.0 0 0.25\n2 1 0.0 1 0.0\n-1 -1 -1\n"
+)
+LISTS = "4 1 3 4\n[[2],\n[3],\n[1],\n[1]]\n[[1],\n[2.5],\n[0],\n[7]]\n"
 INPUT = "3\t3\n0\t1\t1\n1 2 2.5\n2\t0\t0\n-1\t-1\t-1\n"
 NDDS = "1 1\n0 0 7\n-1 -1 -1\n\n"
 DAT = """\

@@ -162,8 +162,8 @@ def test_what_is_no_pool_at_all(tmp_path, suffix):
     assert refusal(path) == f"{path.name}: this is a folder, not a file"
 
 
-def test_the_suffix_must_be_known(tmp_path):
-    assert "must end in one of .wmd" in refusal(saved(tmp_path, "p.doc", "x"))
+def test_a_companion_is_not_read_alone(tmp_path):
+    assert "name the .wmd file" in refusal(saved(tmp_path, "p.dat", DAT))
     assert "name the .input file" in refusal(saved(tmp_path, "p.ndds", NDDS))
 
 

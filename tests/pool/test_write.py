@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -77,8 +78,18 @@ def test_a_pool_of_many_pieces_survives(tmp_path, monkeypatch, suffix):
 
 
 def test_wmd_is_plain_preflib_where_the_ids_allow(tmp_path):
-    write_pool(EXAMPLE, tmp_path / "p.wmd")
-    assert (tmp_path / "p.wmd").read_text().splitlines()[1:] == [
+    write_pool(replace(EXAMPLE, name="two\nlines"), tmp_path / "p.wmd")
+    text = re.sub(r"\d{4}-\d\d-\d\d", "DAY", (tmp_path / "p.wmd").read_text())
+    assert text.splitlines() == [
+        "# FILE NAME: p.wmd",
+        "# TITLE: two lines",
+        "# DESCRIPTION: ",
+        "# DATA TYPE: wmd",
+        "# MODIFICATION TYPE: induced",
+        "# RELATES TO: ",
+        "# RELATED FILES: ",
+        "# PUBLICATION DATE: DAY",
+        "# MODIFICATION DATE: DAY",
         "# NUMBER ALTERNATIVES: 4",
         "# NUMBER EDGES: 4",
         *(f"# ALTERNATIVE NAME {k}: Pair {k}" for k in (1, 2, 3)),
@@ -139,9 +150,11 @@ def test_an_existing_file_is_kept(tmp_path):
 
 @pytest.mark.parametrize("suffix", ["wmd.gz", "json.xz", "csv", "parquet"])
 def test_the_same_pool_gives_the_same_bytes(tmp_path, suffix):
-    for name in "ab":
-        write_pool(EXAMPLE, tmp_path / f"{name}.{suffix}")
-    assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+    path = tmp_path / f"p.{suffix}"
+    write_pool(EXAMPLE, path)
+    first = path.read_bytes()
+    write_pool(EXAMPLE, path, replace=True)
+    assert path.read_bytes() == first
 
 
 def test_other_programs_read_the_exports(tmp_path):

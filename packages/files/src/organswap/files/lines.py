@@ -36,17 +36,20 @@ class Lines:
             self._skip_line()
         return line
 
-    def rest(self) -> Iterator[tuple[int, str]]:
+    def rest(self, at_least: int = 0) -> Iterator[tuple[int, str]]:
         """What is left, as pieces of whole lines, each with the number of its first line."""
         while self._at < len(self._text) or self._refill():
-            piece, first = self._text[self._at :], self.number + 1
-            self._at, self._piece_lines = len(self._text), piece.count("\n")
-            self.number += self._piece_lines
-            yield first, piece
+            texts, size, first = [], 0, self.number + 1
+            while not texts or (size < at_least and self._refill()):
+                texts.append(self._text[self._at :])
+                self._at, size = len(self._text), size + len(texts[-1])
+                self.number += texts[-1].count("\n")
+            self._piece_lines = self.number + 1 - first
+            yield first, "".join(texts)
 
-    def count_piece(self, piece: str, arcs: int) -> None:
+    def count_piece(self, piece: str, arcs: int, arc_bytes: int = limits.ARC_BYTES) -> None:
         """Take note of how many arcs the last piece held. The rest of it was idle."""
-        self._count_idle(self._piece_lines - arcs, max(0, len(piece) - arcs * limits.ARC_BYTES))
+        self._count_idle(self._piece_lines - arcs, max(0, len(piece) - arcs * arc_bytes))
 
     def _count_idle(self, lines: int, size: int) -> None:
         """Refuse a file that goes on too long in lines that hold no arc."""

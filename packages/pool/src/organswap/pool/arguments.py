@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from importlib import import_module
 from numbers import Integral
 from typing import Any, TypeVar
 
-from organswap.files.errors import InputError, quoted
+from organswap.files.errors import InputError, OrganswapError, quoted
 
 Kind = TypeVar("Kind")
 
@@ -46,6 +47,14 @@ def expect_path(value: object, name: str = "path") -> None:
         raise wrong_type(name, "a file's name or a Path", value)
     if "\x00" in str(value):
         raise InputError(f"{name} has a zero byte, which no file's name can")
+
+
+def optional_library(name: str) -> Any:
+    """A library that organswap does not install, such as pandas."""
+    try:
+        return import_module(name)
+    except ImportError:
+        raise OrganswapError(f"this needs {name}; install it with: pip install {name}") from None
 
 
 def several(value: Any) -> list[Any]:

@@ -5,17 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
 
 from organswap.pool.parts import ALTRUIST, Parts
 from organswap.pool.people import People
 
 _LEFT = 'style="text-align: left"'
-_PROOF = {
-    "optimal": "optimal (proven)",
-    "time_limit": "stopped at the time limit (not proven optimal)",
-    "interrupted": "interrupted (not proven optimal)",
-}
 
 
 def pool_html(pool: Parts, name: str, notices: Iterable[str]) -> str:
@@ -41,23 +35,6 @@ def pool_html(pool: Parts, name: str, notices: Iterable[str]) -> str:
         *(("Notice", notice) for notice in notices),
     ]
     return html_table(f"Pool {name}".strip(), [row for row in rows if row[1]])
-
-
-def clearing_html(clearing: Any) -> str:
-    """What was asked, what was found and whether it is proven; then the matching."""
-    settings = clearing.settings
-    cycle, chain = (
-        "none" if cap is None else cap for cap in (settings.max_cycle, settings.max_chain)
-    )
-    rows = [
-        ("Status", _PROOF[clearing.status]),
-        ("Transplants", f"{clearing.transplants:,}"),
-        ("Objective", f"{clearing.objective:,.10g} ({settings.objective})"),
-        ("Bound", f"{clearing.bound:,.10g}"),
-        ("Caps", f"cycles {cycle}, chains {chain}"),
-        ("Method", f"{settings.method}, {clearing.seconds:.2f} s"),
-    ]
-    return html_table("Clearing", rows) + str(clearing.matching._repr_html_())
 
 
 def _tally(people: People, attribute: str) -> str:

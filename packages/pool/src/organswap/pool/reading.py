@@ -8,12 +8,20 @@ from dataclasses import replace
 from datetime import date
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from organswap.files.content import StrPath, plain_name, read_start
-from organswap.files.errors import InputError, located, quoted
-from organswap.pool.arguments import expect_path
-from organswap.pool.formats.names import COMPANIONS, FORMATS, SUFFIXES
+from organswap.files.errors import InputError, located
+from organswap.pool.arguments import expect, expect_path
+from organswap.pool.formats.content import content_format
+from organswap.pool.formats.names import (
+    COMPANIONS,
+    FORMATS,
+    SUFFIXES,
+    TABLE,
+    named_format,
+    refuse_options,
+)
 from organswap.pool.pool import Pool
 
 if TYPE_CHECKING:
@@ -21,14 +29,14 @@ if TYPE_CHECKING:
 
 # Each reader is imported only for a file that needs it.
 _READERS = {
-    "wmd": ("formats.wmd", "read_wmd"),
-    "input": ("formats.trimble", "read_input"),
-    "json": ("formats.kep.json_files", "read_json"),
-    "xml": ("formats.kep.xml_files", "read_xml"),
-    "yaml": ("formats.kep.yaml_files", "read_yaml"),
-    "csv": ("formats.csv_files", "read_csv"),
-    "parquet": ("formats.parquet_files", "read_parquet"),
-    "sheet": ("sheets.read", "read_sheet"),
+    "wmd": ("wmd", "read_wmd"),
+    "input": ("trimble", "read_input"),
+    "json": ("kep.json_files", "read_json"),
+    "xml": ("kep.xml_files", "read_xml"),
+    "yaml": ("kep.yaml_files", "read_yaml"),
+    "graphml": ("graphml", "read_graphml"),
+    "lists": ("lists", "read_lists"),
+    "parquet": ("parquet_files", "read_parquet"),
 }
 
 
@@ -58,7 +66,9 @@ def read_pool(
 
     Args:
         path: The file.
-        format: Its format. By default the suffix tells, or else the content.
+        format: ``wmd``, ``input``, ``json``, ``xml``, ``yaml``, ``graphml``, ``csv``, ``parquet``,
+            ``edges``, ``matrix``, ``lists`` or ``sheet``. By default the suffix tells, or else the
+            content.
         encoding: For text that is neither Unicode nor Windows-1252, such as ``"cp1250"``.
         worksheet: The sheet of a workbook to read, if several would do.
         columns: For a heading that is not known, the name of the column or attribute that it
@@ -100,37 +110,60 @@ def read_pool(
         "include_compatible": include_compatible or None,
         "cross_organ": cross_organ or None,
     }
-    sheet_options = {name: value for name, value in options.items() if value is not None}
-    if format is not None and format not in FORMATS:
-        raise InputError(f"there is no format {quoted(format)}; choose one of {', '.join(FORMATS)}")
-    name = format or _format(path)
-    if sheet_options and name != "sheet":
-        given = ", ".join(option.replace("_", " ") for option in sheet_options)
-        raise InputError(
-            f"this is not a spreadsheet of pairs, so these do not apply: {given}", path
-        )
-    module, reader = _READERS[name]
-    read = getattr(import_module(f"organswap.pool.{module}"), reader)
+    given = {name: value for name, value in options.items() if value is not None}
+    for keyword, kind in (("encoding", str), ("worksheet", str), ("columns", Mapping)):
+        if (value := {**given, "encoding": encoding}.get(keyword)) is not None:
+            expect(value, kind, keyword)
+    stated = None if format is None else named_format(format)
     try:
         with located(path):
-            pool: Pool = read(path, encoding=encoding, **sheet_options)
+            name, pool = _read(path, stated, encoding, given)
     except MemoryError:
         raise InputError("there is not enough memory to read this pool", path) from None
     # A name on disk need not be valid Unicode.
     file = Path(os.fsencode(Path(path).name).decode(errors="replace"))
-    details = {**pool.details, "file": {"name": file.name, "format": name}}
+    noted = {"notices": notes} if (notes := pool.details.get("file", {}).get("notices")) else {}
+    details = {**pool.details, "file": {"name": file.name, "format": name, **noted}}
     return replace(pool, name=plain_name(file).stem, details=details)
 
 
-def _format(path: StrPath) -> str:
-    suffix = plain_name(path).suffix.lower()
-    if suffix not in SUFFIXES:
-        read_start(path)  # that it is missing, or a folder, is the better thing to say
-        if suffix in COMPANIONS:
-            raise InputError(f"name the {COMPANIONS[suffix]} file that this belongs to", path)
-        raise InputError(f"the name must end in one of {' '.join(SUFFIXES)}", path)
-    if SUFFIXES[suffix] == "csv":
-        from organswap.pool.formats.csv_files import is_exported_csv
+def _read(
+    path: StrPath, stated: str | None, encoding: str | None, options: dict[str, Any]
+) -> tuple[str, Pool]:
+    name = stated or _format(path, encoding)
+    if name not in _READERS:
+        from organswap.pool.reading_tables import read_table
 
-        return "csv" if is_exported_csv(path) else "sheet"
-    return SUFFIXES[suffix]
+        return read_table(path, name, encoding, options)
+    refuse_options(options, name)
+    module, reader = _READERS[name]
+    read = getattr(import_module(f"organswap.pool.formats.{module}"), reader)
+    try:
+        return name, read(path, encoding)
+    except InputError as error:
+        shown = _shown(path, encoding)
+        if shown in (None, name) or (shown == TABLE and error.place != "line 1"):
+            raise
+        hint = (
+            "a table: try --format csv"
+            if shown == TABLE
+            else f"{FORMATS[str(shown)]}: try --format {shown}"
+        )
+        raise InputError(f"{error.cause}. It looks like {hint}", error.file, error.place) from None
+
+
+def _format(path: StrPath, encoding: str | None) -> str:
+    suffix = plain_name(path).suffix.lower()
+    start = read_start(path)  # that it is missing, or a folder, is the first thing to say
+    if suffix == ".ndds" or (suffix == ".dat" and b"out-deg" in start.lower()):
+        raise InputError(f"name the {COMPANIONS[suffix]} file that this belongs to", path)
+    if suffix == ".xml" and _shown(path, encoding) == "graphml":
+        return "graphml"
+    return SUFFIXES.get(suffix) or content_format(path, encoding)
+
+
+def _shown(path: StrPath, encoding: str | None) -> str | None:
+    try:
+        return content_format(path, encoding)
+    except InputError:
+        return None

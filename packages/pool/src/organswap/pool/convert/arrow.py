@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -56,8 +57,8 @@ def rows_of(batch: pa.RecordBatch) -> list[dict[str, Any]]:
 
 def add_arcs(builder: PoolBuilder, batch: pa.RecordBatch, places: NDArray[np.int64]) -> None:
     """Add the arcs in the columns ``donor``, ``candidate`` and, if present, their values."""
-    donors = _codes(builder.donors, batch["donor"], places)
-    candidates = _codes(builder.candidates, batch["candidate"], places)
+    donors = codes(builder.donors, batch["donor"], places)
+    candidates = codes(builder.candidates, batch["candidate"], places)
     values = []
     for name in VALUES:
         if name not in batch.schema.names:
@@ -69,15 +70,23 @@ def add_arcs(builder: PoolBuilder, batch: pa.RecordBatch, places: NDArray[np.int
     builder.add_arcs(places, donors, candidates, *values)
 
 
-def _codes(roster: Roster, column: pa.Array, places: NDArray[np.int64]) -> NDArray[np.int32]:
+def codes(
+    roster: Roster,
+    column: pa.Array,
+    places: NDArray[np.int64],
+    tidy: Callable[[str], str] | None = None,
+) -> NDArray[np.int32]:
+    """A roster's code for each id in a column. ``tidy`` makes an id of a cell of text."""
     ids, which = distinct(column)
+    if tidy:
+        ids[:-1] = map(tidy, ids[:-1])
     first_place = np.zeros(len(ids), dtype=np.int64)
     first_place[which[::-1]] = places[::-1]
-    codes = np.zeros(len(ids), dtype=np.int32)
+    found = np.zeros(len(ids), dtype=np.int32)
     for k in np.flatnonzero(first_place).tolist():
         code = roster.codes.get(ids[k])
         if code is None:
             with roster.at(int(first_place[k])):
                 code = roster.code(as_id(ids[k]), int(first_place[k]))
-        codes[k] = code
-    return codes[which]
+        found[k] = code
+    return found[which]

@@ -75,6 +75,8 @@ class PoolBuilder:
         chances: ArrayLike,
     ) -> None:
         """Add many arcs, by the codes that the rosters gave."""
+        if self._waiting:  # so that the later of two repeats is the one refused
+            self._flush()
         batch: list[NDArray[Any]] = [
             np.array(column, np.int32) for column in (places, donors, candidates)
         ]

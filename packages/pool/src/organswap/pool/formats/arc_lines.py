@@ -14,6 +14,8 @@ from organswap.files.lines import Lines
 from organswap.pool.arcs import first_repeat
 
 _ROW = np.dtype([("tail", np.int32), ("head", np.int32), ("weight", np.float64)])
+_MARKED_ROW = np.dtype([*_ROW.descr, ("is_dummy", np.int32), ("failure", np.float64)])
+_CLOSING = re.compile(r"^([ \t]*-1[ \t]+-1[ \t]+-1(?:\.0*)?)[ \t]*$", re.MULTILINE)
 _MANY = 1 << 20
 
 
@@ -28,6 +30,8 @@ class ArcLines:
     first_line: int
     idle: NDArray[np.int64]
     """For each blank line or comment, how many arcs come before it."""
+    marks: NDArray[np.void] | None = None
+    """In a file of five columns, each arc's ``is_dummy`` and ``failure``."""
 
     def line_of(self, arc: int) -> int:
         """The line on which an arc stands."""
@@ -65,8 +69,10 @@ class ArcLines:
             self.require(np.arange(later + 1) < later, f"is also on line {self.line_of(earlier)}")
 
 
-def read_arc_lines(lines: Lines, most: int, separator: str | None) -> ArcLines:
-    """The arcs in the rest of a file.
+def read_arc_lines(
+    lines: Lines, most: int, separator: str | None, marked: bool = False
+) -> ArcLines:
+    """The arcs in the rest of a file, which has five columns if it is ``marked``.
 
     Reading stops soon after there are more than ``most``, or after an arc is repeated.
     """
@@ -74,11 +80,14 @@ def read_arc_lines(lines: Lines, most: int, separator: str | None) -> ArcLines:
     tails, heads = np.empty(0, np.int32), np.empty(0, np.int32)
     weights: NDArray[np.float64] | None = None
     idle = [np.empty(0, np.int64)]
+    marks = [np.empty(0, _MARKED_ROW)]
     for line, piece in lines.rest():
-        if (numbers := _whole_number_arcs(piece, separator or "\t")) is not None:
+        if not marked and (numbers := _whole_number_arcs(piece, separator or "\t")) is not None:
             new = list(numbers.T)
         else:
-            rows, skipped = _any_arcs(lines, line, piece, separator)
+            text = _CLOSING.sub(r"\1 0 0", piece) if marked and "-1" in piece else piece
+            rows, skipped = _any_arcs(lines, line, text, separator, _MARKED_ROW if marked else _ROW)
+            marks += [rows] if marked else []
             new = [rows["tail"], rows["head"], rows["weight"]]
             idle.append(count + skipped)
         lines.count_piece(piece, len(new[0]))
@@ -100,6 +109,7 @@ def read_arc_lines(lines: Lines, most: int, separator: str | None) -> ArcLines:
         None if weights is None else weights[:count],
         first_line,
         np.concatenate(idle),
+        np.concatenate(marks) if marked else None,
     )
 
 
@@ -127,13 +137,13 @@ def _whole_number_arcs(piece: str, separator: str) -> NDArray[np.int64] | None:
 
 
 def _any_arcs(
-    lines: Lines, first_line: int, piece: str, separator: str | None
+    lines: Lines, first_line: int, piece: str, separator: str | None, row: np.dtype[np.void]
 ) -> tuple[NDArray[np.void], NDArray[np.int64]]:
     """The arcs of a piece, and how many of them come before each line that holds none."""
     texts = piece.split("\n")[:-1]
     if (
         piece.strip()
-        and (rows := _parsed(texts, separator)) is not None
+        and (rows := _parsed(texts, separator, row)) is not None
         and len(rows) == len(texts)
     ):
         return rows, np.empty(0, np.int64)
@@ -141,17 +151,19 @@ def _any_arcs(
     holds_arc = np.array([text[:1] not in ("", "#") for text in texts])
     numbers = np.flatnonzero(holds_arc)
     kept = [texts[number] for number in numbers]
-    rows = _parsed(kept, separator) if kept else np.empty(0, _ROW)
+    rows = _parsed(kept, separator, row) if kept else np.empty(0, row)
     if rows is None:
-        bad = next(k for k in numbers if _parsed([texts[k]], separator) is None)
-        form = (separator or " ").join(("from", "to", "weight"))
+        bad = next(k for k in numbers if _parsed([texts[k]], separator, row) is None)
+        form = (separator or " ").join(("from", "to", *(row.names or ())[2:]))
         cause = f"expected an arc as {form!r}, and found {quoted(texts[bad])}"
         raise lines.error(cause, first_line + int(bad))
     return rows, np.cumsum(holds_arc)[~holds_arc]
 
 
-def _parsed(texts: list[str], separator: str | None) -> NDArray[np.void] | None:
+def _parsed(
+    texts: list[str], separator: str | None, row: np.dtype[np.void]
+) -> NDArray[np.void] | None:
     try:
-        return np.loadtxt(texts, dtype=_ROW, delimiter=separator, comments=None, ndmin=1)
+        return np.loadtxt(texts, dtype=row, delimiter=separator, comments=None, ndmin=1)
     except ValueError:
         return None

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 from itertools import chain
 
 from organswap.files import limits
-from organswap.files.content import StrPath, read_start
-from organswap.files.delimited import find_separator, split_rows, without_padding
 from organswap.files.errors import InputError, located, quoted
 from organswap.files.json_stream import parse_json
-from organswap.files.lines import Lines
 from organswap.files.safe_csv import csv_cell, csv_line, unguard
+from organswap.pool.convert.arc_columns import ENDS
 from organswap.pool.convert.builder import PoolBuilder
 from organswap.pool.convert.values import Untyped, as_number, with_decimal_point
 from organswap.pool.formats import records
 from organswap.pool.formats.arc_text import arc_texts
 from organswap.pool.formats.description import Description, describe
+from organswap.pool.formats.rows import Rows
 from organswap.pool.pool import Pool
 
 _DESCRIPTION = "description"
@@ -28,39 +26,11 @@ _NOT_KEPT = re.compile(r"^\s|\s$|[\r\n\x00]")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
 
 
-def is_exported_csv(path: StrPath) -> bool:
-    """Whether a table is a whole pool, rather than a sheet of pairs."""
-    start = read_start(path).replace(b"\x00", b"").lower()
-    keys = {key.encode() for key in records.KEYS}
-    cells = (
-        re.split(rb"[,;|\t]", re.sub(rb'[" \x80-\xff]', b"", line))
-        for line in start.splitlines()[:50]
-    )
-    return any(keys <= set(row) for row in cells)
-
-
-def read_csv(path: StrPath, encoding: str | None = None) -> Pool:
+def read_csv(rows: Rows) -> Pool:
     """The pool in an exported table, also after a spreadsheet has saved it."""
-    source = Lines(path, encoding)
-    pieces = (piece for _, piece in source.rest())
-    first = next(pieces, "")
-    separator, start = find_separator(first)
-    table = _Table(path, separator)
-
-    def lines() -> Iterator[str]:
-        for piece in chain([first[start:]], pieces):
-            before = table.records
-            yield from io.StringIO(without_padding(piece, separator))
-            source.count_piece(piece, table.records - before)
-
-    number = 0
-    try:
-        for number, row in enumerate(split_rows(lines(), separator, path), 1):
-            table.add(row, number)
-    except InputError:
-        with table.builder.at(number):
-            raise
-    with located(path):
+    table = _Table(rows)
+    rows.feed(table)
+    with located(rows.file):
         return table.finish()
 
 
@@ -90,12 +60,12 @@ def csv_text(pool: Pool) -> Iterator[str]:
 
 
 class _Table:
-    def __init__(self, file: StrPath, separator: str) -> None:
-        self.builder = PoolBuilder(file, "row {}".format)
+    def __init__(self, rows: Rows) -> None:
+        self.builder = PoolBuilder(rows.file, rows.place)
         self.records = 0
-        self._file = file
+        self._file = rows.file
         self._stated = Description()
-        self._separator = separator
+        self._separator = rows.separator
         self._header: list[str] = []
         self._positions: list[int] = []
         self._description: list[str] = []
@@ -110,7 +80,7 @@ class _Table:
             if "".join(row[width:]).strip():
                 raise InputError(f"the row has {len(row)} cells, and the header has {width}")
             row = (row + [""] * width)[:width]
-        row.append("")  # stands for any column that the table lacks
+        row = [*row, ""]  # stands for any column that the table lacks
         record, donor, candidate, weight, chance = [row[k].strip() for k in self._positions]
         if record.lower() == "arc":
             self.builder.add_arc(
@@ -125,6 +95,17 @@ class _Table:
         else:
             return
         self.records += 1
+
+    def add_piece(self, piece: str, first: int) -> bool:
+        if not self._header or "arc" not in piece[: piece.index("\n")]:
+            return False
+        from organswap.pool.formats.bulk import add_lines
+
+        names = zip(("record", *ENDS, *records.VALUES), self._positions, strict=True)
+        positions = {name: position for name, position in names if position >= 0}
+        count = add_lines(self.builder, piece, first, self._separator, positions, len(self._header))
+        self.records += count
+        return count > 0
 
     def finish(self) -> Pool:
         if not self._header:

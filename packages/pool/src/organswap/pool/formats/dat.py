@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ def read_dat(
 ) -> tuple[Columns, Columns]:
     """The candidate's and the donor's attributes for each vertex, or none if there is no table."""
     path = file_beside(arcs.lines.file, ".dat")
-    if path is None:
+    if path is None or path == Path(arcs.lines.file):
         return {}, {}
     tables = read_tables(path, encoding)
     if len(tables) != 1:

@@ -14,6 +14,7 @@ from organswap.files.errors import InputError, quoted
 from organswap.files.json_stream import parse_json
 from organswap.files.lines import Lines
 from organswap.pool.arcs import Arcs
+from organswap.pool.convert.pairs import ALTRUIST_NAME
 from organswap.pool.convert.values import as_id
 from organswap.pool.formats.arc_lines import ArcLines, read_arc_lines, stated_count
 from organswap.pool.formats.dat import read_dat
@@ -22,7 +23,6 @@ from organswap.pool.pool import Pool
 
 _VERTEX = re.compile(r"ALTERNATIVE NAME ([0-9]{1,9})")
 _IDS = re.compile(r"ORGANSWAP IDS ([0-9]{1,9})")
-_ALTRUIST = re.compile(r"alt(ru|ur)ist|\bndd|non.?directed", re.IGNORECASE)
 
 
 @dataclass
@@ -96,7 +96,7 @@ def _name_vertex(lines: Lines, listed: dict[int, bool], number: int, name: str) 
     if number in listed:
         raise lines.error(f"vertex {number} is listed twice")
     limits.check(len(listed) + 1, limits.DONORS, "vertices", lines.file, f"line {lines.number}")
-    listed[number] = _ALTRUIST.search(name) is None
+    listed[number] = ALTRUIST_NAME.search(name) is None
 
 
 def _in_order(lines: Lines, listed: dict[int, bool], count: int, line: int) -> list[bool]:

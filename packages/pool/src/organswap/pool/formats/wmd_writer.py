@@ -4,22 +4,39 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
 
+from organswap.files import limits
 from organswap.files.errors import InputError, quoted
 from organswap.pool.formats.arc_text import arc_texts
 from organswap.pool.pool import ALTRUIST, Pool
 
 
-def wmd_text(pool: Pool) -> Iterator[str]:
+def wmd_text(pool: Pool, file_name: str) -> Iterator[str]:
     """A vertex for each donor, and then for each candidate who has none."""
     _check_one_vertex_a_pair(pool)
     owners = pool.paired_with.tolist()
     owners += sorted(set(range(len(pool.candidates))) - set(owners))
     donors = [*pool.donors.ids, *[None] * (len(owners) - len(pool.donors))]
-    yield f"# DATA TYPE: wmd\n# NUMBER ALTERNATIVES: {len(owners)}\n"
-    yield f"# NUMBER EDGES: {len(pool.arcs)}\n"
+    today = date.today().isoformat()
+    mandatory = {
+        "FILE NAME": file_name,
+        "TITLE": pool.name or "Organ exchange pool",
+        "DESCRIPTION": "",
+        "DATA TYPE": "wmd",
+        "MODIFICATION TYPE": "synthetic" if "generator" in pool.details else "induced",
+        "RELATES TO": "",
+        "RELATED FILES": "",
+        "PUBLICATION DATE": today,
+        "MODIFICATION DATE": today,
+        "NUMBER ALTERNATIVES": len(owners),
+        "NUMBER EDGES": len(pool.arcs),
+    }
+    for key, value in mandatory.items():
+        one_line = "".join(c if c.isprintable() else " " for c in str(value)[: limits.ID_LENGTH])
+        yield f"# {key}: {one_line}\n"
     for number, own in enumerate(owners, 1):
         yield f"# ALTERNATIVE NAME {number}: {'Altruist' if own == ALTRUIST else 'Pair'} {number}\n"
     for number, (donor, own) in enumerate(zip(donors, owners, strict=True), 1):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import gzip
 import lzma
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from io import BufferedIOBase, BufferedWriter
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from organswap.files import limits
 from organswap.files.content import StrPath, file_beside, plain_name
 from organswap.files.errors import InputError, located, warn
 from organswap.files.output import new_file
+from organswap.pool.arguments import expect, expect_path
 from organswap.pool.attributes import cells, kinds
 from organswap.pool.convert.roster import Roster
 from organswap.pool.convert.values import as_id
@@ -21,16 +23,29 @@ from organswap.pool.formats.kep.json_files import json_text
 from organswap.pool.formats.wmd_writer import not_held, wmd_text
 from organswap.pool.pool import Pool
 
-_TEXTS = {".wmd": wmd_text, ".json": json_text, ".csv": csv_text}
-
 
 def write_pool(pool: Pool, path: StrPath, *, replace: bool = False) -> None:
-    """Write ``.wmd``, ``.json`` or ``.csv``, each also as ``.gz`` or ``.xz``; or ``.parquet``.
+    """Write a pool to a file, which appears whole or not at all.
 
-    What ``read_pool`` would refuse is not written. An existing file is replaced only on request.
+    ``.wmd`` holds people, arcs and weights, and warns of what it leaves out. The others hold all.
+
+    Args:
+        pool: The pool.
+        path: A name that ends in ``.wmd``, ``.json`` or ``.csv``, each with or without ``.gz`` or
+            ``.xz``; or in ``.parquet``.
+        replace: Whether to replace a file that exists.
+
+    Raises:
+        InputError: If the suffix is unknown, or ``read_pool`` would not read the pool back.
+        OrganswapError: If the file exists, or cannot be written.
     """
+    expect(pool, Pool, "pool")
+    expect_path(path)
+    wmd = partial(wmd_text, file_name=plain_name(path).name)
+    texts: dict[str, Callable[[Pool], Iterable[str]]]
+    texts = {".wmd": wmd, ".json": json_text, ".csv": csv_text}
     suffix, last_suffix = plain_name(path).suffix.lower(), Path(path).suffix.lower()
-    if suffix not in _TEXTS and last_suffix != ".parquet":
+    if suffix not in texts and last_suffix != ".parquet":
         raise InputError(
             "the name must end in .parquet, or in .wmd, .json or .csv with or without .gz or .xz",
             path,
@@ -38,9 +53,9 @@ def write_pool(pool: Pool, path: StrPath, *, replace: bool = False) -> None:
     with located(path):
         _check_readable(pool, with_attributes=suffix != ".wmd")
         with new_file(path, replace) as draft, draft.open("wb") as raw:
-            if suffix in _TEXTS:
+            if suffix in texts:
                 with _packed(raw, last_suffix) as stream:
-                    _write(_TEXTS[suffix](pool), stream, path)
+                    _write(texts[suffix](pool), stream, path)
             else:
                 from organswap.pool.formats.parquet_files import write_parquet
 

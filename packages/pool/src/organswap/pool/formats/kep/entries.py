@@ -11,8 +11,11 @@ from organswap.files.content import StrPath
 from organswap.files.errors import InputError, located, quoted, warn
 from organswap.files.text import stream_text
 from organswap.pool.convert.builder import PoolBuilder
+from organswap.pool.convert.pairs import some
 from organswap.pool.convert.values import as_flag, as_id, as_number
 from organswap.pool.formats import description
+from organswap.pool.formats.names import not_kep_solver
+from organswap.pool.formats.padding import Padding
 from organswap.pool.pool import Pool
 
 PEOPLE_SECTIONS = {"data": "donor", "donors": "donor", "recipients": "recipient"}
@@ -53,7 +56,7 @@ Parser = Callable[[Iterator[str], StrPath], Iterable[Section | Entry]]
 def read_document(parse: Parser, file: StrPath, encoding: str | None) -> Pool:
     """The pool that a document holds."""
     document = _Document(file)
-    for part in parse(document.metered(stream_text(file, encoding)), file):
+    for part in parse(document.padding.metered(stream_text(file, encoding), file), file):
         with document.builder.at(part.line):
             if isinstance(part, Section):
                 document.open(part)
@@ -73,22 +76,16 @@ class _Document:
         self._paired: dict[str, int] = {}
         self._scored: bool | None = None
         self._ignored: dict[str, None] = {}
-        self._allowance = limits.IDLE_BYTES
-
-    def metered(self, pieces: Iterator[str]) -> Iterator[str]:
-        """The text, for as long as the people and arcs found so far account for its length."""
-        for piece in pieces:
-            self._allowance -= len(piece)
-            if self._allowance < 0:
-                cause = f"the file is over the limit of {limits.IDLE_BYTES >> 20} MiB of padding"
-                raise InputError(cause, self.builder.file)
-            yield piece
+        self.padding = Padding()
+        self._sections: list[str] = []
+        self._donor_fields: dict[str, None] = {}
 
     def open(self, section: Section) -> None:
         self._role = PEOPLE_SECTIONS.get(section.name, "")
         if (name := quoted(self._role or section.name)) in self._seen:
             raise InputError(f"there is a second {quoted(section.name)} section")
         self._seen.add(name)
+        self._sections.append(section.name)
         limits.check(len(self._seen), limits.ATTRIBUTES, "sections")
         if self._role and section.value is not None:
             raise InputError(f"{section.name!r} must hold the {self._role}s, by id")
@@ -103,8 +100,12 @@ class _Document:
 
     def add(self, entry: Entry) -> None:
         fields = _fields({} if entry.value is None else entry.value, self._role)
-        self._allowance += limits.PERSON_BYTES
+        self.padding.allowance += limits.PERSON_BYTES
+        if self._role == "donor" and len(self._donor_fields) < limits.ATTRIBUTES:
+            self._donor_fields |= dict.fromkeys(fields)
         stated = fields.pop("id", entry.key)
+        if stated is None:
+            self._refuse_strangers()
         person = as_id(stated)
         try:
             if entry.key not in (None, person):
@@ -127,7 +128,8 @@ class _Document:
     def finish(self) -> Pool:
         candidates, file = self.builder.candidates, self.builder.file
         if quoted("donor") not in self._seen:
-            raise InputError("this is not a kep_solver pool: it has no 'data' or 'donors' section")
+            found = f", only {some(self._sections)}" if self._sections else ""
+            raise InputError(not_kep_solver(f"it has no 'data' or 'donors' section{found}"))
         unlisted = [own for own in self._paired if own not in candidates.listed]
         notes = self._scale_cpra()
         if self._schema < 2 or not candidates.listed:  # listing the recipients is optional
@@ -141,14 +143,22 @@ class _Document:
         if self._ignored:
             notes.append(f"not read, as a pool has no place for it: {', '.join(self._ignored)}")
         pool = self._stated.pool(self.builder)
+        self._refuse_strangers()
         for note in notes:
             warn(f"{file}: {note}")
         return pool
 
+    def _refuse_strangers(self) -> None:
+        """Another program's list of donors would otherwise be read as altruists with no arcs."""
+        fields = list(self._donor_fields)
+        if fields and not {"paired", "arcs", "altruistic"}.intersection(fields):
+            why = f"its donors have no 'sources' or 'matches', only {some(fields)}"
+            raise InputError(not_kep_solver(why))
+
     def _add_arcs(self, donor: str, matches: Any, line: int) -> None:
         if not isinstance(matches, list | None):
             raise InputError(f"the matches must be a list, not {quoted(matches)}")
-        self._allowance += limits.ARC_BYTES * len(matches or ())
+        self.padding.allowance += limits.ARC_BYTES * len(matches or ())
         add_arc = self.builder.add_arc
         for match in matches or ():
             if not isinstance(match, dict):

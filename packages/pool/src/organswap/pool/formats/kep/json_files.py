@@ -14,6 +14,7 @@ from organswap.pool import attributes
 from organswap.pool.formats import description
 from organswap.pool.formats.arc_text import arc_texts
 from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, read_document
+from organswap.pool.formats.names import not_kep_solver
 from organswap.pool.people import People
 from organswap.pool.pool import ALTRUIST, Pool
 
@@ -51,7 +52,7 @@ def _parts(pieces: Iterator[str], path: StrPath) -> Iterator[Section | Entry]:
         raise stream.error("the file is empty")
     if stream.peek() != "{":
         stream.value()
-        raise stream.error("this is not a kep_solver pool, which is one JSON object")
+        raise stream.error(not_kep_solver("it is JSON, but not one object"))
     for name in map(str, stream.members()):
         line = stream.line
         if name in PEOPLE_SECTIONS and stream.peek() in ("{", "["):

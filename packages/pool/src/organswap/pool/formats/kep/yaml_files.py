@@ -12,6 +12,7 @@ from organswap.files.content import StrPath
 from organswap.files.errors import InputError, quoted
 from organswap.pool.convert.values import Untyped
 from organswap.pool.formats.kep.entries import PEOPLE_SECTIONS, Entry, Section, read_document
+from organswap.pool.formats.names import not_kep_solver
 from organswap.pool.pool import Pool
 
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -46,7 +47,7 @@ class _Reader:
             raise self._error("the file is empty")
         if not isinstance(top := self._next(), yaml.MappingStartEvent):
             self._value(top, 0)
-            raise self._error("this is not a kep_solver pool, which is one YAML mapping")
+            raise self._error(not_kep_solver("it is not one YAML mapping"))
         for key, line, event in self._members(top):
             name = str(key)
             if name in PEOPLE_SECTIONS and isinstance(event, yaml.CollectionStartEvent):

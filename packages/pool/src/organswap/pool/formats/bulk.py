@@ -1,0 +1,103 @@
+"""Many lines of arcs at once, by polars.
+
+Only lines of the plainest kind are taken. Any others are declined, and are then read row by row,
+which alone decides what is a fault and where.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from organswap.files.safe_csv import unguard
+from organswap.pool.convert import arrow
+from organswap.pool.convert.arc_columns import ENDS, success_of
+from organswap.pool.convert.builder import PoolBuilder
+
+_WHOLE_CELL = r'^ *"[^"]*" *$|^[^"]*$'
+
+
+def add_lines(
+    builder: PoolBuilder,
+    piece: str,
+    first_row: int,
+    separator: str,
+    positions: Mapping[str, int],
+    width: int,
+) -> int:
+    """Add the arc on each line, and count them. If that count is 0, nothing was done.
+
+    ``positions`` has the columns ``source`` and ``target``, and any of ``record``, ``weight`` and
+    either probability. ``width`` is the most cells that a row may fill.
+    """
+    columns = _columns(piece, separator, max(positions.values()) + 1, width)
+    if not columns:
+        return 0
+    named = {name: columns[position] for name, position in positions.items()}
+    if "record" in named and not (named.pop("record") == "arc").fill_null(False).all():
+        return 0
+    ends = [named.pop(name) for name in ENDS]
+    values = {name: _numbers(column, separator) for name, column in named.items()}
+    if any(end.has_nulls() for end in ends) or not all(
+        np.isfinite(v).all() for v in values.values()
+    ):
+        return 0
+    if "failure_probability" in values:
+        values["success_probability"] = success_of(values["failure_probability"])
+    places = first_row + np.arange(len(ends[0]))
+    ones = np.ones(len(places))
+    builder.add_arcs(
+        places,
+        arrow.codes(builder.donors, ends[0].to_arrow(), places, _id),
+        arrow.codes(builder.candidates, ends[1].to_arrow(), places, _id),
+        values.get("weight", ones),
+        values.get("success_probability", ones),
+    )
+    return len(places)
+
+
+def _columns(piece: str, separator: str, least: int, most: int) -> list[pl.Series]:
+    """The cells by column, unquoted, if every line has as many, from ``least`` to ``most``."""
+    data, gap = piece.encode(), separator.encode()
+    first, lines = data[: data.index(b"\n")], data.count(b"\n")
+    filled = first.rstrip(gap)
+    if empty := first[len(filled) :]:  # as in an export, whose arcs have no attributes
+        data = data.replace(empty + b"\n", b"\n")
+    width = filled.count(gap) + 1
+    if not least <= width <= most or data.count(gap) != lines * (width - 1):
+        return []
+    try:
+        frame = pl.read_csv(
+            b"\n" + data,  # so that it is never taken for a compressed file, by its first bytes
+            has_header=False,
+            skip_lines=1,
+            separator=separator,
+            quote_char=None,
+            schema={str(position): pl.String for position in range(width)},
+        )
+    except pl.exceptions.PolarsError:
+        return []
+    if len(frame) != lines or (separator == " " and any(frame.null_count().row(0))):
+        return []
+    if b'"' in data:
+        if not all(column.str.contains(_WHOLE_CELL).all() for column in frame.get_columns()):
+            return []
+        frame = frame.select(pl.all().str.strip_chars(" ").str.strip_chars('"'))
+    elif separator != " " and b" " in data:
+        frame = frame.select(pl.all().str.strip_chars(" "))
+    return frame.rechunk().get_columns()
+
+
+def _numbers(column: pl.Series, separator: str) -> NDArray[np.float64]:
+    """NaN for what is no number."""
+    if separator == ";":
+        column = column.str.replace(",", ".", literal=True)
+    return column.cast(pl.Float64, strict=False).to_numpy()
+
+
+def _id(cell: str) -> str:
+    text = cell.strip()
+    return unguard(text) if text[:1] == "'" else text

@@ -1,0 +1,101 @@
+"""A compatibility matrix, with or without labels."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from organswap.files.errors import InputError, quoted
+from organswap.files.tables import column_letters
+from organswap.pool.convert.builder import PoolBuilder
+from organswap.pool.convert.pairs import (
+    direct_donors,
+    finish_pairs,
+    named_by_role,
+    pair_keys,
+    some,
+)
+from organswap.pool.convert.values import as_id
+from organswap.pool.formats.matrix_cells import Line, MatrixCells
+from organswap.pool.formats.matrix_labels import Labels, find_labels
+from organswap.pool.formats.noting import with_notices
+from organswap.pool.formats.rows import Rows
+from organswap.pool.pool import Pool
+
+_ROWS_RECEIVE = re.compile(r"\W*(candidate|recipient|patient|to\b)", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?totals?|sum|all", re.IGNORECASE)
+
+
+def read_matrix(rows: Rows) -> Pool:
+    """The pool in a matrix, whose rows give to its columns unless its labels say otherwise."""
+    matrix = MatrixCells(rows)
+    if not matrix.lines:
+        raise InputError("the matrix is empty", rows.file)
+    labels = find_labels(matrix)
+    flipped = named_by_role(labels.columns, labels.rows) or (
+        not named_by_role(labels.rows, labels.columns) and bool(_ROWS_RECEIVE.match(labels.corner))
+    )
+    _check_labels(labels.rows, labels.columns, flipped)
+
+    builder, order = PoolBuilder(rows.file, rows.place), -1 if flipped else 1
+    of_rows, of_columns = (builder.donors, builder.candidates)[::order]
+    across = np.array([of_columns.code(as_id(label), 0) for label in labels.columns], np.int32)
+    for row, line in enumerate(matrix.lines[labels.top :]):
+        with builder.at(line.number):
+            _check_line(line, labels, row, matrix.margin)
+            code = of_rows.code(as_id(labels.rows[row]), line.number)
+        kept = line.positions >= labels.left
+        heads = across[line.positions[kept] - labels.left]
+        donors, candidates = (np.full(len(heads), code), heads)[::order]
+        places = np.full(len(heads), line.number)
+        builder.add_arcs(places, donors, candidates, line.weights[kept], np.ones(len(heads)))
+    parts, assumed = finish_pairs(builder)
+    if 0 < len(parts.candidates) == len(direct_donors(parts)):
+        raise InputError(
+            "the whole diagonal is filled, which would give every candidate their own donor's "
+            "organ; put 0 there"
+        )
+    way = "columns give to rows" if flipped else "rows give to columns"
+    said = f"read as a compatibility matrix in which {way}; 0 is no arc, and any more is a weight"
+    full = labels.left + len(labels.columns)
+    if any(line.blanks or line.width < full for line in matrix.lines[labels.top :]):
+        said += "; an empty cell is no arc"
+    if not labels.top and not labels.left:
+        said += "; the pairs are numbered from 0"
+    return with_notices(Pool(*parts), [said, *assumed], rows.file)
+
+
+def _check_line(line: Line, labels: Labels, row: int, margin: int) -> None:
+    """The diagonal may be struck out with any mark."""
+    count = len(labels.columns)
+    if not line.width <= labels.left + count <= line.length:
+        found = min(line.length, max(line.width, labels.left + count)) - labels.left
+        raise InputError(f"the row has {found:,} entries for {count:,} columns")
+    for position, cell in line.odd.items():
+        column = position - labels.left
+        if column >= 0 and labels.columns[column] != labels.rows[row]:
+            raise InputError(
+                f"column {column_letters(margin + position)} has {quoted(cell)}; in a matrix, "
+                "write 0 for no arc, and 1 or a positive weight for an arc"
+            )
+
+
+def _check_labels(rows: list[str], columns: list[str], flipped: bool) -> None:
+    for labels, kind in ((rows, "row"), (columns, "column")):
+        if not all(labels):
+            raise InputError(f"a {kind} of the matrix has no label")
+        if len(set(labels)) < len(labels):
+            twice = next(label for k, label in enumerate(labels) if label in labels[:k])
+            raise InputError(f"two {kind}s of the matrix have the label {quoted(twice)}")
+        if total := next(filter(_TOTAL.fullmatch, labels), None):
+            raise InputError(f"the {kind} {quoted(total)} is no pair; take it out of the matrix")
+    gives, takes = ("column", "row") if flipped else ("row", "column")
+    donors, candidates = pair_keys(*((columns, rows) if flipped else (rows, columns)))
+    if alone := [name for key, name in donors.items() if key not in candidates]:
+        raise InputError(
+            f"the matrix has a {gives} and no {takes} for {some(alone)}; a pair needs the same "
+            "label on both, and an altruist needs 'Altruist' or 'NDD' in theirs"
+        )
+    if alone := [name for key, name in candidates.items() if key not in donors]:
+        raise InputError(f"the matrix has a {takes} and no {gives} for {some(alone)}")
