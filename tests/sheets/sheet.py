@@ -3,6 +3,7 @@
 import warnings
 
 import pytest
+import xlsxwriter
 
 from organswap.pool import InputError, OrganswapWarning, read_pool
 from tests.rules.people import arc_ids
@@ -37,6 +38,21 @@ def refusal(folder, text, arcs=None, **options):
     with pytest.raises(InputError) as caught:
         read(folder, text, arcs, **options)
     return str(caught.value)
+
+
+def workbook(path, **sheets):
+    with xlsxwriter.Workbook(path) as book:
+        for name, text in sheets.items():
+            sheet = book.add_worksheet(name)
+            for row, line in enumerate(text.splitlines(), start=2):
+                cells = [float(c) if c[:1] in tuple("6789") else c for c in line.split(",")]
+                sheet.write_row(row, 1, cells)
+    return path
+
+
+def paired(pool):
+    owners = [pool.candidates.ids[row] if row >= 0 else None for row in pool.paired_with]
+    return dict(zip(pool.donors.ids, owners, strict=True))
 
 
 def content(pool):

@@ -42,6 +42,25 @@ def test_forbidding_a_pairs_own_arc_keeps_it_in(tmp_path):
     assert read(tmp_path, KIDNEYS, HEADER + "1,1,forbid,,\n").candidates.ids == ("1", "2", "3")
 
 
+def test_an_arc_of_someone_who_has_left_is_a_notice(tmp_path):
+    pool = read(tmp_path, LIVERS, HEADER + "gone,7,forbid,,\n7,gone,,5,\n007,7,forbid,,\n")
+    assert arc_ids(pool) == LIVER_ARCS - {("007", "7")}
+    assert notices(pool)[0].endswith("not in the pool: 'gone' to '7', '7' to 'gone'.")
+
+
+def test_a_candidate_may_be_named_by_their_own_id(tmp_path):
+    text = "pair,patient id,patient abo,donor abo\n1,R1,A,B\n2,R2,B,A\n"
+    pool = read(tmp_path, text, HEADER + "1,R2,forbid,,\n", organ="kidney")
+    assert arc_ids(pool) == {("2", "1")}
+
+
+def test_a_positive_crossmatch_is_never_listed_as_compatible(tmp_path):
+    arcs = "donor,recipient,crossmatch\n1,2,negative\n1,3,\n2,1,positive\n"
+    assert arc_ids(read(tmp_path, KIDNEYS, arcs, crossmatch="listed")) == {("1", "2")}
+    unknown = arcs.replace("crossmatch", "T cells")
+    assert "T cells=crossmatch" in refusal(tmp_path, KIDNEYS, unknown, crossmatch="listed")
+
+
 def test_a_listed_crossmatch_allows_only_what_is_listed_and_suits(tmp_path):
     pool = read(tmp_path, KIDNEYS, "donor,recipient\n1,2\n2,1\n2,3\n", crossmatch="listed")
     assert arc_ids(pool) == {("1", "2"), ("2", "1")}
@@ -53,6 +72,8 @@ def test_a_listed_crossmatch_allows_only_what_is_listed_and_suits(tmp_path):
     ("arcs", "words"),
     [
         (HEADER + "07,7,force,,\n", "no donor or pair has the id '07'"),
+        (HEADER + "zoë,7,forbid,,\n", "is 'Zoë' meant?"),
+        (HEADER + "gone,7,force,,\n", "no donor or pair has the id 'gone'"),
         (HEADER + "007,7,,,\n", "say force or forbid"),
         (HEADER + "007,7,force,,\n007,7,forbid,,\n", "also in row 2"),
         (HEADER + "007,7,score,inf,\n", "not a number"),

@@ -143,13 +143,20 @@ def test_a_share_that_may_be_a_percentage_is_refused(tmp_path, heading, other):
         ("DONOR SEX", "donor_sex", ""),
         ("Segments 2-3 (mL)", "donor_segments_2_3_ml", "ml"),
         ("Unacceptable antigens, class II", "candidate_unacceptable", ""),
-        ("Donor HLA-DR", "donor_hla", "dr "),
+        ("D.O.B. (donor)", "donor_date_of_birth", ""),
+        ("rage", "candidate_age", ""),
+        ("Living donor BW (kg)", "donor_weight_kg", "kg"),
+        ("Recipient HLA", "candidate_hla", ""),
+        ("Patient HLA antibodies", "candidate_unacceptable", ""),
+        ("cRF %", "candidate_cpra", "percent"),
     ],
 )
 def test_headings(typed, column, unit):
-    assert pair_heading(typed) == (column, unit)
+    assert (pair_heading(typed).name, pair_heading(typed).unit) == (column, unit)
 
 
-@pytest.mark.parametrize("typed", ["weight", "blood type", "candidate HLA", "donor weight (stone)"])
+@pytest.mark.parametrize(
+    "typed", ["donor weight (stone)", "Recipient liver volume", "Max donor age"]
+)
 def test_a_heading_that_leaves_doubt_is_not_recognised(typed):
-    assert pair_heading(typed) is None
+    assert not pair_heading(typed).thing

@@ -1,7 +1,6 @@
 import warnings
 
 import pytest
-import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -10,19 +9,19 @@ from organswap.pool import InputError, read_pool
 from organswap.pool.rules import notices
 from organswap.pool.sheets.example import example
 from tests.rules.people import arc_ids
-from tests.sheets.sheet import HEADER, LIVER_ARCS, LIVERS, content, quietly, read, refusal, write
+from tests.sheets.sheet import (
+    HEADER,
+    LIVER_ARCS,
+    LIVERS,
+    content,
+    quietly,
+    read,
+    refusal,
+    workbook,
+    write,
+)
 
 ROWS = LIVERS.removeprefix(HEADER + "\n")
-
-
-def workbook(path, **sheets):
-    with xlsxwriter.Workbook(path) as book:
-        for name, text in sheets.items():
-            sheet = book.add_worksheet(name)
-            for row, line in enumerate(text.splitlines(), start=2):
-                cells = [float(c) if c[:1] in tuple("6789") else c for c in line.split(",")]
-                sheet.write_row(row, 1, cells)
-    return path
 
 
 def test_the_six_columns_are_enough_for_livers(tmp_path):
@@ -93,9 +92,10 @@ def test_pounds_are_converted(tmp_path):
 
 
 def test_what_is_passed_over_or_assumed_is_said(tmp_path):
-    text = LIVERS.replace("\n", ",x\n").replace("donor_weight_kg,x", "donor weight,MELD")
+    text = LIVERS.replace("\n", ",x\n").replace("donor_weight_kg,x", "donor weight,Ward")
     assert notices(read(tmp_path, text + "three pairs\n")) == [
-        "Not recognised, and so not used: column 'MELD', row 5 ('three pairs').",
+        "Not recognised, and so not used: row 5 ('three pairs').",
+        "Kept as attributes, which no rule of compatibility uses: candidate.ward.",
         "A heading for weight names no unit, so its plain numbers are taken as kilograms.",
     ]
 

@@ -5,18 +5,13 @@ from organswap.models import clear
 from organswap.pool import OrganswapWarning, read_pool
 from organswap.pool.rules import grafts, notices
 from tests.rules.people import arc_ids
-from tests.sheets.sheet import HEADER, LIVER_ARCS, LIVERS, read, refusal, write
+from tests.sheets.sheet import HEADER, LIVER_ARCS, LIVERS, paired, read, refusal, write
 
 KIDNEYS = """pair,organ,candidate_blood_type,donor_blood_type,cpra,unacceptable,donor_hla
 1,kidney,A,B,0.9,A2 B5,A1 B8
 2,kidney,B,A,0,,A1 B51
 3,kidney,B,A,0.5,,A3 B7
 """
-
-
-def paired(pool):
-    owners = [pool.candidates.ids[row] if row >= 0 else None for row in pool.paired_with]
-    return dict(zip(pool.donors.ids, owners, strict=True))
 
 
 @pytest.mark.parametrize("row", ["007,liver,A,70.5,AB,75", "007,,,,AB,75", "007,liver,A+,-,AB,75"])
@@ -93,7 +88,7 @@ def test_the_graft_rule_takes_the_sheets_volumes_and_consent(tmp_path):
     text += "1,liver,A,70,B,55,1500,900,\n2,liver,B,75,A,90,,,{}\n"
     pool = read(tmp_path, text.format(""), liver_rule="graft")
     chosen = grafts(pool, pool.arcs.donors, pool.arcs.candidates)
-    assert (chosen.names, chosen.measured.tolist()) == (["left lobe"] * 2, [True, False])
+    assert (chosen.names, chosen.sources) == (["left lobe"] * 2, ["by subtraction", "estimated"])
     assert notices(pool) == ["Lobe volumes are estimated, wholly or in part, for donors '2'."]
     assert arc_ids(read(tmp_path, text.format("left lateral"), liver_rule="graft")) == {("1", "2")}
     assert "--liver-rule graft" in notices(read(tmp_path, text.format("")))[0]
@@ -113,7 +108,7 @@ def test_kidneys_get_a_virtual_crossmatch_and_no_luck(tmp_path):
 def test_antigens_may_have_a_column_for_each_locus(tmp_path):
     header = "pair,organ,patient abo,donor abo,HLA-A1,HLA-A2,HLA-B,HLA-DRB1\n"
     pool = read(tmp_path, header + '1,kidney,A,B,2,A24,"7, 8",15:01\n')
-    assert pool.donors["hla"].tolist() == ["A2 A24 B7 B8 DR15"]
+    assert pool.donors["hla"].tolist() == ["A2 A24 B7 B8 DRB1*15:01(DR15)"]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import date
 from typing import Any
 
 _PERSON = ("blood_type", "weight_kg", "height_cm", "age", "sex")
@@ -52,6 +53,26 @@ _KIDNEYS: tuple[tuple[Any, ...], ...] = (
     ("altruist", _NOBODY, "N1", ("O", 76, 175, 52, "F"), (None, None, "A3 A29 B8 B44 DR17")),
 )
 
+_LISTINGS = {
+    "L1": ("North", date(2025, 9, 15), 18),
+    "L2": ("South", date(2025, 11, 3), 22),
+    "L3": ("North", date(2026, 2, 10), 27),
+    "L4": ("East", date(2025, 6, 24), 14),
+    "L5": ("South", date(2026, 1, 19), 16),
+    "L6": ("East", date(2025, 4, 7), 12),
+    "L7": ("North", date(2025, 12, 1), 20),
+    "L8": ("South", date(2026, 3, 16), 15),
+    "L9": ("East", date(2025, 8, 28), 24),
+    "K1": ("North", date(2024, 10, 14), None),
+    "K2": ("South", date(2025, 3, 5), None),
+    "K3": ("East", date(2022, 7, 18), None),
+    "K4": ("North", date(2025, 12, 9), None),
+    "K5": ("South", date(2024, 1, 22), None),
+    "K6": ("East", date(2023, 11, 27), None),
+    "altruist": ("North", None, None),
+}
+"""Each pair's hospital, date listed and MELD."""
+
 GUIDE = (
     ("pair", "The pair's id. Repeat it on each further donor's row. Write altruist for one."),
     ("organ", "liver or kidney: what the candidate needs, or what an altruist gives."),
@@ -64,6 +85,11 @@ GUIDE = (
     ("donor_gives", "Optional: liver, kidney or both. Empty means their candidate's organ."),
     ("candidate_cpra", "Optional: a share from 0 to 1, or a percentage with its % sign."),
     ("candidate_unacceptable, donor_hla", "Optional: HLA antigens, as in A2 B44 DR15."),
+    ("status", "Optional: active takes part; on hold, withdrawn and transplanted do not."),
+    (
+        "hospital, date_listed, meld",
+        "Optional. These, and any that you add, are kept for policies.",
+    ),
     ("arcs: donor, candidate", "A donor's or a pair's id, and the id of the candidate's pair."),
     ("arcs: action", "force makes the arc, forbid removes it, and score only sets its values."),
     ("arcs: weight, success_probability", "Optional. Each is 1 where it is not given."),
@@ -87,4 +113,8 @@ def example(organ: str) -> tuple[list[str], list[list[Any]]]:
             if record["donor"] == "L7a":
                 record["donor_hla"] = "A3 A68 B27 DR8"
     headings = list(dict.fromkeys(column for record in records for column in record))
+    listing = ("hospital", "date_listed", "meld")
+    headings += ["status", *listing[: 2 if organ == "kidney" else 3]]
+    for record in records:
+        record |= {"status": "active", **dict(zip(listing, _LISTINGS[record["pair"]], strict=True))}
     return headings, [[record.get(column) for column in headings] for record in records]

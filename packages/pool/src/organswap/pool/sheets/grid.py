@@ -1,142 +1,189 @@
-"""A table under its row of headings: cells by column name, with every fault recorded."""
+"""A table under its headings: cells by column name, with every fault recorded."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
 from functools import partial
 from typing import TypeVar
 
-from organswap.files import Table
+from organswap.files import Table, unguard
 from organswap.files.errors import InputError, quoted
 from organswap.files.tables import column_letters
-from organswap.pool.sheets import quantities, words
-from organswap.pool.sheets.faults import Faults
-from organswap.pool.sheets.headings import CONSENTS, LISTS, MEASURES, Recogniser
+from organswap.pool.rules import hla
+from organswap.pool.sheets import dates, quantities, words
+from organswap.pool.sheets.headings import ANTIGENS, IGNORE, STATUSES, Heading
+from organswap.pool.sheets.reading import Reading
 
 Value = TypeVar("Value")
 
+_CONSENTS = ("donor_gives", "donor_grafts")
+"""Columns where "none" and "unknown" must not pass for an empty cell, which means consent."""
+_REPEATABLE = (*ANTIGENS, *STATUSES, "crossmatch")
+_TALLEST_METRES = 2.5
+
 
 class Grid:
-    """The rows of ``table`` from below ``header`` up to ``stop``.
-
-    ``rows`` holds those with data. ``unused`` describes the columns and rows that are passed over.
-    """
+    """Some rows and columns of ``table``, whose headings are in the row ``header``."""
 
     def __init__(
-        self, table: Table, header: int, stop: int, recognise: Recogniser, faults: Faults
+        self,
+        table: Table,
+        header: int,
+        columns: Sequence[Heading],
+        rows: Sequence[int],
+        reading: Reading,
     ) -> None:
-        self.table, self.header, self._faults = table, header, faults
-        self._decimal_mark = "," if table.separator == ";" else "."
-        self._positions: dict[str, list[int]] = {}
-        self._units: dict[int, str] = {}
+        self.table, self.header, self.reading = table, header, reading
+        self.columns = [column for column in columns if column.thing != IGNORE]
+        self.rows = [Row(self, index) for index in rows]
+        self.decimal_mark = "," if table.separator == ";" else "."
+        self._named: dict[str, list[Heading]] = {}
         self._extremes: dict[str, float] = {}
-        self.unused: list[str] = []
-        below = [row for row in range(header + 1, stop) if any(table.rows[row])]
-        for position, text in enumerate(table.rows[header]):
-            if heading := recognise(text):
-                self._positions.setdefault(heading.column, []).append(position)
-                self._units[position] = heading.unit
-            elif any(table.rows[row][position] for row in below):
-                self.unused.append(f"column {quoted(text) if text else column_letters(position)}")
-        for column, positions in self._positions.items():
-            if len(positions) > 1 and column not in LISTS:
-                both = " and ".join(map(column_letters, positions))
-                raise table.error(f"columns {both} each stand for {column}; keep one", header)
-        self.rows = list(self._data_rows(below))
-
-    def _data_rows(self, rows: list[int]) -> Iterator[int]:
-        table = self.table
-        width = table.widths[self.header]
-        for row in rows:
-            cells = table.rows[row]
-            filled = [cell for cell in cells if cell]
-            if cells == table.rows[self.header]:
-                continue
-            if row == len(table.rows) - 1 and not table.ends_cleanly and table.widths[row] < width:
-                self.fault(row, None, "the last row stops short: the file seems to be cut off")
-            elif _is_remark(filled):
-                self.unused.append(f"row {row + 1} ({quoted(filled[0], 30)})")
-            elif table.separator and any(cells[width:]):
-                cause = "this row has more cells than there are headings"
-                self.fault(
-                    row, None, f"{cause}; put quotes round text with {table.separator!r} in it"
+        self._used: dict[int, bool] = {}
+        self._orders: dict[int, str | None] = {}
+        for column in self.columns:
+            self._named.setdefault(column.name, []).append(column)
+        for name, same in self._named.items():
+            if name and len(same) > 1 and same[0].thing not in _REPEATABLE:
+                letters = [column_letters(column.position) for column in same]
+                raise table.error(
+                    f"columns {' and '.join(letters)} each stand for {name}; keep one, or say what "
+                    f'the other holds, as in --column "column {letters[-1]}={IGNORE}"',
+                    header,
                 )
-            else:
-                yield row
 
-    def __contains__(self, column: str) -> bool:
-        return column in self._positions
+    def __contains__(self, name: str) -> bool:
+        return name in self._named
 
-    def require(self, columns: Sequence[str]) -> None:
+    def named(self, name: str) -> list[Heading]:
+        """The columns of a name. Those that are not recognised have the empty name."""
+        return self._named.get(name, [])
+
+    def require(self, names: Sequence[str], otherwise: str = "") -> None:
         """Refuse a table that lacks any of these columns."""
-        if missing := [column for column in columns if column not in self]:
-            unused = f" (not recognised: {', '.join(self.unused)})" if self.unused else ""
-            raise self.table.error(f"no column for {', '.join(missing)}{unused}", self.header)
+        if missing := [name for name in names if name not in self]:
+            unknown = [shown(column) for column in self.named("") if column.text]
+            listed = f" (not recognised: {', '.join(unknown)})" if unknown else ""
+            raise self.table.error(
+                f"no column for {', '.join(missing)}{listed}; {otherwise}if it has another "
+                f'heading, use --column "HEADING={missing[0]}"',
+                self.header,
+            )
 
-    def unit(self, column: str) -> str:
-        """The unit that a column's heading names, if any."""
-        return self._units[self._positions[column][0]]
+    def is_used(self, column: Heading) -> bool:
+        """Whether any row has something in a column."""
+        if column.position not in self._used:
+            cells = (row.cell(column) for row in self.rows)
+            self._used[column.position] = not all(map(words.is_empty, cells))
+        return self._used[column.position]
 
-    def text(self, row: int, column: str) -> str:
-        """A cell as typed; empty if there is no such column."""
-        cells = (self.table.rows[row][position] for position in self._positions.get(column, ()))
-        return " ".join(filter(None, cells))
+    def refuse(self, column: Heading, cause: str) -> None:
+        """Record a fault in a heading."""
+        self.reading.faults.add(self.table, self.header, column.position, column.text, cause)
 
-    def fault(self, row: int, column: str | None, cause: str, position: int | None = None) -> None:
-        """Record a fault in a cell, or in the whole row."""
-        if position is None and column in self._positions:
-            position = self._positions[column][0]
-        heading = (
-            "" if position is None else " ".join(self.table.rows[self.header][position].split())
-        )
-        self._faults.add(self.table, row, position, heading, cause)
+    def largest(self, name: str) -> float:
+        """The largest plain number in a column that could be a percentage."""
+        if name not in self._extremes:
+            bare = (quantities.bare_number(row.text(name)) for row in self.rows)
+            self._extremes[name] = max((n for n in bare if n and n <= 100), default=0)
+        return self._extremes[name]
 
-    def identifier(self, row: int, column: str) -> str:
-        """An id. No id is taken to mean that there is none, not even ``NA``."""
-        return (self._read(row, column, words.identifier) if column in self else None) or ""
+    def date_order(self, column: Heading) -> str | None:
+        """Whether a column's dates have the day or the month first, if that is said or shown."""
+        if column.position not in self._orders:
+            self._orders[column.position] = (
+                dates.order_named(column.text)
+                or self.reading.date_order
+                or dates.order_shown(row.cell(column) for row in self.rows)
+            )
+        return self._orders[column.position]
 
-    def read(self, row: int, column: str, parse: Callable[[str], Value]) -> Value | None:
-        """A cell's value, or ``None`` if it is blank or bad."""
-        blank = words.is_filler if column in CONSENTS else words.is_blank
-        return None if blank(self.text(row, column)) else self._read(row, column, parse)
 
-    def number(self, row: int, column: str) -> float | None:
-        """A measurement in its own unit, or ``None`` if it is blank or bad."""
-        if column not in self:
-            return None
-        parse = partial(quantities.amount, measure=MEASURES[column])
-        if MEASURES[column] is quantities.SHARE:
-            parse = partial(quantities.share, largest=self._largest(column))
-        how = partial(parse, column_unit=self.unit(column), decimal_mark=self._decimal_mark)
-        return self.read(row, column, how)
+@dataclass(frozen=True)
+class Row:
+    """One row of a grid. A bad cell is recorded as a fault, and read as ``None``."""
 
-    def antigens(self, row: int, column: str) -> str | None:
-        """The antigens under all the headings of a column, or ``None`` if there are none."""
-        found: list[str] = []
-        for position in self._positions.get(column, ()):
-            parse = partial(words.antigens, locus=self._units[position])
-            found += self._read(row, column, parse, position) or ()
-        return " ".join(sorted(set(found))) or None
+    grid: Grid
+    index: int
 
-    def _largest(self, column: str) -> float:
-        if column not in self._extremes:
-            bare = (quantities.bare_number(self.text(row, column)) for row in self.rows)
-            self._extremes[column] = max((n for n in bare if n and n <= 100), default=0)
-        return self._extremes[column]
+    def cell(self, column: Heading) -> str:
+        """A cell as typed."""
+        return self.grid.table.rows[self.index][column.position]
 
-    def _read(
-        self, row: int, column: str, parse: Callable[[str], Value], position: int | None = None
-    ) -> Value | None:
-        position = self._positions[column][0] if position is None else position
+    def text(self, name: str) -> str:
+        """The cells of a name as typed; empty if there is no such column."""
+        return " ".join(filter(None, map(self.cell, self.grid.named(name))))
+
+    def fault(self, column: str | Heading, cause: str) -> None:
+        """Record a fault in a cell, or in the whole row if there is no such column."""
+        found = self.grid.named(column) if isinstance(column, str) else [column]
+        position, heading = (found[0].position, found[0].text) if found else (None, "")
+        self.grid.reading.faults.add(self.grid.table, self.index, position, heading, cause)
+
+    def parse(self, column: Heading, parse: Callable[[str], Value]) -> Value | None:
+        """A cell's value."""
         try:
-            return parse(self.table.rows[row][position])
+            return parse(self.cell(column))
         except InputError as error:
-            self.fault(row, column, error.cause, position)
+            self.fault(column, error.cause)
             return None
 
+    def identifier(self, name: str) -> str:
+        """An id. No id is taken to mean that there is none, not even ``NA``."""
+        found = self.grid.named(name)
+        return (self.parse(found[0], words.identifier) if found else None) or ""
 
-def _is_remark(filled: Sequence[str]) -> bool:
-    """Whether a row, given its cells that are not empty, is a line of text or a row of totals."""
-    if words.squashed(filled[0]) in ("total", "totals"):
-        return not any(cell.isalpha() for cell in filled[1:])
-    return len(filled) == 1 and " " in filled[0]
+    def read(self, name: str, parse: Callable[[str], Value]) -> Value | None:
+        """A cell's value, or ``None`` if it is blank."""
+        blank = words.is_filler if name in _CONSENTS else words.is_blank
+        return None if blank(self.text(name)) else self.parse(self.grid.named(name)[0], parse)
+
+    def number(self, name: str) -> float | None:
+        """A measurement in its own unit."""
+        column = next(iter(self.grid.named(name)), None)
+        if column is None or column.measure is None:
+            return None
+        unit, parse = column.unit, partial(quantities.amount, measure=column.measure)
+        if column.measure is quantities.SHARE:
+            parse = partial(quantities.share, largest=self.grid.largest(name))
+        elif column.thing == "height_cm" and not unit:
+            bare = quantities.bare_number(self.cell(column))
+            unit = "m" if bare and bare <= _TALLEST_METRES else ""
+        return self.read(
+            name, partial(parse, column_unit=unit, decimal_mark=self.grid.decimal_mark)
+        )
+
+    def birth(self, name: str) -> date | None:
+        """A date of birth."""
+        order, as_of = self.grid.date_order(self.grid.named(name)[0]), self.grid.reading.as_of
+        return self.read(name, partial(dates.read_date, order=order, latest=as_of))
+
+    def antigens(self, name: str) -> str | None:
+        """The antigens under all the headings of a name, or ``None`` if there are none."""
+        found: list[str] = []
+        for column in self.grid.named(name):
+            try:
+                found += _antigens(column, unguard(self.cell(column)))
+            except InputError as error:
+                if name == "candidate_hla":  # no arc rests on it
+                    place = self.grid.table.place(self.index)
+                    self.grid.reading.unused.append(f"the candidate's own typing in {place}")
+                    return None
+                self.fault(column, error.cause)
+        return " ".join(sorted(found)) or None
+
+
+def shown(column: Heading) -> str:
+    """A column as a message names it."""
+    return f"column {quoted(column.text) if column.text else column_letters(column.position)}"
+
+
+def _antigens(column: Heading, cell: str) -> list[str]:
+    if cell[:1].isdigit() and (dates.is_date(cell) or dates.is_time(cell)):
+        raise InputError(
+            f"{quoted(cell)} is a date or a time, as a spreadsheet makes of 02:01 or 1/2; format "
+            "the column as text, and type the antigens again"
+        )
+    return (hla.read_typing if column.thing == "hla" else hla.read_unacceptable)(cell, column.unit)

@@ -5,36 +5,52 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-import numpy as np
-
 from organswap.files.errors import quoted
 from organswap.pool.pool import Pool
 from organswap.pool.rules import GraftSize, Rule, why_not
-from organswap.pool.rules.crossmatch import antigens
-from organswap.pool.rules.hla import locus_of
+from organswap.pool.rules.hla_notices import about_antigens
+from organswap.pool.rules.phrases import named, some
 from organswap.pool.rules.rule import numbers, texts
 from organswap.pool.rules.volumes import PARTS, donor_volumes
 from organswap.pool.sheets.arc_table import ListedArc
 from organswap.pool.sheets.entries import Entries
-from organswap.pool.sheets.locate import Located
+from organswap.pool.sheets.participation import LeftOut
+from organswap.pool.sheets.reading import Reading
 from organswap.pool.sheets.words import plain
 
-_HEAVY_KG = 130
 _MOST_NAMED = 12
-_MOST_COMPATIBLE_NAMED = 200
+_MOST_LEFT_OUT_NAMED = 200
+_HEAVY_KG = 130
+_USUAL_BMI = (8, 80)
+"""Outside this range, a height or a weight is more likely in another unit."""
 
 
-def about_layout(located: Located, entries: Entries) -> Iterator[str]:
+def about_left_out(left_out: Sequence[LeftOut]) -> Iterator[str]:
+    """Who does not take part, by cause."""
+    ids: dict[tuple[str, str], list[str]] = {}
+    for person in left_out:
+        if not person.follows:
+            ids.setdefault((person.role, person.why), []).append(person.id)
+    for (role, why), people in ids.items():
+        who = "Pairs" if role == "candidate" else "Donors"
+        yield f"{who} left out, as {why}: {_ids(people, _MOST_LEFT_OUT_NAMED)}."
+
+
+def about_layout(reading: Reading, entries: Entries) -> Iterator[str]:
     """What was passed over, and what was assumed."""
-    grids = (located.pairs, *located.arcs)
-    if unused := [*located.unused, *(part for grid in grids for part in grid.unused)]:
-        yield f"Not recognised, and so not used: {_some(unused)}."
-    weights = ("candidate_weight_kg", "donor_weight_kg")
-    if any(column in located.pairs and not located.pairs.unit(column) for column in weights):
+    if unused := list(dict.fromkeys(reading.unused)):
+        yield f"Not recognised, and so not used: {some(unused)}."
+    if kept := list(dict.fromkeys(reading.kept)):
+        yield f"Kept as attributes, which no rule of compatibility uses: {some(kept)}."
+    if reading.presumed:
+        yield f"Where a heading does not say whose it is, taken are {some(reading.presumed)}."
+    grids = dict.fromkeys(each.row.grid for each in (*entries.candidates.values(), *entries.donors))
+    weights = (c for grid in grids for c in grid.columns if c.thing == "weight_kg" and c.role)
+    if any(not column.unit for column in weights):
         yield "A heading for weight names no unit, so its plain numbers are taken as kilograms."
-    if entries.presumed:
-        ids = _ids(donor.id for donor in entries.presumed)
+    if ids := _ids(donor.id for donor in entries.donors if donor.presumed):
         yield f"Donors taken as altruists, because their rows have no candidate: {ids}."
+    yield from reading.notices
 
 
 def about_slips(pool: Pool) -> Iterator[str]:
@@ -46,6 +62,9 @@ def about_slips(pool: Pool) -> Iterator[str]:
                 f"Most {role} weigh over {_HEAVY_KG} kg. If those are pounds, write lb in the "
                 "heading in place of kg."
             )
+        bmi = weights / (numbers(people, "height_cm") / 100) ** 2
+        if ids := named(people.ids, (bmi < _USUAL_BMI[0]) | (bmi > _USUAL_BMI[1])):
+            yield f"Height and weight do not fit each other for {role} {ids}. Check their units."
     spellings = Counter(map(plain, pool.candidates.ids))
     if ids := _ids(each for each in pool.candidates.ids if spellings[plain(each)] > 1):
         yield f"Ids that differ only in case or spacing are taken as different candidates: {ids}."
@@ -63,9 +82,9 @@ def about_organs(pool: Pool, liver_rule: Rule) -> Iterator[str]:
     if "liver" not in organs:
         return
     if isinstance(liver_rule, GraftSize):
-        measured = donor_volumes(pool.donors, liver_rule.formula).measured[1:].all(axis=0)
-        if estimated := _rows_named(pool.donors.ids, ~measured & (gives != "kidney")):
-            yield f"Lobe volumes are estimated, wholly or in part, for donors {estimated}."
+        estimated = donor_volumes(pool.donors, liver_rule.formula).estimated[1:].any(axis=0)
+        if ids := named(pool.donors.ids, estimated & (gives != "kidney")):
+            yield f"Lobe volumes are estimated, wholly or in part, for donors {ids}."
     elif any(attribute in pool.donors for attribute in ("grafts", "liver_ml", *PARTS)):
         yield "The sheet's liver volumes and agreed grafts count only with --liver-rule graft."
 
@@ -77,28 +96,9 @@ def about_crossmatch(pool: Pool, crossmatch: str, seed: int) -> Iterator[str]:
     if crossmatch == "random" and unlisted.any():
         yield (
             f"Crossmatches were drawn at random from cPRA (seed {seed}) for candidates "
-            f"{_rows_named(pool.candidates.ids, unlisted)}. They are not these people's results."
+            f"{named(pool.candidates.ids, unlisted)}. They are not these people's results."
         )
-    elif crossmatch == "virtual" and kidney.any() and unlisted[kidney].all():
-        yield (
-            "No crossmatch was made: no kidney candidate lists unacceptable antigens, so kidney "
-            "arcs rest on blood type alone."
-        )
-    elif crossmatch == "virtual":
-        sensitised = unlisted & (numbers(pool.candidates, "cpra") > 0)
-        if ids := _rows_named(pool.candidates.ids, sensitised):
-            yield f"Candidates with a cPRA above 0 but no unacceptable antigens to check: {ids}."
-
-    refused = antigens(pool.candidates.take(np.flatnonzero(kidney)), "unacceptable")
-    loci = {locus_of(antigen) for listed in refused for antigen in listed}
-    typed = [set(map(locus_of, own)) for own in antigens(pool.donors, "hla")]
-    offers = texts(pool.donors, "gives") != "liver"
-    if loci and (ids := _rows_named(pool.donors.ids, offers & [not own for own in typed])):
-        yield f"Donors without HLA typing give to nobody who has unacceptable antigens: {ids}."
-    for locus in sorted(loci):
-        lacking = offers & [bool(own) and locus not in own for own in typed]
-        if ids := _rows_named(pool.donors.ids, lacking):
-            yield f"Unacceptable {locus} antigens were not checked for donors untyped there: {ids}."
+    yield from about_antigens(pool, crossmatch)
 
 
 def about_arcs(ruled: Pool, listed: Sequence[ListedArc]) -> Iterator[str]:
@@ -113,7 +113,7 @@ def about_arcs(ruled: Pool, listed: Sequence[ListedArc]) -> Iterator[str]:
             if reason and arc.action == action
         ]
         if arcs:
-            yield f"Arcs {outcome}: {_some(arcs)}."
+            yield f"Arcs {outcome}: {some(arcs)}."
 
 
 def about_compatible_pairs(compatible: Sequence[str], included: bool) -> Iterator[str]:
@@ -124,18 +124,9 @@ def about_compatible_pairs(compatible: Sequence[str], included: bool) -> Iterato
             if included
             else "are left out, unless asked in with --include-compatible"
         )
-        named = _some([quoted(pair) for pair in compatible], _MOST_COMPATIBLE_NAMED)
-        yield f"Pairs who are compatible with each other {fate}: {named}."
+        pairs = _ids(compatible, _MOST_LEFT_OUT_NAMED)
+        yield f"Pairs who are compatible with each other {fate}: {pairs}."
 
 
-def _rows_named(ids: Sequence[str], chosen: Iterable[bool]) -> str:
-    return _ids(person for person, named in zip(ids, chosen, strict=True) if named)
-
-
-def _ids(ids: Iterable[str]) -> str:
-    return _some([quoted(person) for person in ids])
-
-
-def _some(things: Sequence[str], most: int = _MOST_NAMED) -> str:
-    more = len(things) - most
-    return ", ".join(things[:most]) + (f" and {more:,} more" if more > 0 else "")
+def _ids(ids: Iterable[str], most: int = _MOST_NAMED) -> str:
+    return some([quoted(person) for person in ids], most)

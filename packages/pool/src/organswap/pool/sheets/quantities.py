@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from organswap.files.errors import InputError, quoted
@@ -100,6 +100,26 @@ def bare_number(cell: str) -> float | None:
     """The number in a cell that holds nothing else."""
     digits, unit = _split(cell)
     return None if unit else next(iter(_readings(digits)), None)
+
+
+def plain_number(cell: str, decimal_mark: str) -> float | None:
+    """The number or the percentage in a cell, where nothing says what its range is."""
+    digits, unit = _split(cell)
+    readings = _readings(digits) if unit in ("", "percent") else []
+    if not readings:
+        return None
+    number = readings[0 if decimal_mark in digits else -1]
+    return round(number / 100, 12) if unit else number
+
+
+def decimal_mark_shown(cells: Iterable[str]) -> str | None:
+    """The mark in the first number of a column that can only have decimals after it."""
+    for cell in cells:
+        digits, _ = _split(cell)
+        mark = re.search("[.,]", digits)
+        if mark and _DECIMAL.fullmatch(digits) and not _GROUPED.fullmatch(digits):
+            return mark[0]
+    return None
 
 
 def _split(cell: str) -> tuple[str, str]:

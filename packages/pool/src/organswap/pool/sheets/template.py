@@ -10,6 +10,7 @@ from typing import Any
 from organswap.files import csv_text, write_bytes, write_text
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, quoted
+from organswap.pool.arguments import expect_path
 from organswap.pool.sheets.example import GUIDE, example
 from organswap.pool.sheets.locate import GUIDE_SHEET
 
@@ -18,7 +19,18 @@ _ID_COLUMNS = ("pair", "donor", "candidate")
 
 
 def write_template(path: StrPath, organ: str = "liver", replace: bool = False) -> None:
-    """Write a filled sheet of pairs for ``liver``, ``kidney`` or ``both``, as .csv or .xlsx."""
+    """Write a filled example of a spreadsheet of pairs, with made-up people, to start from.
+
+    Args:
+        path: The file, whose name ends in ``.csv`` or ``.xlsx``. A workbook also has an empty
+            sheet for arcs, and a guide to the columns.
+        organ: ``"liver"``, ``"kidney"`` or ``"both"``.
+        replace: Whether a file of that name may be replaced.
+
+    Raises:
+        InputError: If the organ or the suffix is another, or the file exists or cannot be written.
+    """
+    expect_path(path)
     if organ not in ("liver", "kidney", "both"):
         raise InputError(f"the organ must be one of liver, kidney, both, not {quoted(organ)}")
     suffix = Path(path).suffix.lower()
@@ -34,7 +46,9 @@ def _workbook(headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> bytes:
     import xlsxwriter
 
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+    with xlsxwriter.Workbook(
+        content, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}
+    ) as workbook:
         bold = workbook.add_format({"bold": True, "bottom": 1})
         as_text = workbook.add_format({"num_format": "@"})  # so that a typed 007 keeps its zeros
         for name, header, body in (

@@ -9,8 +9,8 @@ from functools import lru_cache
 
 from organswap.files import limits, unguard
 from organswap.files.errors import InputError, quoted
+from organswap.pool.people import BLOOD_TYPES
 from organswap.pool.rules.graft import GRAFTS
-from organswap.pool.rules.hla import parse_antigens
 
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _FILLERS = ("", "-", "--", "n/a", "n.a.", "na", "null", "nan")
@@ -31,9 +31,12 @@ _OFFERS = _ORGANS | _meanings(
     "kidneyorliver"
 )
 _SEXES = _meanings(female="f w woman girl", male="m man boy")
-_ANSWERS = _meanings(yes="y true 1 x", no="n false 0")
+_ANSWERS = _meanings(yes="y true t 1 x", no="n false f 0")
+_TICKS = _meanings(yes="\u2713 \u2714 \u2611 \u2705", no="\u2717 \u2718 \u2610 \u274c")
 _ACTIONS = _meanings(force="forced", forbid="forbidden block exclude", score="scored")
-_ALTRUISTS = ("altruist", "altruistic", "ndd", "nondirected")
+_ROLES = _meanings(candidate="recipient patient recip rec pt r p c", donor="don d")
+_RESULTS = _meanings(positive="pos incompatible", negative="neg compatible")
+_ALTRUISTS = ("altruist", "altruistic", "ndd", "nondirected", "ndad", "bridge")
 _GRAFTS = dict(
     zip(
         GRAFTS,
@@ -85,6 +88,11 @@ def identifier(cell: str) -> str:
     return unguard(cell)
 
 
+def identifiers(cell: str) -> list[str]:
+    """The ids in a cell that may list several."""
+    return [cell, *(each.strip() for each in re.split("[,;|]", cell))]
+
+
 def blood_type(cell: str) -> str:
     """The ABO type. The Rh factor and the subtypes of A are dropped."""
     if found := _BLOOD_TYPE.fullmatch(re.sub(r"[\s().]", "", plain(cell))):
@@ -92,9 +100,64 @@ def blood_type(cell: str) -> str:
     raise InputError(f"{quoted(cell)} is not a blood type; write O, A, B or AB")
 
 
+def is_blood_type(cell: str) -> bool:
+    """Whether a cell could be read as a blood type."""
+    return bool(_BLOOD_TYPE.fullmatch(re.sub(r"[\s().]", "", plain(cell))))
+
+
+def blood_types(cell: str) -> str:
+    """Several ABO types, with spaces between. A subtype is refused: A2 must not let in all of A."""
+    if squashed(cell) in ("all", "any"):
+        return " ".join(BLOOD_TYPES)
+    parts = re.findall(r"[^\s,;/|&]+", re.sub(r"\b(?:and|or)\b", " ", plain(cell)))
+    if any(re.search("[12]", part) for part in parts):
+        raise InputError(
+            f"{quoted(cell)} names a subtype, and donors' subtypes are not kept; force those arcs "
+            "in a table of arcs"
+        )
+    named = set(map(blood_type, parts))
+    return " ".join(each for each in BLOOD_TYPES if each in named)
+
+
+def role(cell: str) -> str | None:
+    """``candidate``, ``donor`` or ``altruist``, if the cell says one of them."""
+    word = re.sub("^(?:living|live|paired|directed|intended)|[1-9]$", "", squashed(cell))
+    return "altruist" if means_altruist(cell) else _ROLES.get(word)
+
+
+def is_positive(cell: str) -> bool:
+    """Whether a crossmatch is positive. One that was not made is not."""
+    if plain(cell) in ("+", "+ve", "-ve"):
+        return plain(cell) != "-ve"
+    if is_blank(cell) or squashed(cell) in ("notdone", "nd", "nottested", "nt", "pending"):
+        return False
+    return _choice(cell, _RESULTS, "a crossmatch; write positive or negative") == "positive"
+
+
+def is_crossmatch(cell: str) -> bool:
+    """Whether a cell holds the result of a crossmatch."""
+    return plain(cell) in ("+", "+ve", "-ve") or squashed(cell) in _RESULTS
+
+
+def is_compatible(cell: str) -> bool:
+    """Whether a cell says yes, or compatible."""
+    word = squashed(cell)
+    return word == "compatible" if word in ("compatible", "incompatible") else answer(cell)
+
+
+def denies_incompatibility(cell: str) -> bool:
+    """Whether a cell that would give the reason for an incompatibility says that there is none."""
+    return yes_or_no(cell) is False or squashed(cell).startswith(("compatible", "none"))
+
+
 def organ(cell: str) -> str:
     """``liver``, ``kidney`` or ``both``."""
     return _choice(cell, _OFFERS, "an organ; write liver or kidney")
+
+
+def is_organ(cell: str) -> bool:
+    """Whether a cell names an organ in full."""
+    return squashed(cell) in ("liver", "kidney")
 
 
 def sex(cell: str) -> str:
@@ -102,7 +165,16 @@ def sex(cell: str) -> str:
 
 
 def answer(cell: str) -> bool:
-    return _choice(cell, _ANSWERS, "yes or no") == "yes"
+    if (said := yes_or_no(cell)) is None:
+        raise InputError(f"{quoted(cell)} is not yes or no")
+    return said
+
+
+def yes_or_no(cell: str) -> bool | None:
+    """What a cell answers, if it is an answer."""
+    text = re.sub(r"(?<=^[01])[.,]0+$|(?<=[a-z])\.$", "", plain(cell))
+    said = _ANSWERS.get(text) or _TICKS.get(text.rstrip("\ufe0f"))
+    return None if said is None else said == "yes"
 
 
 def action(cell: str) -> str:
@@ -123,14 +195,6 @@ def grafts(cell: str) -> str:
     if None in named or not named:
         raise InputError(f"{quoted(cell)} is not a list of grafts; choose from {', '.join(GRAFTS)}")
     return ", ".join(name for name in GRAFTS if name in named)
-
-
-def antigens(cell: str, locus: str = "") -> list[str]:
-    """HLA antigens. Bare numbers belong to ``locus``, if the column is for one."""
-    text = plain(cell)
-    if is_empty(cell) or text in ("no", "neg", "negative", "0"):
-        return []
-    return parse_antigens(locus + text if text[0] in "*0123456789" else text)
 
 
 def _choice(cell: str, meanings: Mapping[str, str], what: str) -> str:
