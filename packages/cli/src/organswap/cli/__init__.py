@@ -6,10 +6,13 @@ import sys
 from typing import NoReturn
 
 INTERRUPTED = 130
+OBJECTS_BETWEEN_SWEEPS = 100_000
+"""Imports make many objects and no garbage, so Python's usual 700 only slows the start."""
 
 
 def main() -> NoReturn:
     """Run the command in ``sys.argv``, and exit."""
+    gc.set_threshold(OBJECTS_BETWEEN_SWEEPS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # any id can be printed, on any console
             stream.reconfigure(errors="backslashreplace")
