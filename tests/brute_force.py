@@ -6,6 +6,7 @@ from functools import cache
 from hypothesis import strategies as st
 
 from organswap.pool import Exchange, Pool
+from tests.simulation.enumeration import expected_by_enumeration
 
 
 def all_exchanges(pool, max_cycle=3, max_chain=3):
@@ -63,11 +64,28 @@ def members(exchange):
     return frozenset(people)
 
 
+def with_recourse(pool, exchange, max_cycle, max_chain):
+    """The expected size of a largest matching of the arcs that work among an exchange's people."""
+    ids, own = pool.candidates.ids, pool.paired_with
+    donors = {
+        donor: None if own[row] < 0 else ids[own[row]]
+        for row, donor in enumerate(pool.donors.ids)
+        if (ids[own[row]] in exchange.candidates if own[row] >= 0 else donor == exchange.donors[0])
+    }
+    ends = zip(pool.arcs.donors, pool.arcs.candidates, pool.arcs.success_probabilities, strict=True)
+    arcs = [(pool.donors.ids[tail], ids[head], 1, chance) for tail, head, chance in ends]
+    arcs = [arc for arc in arcs if arc[0] in donors and arc[1] in exchange.candidates]
+    return expected_by_enumeration(donors, arcs, max_cycle, max_chain)
+
+
 def optimum(pool, max_cycle=3, max_chain=3, objective="transplants", success_probability=None):
     """The best value of any matching."""
     values = {}
     for exchange in all_exchanges(pool, max_cycle, max_chain):
-        value = worth(pool, exchange, objective, success_probability)
+        if objective == "expected-recourse":
+            value = with_recourse(pool, exchange, max_cycle, max_chain)
+        else:
+            value = worth(pool, exchange, objective, success_probability)
         values[members(exchange)] = max(value, values.get(members(exchange), value))
 
     @cache

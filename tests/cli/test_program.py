@@ -11,7 +11,6 @@ import pytest
 
 from organswap.cli import progress
 from organswap.cli.app import COMMANDS
-from organswap.cli.compilation import NOTICE
 from organswap.models import PRIORITIES
 from organswap.models.clearer import METHODS, SEEDINGS
 from organswap.models.objectives import OBJECTIVES
@@ -107,16 +106,3 @@ def test_long_work_shows_progress_on_standard_error(terminal, monkeypatch):
         while "Reading: [bold]\\x07 (" not in screen.getvalue():
             assert time.monotonic() < deadline
             time.sleep(0.01)
-
-
-def test_compiling_is_announced_once():
-    script = """
-import numba, organswap.pool
-from organswap.cli.compilation import announce_compilation
-announce_compilation()
-for module in ("numba", "organswap.pool", "organswap.pool"):
-    numba.njit(eval("lambda: 1", {"__name__": module}))()
-    print("done", flush=True)
-"""
-    printed = subprocess.check_output([sys.executable, "-c", script], stderr=subprocess.STDOUT)
-    assert printed.decode().splitlines() == ["done", NOTICE, "done", "done"]

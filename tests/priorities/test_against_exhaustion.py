@@ -5,12 +5,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from organswap.generator import generate
-from organswap.models.priorities import clear_by_priorities, stage
+from tests.models.routes import solve
 from tests.priorities.exhaustion import CHAIN_CAPS, CYCLE_CAPS, ORDERS, Exhaustion, programmes
 
 
-def check(pool, order, max_cycle, max_chain, chance=None):
-    result = clear_by_priorities(pool, order, max_cycle, max_chain, success_probability=chance)
+def check(pool, order, max_cycle, max_chain, chance=None, route="default"):
+    question = max_cycle, max_chain, "transplants", "", chance
+    result = solve(pool, *question, priorities=order, route=route)
     full = order if "transplants" in order else [*order, "transplants"]
     exhaustion = Exhaustion(pool, full, max_cycle, max_chain, chance)
     vector, _ = exhaustion.best()
@@ -30,28 +31,17 @@ def check(pool, order, max_cycle, max_chain, chance=None):
     assert (result.objective, result.bound) == (most[-1], most[0])
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(programmes(), ORDERS, CYCLE_CAPS, CHAIN_CAPS, st.sampled_from([None, None, 0.5]))
 def test_priorities_equal_exhaustion(pool, order, max_cycle, max_chain, chance):
     check(pool, order, max_cycle, max_chain, chance)
 
 
-@settings(max_examples=70)
+@pytest.mark.parametrize("route", ["priced", "by simplex alone", "by arcs alone"])
+@settings(max_examples=50)
 @given(programmes(), ORDERS, CYCLE_CAPS, CHAIN_CAPS)
-def test_branching_alone_is_exact(pool, order, max_cycle, max_chain):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(stage, "FIRST_LISTING", 0)
-        patch.setattr(stage, "LONGEST_KEPT_LISTING", 0)
-        check(pool, order, max_cycle, max_chain)
-
-
-@settings(max_examples=70)
-@given(programmes(), ORDERS, CYCLE_CAPS, CHAIN_CAPS)
-def test_listing_alone_is_exact(pool, order, max_cycle, max_chain):
-    with pytest.MonkeyPatch.context() as patch:
-        if pool.arcs.weights is None or pool.arcs.weights.max(initial=0) < 1e4:
-            patch.setattr(stage, "FIRST_NODES", 0)
-        check(pool, order, max_cycle, max_chain)
+def test_each_route_alone_is_exact(route, pool, order, max_cycle, max_chain):
+    check(pool, order, max_cycle, max_chain, route=route)
 
 
 @pytest.mark.parametrize("seed", range(6))

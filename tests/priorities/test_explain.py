@@ -5,9 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from organswap.generator import generate
-from organswap.models.clearer import clear
+from organswap.models.clearer import clear, clear_by_priorities
 from organswap.models.explaining import explain, explain_unmatched
-from organswap.models.priorities import clear_by_priorities, sequence
 from organswap.pool import InputError, InvalidMatchingError, Matching, Pool
 from tests.brute_force import all_exchanges
 from tests.priorities.exhaustion import CHAIN_CAPS, CYCLE_CAPS, ORDERS, Exhaustion, programmes
@@ -52,28 +51,22 @@ def check(pool, clearing, order):
 
 
 @settings(max_examples=120)
-@given(programmes(), OBJECTIVES, CYCLE_CAPS, CHAIN_CAPS, st.booleans())
-def test_reasons_and_costs_equal_exhaustion(pool, objective, max_cycle, max_chain, as_large):
+@given(programmes(), OBJECTIVES, CYCLE_CAPS, CHAIN_CAPS)
+def test_reasons_and_costs_equal_exhaustion(pool, objective, max_cycle, max_chain):
     clearing = clear(pool, max_cycle, max_chain, objective=objective)
-    with pytest.MonkeyPatch.context() as patch:
-        if as_large:
-            patch.setattr(sequence, "LARGE_POOL", 0)
-        check(pool, clearing, [objective])
+    check(pool, clearing, [objective])
 
 
 @settings(max_examples=80)
-@given(programmes(), ORDERS, CYCLE_CAPS, CHAIN_CAPS, st.booleans())
-def test_costs_keep_to_the_priorities(pool, order, max_cycle, max_chain, as_large):
+@given(programmes(), ORDERS, CYCLE_CAPS, CHAIN_CAPS)
+def test_costs_keep_to_the_priorities(pool, order, max_cycle, max_chain):
     order = order if "transplants" in order else [*order, "transplants"]
-    with pytest.MonkeyPatch.context() as patch:
-        if as_large:
-            patch.setattr(sequence, "LARGE_POOL", 0)
-        clearing = clear_by_priorities(pool, order, max_cycle, max_chain)
-        best, _ = Exhaustion(pool, order, max_cycle, max_chain).best()
-        assert Exhaustion(pool, order, max_cycle, max_chain).vector(
-            clearing.matching.exchanges
-        ) == tuple(best)
-        check(pool, clearing, order)
+    clearing = clear_by_priorities(pool, order, max_cycle, max_chain)
+    best, _ = Exhaustion(pool, order, max_cycle, max_chain).best()
+    assert Exhaustion(pool, order, max_cycle, max_chain).vector(
+        clearing.matching.exchanges
+    ) == tuple(best)
+    check(pool, clearing, order)
 
 
 def test_the_cost_names_who_would_lose_and_leaves_the_rest_alone():

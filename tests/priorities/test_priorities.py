@@ -19,8 +19,8 @@ def stages(result, key):
 @pytest.fixture
 def rivals():
     """A cycle of three adults, or a swap between one of them and a child."""
-    pool = Pool.from_arcs({p: p for p in "abcx"}, ["ab", "bc", "ca", "ax", "xa"])
-    return replace(pool, candidates=People("abcx", {"age": [40.0, np.nan, 60.0, 12.0]}))
+    pool = Pool.from_arcs({p: p for p in "abcx"}, map(tuple, ["ab", "bc", "ca", "ax", "xa"]))
+    return replace(pool, candidates=People(list("abcx"), {"age": [40.0, np.nan, 60.0, 12.0]}))
 
 
 def test_a_priority_above_transplants_states_its_cost(rivals):

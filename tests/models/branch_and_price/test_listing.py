@@ -3,8 +3,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from organswap.models.branch_and_price.listing import list_exchanges
-from organswap.models.objectives import OBJECTIVES
+from organswap.models.branch_and_price.context import Context
+from organswap.models.branch_and_price.master.rows import Master
+from organswap.models.branch_and_price.pricing.graph_pricer import GraphPricer, special_exchanges
+from organswap.models.branch_and_price.tuning import Tuning
+from organswap.models.control import Control
+from organswap.models.graph import Graph
+from organswap.models.listing import list_exchanges
 from organswap.models.problem import Problem
 from organswap.pool import Pool, Settings
 from tests.brute_force import all_exchanges, members, pools, worth
@@ -15,14 +20,14 @@ from tests.brute_force import all_exchanges, members, pools, worth
     pools(max_candidates=6),
     st.sampled_from([2, 3, 4, None]),
     st.sampled_from([0, 1, 3, None]),
-    st.sampled_from(list(OBJECTIVES)),
+    st.sampled_from(["transplants", "weight", "expected", "expected-transplants"]),
     st.sampled_from([np.inf, 0.377, 2.377]),
 )
 def test_lists_exactly_the_exchanges_within_the_slack(pool, cycle, chain, objective, slack):
     problem = Problem(pool, Settings(cycle, chain, objective))
     people = [("candidate", person) for person in pool.candidates.ids]
     people += [("altruist", pool.donors.ids[row]) for row in pool.altruists]
-    duals = np.random.default_rng(1).random(len(people)) * 1.5 * problem.largest
+    duals = (np.random.default_rng(1).random(len(people)) - 0.2) * 1.5 * problem.precision.largest
     price = dict(zip(people, duals, strict=True))
     expected = {
         frozenset(exchange.arcs(pool)): float(value)
@@ -31,11 +36,24 @@ def test_lists_exactly_the_exchanges_within_the_slack(pool, cycle, chain, object
         > sum(price[person] for person in members(exchange)) - slack
     }
 
-    listing = list_exchanges(problem, 100_000, duals=duals, slack=slack)
+    offsets, arcs, values = list_exchanges(problem, 100_000)
+    if slack < np.inf:
+        graph, context = (
+            Graph.of(problem, True),
+            Context(Control(), Tuning(), np.random.default_rng(0)),
+        )
+        pricer = GraphPricer(graph, special_exchanges(graph), context)
+        columns = (master := Master.of(problem.score)).columns(
+            pricer.within(master, duals, slack, 100_000)
+        )
+        columns = columns.take(
+            (columns.exchanges.lengths > 1) | (columns.reduced_costs(duals) > -slack)
+        )
+        (offsets, arcs), values = columns.exchanges.steps(), columns.values
 
-    listed = [frozenset(arcs.tolist()) for arcs in np.split(listing.arcs, listing.offsets[1:])[:-1]]
+    listed = [frozenset(steps.tolist()) for steps in np.split(arcs, offsets[1:])[:-1]]
     assert len(listed) == len(expected)
-    assert dict(zip(listed, listing.values, strict=True)) == pytest.approx(expected)
+    assert dict(zip(listed, values, strict=True)) == pytest.approx(expected)
 
 
 def test_gives_up_past_the_limit():

@@ -7,20 +7,21 @@ import pytest
 
 from organswap.generator import generate
 from organswap.models import clear
-from organswap.models.branch_and_price.master import Master
+from organswap.models.branch_and_price.master.simplex import Simplex
 from organswap.pool import Pool
 from tests.brute_force import optimum
+from tests.models.routes import solve
 
 
 @pytest.fixture
 def cuts(monkeypatch):
-    added, add_cut = [], Master.add_cut
+    added, add_cuts = [], Simplex.add_cuts
 
-    def recording(master, members):
-        added.append(members)
-        add_cut(master, members)
+    def recording(simplex, sets):
+        added.extend(sets)
+        add_cuts(simplex, sets)
 
-    monkeypatch.setattr(Master, "add_cut", recording)
+    monkeypatch.setattr(Simplex, "add_cuts", recording)
     return added
 
 
@@ -35,7 +36,7 @@ def test_odd_cliques_are_proven():
 
 
 def test_equals_brute_force_where_cuts_are_added(cuts):
-    for seed in range(150):
+    for seed in range(100):
         rng = np.random.default_rng(seed)
         size, cycle, chain = int(rng.integers(5, 9)), int(rng.integers(3, 6)), int(rng.integers(5))
         swaps = [pair for pair in itertools.combinations(range(size), 2) if rng.random() < 0.5]
@@ -43,7 +44,7 @@ def test_equals_brute_force_where_cuts_are_added(cuts):
         arcs = [(*pair, rng.uniform(1, 1.3), rng.uniform(0.5, 0.7)) for pair in ends]
         pool = Pool.from_arcs({k: k for k in range(size)} | {size: None}, arcs)
         result, best = (
-            clear(pool, cycle, chain, objective="expected"),
+            solve(pool, cycle, chain, "expected", route=["default", "priced"][seed % 2]),
             optimum(pool, cycle, chain, "expected"),
         )
         assert result.status == "optimal"

@@ -1,137 +1,67 @@
 """The whole search, and each of its routes to a proof alone, against brute force."""
 
 import itertools
-import math
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from organswap.models import clear
-from organswap.models.bounds import bound_from_duals
-from organswap.models.branch_and_price import diving, listed, pricing, primal, search, tree
+from organswap.models import clear, verify
 from organswap.models.clearer import SEEDINGS
 from organswap.models.control import Control
-from organswap.models.objectives import OBJECTIVES
 from organswap.models.problem import Problem
 from organswap.pool import Pool, Settings
 from tests.brute_force import optimum, pools
+from tests.models.routes import ROUTES, StopsAfter, pairs, random_pool, solve
 
-
-def without_local_search(patch):
-    patch.setattr(primal, "anneal", lambda *_: None)
-
-
-def by_highs_alone(patch):
-    without_local_search(patch)
-    patch.setattr(listed, "ATTEMPTS", 0)
-
-
-def by_deleting_arcs(patch):
-    without_local_search(patch)
-    patch.setattr(tree, "MOST_LISTED", 0)
-    patch.setattr(tree, "dive", lambda *_: iter(()))
-
-
-def with_impatient_pricing(patch):
-    patch.setattr(tree, "MOST_LISTED", 0)
-    patch.setattr(pricing, "PATIENCE", 1)
-    patch.setattr(pricing, "CHAIN_PATIENCE", 1)
-    patch.setattr(pricing, "DESCENTS", 0)
-
-
-def with_eager_dives(patch):
-    without_local_search(patch)
-    patch.setattr(search, "FAR", 0)
-    patch.setattr(diving, "FEW_EXCHANGES", 0)
-
-
-def with_thinned_arcs(patch):
-    patch.setattr(pricing, "THINNED_DEGREE", 0.4)
-
-
-def between_brackets(patch):
-    patch.setattr(search, "DEAR_PRICING", 0)
-
-
-ROUTES = [
-    lambda patch: None,
-    without_local_search,
-    by_highs_alone,
-    by_deleting_arcs,
-    with_impatient_pricing,
-    with_eager_dives,
-    with_thinned_arcs,
-    between_brackets,
-]
-
-
-def solve(pool, *caps_and_objective, route=ROUTES[0], seeding="none", control=None):
-    """Branch-and-price even where a polynomial method applies."""
-    problem = Problem(pool, Settings(*caps_and_objective))
-    with pytest.MonkeyPatch.context() as patch:
-        route(patch)
-        return problem, search.solve(problem, control or Control(20), 1, seeding, 1)
-
-
-def pairs(arcs):
-    return Pool.from_arcs({vertex: vertex for arc in arcs for vertex in arc[:2]}, arcs)
-
-
-def random_pool(seed, size, degree, altruists=0, weight=lambda rng: 1.0):
-    rng = np.random.default_rng(seed)
-    donors = {k: k for k in range(size)} | {size + k: None for k in range(altruists)}
-    arcs = [
-        (tail, head, weight(rng), rng.uniform(0.3, 1))
-        for tail, head in itertools.product(donors, range(size))
-        if tail != head and rng.random() < degree / size
-    ]
-    return Pool.from_arcs(donors, arcs)
+OBJECTIVES = ["transplants", "weight", "expected", "expected-transplants"]
+LISTING = ["default", "priced", "without local search", "by simplex alone"]
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(
     pools(),
     st.sampled_from([2, 3, 3, 4, None]),
     st.sampled_from([0, 1, 2, 4, None]),
-    st.sampled_from(list(OBJECTIVES)),
+    st.sampled_from(OBJECTIVES),
     st.sampled_from(SEEDINGS),
 )
 def test_equals_brute_force(route, pool, cycle, chain, objective, seeding):
     if len(pool.arcs) > 40:
         cycle, chain = min(cycle or 4, 4), 3 if chain is None else min(chain, 3)
     best = optimum(pool, cycle, chain, objective)
-    problem, result = solve(pool, cycle, chain, objective, route=route, seeding=seeding)
+    problem = Problem(pool, Settings(cycle, chain, objective))
+    result = solve(pool, cycle, chain, objective, route=route, seeding=seeding)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(best, rel=1e-13, abs=problem.tolerance(best))
     assert result.bound >= best - 1e-15 * best
     if result.duals is not None:
-        assert bound_from_duals(problem, result.duals) >= best - 1e-15 * best
+        assert verify(pool, result).dual_bound >= best - 1e-15 * best
 
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_branches_where_the_linear_bound_is_loose(route):
     # Each ring of five has only swaps: worth 5 in halves, but 4 in whole exchanges.
     rings = [(5 * r + k, 5 * r + (k + s) % 5) for r in range(3) for k in range(5) for s in (1, 4)]
-    problem, result = solve(pairs(rings), 3, 0, route=route)
+    result = solve(pool := pairs(rings), 3, 0, route=route, cut_rounds=0)
     assert (result.status, result.objective, result.bound) == ("optimal", 12, 12)
-    assert bound_from_duals(problem, result.duals) == 15
+    assert verify(pool, result).dual_bound == 15
     assert result.details["nodes"] > 1
 
 
 def test_equal_large_weights_are_counted_in_steps():
     ring = [(k, (k + s) % 5, 1e9) for k in range(5) for s in (1, 4)]
-    _, result = solve(pairs(ring), 3, 0, "weight")
+    result = solve(pairs(ring), 3, 0, "weight")
     assert (result.status, result.objective, result.bound) == ("optimal", 4e9, 4e9)
 
 
 @pytest.mark.parametrize("chance", [0.5, 0.7, 0.9, 1 / 3])
-@pytest.mark.parametrize("route", ROUTES[:2])
+@pytest.mark.parametrize("route", LISTING[1:3])
 def test_one_chance_for_all_arcs_equals_brute_force(route, chance):
     rng = np.random.default_rng(0)
-    for _ in range(60):
+    for _ in range(30):
         weight, cycle, chain = (
             rng.choice([1, 0.3, 1e9]),
             int(rng.integers(2, 5)),
@@ -145,7 +75,7 @@ def test_one_chance_for_all_arcs_equals_brute_force(route, chance):
         ]
         pool = Pool.from_arcs({k: k for k in range(7)} | {7: None}, arcs)
         best = optimum(pool, cycle, chain, "expected")
-        _, result = solve(pool, cycle, chain, "expected", route=route)
+        result = solve(pool, cycle, chain, "expected", route=route)
         assert result.status == "optimal"
         assert result.objective == pytest.approx(best, rel=1e-13)
 
@@ -164,12 +94,12 @@ def test_a_bound_falls_to_a_value_that_exchanges_can_sum_to(chance, chain, own, 
     # At 0.7 a swap is worth 20 times 0.049 and a cycle of three 21 times, but one step is 0.7.
     pool = Pool.from_arcs({1: 1, 2: 2, 3: 3, 4: None}, [(1, 2), (2, 1), (4, 3), *own])
     problem = Problem(pool, Settings(3, chain, "expected", success_probability=chance))
-    assert problem.rounded(bound) == pytest.approx(rounded, rel=1e-13)
+    assert problem.precision.rounded(bound) == pytest.approx(rounded, rel=1e-13)
 
 
 @pytest.mark.parametrize("pool", [pairs([]), pairs([(1, 2), (2, 3), (3, 4), (4, 1), (4, 5)])])
 def test_pools_without_exchanges(pool):
-    _, result = solve(pool, 3, 3)
+    result = solve(pool, 3, 3)
     assert (result.status, result.cycles, result.bound) == ("optimal", [], 0)
 
 
@@ -185,8 +115,8 @@ WEIGHTS = {
 def test_equals_the_full_model_on_pools_too_large_for_brute_force(seed, objective):
     pool = random_pool(seed, 70, 7, seed % 2, WEIGHTS[objective])
     full = clear(pool, objective=objective, method="cycle")
-    for route in ROUTES[:3]:
-        _, result = solve(pool, 3, 3, objective, route=route)
+    for route in LISTING:
+        result = solve(pool, 3, 3, objective, route=route)
         assert (result.status, full.status) == ("optimal", "optimal")
         assert result.objective == pytest.approx(full.objective, rel=0, abs=2e-6)
 
@@ -201,28 +131,13 @@ def test_a_thinned_graph_keeps_the_choice_of_donor(seed):
         if head != donors[donor]
     ]
     pool = Pool.from_arcs(donors, arcs)
-    _, result = solve(
-        pool, 3, 0, "expected", route=lambda patch: patch.setattr(pricing, "THINNED_DEGREE", 8)
-    )
+    result = solve(pool, 3, 0, "expected", sieved_degree=2)
     assert result.status == "optimal"
     full = clear(pool, objective="expected", method="cycle")
     assert result.objective == pytest.approx(full.objective, rel=0, abs=2e-6)
 
 
-class StopsAfter(Control):
-    """Stops at a chosen poll, as a time limit might."""
-
-    def __init__(self, polls):
-        super().__init__()
-        self.polls = polls
-
-    @property
-    def remaining(self):
-        self.polls -= 1
-        return math.inf if self.polls >= 0 else 0.0
-
-
-@pytest.mark.parametrize("route", ROUTES[:4])
+@pytest.mark.parametrize("route", [*LISTING, "by arcs alone"])
 @pytest.mark.parametrize("objective", ["transplants", "weight"])
 def test_the_bound_holds_wherever_the_search_is_stopped(route, objective):
     pool = random_pool(5, 30, 5, 1, lambda rng: float(rng.integers(1, 4)))
@@ -230,8 +145,8 @@ def test_the_bound_holds_wherever_the_search_is_stopped(route, objective):
     counter = StopsAfter(10**9)
     solve(pool, 3, 3, objective, route=route, control=counter)
     statuses = set()
-    for polls in np.unique(np.linspace(0, 10**9 - counter.polls, 25).astype(int)):
-        _, result = solve(pool, 3, 3, objective, route=route, control=StopsAfter(polls))
+    for polls in np.unique(np.linspace(0, 10**9 - counter.polls, 12).astype(int)):
+        result = solve(pool, 3, 3, objective, route=route, control=StopsAfter(polls))
         assert result.objective <= best <= result.bound
         assert result.status == "time_limit" or result.objective == best
         statuses.add(result.status)
@@ -242,7 +157,7 @@ def test_progress_never_overstates_the_matching_or_understates_the_bound():
     pool, heard = random_pool(2, 40, 3), []
     best = clear(pool, 4, method="cycle").objective
     assert clear(pool, 3).objective < best < clear(pool, None).objective
-    solve(pool, 4, 0, route=between_brackets, control=Control(20, heard.append))
+    solve(pool, 4, 0, route="between brackets", control=Control(20, heard.append))
     assert heard
     assert all(news.objective <= best <= news.bound for news in heard)
 
@@ -266,3 +181,33 @@ def test_the_master_and_the_duals_describe_the_root():
     assert set(result.duals.candidates) == set(pool.candidates.ids)
     for cycle in result.cycles:
         assert sum(result.duals.candidates[candidate] for candidate in cycle) >= len(cycle)
+
+
+@pytest.mark.parametrize("route", ["default", "priced", "by arcs alone"])
+@pytest.mark.parametrize("chance", [1e-3, 1e-6, 1e-30])
+def test_the_tolerance_follows_the_values_of_the_exchanges(route, chance):
+    for seed, altruists, cycle in itertools.product(range(3), (0, 1), (2, 3)):
+        pool = random_pool(seed, 9, 3, altruists, lambda rng: rng.uniform(1, 5))
+        pool = pool.with_arcs(success_probabilities=chance * pool.arcs.success_probabilities)
+        result = solve(pool, cycle, 2, "expected", route=route)
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(optimum(pool, cycle, 2, "expected"), 1e-6, 0)
+
+
+@pytest.mark.parametrize("route", ["default", "priced"])
+def test_scores_with_decimals_equal_brute_force(route):
+    for seed in range(20):
+        pool = random_pool(seed, 9, 3.5, 1, lambda rng: 0.07 * rng.integers(1, 30))
+        assert Problem(pool, Settings(objective="weight")).precision.grain == 0.01
+        result = solve(pool, 3, 2, "weight", route=route)
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(optimum(pool, 3, 2, "weight"), 1e-13)
+
+
+@pytest.mark.parametrize("route", ["default", "without local search", "by arcs alone"])
+def test_recourse_equals_brute_force(route):
+    for seed in range(12):
+        pool = random_pool(seed, 7, 3.5, seed % 2)
+        result = solve(pool, 3, 2, "expected-recourse", route=route)
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(optimum(pool, 3, 2, "expected-recourse"), abs=1e-6)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from organswap.models.branch_and_price.seeding import seed_columns, start_chances
+from organswap.models.branch_and_price.heuristics.seeding import seed_cycles, start_chances
 from organswap.models.graph import Graph
 from organswap.models.problem import Problem
 from organswap.pool import Pool, Settings
@@ -21,9 +21,11 @@ def test_starts_are_drawn_in_inverse_proportion_to_out_degree():
 def test_walks_yield_cycles_of_the_pool_at_their_worth(pool, cap, seeding):
     problem = Problem(pool, Settings(cap, 0, "expected"))
     graph = Graph.of(problem)
-    columns = seed_columns(graph, seeding, np.random.default_rng(1))
-    offsets, arcs = columns.pool_arcs(graph)
-    for steps, value in zip(np.split(arcs, offsets[1:])[:-1], columns.values, strict=True):
+    cycles = seed_cycles(graph, seeding, np.random.default_rng(1))
+    offsets, arcs = cycles.steps()
+    for steps, value in zip(
+        np.split(arcs, offsets[1:])[:-1], problem.score.of(cycles), strict=True
+    ):
         matching = problem.matching([steps])
         matching.check(pool, cap, 0)
         assert value == pytest.approx(float(worth(pool, matching.exchanges[0], "expected")))
@@ -31,5 +33,5 @@ def test_walks_yield_cycles_of_the_pool_at_their_worth(pool, cap, seeding):
 
 def test_walks_find_the_one_cycle_of_a_ring():
     ring = Pool.from_arcs({k: k for k in range(3)}, [(0, 1), (1, 2), (2, 0)])
-    columns = seed_columns(Graph.of(Problem(ring, Settings())), "uniform", np.random.default_rng(1))
-    assert (sorted(columns.vertices), list(columns.values)) == ([0, 1, 2], [3])
+    cycles = seed_cycles(Graph.of(Problem(ring, Settings())), "uniform", np.random.default_rng(1))
+    assert (set(cycles.vertices), set(cycles.lengths)) == ({0, 1, 2}, {3})

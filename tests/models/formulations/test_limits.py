@@ -121,5 +121,5 @@ def test_ctrl_c_returns_the_best_so_far(method, size):
 
 @pytest.mark.parametrize("call", [clear, cycle_model, edge_model])
 def test_a_path_in_place_of_a_pool_is_refused(call):
-    with pytest.raises(InputError, match=r"not a str.*read_pool"):
+    with pytest.raises(InputError, match=r"not the text .*read_pool"):
         call("pool.wmd")

@@ -35,9 +35,11 @@ def test_weight_equals_networkx(block):
     for seed in range(100 * block, 100 * (block + 1)):
         size, *edges = random_graph(seed)
         graph = as_networkx(*edges)
-        mates, finished = heaviest_matching(size, *edges, Control())
+        mates, duals = heaviest_matching(size, *edges, Control())
         ours, theirs = (
             sum(graph.edges[edge]["weight"] for edge in matching)
             for matching in (matched(mates), nx.max_weight_matching(graph))
         )
-        assert (finished, ours) == (True, theirs), seed
+        by_vertex, blossoms = duals()
+        bound = sum(by_vertex.tolist()) + sum(dual * (len(odd) // 2) for dual, odd in blossoms)
+        assert (ours, bound) == (theirs, 4 * theirs), seed

@@ -5,16 +5,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
-from organswap.models.control import Control
 from organswap.models.polynomial import auction, blossom, polynomial_method
 from organswap.models.problem import Problem
 from organswap.pool import Pool, Settings
 from tests.brute_force import optimum, pools
+from tests.models import routes
 
 
 def solve(pool, *question, control=None):
-    problem = Problem(pool, Settings(*question))
-    return polynomial_method(problem)(problem, control or Control())
+    result = routes.solve(pool, *question, route="default", control=control)
+    assert result.details["algorithm"] in ("matching", "assignment")
+    return result
 
 
 def assert_proves(result, best):
@@ -65,19 +66,6 @@ def test_uncapped_equals_scipy_on_a_larger_pool(density):
     assert_proves(solve(pool, None, None, "weight"), best)
 
 
-class Impatient(Control):
-    """Stops at the given look at the clock."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    @property
-    def stopped(self):
-        self.looks -= 1
-        return self.looks < 0
-
-
 @pytest.mark.parametrize("caps", [(2, 1), (None, None)])
 def test_stopped_search_gives_a_valid_matching_and_bound(caps, monkeypatch):
     monkeypatch.setattr(blossom, "_STRIDE", 2000)
@@ -85,7 +73,7 @@ def test_stopped_search_gives_a_valid_matching_and_bound(caps, monkeypatch):
     pool, _ = weighted(80, 0.3, altruists=3)
     best, values = solve(pool, *caps, "weight").objective, []
     for looks in range(200):
-        result = solve(pool, *caps, "weight", control=Impatient(looks))
+        result = solve(pool, *caps, "weight", control=routes.StopsAfter(looks))
         assert result.objective <= best <= result.bound
         if result.status == "optimal":
             break

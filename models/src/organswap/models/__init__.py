@@ -5,9 +5,10 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from organswap.models.clearer import clear
+from organswap.models.clearer import clear, clear_by_priorities
 from organswap.models.control import Progress
 from organswap.models.measures import Constraint, InfeasibleError, Measure, Priority
+from organswap.models.priorities.names import PRIORITIES
 from organswap.models.result import Result
 
 if TYPE_CHECKING:
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
         solve_model,
     )
     from organswap.models.formulations.write import write_model
-    from organswap.models.priorities import PRIORITIES, clear_by_priorities
     from organswap.models.verification import Verdict, verify
 
 __all__ = [
@@ -57,10 +57,8 @@ __all__ = [
 _MODULES = {
     "ModelTooLargeError": "formulations.size",
     "NoSolutionError": "formulations.solution",
-    "PRIORITIES": "priorities",
     "Solution": "formulations.solution",
     "Verdict": "verification",
-    "clear_by_priorities": "priorities",
     "cycle_model": "formulations.cycle",
     "edge_model": "formulations.edge",
     "explain": "explaining",

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from organswap.pool import InputError
+from organswap.pool.compiled import around_compilation
 
 
 @dataclass(frozen=True)
@@ -72,19 +73,8 @@ class Control:
             self._listener(Progress(stage, objective, bound, self.seconds))
 
     @contextmanager
-    def muted(self) -> Iterator[None]:
-        """Around work on another problem, whose values and bounds would mislead the listener."""
-        listener, self._listener = self._listener, None
-        try:
-            yield
-        finally:
-            self._listener = listener
-
-    @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """Around a search: Ctrl-C stops it, and the clock stands while kernels compile."""
-        from organswap.models.compile_clock import around_compilation
-
         with self._catching_interrupts(), around_compilation(self._pause, self._resume):
             yield
 
@@ -110,11 +100,15 @@ class Control:
 
 
 class Share(Control):
-    """Part of the time that another control has left, by that one's clock."""
+    """Part of the time that another control has left, by that one's clock.
 
-    def __init__(self, whole: Control, share: float) -> None:
-        super().__init__(whole.seconds + share * whole.remaining)
+    Its progress is reported under ``label``, or not at all if that is ``None``.
+    """
+
+    def __init__(self, whole: Control, share: float, label: str | None = "") -> None:
+        super().__init__(whole.seconds + (share and share * whole.remaining))
         self._whole = whole
+        self._label = label
 
     @property
     def seconds(self) -> float:
@@ -125,4 +119,5 @@ class Share(Control):
         return min(super().remaining, self._whole.remaining)
 
     def report(self, stage: str, objective: float, bound: float) -> None:
-        self._whole.report(stage, objective, bound)
+        if self._label is not None:
+            self._whole.report(self._label or stage, objective, bound)

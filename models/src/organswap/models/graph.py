@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.models.arrays import Flags, Floats, Integers
+from organswap.models.network import Network, compact
 from organswap.models.problem import Problem
-from organswap.pool.pool import ALTRUIST
 
 
 class Rows(NamedTuple):
@@ -36,6 +36,7 @@ class Graph:
     candidates: int
     max_cycle: int
     max_chain: int
+    has_parallel_arcs: bool = False
 
     @classmethod
     def of(cls, problem: Problem, every_donor: bool = False) -> Graph:
@@ -45,40 +46,47 @@ class Graph:
         no exchange can make up. Some files forbid arcs that way, and the numbers would upset the
         scale of the others.
         """
-        graph = cls._by_vertex(problem, every_donor)
+        graph = cls._by_vertex(problem.network, *_columns(problem), every_donor)
         weights, chances = graph.rows[2:]
         useful = (weights >= -graph.candidates * weights.max(initial=0.0)) & (chances > 0)
         return graph if every_donor or graph.uniform or useful.all() else graph.keeping(useful)
 
     @classmethod
-    def _by_vertex(cls, problem: Problem, every_donor: bool) -> Graph:
-        pool = problem.pool
-        candidates, altruists = len(pool.candidates), pool.altruists
-        size = candidates + len(altruists)
-        vertex = pool.paired_with.astype(np.int64)
-        vertex[vertex == ALTRUIST] = np.arange(candidates, size)
+    def bare(cls, network: Network, every_donor: bool, plain: Problem | None = None) -> Graph:
+        """The arcs without their values; unless ``every_donor``, one of each set of parallel arcs.
+
+        Where the objective of a ``plain`` problem is all that counts, that is the best one, and
+        arcs that are sure to fail are left out.
+        """
+        weights, chances = (np.ones(1), np.ones(1)) if plain is None else _columns(plain)
+        graph = cls._by_vertex(network, weights, chances, every_donor)
+        if len(graph.positions) and not graph.rows.chances.all():
+            graph = graph.keeping(np.broadcast_to(graph.rows.chances > 0, graph.positions.shape))
+        return replace(graph, rows=graph.rows._replace(weights=np.ones(1), chances=np.ones(1)))
+
+    @classmethod
+    def _by_vertex(
+        cls, network: Network, weights: Floats, chances: Floats, every_donor: bool
+    ) -> Graph:
+        arcs, vertex, size = network.pool.arcs, network.vertex_of, network.size
         graph = cls(
-            Rows(
-                np.require(pool.arcs.offsets, np.int64, ["C", "W"]),
-                np.require(pool.arcs.candidates, np.int32, ["C", "W"]),
-                _compact(problem.weights),
-                _compact(problem.chances),
-            ),
-            np.arange(len(pool.arcs), dtype=np.int32),
-            candidates,
-            problem.max_cycle,
-            problem.max_chain,
+            Rows(arcs.offsets, arcs.candidates, weights, chances),
+            np.arange(len(arcs), dtype=np.int32),
+            network.candidates,
+            network.max_cycle,
+            network.max_chain,
         )
         if np.array_equal(vertex, np.arange(size)):
             return graph
 
-        keys = np.repeat(vertex << 32, np.diff(pool.arcs.offsets)) | graph.rows.heads
+        keys = np.repeat(vertex << 32, np.diff(arcs.offsets)) | graph.rows.heads
         order = np.argsort(keys, kind="stable")
         keys = keys[order]
         varying = [column for column in graph.rows[2:] if len(column) > 1]
         if len(keys) and not every_donor and len(varying) < 2:  # else no arc is best for all uses
             chosen = _best_of_each(keys, varying[0][order] if varying else None)
             keys, order = keys[chosen], order[chosen]
+        graph = replace(graph, has_parallel_arcs=bool(np.any(keys[1:] == keys[:-1])))
         return graph._with_arcs(np.searchsorted(keys, np.arange(size + 1) << 32), order)
 
     def _with_arcs(self, offsets: Integers, arcs: Integers) -> Graph:
@@ -107,12 +115,9 @@ class Graph:
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.rows.offsets))
 
 
-def _compact(column: Floats | None) -> Floats:
-    if column is None or not len(column):
-        return np.ones(1)
-    if column.min() == column.max():
-        return np.full(1, column[0], dtype=np.float64)
-    return np.require(column, np.float64, ["C", "W"])
+def _columns(problem: Problem) -> tuple[Floats, Floats]:
+    is_sure = problem.score.risky is None
+    return compact(problem.weights), np.ones(1) if is_sure else problem.network.chances
 
 
 def _padded(column: Floats) -> Floats:

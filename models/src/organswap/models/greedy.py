@@ -3,35 +3,40 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from organswap.models.branch_and_price.columns import Shelf
-from organswap.models.branch_and_price.path_search import PathSearch, request
+from organswap.models.branch_and_price.context import Context
+from organswap.models.branch_and_price.heuristics.incumbent import packed
+from organswap.models.branch_and_price.master.rows import Master
+from organswap.models.branch_and_price.pricing.graph_pricer import GraphPricer, special_exchanges
+from organswap.models.branch_and_price.pricing.pricer import Avoiding
+from organswap.models.branch_and_price.tuning import Tuning
 from organswap.models.control import Control
+from organswap.models.exchanges import NO_EXCHANGES, concatenated
 from organswap.models.graph import Graph
 from organswap.models.problem import Problem
 from organswap.pool import Matching
 
-_LONGEST = 3
-_PATIENCE = 20
-"""Steps from one start, for each vertex of the graph."""
+LONGEST = 3
+"""Transplants in an exchange that is quick to find."""
+ROUNDS = 6
+"""Each packs good exchanges among those whom the rounds before left free."""
 
 
-def greedy_matching(problem: Problem, control: Control) -> Matching:
-    """A good short cycle for each free candidate, least connected first, and then short chains."""
-    graph = Graph.of(problem)
+def greedy_matching(problem: Problem, control: Control, longest: int = LONGEST) -> Matching:
+    """Exchanges of up to ``longest`` transplants, taken by descending value."""
+    graph, master, taken = Graph.of(problem), Master.of(problem.score), NO_EXCHANGES
     graph = replace(
-        graph, max_cycle=min(graph.max_cycle, _LONGEST), max_chain=min(graph.max_chain, _LONGEST)
+        graph, max_cycle=min(graph.max_cycle, longest), max_chain=min(graph.max_chain, longest)
     )
-    search, duals = PathSearch(graph, control), np.zeros(graph.size)
-    wanted = request(duals, 0.0, patience=_PATIENCE * graph.size, uses=1)
-    shelf = Shelf.for_columns(graph.size, _LONGEST + 1)
-    arcs_in = np.bincount(graph.rows.heads, minlength=graph.candidates)
-    choice = np.minimum(arcs_in, np.diff(graph.rows.offsets)[: graph.candidates])
-    search.cycles(wanted, np.argsort(choice, kind="stable"), shelf)
-    if graph.max_chain and (ahead := search.chain_bounds(duals)) is not None:
-        search.chains(wanted, np.arange(graph.candidates, graph.size), ahead, shelf)
-    offsets, arcs = shelf.columns().pool_arcs(graph)
-    return problem.matching(arcs[start:stop] for start, stop in pairwise(offsets))
+    pricer = GraphPricer(
+        graph, special_exchanges(graph), Context(control, Tuning(), np.random.default_rng(0))
+    )
+    for _ in range(ROUNDS):
+        found = pricer.improving(master, np.zeros(graph.size), 0.0)
+        if control.stopped or not found.size:
+            break
+        taken = concatenated([taken, found.exchanges.take(packed(master, found, found.values))])
+        pricer = pricer.restricted(Avoiding(np.bincount(taken.vertices, minlength=graph.size) > 0))
+    return problem.network.matching(taken)

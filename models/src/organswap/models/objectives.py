@@ -16,6 +16,7 @@ class Objective:
     name: str
     uses_weights: bool
     failure_aware: bool
+    recourse: bool = False
 
 
 OBJECTIVES = {
@@ -25,6 +26,7 @@ OBJECTIVES = {
         Objective("weight", uses_weights=True, failure_aware=False),
         Objective("expected", uses_weights=True, failure_aware=True),
         Objective("expected-transplants", uses_weights=False, failure_aware=True),
+        Objective("expected-recourse", uses_weights=False, failure_aware=True, recourse=True),
     )
 }
 

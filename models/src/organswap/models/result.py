@@ -48,11 +48,11 @@ def conclude(
     """
     matching.check(problem.pool, problem.max_cycle, problem.max_chain)
     value = problem.value(matching)
-    bound = problem.rounded(min(bound, problem.first_bound))
+    bound = problem.precision.rounded(bound)
     if bound < value - problem.tolerance(value):
         raise RuntimeError(f"the bound {bound} is below a matching worth {value}")
     status: Status
-    if problem.proves(bound, value):
+    if problem.precision.proves(bound, value):
         status, bound = "optimal", max(bound, value)
     else:
         status = "interrupted" if control.interrupted else "time_limit"

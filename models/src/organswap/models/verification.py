@@ -1,38 +1,66 @@
-"""Checks a result against its pool, with no solver."""
+"""Checks a result against its pool, and its bounds against a certificate, with no solver."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
 from typing import Any, get_args
 
-import numpy as np
-
 from organswap.files.errors import quoted
-from organswap.models.control import Control
+from organswap.models.confirmation import bound_from_duals, confirm, refute_by_leftovers
+from organswap.models.measures import Constraint, Priority
+from organswap.models.priorities.checking import check_form, check_stages
 from organswap.models.priorities.names import METHOD
 from organswap.models.problem import Problem
-from organswap.pool import Clearing, Duals, InputError, InvalidMatchingError, Pool
+from organswap.models.statement import OWN, Statement
+from organswap.pool import Clearing, InputError, InvalidMatchingError, Pool
+from organswap.pool.arguments import expect, expect_path
 from organswap.pool.clearing import Status
-
-_LEFTOVER_SECONDS = 10
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """A valid matching's worth, the bound that its duals give, and whether that is a proof."""
+    """What is confirmed of a result whose matching is valid.
+
+    Attributes:
+        transplants: How many candidates receive an organ.
+        objective: What the matching is worth.
+        dual_bound: The bound that the result's duals give, if it has any and no certificate.
+        proven: Whether the checker has confirmed a bound that shows the matching to be optimal,
+            at every stage if it has priorities.
+        confirmed_bound: The result's bound, if a certificate has confirmed it.
+        unchecked: What the result rests on that was not at hand, if anything.
+    """
 
     transplants: int
     objective: float
     dual_bound: float | None
     proven: bool
+    confirmed_bound: float | None = None
+    unchecked: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``organswap verify --json`` prints."""
-        return {"valid": True, **asdict(self)}
+        later = {
+            key: value
+            for key in ("confirmed_bound", "unchecked")
+            if (value := getattr(self, key)) not in (None, "")
+        }
+        first = ("transplants", "objective", "dual_bound", "proven")
+        return {"valid": True, **{key: getattr(self, key) for key in first}, **later}
 
     def __str__(self) -> str:
-        if self.dual_bound is None:
+        if self.unchecked:
+            proof = f"Its bound and status are not confirmed, nor are {self.unchecked}."
+        elif self.confirmed_bound is not None and self.proven:
+            proof = "The certificate proves the matching optimal."
+        elif self.confirmed_bound is not None:
+            proof = (
+                f"The certificate confirms the bound of {self.confirmed_bound:,.15g}. The search "
+                "was stopped, so the matching is not proven optimal."
+            )
+        elif self.dual_bound is None:
             proof = "The result has no duals, so its bound and status are not confirmed."
         elif self.proven:
             proof = (
@@ -50,37 +78,82 @@ class Verdict:
         )
 
 
-def verify(pool: Pool, clearing: Clearing, *, transplants: int | None = None) -> Verdict:
-    """Check arcs, disjointness, caps, value, status and bound; raise ``InvalidMatchingError``.
+def verify(
+    pool: Pool,
+    clearing: Clearing,
+    *,
+    transplants: int | None = None,
+    certificate: str | PathLike[str] | None = None,
+    priorities: Sequence[str | Priority] | None = None,
+    constraints: Constraint | Sequence[Constraint] | None = None,
+) -> Verdict:
+    """Check a result's arcs, caps, constraints, values, status and bounds.
 
-    ``transplants`` is the count that a file states beside its matching.
+    Args:
+        pool: The pool that was cleared. The clearing's withdrawals are taken out of it.
+        clearing: The result.
+        transplants: The count that a file states beside its matching.
+        certificate: The file that ``clear`` wrote. Without it, only the result's duals can
+            confirm its bound.
+        priorities: Those that ``clear`` was given, if any was a ``Priority`` of your own.
+        constraints: Those that ``clear`` was given.
+
+    Returns:
+        What has been confirmed.
+
+    Raises:
+        InvalidMatchingError: If the result is wrong, or the certificate does not prove its bounds.
+        InputError: If the certificate is damaged, too large, or about something else.
     """
-    problem, matching = Problem(pool, clearing.settings), clearing.matching
-    matching.check(pool, problem.max_cycle, problem.max_chain)
+    is_staged = expect(clearing, Clearing, "clearing").settings.method == METHOD
+    if is_staged:
+        check_form(clearing)
+    statement = Statement.of(pool, clearing, priorities, constraints)
+    problem, matching = statement.problem, clearing.matching
+    matching.check(problem.pool, problem.max_cycle, problem.max_chain)
     if transplants is not None and transplants != matching.transplants:
         raise InvalidMatchingError(
             f"the result states {transplants} transplants, and its matching has "
             f"{matching.transplants}"
         )
-    value = problem.value(matching)
+    if certificate is not None and statement.lacks:
+        raise InputError(
+            f"a certificate of this result cannot be checked without {statement.lacks}"
+        )
+    if clearing.settings.objective == OWN:
+        return Verdict(matching.transplants, clearing.objective, None, False, None, statement.lacks)
+    value = _checked_value(problem, clearing)
+    _check_constraints(statement, clearing)
+    if is_staged and statement.order:
+        check_stages(statement.order, clearing)
+    if certificate is not None:
+        expect_path(certificate, "certificate")
+        return Verdict(
+            matching.transplants,
+            value,
+            None,
+            confirm(statement, clearing, certificate),
+            clearing.bound,
+        )
+    if statement.limits or clearing.details.get("constraints"):
+        return Verdict(matching.transplants, value, None, False, None, statement.lacks)
+    bound = (
+        None if clearing.duals is None or is_staged else bound_from_duals(statement, clearing.duals)
+    )
+    if bound is None or not problem.precision.proves(bound, clearing.bound):
+        refute_by_leftovers(problem, clearing, value)
+    proven = bound is not None and problem.precision.proves(bound, value)
+    return Verdict(matching.transplants, value, bound, proven, None, statement.lacks)
+
+
+def _checked_value(problem: Problem, clearing: Clearing) -> float:
+    """The matching's value, if the stated value, status and bound fit it."""
+    value = problem.value(clearing.matching)
     if not abs(clearing.objective - value) <= problem.tolerance(value):
         raise InvalidMatchingError(
             f"the result states an objective of {clearing.objective}, and its matching is worth "
             f"{value} under the objective {problem.objective.name}"
         )
-    _check_status(problem, clearing, value)
-    if clearing.settings.method == METHOD:
-        from organswap.models.priorities.checking import check_stages
-
-        check_stages(pool, clearing)
-    bound = None if clearing.duals is None else _dual_bound(problem, clearing.duals)
-    proven = bound is not None and problem.proves(bound, value)
-    if bound is None or not problem.proves(bound, clearing.bound):
-        _check_leftovers(problem, clearing, value)
-    return Verdict(matching.transplants, value, bound, proven)
-
-
-def _check_status(problem: Problem, clearing: Clearing, value: float) -> None:
     if clearing.status not in get_args(Status):
         raise InvalidMatchingError(f"there is no status {quoted(clearing.status)}")
     if not clearing.bound >= value - problem.tolerance(value):
@@ -89,42 +162,29 @@ def _check_status(problem: Problem, clearing: Clearing, value: float) -> None:
         )
     # Under priorities, one that comes first may rightly cost transplants.
     must_meet = clearing.status == "optimal" and clearing.settings.method != METHOD
-    if must_meet and not problem.proves(clearing.bound, value):
+    if must_meet and not problem.precision.proves(clearing.bound, value):
         raise InvalidMatchingError(
             f"the status is optimal, but the stated bound {clearing.bound} is above "
             f"the matching's value {value}"
         )
+    return value
 
 
-def _dual_bound(problem: Problem, duals: Duals) -> float:
-    from organswap.models.bounds import bound_from_duals
-
-    try:
-        return bound_from_duals(problem, duals)
-    except InputError as error:
-        raise InvalidMatchingError(f"the duals are not valid: {error}") from None
-
-
-def _check_leftovers(problem: Problem, clearing: Clearing, value: float) -> None:
-    """Refute the stated bound if one exchange among the unmatched would lift the value past it."""
-    from organswap.models.branch_and_price.listing import list_exchanges
-
-    rounding = 1e-3 if problem.whole else 2 * problem.tolerance(clearing.bound)
-    gap = clearing.bound - value + rounding
-    if not math.isfinite(gap):
-        return
-    altruists = [chain[0] for chain in clearing.chains]
-    rest = problem.pool.without(clearing.matching.candidates, altruists)
-    control = Control(_LEFTOVER_SECONDS)
-    found = list_exchanges(
-        Problem(rest, problem.settings),
-        1,
-        duals=np.zeros(len(rest.candidates) + len(rest.altruists)),
-        slack=-gap,
-        control=control,
-    )
-    if not control.stopped and (found is None or len(found.values)):
-        raise InvalidMatchingError(
-            f"the stated bound {clearing.bound} is false: adding an exchange among the "
-            "unmatched gives a better matching"
+def _check_constraints(statement: Statement, clearing: Clearing) -> None:
+    exchanges = statement.problem.network.exchanges_of(clearing.matching)
+    stated = {row["name"]: row["value"] for row in clearing.details.get("constraints", ())}
+    if statement.limits and (missing := stated.keys() - {limit.name for limit in statement.limits}):
+        raise InputError(
+            f"the result was cleared under the constraint {min(missing)!r}, which was not given"
         )
+    for limit in statement.limits:
+        value = limit.score.total(exchanges)
+        if not limit.admits(exchanges):
+            raise InvalidMatchingError(
+                f"the matching has {value:,.15g} for the constraint {limit.name!r}, which breaks it"
+            )
+        if not abs(stated.get(limit.name, value) - value) <= limit.score.precision.tolerance(value):
+            raise InvalidMatchingError(
+                f"the result states {stated[limit.name]} for the constraint {limit.name!r}, "
+                f"and its matching has {value:,.15g}"
+            )

@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from organswap.pool.compiled import kernel
+from organswap.pool.compiled import inner
 
 Words = NDArray[np.int64]
 
 
-@intrinsic
-def lowest_bit(_context: Any, word: Any) -> Any:
-    """The position of the lowest set bit of a word that is not zero."""
-
-    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
-
-    return word(word), emit
+_DE_BRUIJN = 0x03F79D71B4CB0A89
+_PLACES = np.argsort([(_DE_BRUIJN << place) % 2**64 >> 58 for place in range(64)]).astype(np.int8)
 
 
-@kernel
+@inner
+def lowest_bit(word: np.int64) -> int:
+    """The position of the lowest set bit of a word that is not zero, by de Bruijn's sequence."""
+    return np.int64(_PLACES[(word & -word) * np.int64(_DE_BRUIJN) >> 58 & 63])  # type: ignore[return-value]
+
+
+@inner
 def advance(bits: np.uint64) -> np.uint64:
     """The next 64 random bits, by Marsaglia's xorshift."""
     bits ^= bits << np.uint64(13)
@@ -32,7 +28,7 @@ def advance(bits: np.uint64) -> np.uint64:
     return bits ^ bits << np.uint64(17)
 
 
-@kernel
+@inner
 def draw(state: NDArray[np.uint64], below: int) -> int:
     """A whole number from 0 to ``below - 1``."""
     state[0] = advance(state[0])

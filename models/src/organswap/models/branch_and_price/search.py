@@ -6,174 +6,198 @@ import itertools
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from organswap.models.branch_and_price.columns import Columns, joined, no_columns
-from organswap.models.branch_and_price.diving import dive
-from organswap.models.branch_and_price.generation import Generation
-from organswap.models.branch_and_price.incumbent import Incumbent
-from organswap.models.branch_and_price.master import Work
-from organswap.models.branch_and_price.pricing import Certificate, Pricer
-from organswap.models.branch_and_price.primal import LocalSearch, sample
-from organswap.models.branch_and_price.relaxation import Relaxation
-from organswap.models.branch_and_price.seeding import seed_columns
-from organswap.models.branch_and_price.tree import Tree
-from organswap.models.control import Control
-from organswap.models.graph import Graph
-from organswap.models.problem import Problem
-from organswap.models.result import Result, conclude
-from organswap.pool import Duals
-
-if TYPE_CHECKING:
-    from pyomo.environ import ConcreteModel
+from organswap.models.arrays import Floats
+from organswap.models.branch_and_price.context import Context
+from organswap.models.branch_and_price.heuristics.diving import dive
+from organswap.models.branch_and_price.heuristics.incumbent import Incumbent
+from organswap.models.branch_and_price.heuristics.local_search import SAMPLE_A_VERTEX, LocalSearch
+from organswap.models.branch_and_price.heuristics.seeding import seed_cycles
+from organswap.models.branch_and_price.master.columns import NO_COLUMNS, Columns, Work, joined
+from organswap.models.branch_and_price.master.first_order import Point
+from organswap.models.branch_and_price.master.rows import DualBound, Master
+from organswap.models.branch_and_price.master.steps import record
+from organswap.models.branch_and_price.region import Region
+from organswap.models.branch_and_price.tree.generation import Generation
+from organswap.models.branch_and_price.tree.node import Node
+from organswap.models.branch_and_price.tree.relaxation import Relaxation
+from organswap.models.branch_and_price.tree.strong_branching import StrongBranching
+from organswap.models.branch_and_price.tree.tree import Tree
+from organswap.models.exchanges import NO_EXCHANGES, Exchanges, concatenated
+from organswap.models.proofs import Proof
+from organswap.models.scores import Score
 
 ROOT_ROUNDS = (32, 96)
-FAR = 20
-DEAR_PRICING = 10**9
-"""Vertices times arcs, above which one search for long cycles takes a second or so."""
-FIRST_STRIDE = 0.1
-STRIDE_GROWTH = 1.3
-
-
-def solve(problem: Problem, control: Control, seed: int, seeding: str, threads: int) -> Result:
-    """Clear by branch-and-price."""
-    search = Search(problem, control, seed)
-    if not search.is_over:
-        search.bracket(seed, seeding)
-    if not search.is_over:
-        search.open(seeding)
-    if not search.is_over:
-        search.close(threads)
-    return search.result()
+"""Of column generation at the root, before a first search for a matching and before the tree."""
+FIRST_STRIDE, STRIDE_GROWTH = 0.1, 1.3
+"""How far below the bound the first tree's target lies, in typical transplants, and the next."""
+PROMISING = 0.1
+"""In typical transplants. The exact master starts with the columns that lose less."""
 
 
 class Search:
-    """The incumbent and the bound, and the stages that move them together."""
+    """The best matching of a region by one objective, a bound, and the stages that close the gap.
 
-    def __init__(self, problem: Problem, control: Control, seed: int) -> None:
-        self.problem = problem
-        self.control = control
-        self.graph = Graph.of(problem)
-        self.pricer = Pricer(self.graph, control, np.random.default_rng(seed))
-        self.tree: Tree | None = None
-        self.incumbent = Incumbent(problem)
-        self.bound = problem.first_bound
-        self.certificate: Certificate | None = None
-        self.columns = no_columns()
+    ``proof`` shows the bound. ``root`` holds the best duals that need no branching, with their
+    master, and ``duals`` the best that need no cuts either.
+    """
+
+    def __init__(self, region: Region, objective: Score, context: Context) -> None:
+        self.region, self.objective = region, objective
+        self.incumbent = Incumbent(objective, region.limits)
+        self.columns = NO_COLUMNS
         self.nodes = 0
+        self._context, self._control = context, context.control
+        self._pricer = region.pricer(context)
+        self._master = master = region.master(objective)
+        self._tree: Tree | None = None
+        duals = np.append(objective.ceilings, np.zeros(len(master.sums)))
+        self.root = master, DualBound(duals, master.bound(duals))
+        self.duals: Floats | None = None
+        self.bound, self.proof = objective.ceiling, self._shown_by(*self.root)
 
     @property
     def is_over(self) -> bool:
         """Whether the incumbent is proven, or time is up."""
-        return self.control.stopped or self.bound < self.incumbent.threshold
+        return self._control.stopped or self.bound < self.incumbent.threshold
 
-    def _note(self, stage: str, bound: float = math.inf) -> None:
-        self.bound = min(self.bound, self.problem.rounded(max(bound, self.incumbent.value)))
-        self.control.report(stage, self.incumbent.value, self.bound)
+    def limit(self, stage: str, bound: float, proof: Proof) -> None:
+        """Take a bound, if it is lower."""
+        precision, value = self.objective.precision, self.incumbent.value
+        if (bound := precision.rounded(bound)) < self.bound:
+            self.bound, self.proof = bound, proof
+        if self.incumbent.exchanges is not None and self.bound < value - precision.tolerance(value):
+            raise RuntimeError(f"the bound {self.bound} is below a matching worth {value}")
+        self._control.report(stage, value, max(self.bound, value))
 
-    def _adopt(self, certificate: Certificate | None, columns: Columns) -> None:
-        if certificate and (not self.certificate or certificate.bound <= self.certificate.bound):
-            self.certificate, self.columns = certificate, columns
-            self._note("pricing", certificate.bound)
+    def _report(self, stage: str) -> None:
+        self.limit(stage, self.bound, self.proof)
 
-    def bracket(self, seed: int, seeding: str) -> None:
-        """Where long cycles are dear to price, take a matching with short ones, and a bound with
-        no caps. In a dense kidney pool the two often meet."""
-        problem, graph, control = self.problem, self.graph, self.control
-        is_dear = graph.max_cycle > 3 and graph.size * len(graph.rows.heads) > DEAR_PRICING
-        if not is_dear or problem.chances is not None:
+    def _shown_by(self, master: Master, duals: DualBound) -> Proof:
+        proof = self.region.proof.continued()
+        record(proof, master, duals.duals)
+        return proof
+
+    def _adopt(self, master: Master, duals: DualBound | None, columns: Columns) -> None:
+        """Take the root's duals, if they are the first from pricing or the best."""
+        if (
+            duals is None
+            or duals is self.root[1]
+            or (self.duals is not None and duals.bound > self.root[1].bound)
+        ):
             return
-        from organswap.models.polynomial.uncapped import solve_uncapped
+        if not master.cuts:
+            self.duals = duals.duals
+        self.root, self.columns = (master, duals), columns
+        self.limit("pricing", duals.bound, self._shown_by(master, duals))
 
-        def capped(**caps: Any) -> Problem:
-            return Problem(problem.pool, replace(problem.settings, **caps))
+    def run(self) -> None:
+        """Search until the incumbent is proven, or time is up."""
+        self._report("pricing")
+        if not self.is_over:
+            self.open()
+        if not self.is_over:
+            self._close()
 
-        with control.muted():
-            uncapped = capped(max_cycle=None, max_chain=None if graph.max_chain else 0)
-            bound = solve_uncapped(uncapped, control).bound
-            short = Search(capped(max_cycle=3), control, seed)
-            if not short.is_over:
-                short.open(seeding)
-        self.incumbent.offer(short.incumbent.columns)
-        self.columns = short.columns
-        self._note("assignment", bound)
+    def _seeds(self) -> Columns:
+        """The first columns. With failures they also tell what a transplant is worth."""
+        master, region, context = self._master, self.region, self._context
+        seeds = [region.known, self.incumbent.exchanges or NO_EXCHANGES]
+        if region.listed is None:
+            seeds.append(seed_cycles(region.graph, context.tuning.seeding, context.rng))
+        columns = master.columns(concatenated(seeds))
+        if self.objective.risky is not None or self.objective.opaque:
+            found = self._pricer.improving(master, np.zeros(master.size), 0.0)
+            if found.size and (unit := found.values.sum() / len(found.vertices)) < master.unit / 4:
+                self._master = master.in_units(float(unit))
+        return master.distinct(columns)
 
-    def open(self, seeding: str) -> None:
-        """Bound the root and search for a matching; where the bound is slow, search midway too."""
-        pricer = self.pricer
-        seeds = joined([self.columns, seed_columns(self.graph, seeding, pricer.rng)]).distinct()
-        relaxation = Relaxation(pricer, seeds)
-        accuracy = (0.03 + 1e-5 * self.graph.size) * pricer.unit
+    def open(self, unless_below: float = -math.inf) -> None:
+        """Bound the root and search for a matching; where the bound is slow, search midway too.
+
+        No more is done once the bound has fallen below ``unless_below``.
+        """
+        seeds = self._seeds()
+        self._relaxation = relaxation = Relaxation(self._pricer, self._master, seeds, self._control)
+        self._accuracy = (0.03 + 1e-5 * self._master.vertices) * self._master.unit
         for rounds in ROOT_ROUNDS:
-            for _ in relaxation.refine(accuracy, rounds):
-                self.incumbent.round(relaxation.columns, relaxation.shares)
-                self._adopt(relaxation.certificate, relaxation.columns)
-                if self.is_over:
+            for _ in self._relax(rounds):
+                if self.is_over or self.bound < self.objective.precision.rounded(unless_below):
                     return
-            self.incumbent.round(relaxation.columns, relaxation.shares)
             if self.is_over:
                 return
             self._improve_at_root()
             if relaxation.is_accurate:
                 return
 
+    def _relax(self, rounds: int) -> Work:
+        relaxation = self._relaxation
+        for effort in itertools.chain(relaxation.refine(self._accuracy, rounds), [0]):
+            self.incumbent.round(relaxation.master, relaxation.columns, relaxation.shares)
+            self._adopt(relaxation.master, relaxation.proof, relaxation.columns)
+            yield effort
+
     def _improve_at_root(self) -> None:
-        """Walk while that helps; or dive, if a first turn leaves the bound far off."""
-        walk = self._walk_at_root()
-        while not walk.idle_turns and not self.is_over:
-            self._offer(self._turn(walk, self.bound)())
-            if self.certificate and self.bound - self.incumbent.value > FAR * self.pricer.unit:
-                for _ in dive(self.pricer, self.columns, self.certificate.duals, self.incumbent):
-                    self._note("diving")
+        """Anneal while that helps; or dive, if a first turn leaves the bound far off."""
+        search, (master, duals) = self._search_at_root(), self.root
+        while not search.idle_turns and not self.is_over:
+            self._offer(self._turn(search, self.bound)())
+            if self.bound - self.incumbent.value > self._context.tuning.far * master.unit:
+                for _ in dive(
+                    self._context, self._pricer, master, self.columns, duals.duals, self.incumbent
+                ):
+                    self._report("diving")
                 return
 
-    def _walk_at_root(self) -> LocalSearch:
-        certificate = self.certificate
-        assert certificate is not None  # a search that has none was stopped
-        pricer, duals = self.pricer, certificate.duals
-        slack = certificate.bound - self.incumbent.value
-        known = self.columns.take(~self.columns.walks())
-        columns = joined([known, sample(pricer, duals, slack)]).distinct()
-        return LocalSearch(columns, duals, duals > slack, pricer.unit, pricer.rng)
+    def _search_at_root(self) -> LocalSearch:
+        master, (duals, bound) = self.root
+        slack, count = bound - self.incumbent.value, SAMPLE_A_VERTEX * master.vertices
+        columns = joined([self.columns, self._pricer.sample(master, duals, slack, count)])
+        return LocalSearch(master, master.distinct(columns), duals, slack, self._context.rng)
 
-    def _turn(self, walk: LocalSearch, aim: float) -> partial[Columns]:
-        enough = self.bound - self.problem.tolerance(self.bound) / 4
-        return partial(walk.run, aim, enough, self.control)
+    def _turn(self, search: LocalSearch, aim: float) -> partial[Exchanges]:
+        enough = self.bound - self.objective.precision.tolerance(self.bound) / 4
+        return partial(
+            search.run,
+            aim,
+            enough if self._context.tuning.local_search else -math.inf,
+            self._control,
+        )
 
-    def _offer(self, found: Columns) -> None:
+    def _offer(self, found: Exchanges) -> None:
         self.incumbent.offer(found)
-        self._note("improving")
+        self._report("improving")
 
-    def _walks(self) -> Iterator[LocalSearch]:
-        """The walk for each turn: one lasts while it improves, at the root or the tree's node."""
+    def _local_searches(self) -> Iterator[LocalSearch]:
+        """The one for each turn. It lasts while it improves, at the root or the tree's node."""
         for count in itertools.count():
-            node = self.tree.closing.current if self.tree and self.tree.closing else None
+            node = self._tree.current if self._tree else None
             if node is not None and count % 2:
-                duals, pricer = node.point.duals, self.pricer
-                walk = LocalSearch(node.columns, duals, node.required, pricer.unit, pricer.rng)
+                search = LocalSearch(
+                    node.master, node.columns, node.point.duals, math.inf, self._context.rng
+                )
             else:
-                walk = self._walk_at_root()
-            while not walk.is_stale:
-                yield walk
+                search = self._search_at_root()
+            while not search.is_stale:
+                yield search
 
-    def close(self, threads: int) -> None:
+    def _close(self) -> None:
         """Run the tree and the local search in turns of fixed effort, side by side if allowed.
 
         They meet only between turns, so the outcome does not depend on which is quicker.
         """
-        proof, walks, effort = self._prove(), self._walks(), 0
+        proving, searches, effort = self._prove(), self._local_searches(), 0
         with ThreadPoolExecutor(1) as executor:
             while not self.is_over:
-                walk = next(walks)
-                turn = self._turn(walk, self.incumbent.threshold)
-                finish = executor.submit(turn).result if threads > 1 else turn
-                while effort < walk.effort and not self.is_over:
-                    effort += next(proof, 0)
-                effort -= walk.effort
+                search = next(searches)
+                turn = self._turn(search, self.incumbent.threshold)
+                finish = executor.submit(turn).result if self._context.tuning.threads > 1 else turn
+                while effort < search.effort and not self.is_over:
+                    effort += next(proving, 0)
+                effort -= search.effort
                 self._offer(finish())
 
     def _prove(self) -> Work:
@@ -182,63 +206,51 @@ class Search:
         Each tree rules out one stride of values beneath the bound, since a target near the bound
         keeps the lists of columns short. When counting transplants, a stride is one transplant.
         """
-        problem, incumbent = self.problem, self.incumbent
-        if not (problem.whole and self.graph.uniform):
+        precision, incumbent = self.objective.precision, self.incumbent
+        if not (precision.whole and precision.step >= self._master.unit) or self._master.sums:
             yield from self._refine_root()
-        stride = FIRST_STRIDE * self.pricer.unit
+        stride, chooser = FIRST_STRIDE * self._master.unit, StrongBranching(self._control)
         while not self.is_over:
-            least = problem.above(problem.rounded(self.bound - stride))
+            least = precision.above(precision.rounded(self.bound - stride))
             stride *= STRIDE_GROWTH
 
             def target(least: float = least) -> float:
                 return max(least, incumbent.threshold)
 
-            columns = self._promising()
-            self.tree = tree = Tree(self.pricer, columns, self.certificate, target, incumbent)
+            (master, duals), columns = self.root, self.promising()
+            proof, start = (
+                self._shown_by(master, duals),
+                Point.at(duals.duals, columns, master.unit),
+            )
+            root = Node(master, columns, start, duals.bound, proof, self._pricer)
+            self._tree = tree = Tree(self._context, root, target, incumbent, chooser)
             before = self.nodes
             for effort in itertools.chain(tree.run(), [0]):
                 self.nodes = before + tree.nodes
-                short_of_target = problem.rounded(math.nextafter(target(), -math.inf))
-                self._note("branching", max(tree.bound, short_of_target))
+                self.limit("branching", max(tree.bound, math.nextafter(target(), -math.inf)), proof)
                 yield effort
 
     def _refine_root(self) -> Work:
         """Bound the root exactly. Its rough duals tell only whole transplants apart."""
-        incumbent = self.incumbent
-        root = Generation(self.pricer, self._promising(), lambda: incumbent.threshold, incumbent)
-        for effort in itertools.chain(root.run(), root.cut(), [0]):
-            self._adopt(root.certificate, root.master.columns)
-            self._note("pricing", root.bound)
+        incumbent, tuning = self.incumbent, self._context.tuning
+        if self._master.vertices > tuning.simplex_rows:
+            for _ in range(3):
+                self._accuracy /= 4
+                yield from self._relax(ROOT_ROUNDS[-1])
+        root = Generation(
+            self._context,
+            self._pricer,
+            self.root[0],
+            self.promising(),
+            lambda: incumbent.threshold,
+            incumbent,
+        )
+        for effort in itertools.chain(root.run(), root.cut(tuning.cut_rounds), [0]):
+            if root.best is not None and root.best[0].size == root.simplex.master.size:
+                self._adopt(*root.best, root.simplex.columns)
             yield effort
 
-    def _promising(self) -> Columns:
-        if self.certificate is None:
-            return self.columns
-        near = self.columns.deficits(self.certificate.duals) < 0.1 * self.pricer.unit
-        return self.columns.take(near)
-
-    def result(self) -> Result:
-        """The incumbent, checked against the pool, with the bound and the root's duals."""
-        problem, graph, pool = self.problem, self.graph, self.problem.pool
-        offsets, arcs = self.incumbent.columns.pool_arcs(graph)
-        matching = problem.matching(np.split(arcs, offsets[1:])[:-1])
-        duals = None
-        if self.certificate is not None:
-            prices = self.certificate.duals.tolist()
-            altruists = [pool.donors.ids[row] for row in pool.altruists]
-            duals = Duals(
-                dict(zip(pool.candidates.ids, prices[: graph.candidates], strict=True)),
-                dict(zip(altruists, prices[graph.candidates :], strict=True)),
-            )
-        details = {"columns": self.columns.size, "nodes": self.nodes}
-        master = partial(_master_model, problem, joined([self.columns, self.incumbent.columns]))
-        return conclude(
-            problem, self.control, matching, self.bound, duals=duals, details=details, master=master
-        )
-
-
-def _master_model(problem: Problem, columns: Columns) -> ConcreteModel:
-    from organswap.models.formulations.cycle import model_over
-
-    columns = columns.take(~columns.walks()).distinct()
-    return model_over(problem, *columns.pool_arcs(Graph.of(problem)), columns.values)
+    def promising(self) -> Columns:
+        """The columns generated that lose little under the root's duals."""
+        master, (duals, _) = self.root
+        return self.columns.take(self.columns.reduced_costs(duals) > -PROMISING * master.unit)

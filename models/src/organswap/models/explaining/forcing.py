@@ -8,14 +8,17 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from organswap.models.control import Control, Share
+from organswap.models.branch_and_price.tuning import Tuning
+from organswap.models.control import Control
+from organswap.models.exchanges import Exchanges, concatenated
 from organswap.models.explaining.routes import Routes
-from organswap.models.objectives import OBJECTIVES
-from organswap.models.priorities.criteria import counting, criteria
-from organswap.models.priorities.incumbent import Incumbent
-from organswap.models.priorities.names import METHOD, priorities_of
-from organswap.models.priorities.scores import Exchanges, Network, Region
-from organswap.models.priorities.sequence import SHARE_OF_TIME, Solver
+from organswap.models.goals import Limit
+from organswap.models.infeasibility import at_fault
+from organswap.models.priorities.names import METHOD
+from organswap.models.priorities.sequence import in_order
+from organswap.models.scores import counting
+from organswap.models.solver import Solver
+from organswap.models.statement import Statement
 from organswap.pool import Clearing
 from organswap.pool.explanation import Forcing
 
@@ -23,105 +26,118 @@ from organswap.pool.explanation import Forcing
 class Forcer:
     """Forces candidates into one clearing, each on their own."""
 
-    def __init__(self, network: Network, clearing: Clearing) -> None:
-        self.network, self.clearing = network, clearing
-        self.original = network.exchanges(clearing.matching)
-        self.order = criteria(network, priorities_of(clearing))
-        self.values = [network.total(each.score, self.original) for each in self.order]
+    def __init__(
+        self, statement: Statement, clearing: Clearing, routes: Routes, control: Control
+    ) -> None:
+        self.network, self.order, self.clearing = (
+            statement.problem.network,
+            statement.order,
+            clearing,
+        )
+        self._limits, self._routes = statement.limits, routes
+        self._original = self.network.exchanges_of(clearing.matching)
+        self._values = [each.score.total(self._original) for each in self.order]
         bounds = [clearing.bound]
         if clearing.settings.method == METHOD:
             stages = zip(self.order, clearing.details["priorities"], strict=True)
             bounds = [criterion.sign * stage["bound"] for criterion, stage in stages]
-        self.known = list(zip(self.values, bounds, strict=True))
-        names = [criterion.priority for criterion in self.order]
-        self.leading = names.index("transplants") + 1 if "transplants" in names else len(names)
+        self._known = list(zip(self._values, bounds, strict=True))
+        counts = [criterion.counts_transplants for criterion in self.order]
+        self.leading = counts.index(True) + 1 if True in counts else len(counts)
         """How many stages settle the number of transplants."""
+        # The further objective stands for the rows to come, which may need any arc.
+        objectives = [*(each.score for each in self.order), self._included(0).score]
+        self._solver = Solver(statement.problem, objectives, statement.limits, control, Tuning())
+
+    def _included(self, row: int) -> Limit:
+        return Limit("", counting(self.network, np.arange(self.network.candidates) == row), 1)
+
+    def barring(self, row: int) -> list[str]:
+        """The side constraints that keep a candidate out, of whom it is known that some do."""
+        return at_fault(self._solver, [self._included(row)])
 
     def force(self, row: int, stages: int, control: Control) -> Forcing:
-        """The best matching with a candidate by the first ``stages`` that time allows."""
-        network, order, solver = self.network, self.order[:stages], Solver(self.network, control)
-        included = counting(network, np.arange(network.graph.candidates) == row)
-        start = self._substituted(row)
-        start = start if len(start) else Routes(network).exchange(row)
-        region = Region.whole(network).holding(included, 1)
-        first = Incumbent(region, order[0].score, self._with_the_rest(start))
-        first.limit(self.known[0][1])
-        if solver.is_large and not first.proven:
-            self._clear_with_bonus(row, solver, first)
-        results = solver.in_order(order, first, self.known)
+        """The best matching with a candidate by the first ``stages`` that time allows.
 
-        forced = self._least_change(row, results[-1].exchanges)
+        Raises:
+            InfeasibleError: If none keeps the side constraints, or none was found in time.
+        """
+        network, order = self.network, self.order[:stages]
+        start = self._substituted(row)
+        start = self._with_the_rest(start if start.size else self._routes.exchange(row))
+        region = self._solver.whole.within(self._included(row))
+        region = replace(region, required=np.arange(network.size) == row)
+        results = in_order(self._solver, order, control, region, start, self._known)
+
+        forced = self._least_change(row, results[-1].exchanges, stages)
         changes, proven = {}, True
-        for criterion, result, before in zip(order, results, self.values, strict=False):
-            score, value = criterion.score, network.total(criterion.score, forced)
-            proven &= score.proves(result.bound, value)
-            if abs(value - before) > score.tolerance(before):
-                change = criterion.sign * (value - before)
-                changes[criterion.measure] = round(change) if score.whole else change
-        matching, ids = network.matching(forced), network.problem.pool.candidates.ids
-        had, have = set(self.clearing.matching.candidates), set(matching.candidates)
+        for criterion, result, before in zip(order, results, self._values, strict=False):
+            precision, value = criterion.score.precision, criterion.score.total(forced)
+            proven &= precision.proves(result.bound, value)
+            if abs(value - before) > precision.tolerance(before):
+                changes[criterion.measure] = criterion.sign * (value - before)
+        matching, pool = network.matching(forced), network.pool
+        had, have, forced_in = (
+            set(self.clearing.matching.candidates),
+            set(matching.candidates),
+            pool.candidates.ids[row],
+        )
         return Forcing(
-            next(exchange for exchange in matching.exchanges if ids[row] in exchange.candidates),
+            next(exchange for exchange in matching.exchanges if forced_in in exchange.candidates),
             matching,
             len(had) - len(have),
             changes,
-            tuple(sorted(had - have, key=network.problem.pool.candidate_row)),
-            tuple(sorted(have - had - {ids[row]}, key=network.problem.pool.candidate_row)),
+            tuple(sorted(had - have, key=pool.candidate_row)),
+            tuple(sorted(have - had - {forced_in}, key=pool.candidate_row)),
             proven,
             len(order) == len(self.order),
         )
 
     def _with_the_rest(self, exchanges: Exchanges) -> Exchanges:
         """Some exchanges, and those of the clearing that do not overlap them."""
-        taken = self.network.vertices(exchanges)
-        overlaps = np.isin(self.network.vertices(self.original), taken[taken >= 0]).any(axis=1)
-        return np.vstack((exchanges, self.original[~overlaps]))
+        original = self._original
+        is_apart = original.sums(np.isin(original.vertices, exchanges.vertices)) == 0
+        return concatenated([exchanges, original.take(is_apart)])
 
     def _substituted(self, row: int) -> Exchanges:
         """The best exchange of the clearing with the candidate in another's place, if any."""
-        network, trials = self.network, []
-        entering = {int(network.tails[arc]): arc for arc in np.flatnonzero(network.heads == row)}
-        leaving = {int(network.heads[arc]): arc for arc in np.flatnonzero(network.tails == row)}
-        for exchange in self.original:
-            arcs = exchange[exchange >= 0]
-            is_cycle = network.tails[arcs[0]] < network.graph.candidates
-            for step, arc in enumerate(arcs):
-                changed = arcs.copy()
-                changed[step] = entering.get(int(network.tails[arc]), -1)
-                if is_cycle or step + 1 < len(arcs):
-                    following = (step + 1) % len(arcs)
-                    changed[following] = leaving.get(int(network.heads[arcs[following]]), -1)
-                if changed.min() >= 0 and (len(arcs) > 1 or not is_cycle):
-                    trials += [arcs, changed]
-        rows = network.in_rows(trials)
-        values = np.array([network.values(criterion.score, rows) for criterion in self.order])
-        losses = values[::-1, 0::2] - values[::-1, 1::2]
-        return np.asarray(rows[1::2][np.lexsort(losses)[:1]])
+        original, linked = self._original, self.network.linked
+        tails, owners, takers = (
+            original.tails,
+            original.owners,
+            np.full(self.network.size + 1, self.network.candidates),
+        )
+        takers[tails] = original.vertices
+        fits = (tails >= 0) & (original.lengths[owners] > 1) & linked[tails, row]
+        fits &= (takers[original.vertices] == self.network.candidates) | linked[
+            row, np.minimum(takers[original.vertices], self.network.size - 1)
+        ]
+        paths = [
+            [
+                row if k == entry else original.vertices[k]
+                for k in range(*original.offsets[owners[entry] :][:2])
+            ]
+            for entry in np.flatnonzero(fits)
+        ]
+        trials, before = self._routes.through(paths), original.take(owners[fits])
+        losses = [each.score.of(before) - each.score.of(trials) for each in self.order]
+        return trials.take(np.lexsort(losses[::-1])[:1])
 
-    def _clear_with_bonus(self, row: int, solver: Solver, first: Incumbent) -> None:
-        """Let the main clearer force the candidate, by a bonus on each arc into them."""
-        network, score = self.network, first.score
-        if self.order[0].priority not in OBJECTIVES or np.any(score.risky):
-            return
-        pool = network.problem.pool
-        most_displaced = min(network.width * (network.width + 1), len(pool.candidates))
-        bonus = np.ceil((most_displaced + network.width) * score.largest) + 1
-        weights = bonus * (pool.arcs.candidates == row)
-        weights[network.graph.positions] += score.sure
-        rewarded = replace(pool, arcs=replace(pool.arcs, weights=weights))
-        result = solver.clear(rewarded, "weight", Share(solver.control, SHARE_OF_TIME))
-        first.offer(network.exchanges(result.matching))
-        first.limit(result.bound - bonus)
-
-    def _least_change(self, row: int, forced: Exchanges) -> Exchanges:
+    def _least_change(self, row: int, forced: Exchanges, stages: int) -> Exchanges:
         """Undo the changes that are not linked to the candidate by overlapping exchanges.
 
-        The clearing is at least as good there, if it is optimal.
+        The clearing is at least as good there, if it is optimal and no side constraint links them.
         """
-        both = np.vstack((forced, self.original))
-        vertices = self.network.vertices(both)
-        owners, steps = np.nonzero(vertices >= 0)
-        members = sparse.csr_array((np.ones(len(owners)), (owners, vertices[owners, steps])))
+        both = concatenated([forced, self._original])
+        members = sparse.csr_array((np.ones(len(both.vertices)), (both.owners, both.vertices)))
         groups = connected_components(members @ members.T, directed=False)[1]
-        is_linked = groups == groups[np.argmax((vertices == row).any(axis=1))]
-        return np.asarray(both[is_linked == (np.arange(len(both)) < len(forced))])
+        is_linked = groups == groups[both.owners[np.argmax(both.vertices == row)]]
+        undone = both.take(is_linked == (np.arange(both.size) < forced.size))
+        scores = [each.score for each in self.order[:stages]]
+        is_worse = any(
+            s.total(undone) < (v := s.total(forced)) - s.precision.tolerance(v) for s in scores
+        )
+        is_allowed = not self._limits or (
+            not is_worse and all(limit.admits(undone) for limit in self._limits)
+        )
+        return undone if is_allowed else forced

@@ -7,7 +7,6 @@ from collections import Counter
 import numpy as np
 
 from organswap.models.explaining.routes import Routes
-from organswap.models.priorities.scores import Network
 from organswap.pool import Clearing
 from organswap.pool.explanation import Explanation
 from organswap.pool.rules import obstacles_for_candidate, obstacles_for_donor, why_not
@@ -17,19 +16,19 @@ from organswap.pool.wording import counted
 class Reasons:
     """Gives the first reason that applies to each candidate."""
 
-    def __init__(self, network: Network, clearing: Clearing) -> None:
-        self.network, self.pool = network, network.problem.pool
+    def __init__(self, routes: Routes, clearing: Clearing) -> None:
+        self.network, self.pool = routes.network, routes.network.pool
         self._exchanges = {
             candidate: exchange
             for exchange in clearing.matching.exchanges
             for candidate in exchange.candidates
         }
-        self._routes = Routes(network)
-        self._arcs_in = np.bincount(network.heads, minlength=network.graph.candidates)
+        self._routes = routes
+        self._arcs_in = np.bincount(self.pool.arcs.candidates, minlength=self.network.candidates)
 
     def explain(self, row: int) -> Explanation:
         """All that can be said of a candidate but the cost of forcing them in."""
-        candidate, problem = self.pool.candidates.ids[row], self.network.problem
+        candidate, network = self.pool.candidates.ids[row], self.network
         if exchange := self._exchanges.get(candidate):
             donor = exchange.donors[exchange.candidates.index(candidate)]
             detail = f"They receive from donor {donor}, in a {exchange.kind} of {len(exchange)}."
@@ -37,9 +36,9 @@ class Reasons:
         if not self._arcs_in[row]:
             return self._no_donor(row)
         cycle, chain = self._routes.cycle_length(row), self._routes.chain_length(row)
-        takers = int(self.network.linked[row].sum())
+        takers = int(network.linked[row, : network.candidates].sum())
         donors = counted(self._arcs_in[row], "donor")
-        if 0 < cycle <= problem.max_cycle or 0 < chain <= problem.max_chain:
+        if 0 < cycle <= network.max_cycle or 0 < chain <= network.max_chain:
             detail = f"{donors} can give to them, and an exchange exists, but others were chosen."
             return Explanation(candidate, "left out", detail)
         if not takers:
@@ -49,7 +48,7 @@ class Reasons:
             f"{counted(takers, 'candidate')}. "
         )
         if cycle:
-            detail += f"Their shortest cycle has {cycle} pairs; the cap is {problem.max_cycle}."
+            detail += f"Their shortest cycle has {cycle} pairs; the cap is {network.max_cycle}."
         else:
             detail += "No cycle of any length leads back to them."
         return Explanation(
@@ -83,7 +82,7 @@ class Reasons:
             return ""
         if not chain:
             return " No chain reaches them."
-        length, cap = counted(chain, "transplant"), self.network.problem.max_chain
+        length, cap = counted(chain, "transplant"), self.network.max_chain
         return f" The shortest chain to them has {length}; the cap is {cap}."
 
 

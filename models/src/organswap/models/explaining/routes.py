@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from organswap.models.arrays import Integers
-from organswap.models.priorities.scores import Exchanges, Network
+from organswap.models.exchanges import Exchanges
+from organswap.models.network import Network
 
 
 class Routes:
@@ -15,7 +17,7 @@ class Routes:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._altruists = np.arange(network.graph.candidates, network.graph.size)
+        self._altruists = np.arange(network.candidates, network.size)
 
     def cycle_length(self, row: int) -> int:
         """The fewest pairs in a cycle with the candidate."""
@@ -29,16 +31,30 @@ class Routes:
         """A shortest cycle or chain for a candidate who has one within the caps."""
         network, sources = self.network, np.array([row])
         distances = self._distances(sources, row)
-        if not 0 < distances[row] <= network.problem.max_cycle:
+        if not 0 < distances[row] <= network.max_cycle:
             sources, distances = self._altruists, self._from_altruists
-        arcs, head = [], row
+        path = [row]
         for steps in reversed(range(distances[row])):
             tails = np.flatnonzero(distances == steps) if steps else sources
-            tail = tails[np.argmax(network.linked[tails, head])]
-            low, high = network.graph.rows.offsets[tail : tail + 2]
-            arcs.append(low + np.searchsorted(network.heads[low:high], head))
-            head = tail
-        return network.in_rows([arcs[::-1]])
+            path.insert(0, int(tails[np.argmax(network.linked[tails, path[0]])]))
+        return self.through([path[1:] if path[0] == row else path])
+
+    def through(self, paths: Sequence[Sequence[int]]) -> Exchanges:
+        """The exchanges that visit these vertices in order, each by the first donor who can."""
+        network, exchanges = self.network, []
+        for path in paths:
+            steps = [*zip(np.roll(path, 1), path, strict=True)][
+                int(path[0] >= network.candidates) :
+            ]
+            arcs = (
+                (
+                    network.pool.arcs.find(donor, head)
+                    for donor in np.flatnonzero(network.vertex_of == tail)
+                )
+                for tail, head in steps
+            )
+            exchanges.append([next(arc for arc in each if arc is not None) for each in arcs])
+        return network.exchanges(exchanges)
 
     @cached_property
     def _from_altruists(self) -> Integers:
@@ -46,7 +62,7 @@ class Routes:
 
     def _distances(self, sources: Integers, goal: int | None = None) -> Integers:
         """The fewest arcs from any source to each candidate. Stops at ``goal``."""
-        linked = self.network.linked
+        linked = self.network.linked[:, : self.network.candidates]
         distances = np.zeros(linked.shape[1], dtype=np.int64)
         frontier, steps = sources, 1
         while len(frontier):

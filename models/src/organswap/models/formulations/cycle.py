@@ -8,11 +8,11 @@ from itertools import pairwise
 import pyomo.environ as pyo
 
 from organswap.models.arrays import Floats, Integers
-from organswap.models.branch_and_price.listing import list_exchanges
 from organswap.models.control import Control
 from organswap.models.formulations.frame import finish_model, frame_of, start_model
 from organswap.models.formulations.size import MAX_SIZE, Plan, estimated_exchanges, too_large
 from organswap.models.graph import Graph
+from organswap.models.listing import list_exchanges
 from organswap.models.problem import Problem
 from organswap.pool import Exchange, Pool, Settings
 

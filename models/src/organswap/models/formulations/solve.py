@@ -54,7 +54,9 @@ def _clear(problem: Problem, control: Control, planner: Callable[..., Plan | Non
     plan = planner(problem, control, every_donor=False, limit=MAX_SIZE)
     if plan is None:
         return conclude(problem, control, fallback, bound)
-    work = partial(_build_and_solve, plan, problem.tolerance(0))
+    work = partial(
+        _build_and_solve, plan, problem.tolerance(problem.value(fallback) or problem.score.typical)
+    )
     run_stoppable(work, control, hear, large=plan.size > _LARGE)
     best = max(best, fallback, key=problem.value)
     return conclude(problem, control, best, bound, details={"variables": plan.size})

@@ -9,14 +9,16 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from organswap.models.control import Control
+from organswap.models.polynomial.solved import Solved
 from organswap.models.problem import Problem
-from organswap.models.result import Result
 
 
-def polynomial_method(problem: Problem) -> Callable[[Problem, Control], Result] | None:
+def polynomial_method(problem: Problem) -> Callable[[Problem, Control], Solved] | None:
     """The method that clears this problem in polynomial time, if there is one."""
     size = len(problem.pool.candidates)
     if problem.settings.max_cycle == 3:  # even a toy pool then has duals and a master to look at
+        return None
+    if problem.score.opaque is not None:
         return None
     if problem.max_cycle == 2 and problem.max_chain <= 1:
         from organswap.models.polynomial.pairwise import solve_pairwise

@@ -38,8 +38,8 @@ class Market(NamedTuple):
     size: int
 
 
-def auction(market: Market, control: Control) -> Iterator[tuple[Integers, int]]:
-    """After each round, the arcs of an assignment and a bound on the weight of all."""
+def auction(market: Market, control: Control) -> Iterator[tuple[Integers, int, Integers]]:
+    """After each round, the arcs of an assignment, a bound on all, and each giver's profit."""
     size = market.size
     prices, arcs = np.zeros(size, np.int64), np.empty(size, np.int64)
     step = min(int(market.weights.max(initial=_SHRINK)), 2**WORTH_BITS // max(size, 1))
@@ -52,7 +52,7 @@ def auction(market: Market, control: Control) -> Iterator[tuple[Integers, int]]:
                 return
             count = _bid(market, prices, holders, arcs, waiting, count, step, _STRIDE)
         profits = _profits(market, prices)
-        yield arcs[arcs >= 0], sum(prices.tolist()) + sum(profits.tolist())
+        yield arcs[arcs >= 0], sum(prices.tolist()) + sum(profits.tolist()), profits
         prices -= prices.min(initial=_HIGHEST_PRICE)
 
 

@@ -6,6 +6,8 @@ them small. A matching is optimal when no tree is left.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,6 +34,8 @@ from organswap.models.polynomial.forest import (
 from organswap.pool.compiled import kernel
 
 Vertices = NDArray[np.int32]
+Duals = tuple[Integers, list[tuple[int, list[int]]]]
+"""Four times the dual of each vertex, and of each blossom beside its members."""
 
 WEIGHT_BITS = 58
 """No weight may exceed two to this power, so that sums of duals fit in 64 bits."""
@@ -41,8 +45,11 @@ _STRIDE = 5_000_000
 
 def heaviest_matching(
     size: int, ones: Vertices, others: Vertices, weights: Integers, control: Control
-) -> tuple[Vertices, bool]:
-    """Each vertex's mate or -1, and whether the search finished. Edges are simple, and positive."""
+) -> tuple[Vertices, Callable[[], Duals] | None]:
+    """Each vertex's mate or -1; and if the search finished, a way to get its duals.
+
+    Edges are simple, and positive.
+    """
     nodes, clocks = np.zeros(2 * size, NODE), np.zeros(1, CLOCK)
     numbers = np.arange(2 * size)
     for field in ("top", "base", "first", "last", "before", "after"):
@@ -51,7 +58,7 @@ def heaviest_matching(
     nodes["child"], nodes["due"] = numbers + 1, NEVER
     clocks["size"] = clocks["spare"] = size
     if control.stopped:
-        return nodes["mate"][:size], False
+        return nodes["mate"][:size], None
 
     offsets = np.zeros(size + 1, np.int64)
     neighbours, scaled = np.empty(2 * len(ones), np.int32), np.empty(2 * len(ones), np.int64)
@@ -59,8 +66,28 @@ def heaviest_matching(
     _plant(nodes, clocks, offsets, neighbours, scaled)
     while clocks["roots"][0] and not control.stopped:
         _grow(nodes, clocks, offsets, neighbours, scaled, _STRIDE)
+    duals = None if clocks["roots"][0] else partial(_duals, nodes.copy(), size)
     _open_blossoms(nodes, clocks)
-    return nodes["mate"][:size].copy(), not clocks["roots"][0]
+    return nodes["mate"][:size].copy(), duals
+
+
+def _duals(nodes: NDArray[np.void], size: int) -> Duals:
+    child, after, first, last, sibling, dual = (
+        nodes[field].tolist() for field in ("child", "next", "first", "last", "sibling", "dual")
+    )
+    waiting, blossoms = sorted(set(nodes["top"][:size].tolist())), []
+    while waiting:
+        if (node := waiting.pop()) < size:
+            continue
+        waiting.append(child[node])
+        while after[waiting[-1]] != child[node]:
+            waiting.append(after[waiting[-1]])
+        if dual[node]:
+            members = [first[node]]
+            while members[-1] != last[node]:
+                members.append(sibling[members[-1]])
+            blossoms.append((dual[node], members))
+    return nodes["dual"][:size], blossoms
 
 
 @kernel

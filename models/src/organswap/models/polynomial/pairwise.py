@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +11,10 @@ from organswap.models.arrays import Integers
 from organswap.models.control import Control
 from organswap.models.graph import Graph, Rows
 from organswap.models.polynomial.blossom import WEIGHT_BITS, heaviest_matching
+from organswap.models.polynomial.solved import Solved
 from organswap.models.polynomial.units import Units
 from organswap.models.problem import Problem
-from organswap.models.result import Result, conclude
+from organswap.models.proofs import packed
 from organswap.pool.compiled import kernel
 
 _EXCHANGE = np.dtype(
@@ -27,7 +28,7 @@ _EXCHANGE = np.dtype(
 )
 
 
-def solve_pairwise(problem: Problem, control: Control) -> Result:
+def solve_pairwise(problem: Problem, control: Control) -> Solved:
     """Each exchange is an edge. A direct transplant is what its candidate gets if left out."""
     control.report("matching", 0, problem.first_bound)
     graph = Graph.of(problem)
@@ -43,17 +44,28 @@ def solve_pairwise(problem: Problem, control: Control) -> Result:
     alone[tails[direct]] = counts[direct]
     gains = counts - alone[tails] - alone[heads]
     edges = gains > 0
-    mates, finished = heaviest_matching(
-        graph.size, tails[edges], heads[edges], gains[edges], control
-    )
+    mates, duals = heaviest_matching(graph.size, tails[edges], heads[edges], gains[edges], control)
 
     chosen = mates[tails] == np.where(direct, -1, heads)
-    matching = problem.matching(
+    matched = problem.network.exchanges(
         graph.positions[[arc] if back < 0 else [arc, back]]
         for arc, back in exchanges[chosen][["arc", "back"]].tolist()
     )
-    bound = units.real(sum(counts[chosen].tolist())) if finished else math.inf
-    return conclude(problem, control, matching, bound, details={"algorithm": "matching"})
+    if duals is None:
+        return Solved(
+            "matching",
+            matched,
+            problem.first_bound,
+            lambda: {"vertices": packed(problem.score.ceilings)},
+        )
+
+    def step() -> dict[str, Any]:
+        quarters, blossoms = duals()
+        unit = units.real(1) / 4
+        cuts = [[unit * dual, members] for dual, members in blossoms]
+        return {"vertices": packed(unit * (quarters + 4 * alone)), "cuts": cuts}
+
+    return Solved("matching", matched, units.real(sum(counts[chosen].tolist())), step)
 
 
 @kernel

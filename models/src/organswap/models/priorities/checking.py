@@ -2,33 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from numbers import Real
 
-from organswap.models.priorities.criteria import Criterion, criteria
-from organswap.models.priorities.names import priorities_of
-from organswap.models.priorities.scores import Network
-from organswap.pool import Clearing, InputError, InvalidMatchingError, Pool
+from organswap.models.priorities.criteria import Criterion
+from organswap.pool import Clearing, InvalidMatchingError
 
 
-def check_stages(pool: Pool, clearing: Clearing) -> None:
-    """Raise unless each stage has the matching's value, and a bound that fits its claims."""
-    network, stages = Network(pool, clearing.settings), clearing.details.get("priorities")
+def check_form(clearing: Clearing) -> None:
+    """Raise unless a result lists its stages."""
+    stages = clearing.details.get("priorities")
     if not (isinstance(stages, list) and stages and all(map(_is_stage, stages))):
         raise InvalidMatchingError(
             "a result by priorities must list its stages, each with a priority, a value and a bound"
         )
-    try:
-        order = criteria(network, priorities_of(clearing))
-    except InputError as error:
-        raise InvalidMatchingError(f"the priorities are not valid: {error}") from None
+
+
+def check_stages(order: Sequence[Criterion], clearing: Clearing) -> None:
+    """Raise unless each stage has the matching's value, and a bound that fits its claims."""
+    stages = clearing.details["priorities"]
     if [stage["priority"] for stage in stages] != [criterion.priority for criterion in order]:
         raise InvalidMatchingError("the result's stages are not those of its priorities")
-    exchanges = network.exchanges(clearing.matching)
+    exchanges = order[0].score.network.exchanges_of(clearing.matching)
     for criterion, stage in zip(order, stages, strict=True):
         proven = clearing.status == "optimal" or bool(stage.get("proven"))
-        value = network.total(criterion.score, exchanges)
+        value = criterion.score.total(exchanges)
         _check_stage(criterion, value, stage["value"], stage["bound"], proven)
-    if order[0].priority == "transplants" and clearing.bound != stages[0]["bound"]:
+    if order[0].counts_transplants and clearing.bound != stages[0]["bound"]:
         raise InvalidMatchingError("the result states two different bounds on its transplants")
 
 
@@ -44,7 +44,7 @@ def _check_stage(
     criterion: Criterion, value: float, stated: float, bound: float, proven: bool
 ) -> None:
     score, sign, measure = criterion.score, criterion.sign, criterion.measure
-    tolerance, actual = score.tolerance(value), f"{sign * value + 0:.15g}"
+    tolerance, actual = score.precision.tolerance(value), f"{sign * value + 0:.15g}"
     if not value - tolerance <= sign * stated <= value + tolerance:
         raise InvalidMatchingError(
             f"the result states {stated} for {measure}, and its matching has {actual}"

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from organswap.pool import Clearing, InputError
+from organswap.models.measures import Priority
+from organswap.pool import InputError
+from organswap.pool.arguments import several, wrong_type
 
 METHOD = "priorities"
 
@@ -17,6 +19,8 @@ PRIORITIES: Mapping[str, str] = MappingProxyType(
         "weight": "greatest total weight of the arcs used",
         "expected": "greatest expected weight, allowing for failures",
         "expected-transplants": "most expected transplants, allowing for failures",
+        "expected-recourse": "the same, with recourse among a broken exchange's own people",
+        "meld": "greatest total MELD of the liver candidates transplanted",
         "sensitised": "most candidates with a cPRA of 0.85 or more (or as in sensitised=0.95)",
         "children": "most candidates under 18 (or as in children=12)",
         "fewest-long-exchanges": "fewest exchanges of the largest size, then of the next, to three",
@@ -32,7 +36,7 @@ _THRESHOLDS = {
 }
 
 
-class Priority(NamedTuple):
+class BuiltIn(NamedTuple):
     """A priority as it was written, its name, and its threshold where it has one."""
 
     text: str
@@ -40,30 +44,26 @@ class Priority(NamedTuple):
     threshold: float = 0.0
 
 
-def parse_priorities(texts: Sequence[str]) -> list[Priority]:
+def parse_priorities(listed: Any) -> list[BuiltIn | Priority]:
     """The priorities in order, with ``transplants`` last if it is not among them."""
-    parts = texts.split(",") if isinstance(texts, str) else texts
-    priorities = [_parse(text.strip().lower()) for text in parts]
+    priorities: list[BuiltIn | Priority] = []
+    for each in listed.split(",") if isinstance(listed, str) else several(listed):
+        if not isinstance(each, str | Priority):
+            raise wrong_type("each priority", "a name or a Priority", each)
+        priorities.append(_parse(each.strip().lower()) if isinstance(each, str) else each)
     if not priorities:
         raise InputError(f"name at least one priority; choose from {', '.join(PRIORITIES)}")
-    meanings = [priority[1:] for priority in priorities]
-    for priority in priorities:
+    built_in = [priority for priority in priorities if isinstance(priority, BuiltIn)]
+    meanings = [priority[1:] for priority in built_in]
+    for priority in built_in:
         if meanings.count(priority[1:]) > 1:
             raise InputError(f"the priority {priority.text!r} is listed twice")
-    if all(priority.name != "transplants" for priority in priorities):
+    if all(priority.name != "transplants" for priority in built_in):
         priorities.append(_parse("transplants"))
     return priorities
 
 
-def priorities_of(clearing: Clearing) -> list[Priority]:
-    """What a clearing maximised: its priorities, or its one objective."""
-    if clearing.settings.method != METHOD:
-        return [_parse(clearing.settings.objective)]
-    texts = dict.fromkeys(stage["priority"] for stage in clearing.details["priorities"])
-    return parse_priorities(list(texts))
-
-
-def _parse(text: str) -> Priority:
+def _parse(text: str) -> BuiltIn:
     name, equals, number = (part.strip() for part in text.partition("="))
     name = name.replace("sensitized", "sensitised")
     if name not in PRIORITIES:
@@ -71,14 +71,14 @@ def _parse(text: str) -> Priority:
     if name not in _THRESHOLDS:
         if equals:
             raise InputError(f"the priority {name!r} takes no threshold")
-        return Priority(name, name)
+        return BuiltIn(name, name)
     default, most, kind = _THRESHOLDS[name]
     if not equals:
-        return Priority(name, name, default)
+        return BuiltIn(name, name, default)
     try:
         threshold = float(number)
     except ValueError:
         threshold = math.nan
     if not 0 <= threshold <= most:
         raise InputError(f"the priority {name!r} takes {kind}, not {number!r}")
-    return Priority(f"{name}={number}", name, threshold)
+    return BuiltIn(f"{name}={number}", name, threshold)

@@ -2,76 +2,93 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from typing import Any
 
-from organswap.models.clearer import solve_problem
+from organswap.models.branch_and_price.region import Region
 from organswap.models.control import Control, Share
-from organswap.models.objectives import OBJECTIVES
+from organswap.models.exchanges import Exchanges
 from organswap.models.priorities.criteria import Criterion
-from organswap.models.priorities.incumbent import Incumbent
-from organswap.models.priorities.scores import Network, Region
-from organswap.models.priorities.stage import solve_stage
-from organswap.models.problem import Problem
-from organswap.models.result import Result
-from organswap.pool import Pool
+from organswap.models.solver import Outcome, Solver
 
 SHARE_OF_TIME = 0.7
 """Of the time left, what a stage may take while others are to come."""
-LARGE_POOL = 400
-"""With more candidates than this, a plain first objective goes to the main clearer."""
-LONG_CAP = 20
-"""So it does with a longer cap than this."""
 
 
-@dataclass(frozen=True)
-class Solver:
-    """Solves stages on one network within one time limit."""
+def in_order(
+    solver: Solver,
+    criteria: Sequence[Criterion],
+    control: Control,
+    region: Region | None = None,
+    start: Exchanges | None = None,
+    known: Sequence[tuple[float, float]] = (),
+) -> list[Outcome]:
+    """Each stage's outcome. The last one's matching keeps the value of all.
 
-    network: Network
-    control: Control
-    seed: int = 1
+    ``known`` has each stage's value and bound over a wider region. A bound holds here too as long
+    as the values before it are reached.
+    """
+    stages: list[Outcome] = []
+    for number, criterion in enumerate(criteria):
+        is_last, bound = number + 1 == len(criteria), known[number][1] if known else math.inf
+        share = Share(
+            control, 1.0 if is_last else SHARE_OF_TIME, criterion.label if criteria[1:] else ""
+        )
+        stages.append(
+            stage := solver.solve(criterion.score, share, region, start, bound, criterion.plain)
+        )
+        if known and stage.value < known[number][0]:
+            known = ()
+        if not is_last:
+            region, start = solver.holding(stage, control), stage.exchanges
+    return stages
 
-    def in_order(
-        self,
-        criteria: Sequence[Criterion],
-        first: Incumbent,
-        known: Sequence[tuple[float, float]] = (),
-    ) -> list[Incumbent]:
-        """Each stage's result, starting from ``first``. The last one keeps the value of all.
 
-        ``known`` has each stage's value and bound over a wider region. A bound holds here too
-        as long as the values before it are reached.
-        """
-        stages, best = [], first
-        for number, criterion in enumerate(criteria):
-            if known:
-                best.limit(known[number][1])
-            region = self.solve(criterion, best, is_last=number + 1 == len(criteria))
-            stages.append(best)
-            if known and best.value < known[number][0]:
-                known = ()
-            if number + 1 < len(criteria):
-                best = Incumbent(region, criteria[number + 1].score, best.exchanges)
-        return stages
+def most_transplants(
+    solver: Solver, criteria: Sequence[Criterion], stages: Sequence[Outcome], costs: bool
+) -> list[Outcome]:
+    """The most transplants still possible before each stage, up to the one that counts them.
 
-    def solve(self, criterion: Criterion, best: Incumbent, *, is_last: bool) -> Region:
-        """Improve ``best``, and return the matchings that are as good."""
-        control = Share(self.control, 1.0 if is_last else SHARE_OF_TIME)
-        is_plain = criterion.priority in OBJECTIVES and best.region.is_whole
-        if is_plain and self.is_large and not control.stopped:
-            result = self.clear(self.network.problem.pool, criterion.priority, control)
-            best.offer(self.network.exchanges(result.matching))
-            best.limit(result.bound)
-        label = criterion.measure if criterion.sign > 0 else f"{criterion.measure} (negated)"
-        return solve_stage(best, label, control)
+    Without ``costs``, only before the first stage, and with no search.
+    """
+    place = [criterion.counts_transplants for criterion in criteria].index(True)
+    score, most = criteria[place].score, [stages[place]]
+    if not costs and place:
+        return [solver.solve(score, Share(solver.control, 0.0, None), None, stages[-1].exchanges)]
+    for number in reversed(range(place)):
+        search, start = (
+            stages[number].search,
+            max(most[0].exchanges, stages[-1].exchanges, key=score.total),
+        )
+        share = Share(solver.control, SHARE_OF_TIME if number else 1.0, "the cost in transplants")
+        region = search.region if search and number else None
+        most.insert(0, solver.solve(score, share, region, start, plain=criteria[place].plain))
+    return most
 
-    @property
-    def is_large(self) -> bool:
-        """Whether the main clearer should take whatever it can."""
-        return self.network.graph.candidates > LARGE_POOL or self.network.width > LONG_CAP
 
-    def clear(self, pool: Pool, objective: str, control: Control) -> Result:
-        """Run the main clearer with the network's caps."""
-        settings = replace(self.network.problem.settings, objective=objective)
-        return solve_problem(Problem(pool, settings), control, self.seed)
+def summary(
+    criteria: Sequence[Criterion], stages: Sequence[Outcome], most: Sequence[Outcome], costs: bool
+) -> list[dict[str, Any]]:
+    """The entry ``priorities`` of a result's details."""
+    rows, place = [], [criterion.counts_transplants for criterion in criteria].index(True)
+    for number, (criterion, stage) in enumerate(zip(criteria, stages, strict=True)):
+        precision, around = criterion.score.precision, most[number : number + 2] if costs else ()
+        value, as_number = (
+            criterion.score.total(stages[-1].exchanges),
+            round if precision.whole else float,
+        )
+        is_costed = len(around) == 2 and all(each.proven for each in (*around, stage))
+        rows.append(
+            {
+                "priority": criterion.priority,
+                "measure": criterion.measure,
+                "value": as_number(criterion.sign * value),
+                "bound": as_number(criterion.sign * max(stage.bound, value)),
+                "proven": precision.proves(stage.bound, value),
+                "transplants_lost": round(around[0].value - around[1].value) if around[1:] else 0,
+                "loss_proven": number >= place or is_costed,
+            }
+            | ({"own": True} if criterion.is_own else {})
+        )
+    return rows

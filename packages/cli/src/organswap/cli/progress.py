@@ -56,18 +56,9 @@ def working(title: str) -> Iterator[Show]:
         watcher.join()
 
 
-def _ticks(done: threading.Event) -> Iterator[None]:
-    while not done.wait(TICK):
-        if "numba.core.event" in sys.modules:
-            from organswap.cli.compilation import announce_compilation
-
-            announce_compilation()
-        yield
-
-
 def _log(show: Show, done: threading.Event) -> None:
     due = time.monotonic() + FIRST_LINE
-    for _ in _ticks(done):
+    while not done.wait(TICK):
         if time.monotonic() >= due:
             note(str(show))
             due = time.monotonic() + NEXT_LINE
@@ -89,6 +80,6 @@ def _spin(show: Show, done: threading.Event) -> None:
         transient=True,
         redirect_stdout=False,
     ) as live:
-        for _ in _ticks(done):
+        while not done.wait(TICK):
             spinner.update(text=Text(inert(str(show))))
             live.refresh()

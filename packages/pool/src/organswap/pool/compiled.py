@@ -1,18 +1,144 @@
-"""The one way that hot loops are compiled."""
+"""The one way that hot loops are compiled: by numba, at first use, and cached on disk."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import hashlib
+import logging
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, cached_property, update_wrapper
+from pathlib import Path
+from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+NOTICE = "Compiling for this machine, which can take a minute. Later runs reuse the result."
+_log = logging.getLogger("organswap")
+_watchers: list[tuple[Callable[[], None], Callable[[], None]]] = []
+_state = threading.local()
+
+
+class Kernel:
+    """A function that numba compiles when it is first called. Other kernels may call it."""
+
+    def __init__(self, function: FunctionType, **options: bool) -> None:
+        update_wrapper(self, function)
+        self.function = function
+        self._options = options
+
+    def __call__(self, *arguments: Any) -> Any:
+        if getattr(_state, "interpreting", False):
+            with np.errstate(all="ignore"):
+                return self.function(*arguments)
+        return self.compiled(*arguments)
+
+    @cached_property
+    def compiled(self) -> Any:
+        """numba's dispatcher."""
+        numba = _numba()
+        # numba checks a cached kernel against its own file alone, and names the cache after it.
+        self.function.__qualname__ += "_" + self.digest[:12]
+        options = {"nogil": True, "no_cfunc_wrapper": True, **self._options}
+        try:
+            return numba.njit(cache=True, **options)(self.function)
+        except RuntimeError:  # neither the package folder nor the user's cache is writable
+            return numba.njit(**options)(self.function)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return _numba().typeof(self.compiled)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of all that goes into the machine code: sources, callees and constants."""
+        parts = [_source(__file__), _source(self.function.__code__.co_filename)]
+        for name in sorted(_names(self.function.__code__)):
+            value = self.function.__globals__.get(name)
+            if isinstance(value, Kernel) and value is not self:
+                parts.append(value.digest)
+            elif isinstance(value, int | float | str | tuple | np.generic | np.dtype):
+                parts.append(repr(value))
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
 def kernel(function: Function) -> Function:
     """Compile with numba at first call, cached on disk wherever numba finds a writable folder."""
+    return cast("Function", Kernel(cast("FunctionType", function)))
+
+
+def loop(function: Function) -> Function:
+    """A kernel that makes no array, and so counts no references: it compiles and runs faster."""
+    return cast("Function", Kernel(cast("FunctionType", function), _nrt=False))
+
+
+def inner(function: Function) -> Function:
+    """A ``loop`` that only other kernels call."""
+    options = {"_nrt": False, "no_cpython_wrapper": True}
+    return cast("Function", Kernel(cast("FunctionType", function), **options))
+
+
+@contextmanager
+def interpreting(wanted: bool = True) -> Iterator[None]:
+    """Within, this thread runs kernels as plain Python, for work too small to load numba for."""
+    before, _state.interpreting = getattr(_state, "interpreting", False), wanted
     try:
-        return cast("Function", numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # neither the package folder nor the user's cache is writable
-        return cast("Function", numba.njit(nogil=True)(function))
+        yield
+    finally:
+        _state.interpreting = before
+
+
+def is_loaded() -> bool:
+    """Whether the cost of loading numba has been paid."""
+    return "numba" in sys.modules
+
+
+@contextmanager
+def around_compilation(started: Callable[[], None], ended: Callable[[], None]) -> Iterator[None]:
+    """Call these around each compilation, which may be nested. Loading from the cache is none."""
+    _watchers.append((started, ended))
+    try:
+        yield
+    finally:
+        _watchers.remove((started, ended))
+
+
+@cache
+def _source(path: str) -> str:
+    try:
+        return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+    except OSError:  # typed in at a prompt, where numba caches nothing
+        return ""
+
+
+def _names(code: CodeType) -> set[str]:
+    nested = (_names(part) for part in code.co_consts if isinstance(part, CodeType))
+    return set(code.co_names).union(*nested)
+
+
+@cache
+def _numba() -> Any:
+    import numba
+    from numba.core import event
+
+    class Listener(event.Listener):
+        announced = False
+
+        def on_start(self, step: Any) -> None:
+            module = step.data["dispatcher"].py_func.__module__
+            if not self.announced and module.startswith("organswap."):
+                self.announced = True
+                _log.warning(NOTICE)
+            for started, _ in tuple(_watchers):
+                started()
+
+        def on_end(self, _step: Any) -> None:
+            for _, ended in tuple(_watchers):
+                ended()
+
+    event.register("numba:compile", Listener())
+    return numba

@@ -7,6 +7,7 @@ MEASURES = {
     "weight": "total weight",
     "expected": "expected weight",
     "expected-transplants": "expected transplants",
+    "expected-recourse": "expected transplants with recourse",
     "own": "by the model's own objective",
 }
 """What each objective measures."""

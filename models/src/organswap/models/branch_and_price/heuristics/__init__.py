@@ -1,0 +1,1 @@
+"""Primal heuristics: they find matchings, and have no part in any bound."""

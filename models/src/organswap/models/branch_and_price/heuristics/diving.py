@@ -1,0 +1,93 @@
+"""A primal heuristic that follows the linear programme: fix some columns, price again, repeat.
+
+It does what local search cannot: place long exchanges, and make the tight fits of a large liver
+pool. Once the rest is small and its exchanges are short, local search finishes it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from organswap.models.arrays import Floats, Integers
+from organswap.models.branch_and_price.context import Context
+from organswap.models.branch_and_price.heuristics.incumbent import Incumbent, packed
+from organswap.models.branch_and_price.heuristics.local_search import SAMPLE_A_VERTEX, LocalSearch
+from organswap.models.branch_and_price.master.columns import NO_COLUMNS, Columns, Work, joined
+from organswap.models.branch_and_price.master.first_order import Point, improve
+from organswap.models.branch_and_price.master.rows import Master
+from organswap.models.branch_and_price.pricing.pricer import Avoiding, Pricer
+from organswap.models.exchanges import concatenated
+
+LONGEST_SHORT = 3
+"""Vertices in an exchange that local search places well."""
+PART_FIXED = 0.2
+"""Of the disjoint columns in use, the share that one step fixes."""
+IN_USE = 0.01
+"""A smaller share is noise."""
+NEARLY_WHOLE = 0.9
+"""A column with a larger share is always fixed."""
+PRICING_ROUNDS = 3
+"""After each step."""
+RESTARTS = 3
+"""Of the first-order method, after each change."""
+NOISE = 0.05
+"""In typical transplants: a dive is given up once it promises this much less than is needed."""
+
+
+def dive(
+    context: Context,
+    pricer: Pricer,
+    master: Master,
+    columns: Columns,
+    duals: Floats,
+    incumbent: Incumbent,
+) -> Work:
+    """Dive from the columns and duals that column generation ended with."""
+    fixed, control, unit = NO_COLUMNS, context.control, master.unit
+
+    def settle(point: Point, restarts: int) -> Generator[int, None, Point]:
+        yield 200 * restarts * columns.entries
+        return improve(point, master, columns, restarts, control)
+
+    point = yield from settle(Point.at(duals, columns, unit), 3 * RESTARTS)
+    while not control.stopped and len(chosen := _choose(context, master, columns, point)):
+        fixed, master = joined([fixed, columns.take(chosen)]), master.after(columns.take(chosen))
+        taken = np.bincount(fixed.vertices, minlength=master.vertices) > 0
+        free = columns.exchanges.sums(taken[columns.vertices]) == 0
+        columns, point = columns.take(free), point._replace(shares=point.shares[free])
+        pricer = pricer.restricted(Avoiding(taken))
+        point = yield from settle(point, RESTARTS)
+        for _ in range(PRICING_ROUNDS):
+            found = master.novel(columns, pricer.improving(master, point.duals, 1e-3 * unit))
+            yield pricer.effort
+            columns = joined([columns, found])
+            point = yield from settle(point, RESTARTS)
+        rest = columns.exchanges.take(packed(master, columns, point.shares))
+        incumbent.offer(concatenated([fixed.exchanges, rest]))
+        promise = math.fsum(fixed.values) + point.estimate(master, columns)
+        if promise < incumbent.threshold - NOISE * unit:
+            return
+    if not fixed.size or control.stopped:
+        return
+    sample = pricer.sample(master, point.duals, unit, SAMPLE_A_VERTEX * master.vertices)
+    search = LocalSearch(
+        master, master.distinct(joined([columns, sample])), point.duals, math.inf, context.rng
+    )
+    while not search.is_stale and not control.stopped:
+        aim = incumbent.threshold - math.fsum(fixed.values)
+        incumbent.offer(concatenated([fixed.exchanges, search.run(aim, math.inf, control)]))
+        yield search.effort
+
+
+def _choose(context: Context, master: Master, columns: Columns, point: Point) -> Integers:
+    """Disjoint columns of large share, long ones first; none if local search can take over."""
+    noisy = point.shares * context.rng.uniform(NEARLY_WHOLE, 1, columns.size)
+    chosen = packed(master, columns, noisy)
+    chosen = chosen[point.shares[chosen] > IN_USE]
+    if len(chosen) <= context.tuning.few_exchanges:
+        chosen = chosen[columns.exchanges.lengths[chosen] > LONGEST_SHORT]
+    whole = np.count_nonzero(point.shares[chosen] > NEARLY_WHOLE)
+    return chosen[: max(whole, math.ceil(PART_FIXED * len(chosen)))]

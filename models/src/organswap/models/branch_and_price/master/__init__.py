@@ -1,0 +1,1 @@
+"""The master problem: its columns and rows, and two ways to solve its linear relaxation."""

@@ -1,0 +1,1 @@
+"""Pricing: the search for exchanges of positive reduced cost."""

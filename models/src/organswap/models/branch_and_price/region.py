@@ -1,0 +1,111 @@
+"""The matchings among which a search looks, and what is already known of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from organswap.models.arrays import Flags
+from organswap.models.branch_and_price.context import Context
+from organswap.models.branch_and_price.master.rows import DualBound, Master
+from organswap.models.branch_and_price.master.steps import record
+from organswap.models.branch_and_price.pricing.graph_pricer import GraphPricer, special_exchanges
+from organswap.models.branch_and_price.pricing.pricer import ListPricer, Pricer
+from organswap.models.exchanges import NO_EXCHANGES, Exchanges
+from organswap.models.goals import Limit
+from organswap.models.graph import Graph
+from organswap.models.problem import Problem
+from organswap.models.proofs import Journal, Proof
+from organswap.models.scores import Score
+from organswap.pool import InputError
+
+MOST_WITH_RECOURSE = 8_000_000
+"""Exchanges that can be listed, to work out each one's value."""
+FEW_ARCS = 150_000
+"""With more, it is not worth trying to list every exchange."""
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The matchings that keep some limits.
+
+    They all use the ``required`` vertices, and no exchanges but ``listed``, if that is given. The
+    steps of ``proof`` show so. ``known`` are exchanges that did well in an earlier search.
+    """
+
+    graph: Graph
+    special: Exchanges
+    limits: tuple[Limit, ...]
+    required: Flags
+    proof: Proof
+    listed: Exchanges | None = None
+    known: Exchanges = NO_EXCHANGES
+
+    @classmethod
+    def whole(
+        cls,
+        problem: Problem,
+        objectives: Sequence[Score],
+        limits: Sequence[Limit],
+        context: Context,
+        journal: Journal | None = None,
+    ) -> Region:
+        """All that keep the limits, for searches by any of these objectives."""
+        network, scores = problem.network, [*objectives, *(limit.score for limit in limits)]
+        if scores == [problem.score]:
+            graph = Graph.bare(network, every_donor=False, plain=problem)
+        else:
+            graph = Graph.bare(network, any(score.tells_donors_apart for score in scores))
+        special = special_exchanges(graph, [score.named[0] for score in scores if score.named])
+        region = cls(graph, special, tuple(limits), np.zeros(graph.size, np.bool_), Proof(journal))
+        is_opaque = any(score.opaque for score in scores)
+        if not is_opaque and len(graph.positions) > FEW_ARCS:
+            return region
+        most = MOST_WITH_RECOURSE if is_opaque else context.tuning.listed_at_once
+        listed = GraphPricer(graph, special, context).everything(network, most) if most else None
+        if listed is None and is_opaque and not context.control.stopped:
+            raise InputError(
+                f"this pool has over {most:,} exchanges, too many to value with recourse; "
+                "lower the caps, or use the objective expected-transplants"
+            )
+        return replace(region, listed=listed)
+
+    def pricer(self, context: Context) -> Pricer:
+        """A pricer over the region's exchanges."""
+        if self.listed is not None:
+            return ListPricer(self.listed)
+        return GraphPricer(self.graph, self.special, context)
+
+    def master(self, objective: Score) -> Master:
+        """The master for an objective."""
+        return Master.of(objective, self.limits).requiring(self.required)
+
+    def within(self, limit: Limit) -> Region:
+        """Those of the matchings that keep a further limit."""
+        return replace(self, limits=(*self.limits, limit))
+
+    def holding(self, level: Limit, master: Master, duals: DualBound, context: Context) -> Region:
+        """Those that reach a level of the master's objective, after reduced-cost fixing."""
+        slack, proof = duals.bound - level.lower + level.leeway, self.proof.continued()
+        listed = None
+        if not context.control.stopped and math.isfinite(slack):
+            listed = self.pricer(context).within(
+                master, duals.duals, slack, context.tuning.most_listed
+            )
+        rows = [[len(self.limits), -1.0]]
+        record(
+            proof, master, duals.duals, fixes=True, lists=listed is not None, objective=0, rows=rows
+        )
+        return replace(
+            self.within(level),
+            required=self.required
+            | (
+                duals.duals[: master.vertices]
+                > slack * (1 + 1e-9) + master.rounding(0) * abs(level.lower)
+            ),
+            proof=proof,
+            listed=self.listed if listed is None else listed,
+        )

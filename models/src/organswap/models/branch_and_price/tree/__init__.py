@@ -1,0 +1,1 @@
+"""Column generation and branching, which bring the bound down."""

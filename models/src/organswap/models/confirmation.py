@@ -1,0 +1,110 @@
+"""Sets what the checker confirms beside the bounds that a result states."""
+
+from __future__ import annotations
+
+import math
+from os import PathLike
+
+import numpy as np
+
+from organswap.models.priorities.names import METHOD
+from organswap.models.problem import LARGEST_WEIGHT, Problem
+from organswap.models.proofs import packed
+from organswap.models.statement import Statement
+from organswap.pool import Clearing, Duals, InvalidMatchingError
+
+PATIENCE = 3_000_000
+"""Arcs tried from one start, where duals come with no certificate and may be poor."""
+LEFTOVER_SECONDS = 10
+"""For the search among the unmatched."""
+LARGEST_DUAL = 1e10 * LARGEST_WEIGHT
+
+
+def confirm(statement: Statement, clearing: Clearing, path: str | PathLike[str]) -> bool:
+    """Raise unless a certificate proves all the result's bounds. Returns whether they are met."""
+    from organswap.models.checker import reading, rules
+
+    question, order = statement.question(), statement.order
+    with reading.opened(path, question) as lines:
+        try:
+            claims = rules.confirmed(question, lines)
+        except rules.Unproven as error:
+            raise InvalidMatchingError(
+                f"the certificate {path} is no proof: at line {lines.number} {error}"
+            ) from None
+    exchanges = statement.problem.network.exchanges_of(clearing.matching)
+    values = [criterion.score.total(exchanges) for criterion in order]
+    # Each stage is a number, how many stages before it are held, and the bound that is stated.
+    stages = [(0, 0, clearing.bound)]
+    if clearing.settings.method == METHOD:
+        stated = (
+            each.sign * row["bound"]
+            for each, row in zip(order, clearing.details["priorities"], strict=True)
+        )
+        stages = [(number, number, bound) for number, bound in enumerate(stated)]
+        stages.append(([each.counts_transplants for each in order].index(True), 0, clearing.bound))
+    reached = [
+        value + each.score.precision.tolerance(value)
+        for each, value in zip(order, values, strict=True)
+    ]
+    for number, held, bound in stages:
+        if not any(
+            claim.stage == number
+            and claim.bound <= bound
+            and len(claim.levels) <= held
+            and all(level <= value for level, value in zip(claim.levels, reached, strict=False))
+            for claim in claims
+        ):
+            sign, measure = order[number].sign, order[number].measure
+            raise InvalidMatchingError(
+                f"the certificate {path} does not prove the bound {sign * bound:,.15g} on {measure}"
+            )
+    return all(
+        order[number].score.precision.proves(bound, values[number])
+        for number, _, bound in stages[: len(order)]
+    )
+
+
+def bound_from_duals(statement: Statement, duals: Duals) -> float:
+    """A bound on every matching: the sum of the duals, once raised to cover every exchange."""
+    problem = statement.problem
+    pool, count = problem.pool, len(problem.pool.candidates)
+    altruists = {pool.donors.ids[row]: count + k for k, row in enumerate(pool.altruists)}
+    prices, fault = np.zeros(problem.network.size), "the duals are not valid:"
+    for role, given, vertices in (
+        ("candidate", duals.candidates, pool.candidates.rows),
+        ("altruist", duals.altruists, altruists),
+    ):
+        for person, dual in given.items():
+            if person not in vertices:
+                raise InvalidMatchingError(
+                    f"{fault} there is a dual for {role} {person!r}, who is not in the pool"
+                )
+            if not 0 <= dual <= LARGEST_DUAL:
+                raise InvalidMatchingError(
+                    f"{fault} the dual of {role} {person!r} must be from 0 to {LARGEST_DUAL:g}"
+                )
+            prices[vertices[person]] = dual
+    from organswap.models.checker.rules import Checker, Claim
+
+    checker = Checker(statement.question(), Claim(0, [], 0.0), patience=PATIENCE)
+    return problem.precision.rounded(checker.bound(checker.root, {"vertices": packed(prices)})[1])
+
+
+def refute_by_leftovers(problem: Problem, clearing: Clearing, value: float) -> None:
+    """Raise if exchanges among the unmatched would lift the value past the stated bound."""
+    from organswap.models.control import Control
+    from organswap.models.greedy import greedy_matching
+
+    if not math.isfinite(clearing.bound):
+        return
+    altruists = [chain[0] for chain in clearing.chains]
+    rest = Problem(problem.pool.without(clearing.matching.candidates, altruists), problem.settings)
+    gain = rest.value(
+        greedy_matching(rest, Control(LEFTOVER_SECONDS), longest=rest.network.longest)
+    )
+    if value + gain > clearing.bound + 2 * problem.tolerance(clearing.bound):
+        raise InvalidMatchingError(
+            f"the stated bound {clearing.bound} is false: adding an exchange among the "
+            "unmatched gives a better matching"
+        )

@@ -1,0 +1,179 @@
+"""Solves for one objective in one region, by whichever route suits it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from organswap.models.branch_and_price.context import Context
+from organswap.models.branch_and_price.region import Region
+from organswap.models.branch_and_price.search import Search
+from organswap.models.branch_and_price.tuning import Tuning
+from organswap.models.control import Control, Share
+from organswap.models.exchanges import NO_EXCHANGES, Exchanges
+from organswap.models.goals import Limit
+from organswap.models.measures import InfeasibleError
+from organswap.models.polynomial import polynomial_method
+from organswap.models.polynomial.solved import Solved
+from organswap.models.problem import Problem
+from organswap.models.proofs import Journal, Proof
+from organswap.models.scores import Score
+
+LEVEL_ROUNDING = 1e-14
+"""The share of its value by which a later stage may undercut an earlier one that is not whole."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The best matching found by one objective, a bound, and the proof of that bound.
+
+    ``search`` is ``None`` where a polynomial ``algorithm`` did it all.
+    """
+
+    objective: Score
+    exchanges: Exchanges
+    bound: float
+    proof: Proof
+    search: Search | None = None
+    algorithm: str | None = None
+
+    @cached_property
+    def value(self) -> float:
+        """What the matching is worth."""
+        return self.objective.total(self.exchanges)
+
+    @property
+    def proven(self) -> bool:
+        """Whether the bound shows that it is the best."""
+        return self.objective.precision.proves(self.bound, self.value)
+
+    @property
+    def level(self) -> Limit:
+        """The row that holds later stages to this one's value."""
+        rounding = 0.0 if self.objective.precision.whole else LEVEL_ROUNDING * abs(self.value)
+        return Limit("", self.objective, self.value - rounding)
+
+
+class Solver:
+    """Solves on one pool, within side constraints, by any of some objectives."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        objectives: Sequence[Score],
+        limits: Sequence[Limit],
+        control: Control,
+        tuning: Tuning,
+        journal: Journal | None = None,
+    ) -> None:
+        self.problem, self.limits, self.control = problem, tuple(limits), control
+        self._objectives, self._tuning, self._journal = objectives, tuning, journal
+
+    def context(self, control: Control) -> Context:
+        """For one search, whose random choices owe nothing to earlier ones."""
+        return Context(control, self._tuning, np.random.default_rng(self._tuning.seed))
+
+    @cached_property
+    def whole(self) -> Region:
+        """All matchings within the side constraints."""
+        context = self.context(self.control)
+        return Region.whole(self.problem, self._objectives, self.limits, context, self._journal)
+
+    def solve(
+        self,
+        objective: Score,
+        control: Control,
+        region: Region | None = None,
+        start: Exchanges | None = None,
+        bound: float = math.inf,
+        plain: Problem | None = None,
+    ) -> Outcome:
+        """The best matching of a region, by default the whole, from a ``start`` and a known bound.
+
+        ``plain`` is the problem that has this objective, if there is one.
+
+        Raises:
+            InfeasibleError: If no matching was found. It names all the region's limits.
+        """
+        plain = plain if region is None and not self.limits else None
+        solved = None
+        if (
+            plain is not None
+            and self._tuning.polynomial
+            and (method := polynomial_method(plain)) is not None
+        ):
+            solved = method(plain, control)
+            outcome = Outcome(objective, solved.exchanges, solved.bound, self._shown_by(solved))
+            if outcome.proven or control.stopped:
+                return _with_margin(replace(outcome, algorithm=solved.algorithm))
+        search = Search(region or self.whole, objective, self.context(control))
+        search.limit("pricing", bound, Proof(None))
+        for exchanges in (start, solved and solved.exchanges):
+            if exchanges is not None:
+                search.incumbent.offer(exchanges)
+        if plain is not None and not search.is_over:
+            self._bracket(plain, search, control)
+        search.run()
+        if search.incumbent.exchanges is None:
+            names = [limit.name for limit in search.region.limits]
+            raise InfeasibleError(names, proven=search.bound < search.incumbent.threshold)
+        return _with_margin(
+            Outcome(objective, search.incumbent.exchanges, search.bound, search.proof, search)
+        )
+
+    def holding(self, outcome: Outcome, control: Control) -> Region:
+        """The matchings of an outcome's region that are as good."""
+        if (search := outcome.search) is None:
+            return self.whole.within(outcome.level)
+        region = search.region.holding(outcome.level, *search.root, self.context(control))
+        known = search.promising().exchanges
+        return (
+            replace(region, known=known.take(~known.walks())) if region.listed is None else region
+        )
+
+    def _shown_by(self, solved: Solved) -> Proof:
+        proof = Proof(self._journal)
+        if self._journal is not None:
+            proof.step(solved.step())
+        return proof
+
+    def _bracket(self, problem: Problem, search: Search, control: Control) -> None:
+        """Where long cycles are dear to price, take a matching with short ones, and a bound with
+        no caps. In a dense kidney pool the two often meet."""
+        network, quiet = problem.network, Share(control, 1.0, label=None)
+        is_dear = network.size * len(network.pool.arcs) > self._tuning.dear_pricing
+        if (
+            network.max_cycle <= 3
+            or not is_dear
+            or problem.chances is not None
+            or problem.score.opaque
+        ):
+            return
+        from organswap.models.polynomial.uncapped import solve_uncapped
+
+        def capped(**caps: Any) -> Problem:
+            return Problem(problem.pool, replace(problem.settings, **caps))
+
+        uncapped = solve_uncapped(
+            capped(max_cycle=None, max_chain=None if network.max_chain else 0), quiet
+        )
+        short, context = capped(max_cycle=3), self.context(quiet)
+        inner = Search(Region.whole(short, [short.score], (), context), short.score, context)
+        inner.open(unless_below=uncapped.bound)
+        search.incumbent.offer(inner.incumbent.exchanges or NO_EXCHANGES)
+        search.region = replace(search.region, known=inner.columns.exchanges)
+        search.limit("assignment", uncapped.bound, self._shown_by(uncapped))
+
+
+def _with_margin(outcome: Outcome) -> Outcome:
+    """With a bound that leaves room for a checker's own rounding, or is the matching's value."""
+    precision = outcome.objective.precision
+    if outcome.bound < outcome.value - precision.tolerance(outcome.value):
+        raise RuntimeError(f"the bound {outcome.bound} is below a matching worth {outcome.value}")
+    bound = precision.rounded(outcome.bound + precision.tolerance(outcome.bound) / 4)
+    return replace(outcome, bound=max(bound, outcome.value))

@@ -1,0 +1,83 @@
+"""Each of the clearer's routes to a proof on its own, with every certificate checked."""
+
+import itertools
+import math
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from organswap.models import verify
+from organswap.models.branch_and_price.tuning import Tuning
+from organswap.models.control import Control
+from organswap.models.default_method import solve as solve_statement
+from organswap.models.goals import limits_of
+from organswap.models.priorities.criteria import Criterion, criteria
+from organswap.models.priorities.names import METHOD, parse_priorities
+from organswap.models.problem import Problem
+from organswap.models.statement import Statement
+from organswap.pool import Pool, Settings
+
+PRICED = Tuning(threads=1, listed_at_once=0, polynomial=False)
+UNAIDED = replace(PRICED, local_search=False)
+ROUTES = {
+    "default": Tuning(threads=1),
+    "priced": PRICED,
+    "without local search": UNAIDED,
+    "by simplex alone": replace(UNAIDED, first_order_attempts=0),
+    "by arcs alone": replace(UNAIDED, most_listed=0, dives=0, cut_rounds=0),
+    "without cuts": replace(UNAIDED, cut_rounds=0),
+    "with impatient pricing": replace(PRICED, most_listed=0, patience=1),
+    "with eager dives": replace(UNAIDED, far=0, few_exchanges=0),
+    "with sieved arcs": replace(PRICED, sieved_degree=0.1, simplex_rows=0),
+    "between brackets": replace(PRICED, dear_pricing=0),
+}
+
+
+def solve(
+    pool, *question, route="priced", priorities=None, constraints=(), control=None, **changes
+):
+    """The result, once its certificate has confirmed its bounds and its status."""
+    settings = Settings(*question)
+    problem = Problem(pool, settings if priorities is None else replace(settings, method=METHOD))
+    order = [Criterion.of(problem)]
+    if priorities is not None:
+        order = criteria(problem, parse_priorities(priorities))
+    statement = Statement(problem, order, limits_of(constraints, problem.network))
+    with tempfile.TemporaryDirectory() as folder:
+        path, tuning = Path(folder) / "proof", replace(ROUTES[route], **changes)
+        result = solve_statement(statement, control or Control(20), tuning, certificate=path)
+        verdict = verify(
+            pool, result, certificate=path, priorities=priorities, constraints=constraints
+        )
+    assert verdict.proven == (result.status == "optimal")
+    return result
+
+
+def pairs(arcs):
+    return Pool.from_arcs({vertex: vertex for arc in arcs for vertex in arc[:2]}, arcs)
+
+
+def random_pool(seed, size, degree, altruists=0, weight=lambda rng: 1.0):
+    rng = np.random.default_rng(seed)
+    donors = {k: k for k in range(size)} | {size + k: None for k in range(altruists)}
+    arcs = [
+        (tail, head, weight(rng), rng.uniform(0.3, 1))
+        for tail, head in itertools.product(donors, range(size))
+        if tail != head and rng.random() < degree / size
+    ]
+    return Pool.from_arcs(donors, arcs)
+
+
+class StopsAfter(Control):
+    """Stops at a chosen poll, as a time limit might."""
+
+    def __init__(self, polls):
+        super().__init__()
+        self.polls = polls
+
+    @property
+    def remaining(self):
+        self.polls -= 1
+        return math.inf if self.polls >= 0 else 0.0
