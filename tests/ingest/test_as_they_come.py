@@ -26,7 +26,8 @@ Liver: Status 1A,,4,0,4
 Liver: MELD / PELD {low},,90,0,90
 Liver: MELD / PELD 15-34,,60,0,60
 Liver: MELD / PELD {top},,6,0,6
-Liver: Status Inactive,,40,0,40
+Liver: Status 3,,10,0,10
+Liver: Status Inactive,,30,0,30
 Kidney/Pancreas/Kidney-Pancreas: Active,,100,100,0
 """
 YEARS = """\
@@ -149,6 +150,15 @@ def test_a_fault_in_a_year_that_is_not_used_is_a_warning(tmp_path, cells):
         assert [each.place[:5] for each in refresh.warnings] == ["row 6"]
     with pytest.raises(InputError, match="row 6"):
         ingest(path, "mine", organ="kidney", year=2023)
+
+
+def test_numbers_as_pandas_and_numpy_write_them(tmp_path):
+    text = YEARS.replace("2024,", "2024.0,").replace(",16,", ",1.600e+01,")
+    assert type_o(profile_of(write(tmp_path, text), organ="kidney", year=2024)) == pytest.approx(
+        0.4
+    )
+    with pytest.raises(InputError, match="not a count"):
+        profile_of(write(tmp_path, YEARS.replace(",40,", ",4.0E+05,")), organ="kidney")
 
 
 def test_the_command_prints_warnings_and_takes_the_request_for_donors_blood_types(tmp_path):

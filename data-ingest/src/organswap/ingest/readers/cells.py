@@ -9,6 +9,7 @@ from organswap.files import Table
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,.' \u00a0\u202f\u2019])\d{3}(?:\1\d{3})*")
 _WHOLE = re.compile(r"(\d{1,15})(?:[.,]0{1,2})?")
+_EXPONENT = re.compile(r"(\d)\.?(\d*)[eE]\+?(\d\d?)")
 _DECIMAL = re.compile(r"[-+]?(?:\d{1,15}(?:[.,]\d+)?|[.,]\d+)(?:e[-+]?\d{1,2})?", re.IGNORECASE)
 _SEXES = {
     **dict.fromkeys(("male", "males", "men", "boys", "m"), "male"),
@@ -40,6 +41,10 @@ def count(cell: str) -> int | None:
     """A count of people. Being whole, ``1,234`` and ``1.234`` can only mean 1234."""
     if _GROUPED.fullmatch(cell):
         return int(re.sub(r"\D", "", cell))
+    if found := _EXPONENT.fullmatch(cell):
+        # Only with every digit shown: 1.2E+05 may be any count near it.
+        whole = len(found[2]) >= int(found[3]) and (number := float(cell)).is_integer()
+        return int(number) if whole else None
     return int(found[1]) if (found := _WHOLE.fullmatch(cell)) else None
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from organswap.files import Table
@@ -102,7 +103,7 @@ def _value_columns(table: Table, header: int, first: int) -> dict[int, str]:
     """Percent mode repeats the header with ``%`` for each label; those columns are left out."""
     columns: dict[int, str] = {}
     for column in range(first, len(table.rows[header])):
-        label = plain(table.rows[header][column])
+        label = _label(table.rows[header][column])
         if label in columns.values() and not _is_cut(label):
             raise table.error(f"two columns are headed {label!r}", header, column)
         if label not in ("", "%"):
@@ -112,11 +113,16 @@ def _value_columns(table: Table, header: int, first: int) -> dict[int, str]:
 
 def _row_labels(table: Table, row: int, levels: list[int], above: Labels) -> Labels:
     """Outer labels are written once, and hold until the next."""
-    own = [plain(table.rows[row][column]) for column in levels]
+    own = [_label(table.rows[row][column]) for column in levels]
     first = next((level for level, label in enumerate(own) if label), len(own))
     if not own[-1] or not all(own[first:]) or (first and not above):
         raise table.error("a label is missing; is the file cut off?", row)
     return (*above[:first], *own[first:])
+
+
+def _label(cell: str) -> str:
+    """A column with gaps comes back from pandas with 2022.0 for 2022."""
+    return re.sub(r"^(\d+)\.0$", r"\1", plain(cell))
 
 
 def _check_width(table: Table, header: int, row: int, last: int) -> None:

@@ -130,6 +130,8 @@ def _meld_classes(labels: Sequence[str]) -> dict[str, str | None]:
         scores = _SCORE_WORDS.sub("", label).strip(" :/,-")
         if _STATUS_1.fullmatch(label):
             classes[label] = str(HIGHEST_MELD)
+        elif "status" in label and not _MELD.search(label):
+            continue  # The number of another status is no score.
         elif band := whole_numbers(undated(scores)):
             bands[label] = band
         elif _MELD.search(label) and not _UNKNOWN.fullmatch(scores):
@@ -162,7 +164,7 @@ def _kind(total: str, known: Sequence[str]) -> str:
 
 
 def _year(label: str) -> str | None:
-    return label if re.fullmatch(r"(19|20)\d\d", label) else None
+    return label if re.fullmatch(r"(19|20)\d\d(\.0)?", label) else None
 
 
 def _blood_type(label: str) -> str | None:
