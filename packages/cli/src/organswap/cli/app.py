@@ -30,6 +30,7 @@ COMMANDS = {
     "report": "report",
     "simulate": "simulate",
     "sweep": "sweep",
+    "compare": "compare",
     "reproduce": "reproduce",
     "sql": "sql",
     "convert": "convert",

@@ -33,9 +33,11 @@ CHANGES_SINCE = {
             "stored_clearings": {},
             "simulation_candidates": {"meld": "NULL::DOUBLE", "months_absent": "0"},
             "simulation_matches": {"due_month": "month", "attempt": "0"},
+            "simulation_clearings": {},
             "simulation_months": {"absent": "0", "pending": "0"},
         },
         views=(
+            "clearings",
             "simulation_totals",
             "simulation_outcomes_by_organ",
             "simulation_outcomes_by_blood_type",

@@ -73,14 +73,21 @@ def plan_sweep(database: Database, name: str, planned_runs: int, replace: bool =
         connection.execute(statement, [name, planned_runs])
 
 
-def finished_runs(database: Database, sweep: str) -> dict[str, tuple[dict[str, Any], str]]:
-    """The settings and the profile's fingerprint of each stored run of a sweep, by name."""
+def finished_runs(
+    database: Database, sweep: str
+) -> dict[str, tuple[dict[str, Any], dict[str, str | None]]]:
+    """The settings of each stored run of a sweep, and the fingerprints of its data, by name."""
     rows = database.rows(
-        "SELECT name, settings, provenance->>'$.profile.fingerprint' FROM simulations "
-        "WHERE sweep = ?",
+        """
+        SELECT name, settings, {
+            profile: provenance ->> '$.profile.fingerprint',
+            policy: provenance ->> 'policy_fingerprint',
+            start_pool: provenance ->> 'start_pool_fingerprint'
+        } FROM simulations WHERE sweep = ?
+        """,
         [sweep],
     )
-    return {name: (json.loads(settings), fingerprint) for name, settings, fingerprint in rows}
+    return {name: (json.loads(settings), fingerprints) for name, settings, fingerprints in rows}
 
 
 def list_simulations(database: Database) -> pl.DataFrame:
@@ -109,19 +116,20 @@ def list_sweeps(database: Database) -> pl.DataFrame:
 
 def delete_simulation(database: Database, name: str) -> None:
     """Delete one run. If it belongs to a sweep, resuming the sweep runs it again."""
-    _require(database, "simulation", name)
+    require(database, "simulation", name)
     _delete_runs(database, "name", name)
 
 
 def delete_sweep(database: Database, name: str) -> None:
     """Delete a sweep with all its runs."""
-    _require(database, "sweep", name)
+    require(database, "sweep", name)
     with database.transaction() as connection:
         _delete_runs(database, "sweep", name)
         connection.execute("DELETE FROM sweeps WHERE name = ?", [name])
 
 
-def _require(database: Database, kind: str, name: str) -> None:
+def require(database: Database, kind: str, name: str) -> None:
+    """Raise unless a simulation, or a sweep, has that name."""
     if name not in (known := _names(database, f"{kind}s")):
         raise not_found(database.path, kind, name, known)
 

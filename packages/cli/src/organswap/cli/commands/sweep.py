@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from organswap.cli.databases import prepared
 from organswap.cli.options import Db, Json
-from organswap.cli.output import Figure, print_json, print_table, say
-from organswap.cli.progress import working
+from organswap.cli.output import Figure, print_json, print_table, say, shell_line
+from organswap.cli.sweeps import estimate, make_runs
 from organswap.cli.worker_options import Scheduler, WorkerCount
 from organswap.pool.wording import counted
 
@@ -32,35 +31,27 @@ def sweep(
 
     Each run is stored as it finishes, and the same command carries on where it stopped.
     """
-    from organswap.simulation import read_sweep, run_sweep
+    from organswap.simulation import read_sweep
 
     planned = read_sweep(file)
-    with working(f"Sweep {planned.name}") as show:
-        summary = run_sweep(
-            planned,
-            prepared(db),
-            workers=workers,
-            scheduler=scheduler,
-            replace=replace,
-            progress=lambda done, runs: show(f"{done} of {counted(runs, 'run')} stored"),
-        )
+    summary = make_runs(planned, db, workers, scheduler, replace)
     if as_json:
         print_json({"name": planned.name, "runs": planned.size, "summary": summary.to_dicts()})
     else:
         _summarise(f"{planned.name}: {counted(planned.size, 'run')}", summary)
+        step = (
+            ["compare", planned.name]
+            if len(planned.points()) > 1
+            else ["sql", "FROM simulation_totals"]
+        )
+        say(f"\nTry next: {shell_line('organswap', *step, *(['--db', str(db)] if db else []))}")
 
 
 def _summarise(title: str, summary: pl.DataFrame) -> None:
     rows = []
     for variant in summary.partition_by("variant"):
         first = variant.row(0, named=True)
-        means = (_estimate(*row) for row in variant.select("mean", "high").rows())
+        means = (estimate(*row) for row in variant.select("mean", "high").rows())
         rows.append([first["variant"], *means, Figure(f"{first['proven']}/{first['clearings']}")])
     header = ["variant", "matches", "transplanted", "died waiting", "still waiting", "proven"]
     print_table(header, rows, f"{title}; means a run, with 95% intervals")
-    say()
-    say('Try next: organswap sql "FROM simulation_totals ORDER BY ALL"')
-
-
-def _estimate(mean: float, high: float | None) -> Figure:
-    return Figure(f"{mean:,.1f}" + ("" if high is None else f" ± {high - mean:,.1f}"))

@@ -3,7 +3,7 @@ CREATE TABLE stored_clearings (
     pool_key INTEGER NOT NULL, -- The pool
     clearing INTEGER NOT NULL, -- The clearing's number within its pool, from 1
     created TIMESTAMP NOT NULL, -- When it was stored, in UTC
-    status VARCHAR NOT NULL, -- optimal, time_limit or interrupted
+    status VARCHAR NOT NULL, -- optimal, time_limit, interrupted or unproven
     value DOUBLE NOT NULL, -- What the matching is worth
     bound DOUBLE NOT NULL, -- No matching is worth more
     seconds DOUBLE NOT NULL, -- The time that the search took
@@ -29,7 +29,7 @@ CREATE VIEW clearings AS
 SELECT
     p.name AS pool, -- The pool's name
     c.clearing, -- The clearing's number within its pool, from 1
-    c.status, -- optimal (proven), time_limit or interrupted
+    c.status, -- optimal (proven), time_limit, interrupted or unproven (finished with a gap)
     coalesce(t.transplants, 0) AS transplants, -- How many candidates receive an organ
     c.value AS objective, -- What the matching is worth
     c.bound, -- No matching within the caps is worth more

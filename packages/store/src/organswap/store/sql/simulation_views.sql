@@ -15,19 +15,19 @@ SELECT
     (settings ->> 'start_cpra')::DOUBLE AS start_cpra, -- The least cpra of the starting kidney candidates.
     settings ->> 'start_pool' AS start_pool, -- The pool that the run started from, if one was given.
     (settings ->> 'start_altruists')::INTEGER AS start_altruists, -- Altruists drawn for the starting pool.
-    coalesce((settings ->> 'clear_at_start')::BOOLEAN, false) AS clear_at_start, -- Whether the first clearing came before any arrivals.
+    coalesce(settings ->> 'clear_at_start', 'false')::BOOLEAN AS clear_at_start, -- Whether the first clearing came before any arrivals.
     (settings ->> 'arrivals')::DOUBLE AS arrivals, -- The mean number of new pairs a month.
     (settings ->> 'altruist_arrivals')::DOUBLE AS altruist_arrivals, -- The mean number of new altruists a month.
     (settings ->> 'liver_lifetime')::DOUBLE AS liver_lifetime, -- A waiting liver candidate's mean life in months.
     (settings ->> 'kidney_lifetime')::DOUBLE AS kidney_lifetime, -- A waiting kidney candidate's mean life in months.
-    coalesce((settings ->> 'meld_deaths')::BOOLEAN, false) AS meld_deaths, -- Whether MELD drove the deaths of liver candidates.
+    coalesce(settings ->> 'meld_deaths', 'false')::BOOLEAN AS meld_deaths, -- Whether MELD drove the deaths of liver candidates.
     (settings ->> 'match_failure')::DOUBLE AS match_failure, -- The chance of failure once matched.
     coalesce(settings ->> 'failure_unit', 'arc') AS failure_unit, -- What that chance applies to: arc or exchange.
-    coalesce((settings ->> 'failure_by_cpra')::BOOLEAN, false) AS failure_by_cpra, -- Whether failure rose with cpra.
+    coalesce(settings ->> 'failure_by_cpra', 'false')::BOOLEAN AS failure_by_cpra, -- Whether failure rose with cpra.
     (settings ->> 'failure_rate')::DOUBLE AS failure_rate, -- The chance that a compatible arc was left out from the start.
     coalesce((settings ->> 'absence')::DOUBLE, 0) AS absence, -- The monthly chance of temporary absence.
     coalesce((settings ->> 'delay')::INTEGER, 0) AS delay, -- Months from a match to its surgery.
-    coalesce((settings ->> 'recourse')::BOOLEAN, false) AS recourse, -- Whether the people of a failed exchange were matched again among themselves.
+    coalesce(settings ->> 'recourse', 'false')::BOOLEAN AS recourse, -- Whether the people of a failed exchange were matched again among themselves.
     (settings ->> 'bridge_donors')::BOOLEAN AS bridge_donors, -- Whether a chain's last donor stayed.
     (settings ->> 'donor_dropout')::DOUBLE AS donor_dropout, -- The monthly chance that a waiting altruist or bridge donor left.
     (settings ->> 'match_interval')::BIGINT AS match_interval, -- Months from one clearing to the next.

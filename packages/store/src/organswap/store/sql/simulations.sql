@@ -93,7 +93,7 @@ CREATE TABLE simulation_clearings (
     altruists INTEGER NOT NULL, -- Donors who could start a chain: altruists and bridge donors.
     arcs BIGINT NOT NULL, -- Arcs in the pool, less those that have failed.
     matched INTEGER NOT NULL, -- Candidates matched, before failures.
-    status VARCHAR NOT NULL, -- optimal (proven), time_limit, or policy (a user's own matching, with no proof).
+    status VARCHAR NOT NULL, -- optimal (proven), time_limit, unproven (finished with a gap), or policy (a user's own matching, with no proof).
     objective DOUBLE, -- The matching's value; NULL where the status is policy.
     bound DOUBLE, -- A value that no matching exceeds; NULL where the status is policy.
     seconds DOUBLE NOT NULL, -- Wall-clock time of the clearing.

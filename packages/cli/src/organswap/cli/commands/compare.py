@@ -1,0 +1,108 @@
+"""``organswap compare``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from organswap.cli.options import Db, Json
+from organswap.cli.output import Figure, print_json, print_table, say
+from organswap.cli.sweeps import estimate, make_runs
+from organswap.cli.worker_options import Scheduler, WorkerCount
+from organswap.pool.wording import counted
+
+if TYPE_CHECKING:
+    import polars as pl
+
+HEADINGS = {
+    "transplanted": "transplanted",
+    "departed": "died waiting",
+    "waiting": "still waiting",
+    "months_waited": "months waited",
+}
+
+
+def compare(
+    sweep: Annotated[
+        str,
+        typer.Argument(
+            metavar="SWEEP", help="A stored sweep, or a sweep's file, whose missing runs are made."
+        ),
+    ],
+    baseline: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VARIANT",
+            help="A variant, or a part such as pools=separate. Default: the first variant.",
+        ),
+    ] = None,
+    by: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="GROUP",
+            help="organ (the default), blood_type, pra, meld, age or sex. Several are crossed.",
+        ),
+    ] = None,
+    figure: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the differences: .png, .svg or .pdf.")
+    ] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Write over the figure.")] = False,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Compare a sweep's variants on paired seeds: transplants, deaths and waiting, by group."""
+    from organswap.files import check_writable
+    from organswap.report.plots.comparisons import figure_format, write_comparison
+    from organswap.simulation import compare_variants, outcomes, read_sweep
+    from organswap.simulation.comparison import baselines
+    from organswap.store import Database
+    from organswap.store.listings import KINDS
+
+    database, groups = Database(db), outcomes.groupings(by or ["organ"])
+    if figure is not None:
+        figure_format(figure)
+        check_writable(figure, replace)
+    is_file = Path(sweep).suffix.lower() == ".toml" or Path(sweep).is_file()
+    if is_file and sweep not in KINDS["sweep"].names(database):
+        planned = read_sweep(sweep)
+        baselines(list(planned.variants()), baseline)  # refuses a wrong one before the long work
+        make_runs(planned, db, workers, scheduler)
+        sweep = planned.name
+    table = compare_variants(sweep, database, baseline=baseline, by=groups)
+    if as_json:
+        print_json({"name": sweep, "comparison": table.to_dicts()})
+    else:
+        _print(sweep, table)
+    if figure is not None:
+        write_comparison(table, figure, replace=replace)
+
+
+def _print(name: str, table: pl.DataFrame) -> None:
+    seeds, compared = max(table["runs"]), table.drop_nulls("baseline")
+    means = _rows(table, "mean", "high", "")
+    title = f"{name}: means a run over {counted(seeds, 'seed')}, with 95% intervals"
+    print_table(["group", "variant", *HEADINGS.values()], means, title)
+    for part in compared.partition_by("baseline"):
+        title = f"\nDifferences from {part['baseline'][0]}, seed by seed"
+        differences = _rows(part, "difference", "difference_high", "+")
+        print_table(["group", "variant", *HEADINGS.values()], differences, title)
+    proofs = table.unique("variant")
+    proven, clearings = proofs["proven"].sum(), int(proofs["clearings"].sum())
+    say(f"\n{proven:,} of {counted(clearings, 'clearing')} proven optimal.")
+
+
+def _rows(table: pl.DataFrame, mean: str, high: str, sign: str) -> list[list[object]]:
+    rows = []
+    for part in (
+        each for group in table.partition_by("group") for each in group.partition_by("variant")
+    ):
+        cells: dict[str, Figure] = {
+            measure: estimate(middle, top, sign, digits=2 if measure == "months_waited" else 1)
+            for measure, middle, top in part.select("measure", mean, high).drop_nulls(mean).rows()
+        }
+        rows.append([part["group"][0], part["variant"][0], *map(cells.get, HEADINGS)])
+    return rows

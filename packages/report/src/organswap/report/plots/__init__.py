@@ -1,0 +1,1 @@
+"""Plots on the user's own axes."""
