@@ -144,7 +144,7 @@ def test_an_undirected_graph_is_one_of_swaps(tmp_path):
     ("old", "new", "message"),
     [
         ('target="3"', 'target="9"', "line 14: candidate '9' is unknown"),
-        ('<node id="3"/>', '<node id="2"/>', "line 11: candidate '2' is listed twice"),
+        ('<node id="3"/>', '<node id="2"/>', "line 11: the node '2' is listed twice"),
         ("2.5", "much", "line 14: the weight is 'much'"),
         ('key="w">7', 'key="x">7', "line 16: no <key> declares 'x'"),
         ('target="3"', 'target="4"', "ends at an altruist"),

@@ -13,7 +13,13 @@ class OrganswapError(Exception):
 
 
 class InputError(OrganswapError, ValueError):
-    """Bad input: the cause, and the file and the place in it where those are known."""
+    """Bad input: the cause, and the file and the place in it where those are known.
+
+    Attributes:
+        cause: What is wrong.
+        file: The file, if the input was one.
+        place: Where in it, such as ``line 12``.
+    """
 
     def __init__(
         self, cause: str, file: str | PathLike[str] | None = None, place: str | None = None

@@ -14,8 +14,13 @@ from organswap.files.errors import InputError
 class Arcs:
     """Arcs from donors to candidates, both given by their row in the pool.
 
-    Donor ``d`` can give to ``candidates[offsets[d]:offsets[d + 1]]``, which ascend. Where
-    ``weights`` or ``success_probabilities`` is ``None``, every arc has the value 1.
+    Donor ``d`` can give to ``candidates[offsets[d]:offsets[d + 1]]``, which ascend.
+
+    Attributes:
+        offsets: Where each donor's arcs start, and last how many arcs there are.
+        candidates: The candidate of each arc.
+        weights: The weight of each arc, or ``None`` if all are 1.
+        success_probabilities: The chance that each arc succeeds, or ``None`` if all are 1.
     """
 
     offsets: NDArray[np.int64]
@@ -43,7 +48,21 @@ class Arcs:
         weights: ArrayLike | None = None,
         success_probabilities: ArrayLike | None = None,
     ) -> Arcs:
-        """Arcs from parallel columns in any order."""
+        """Arcs from parallel columns in any order.
+
+        Args:
+            donor_count: How many donors the pool has.
+            donors: The row of each arc's donor.
+            candidates: The row of each arc's candidate.
+            weights: The weight of each arc. By default 1.
+            success_probabilities: The chance that each arc succeeds. By default 1.
+
+        Returns:
+            The arcs, sorted by donor and then by candidate.
+
+        Raises:
+            InputError: If the columns differ in length, or hold anything but rows and numbers.
+        """
         tails = _rows(donors, donor_count, "an arc starts at a donor who is not in the pool")
         heads = _rows(candidates, 2**31, "an arc ends at a candidate who is not in the pool")
         values = [
@@ -66,7 +85,15 @@ class Arcs:
         return np.repeat(np.arange(len(self.offsets) - 1, dtype=np.int32), np.diff(self.offsets))
 
     def find(self, donor: int, candidate: int) -> int | None:
-        """The position of an arc, or ``None`` if there is none."""
+        """Where an arc is in the arrays.
+
+        Args:
+            donor: The donor's row.
+            candidate: The candidate's row.
+
+        Returns:
+            Its position, or ``None`` if there is no such arc.
+        """
         start, stop = self.offsets[donor : donor + 2]
         position = int(start + np.searchsorted(self.candidates[start:stop], candidate))
         return position if position < stop and self.candidates[position] == candidate else None
@@ -113,7 +140,9 @@ def first_repeat(tails: NDArray[np.int32], heads: NDArray[np.int32]) -> tuple[in
 
 def _rows(values: ArrayLike, count: int, fault: str) -> NDArray[np.int32]:
     rows = np.asarray(values)
-    if rows.size and not 0 <= int(rows.min()) <= int(rows.max()) < count:
+    if rows.size and rows.dtype.kind not in "iuf":
+        raise InputError("arcs are given by rows, which are numbers; Pool.from_arcs takes ids")
+    if rows.size and not 0 <= rows.min() <= rows.max().item() < count:
         raise InputError(fault)
     return rows.astype(np.int32, copy=False)
 

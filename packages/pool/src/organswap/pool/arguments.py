@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterable
 from importlib import import_module
 from numbers import Integral
 from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from organswap.files.errors import InputError, OrganswapError, quoted
 
@@ -49,12 +53,25 @@ def expect_path(value: object, name: str = "path") -> None:
         raise InputError(f"{name} has a zero byte, which no file's name can")
 
 
+def is_pandas(value: object) -> bool:
+    """Whether this is a pandas frame. If pandas was never imported, it cannot be."""
+    return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
+
+
 def optional_library(name: str) -> Any:
     """A library that organswap does not install, such as pandas."""
     try:
         return import_module(name)
     except ImportError:
         raise OrganswapError(f"this needs {name}; install it with: pip install {name}") from None
+
+
+def array(value: Any, name: str) -> NDArray[Any]:
+    """An argument as an array, whose rows must be of one length."""
+    try:
+        return np.asarray(value)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths") from None
 
 
 def several(value: Any) -> list[Any]:

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from numbers import Real
+from typing import TYPE_CHECKING, Literal
 
 from organswap.files.errors import OrganswapError
+from organswap.pool.arguments import expect, ids, several, wrong_type
 from organswap.pool.display import html_table
 from organswap.pool.pool import ALTRUIST, Pool
+
+if TYPE_CHECKING:
+    import polars as pl
 
 _EXCHANGES_SHOWN = 20
 
@@ -22,14 +27,38 @@ class Exchange:
 
     Each later donor is paired with the candidate before. The first is paired with the last
     candidate in a cycle, and is an altruist in a chain.
+
+    Attributes:
+        kind: ``"cycle"`` or ``"chain"``.
+        donors: The id of the donor of each transplant.
+        candidates: The id of the candidate of each transplant.
     """
 
     kind: Literal["cycle", "chain"]
     donors: tuple[str, ...]
     candidates: tuple[str, ...]
 
+    def __post_init__(self) -> None:
+        if str(self.kind) not in ("cycle", "chain"):
+            raise wrong_type("kind", "'cycle' or 'chain'", self.kind)
+        for name in ("donors", "candidates"):
+            people = getattr(self, name)
+            if type(people) is not tuple or not all(isinstance(each, str) for each in people):
+                object.__setattr__(self, name, tuple(ids(people, name)))
+
     def arcs(self, pool: Pool) -> list[int]:
-        """The position in ``pool.arcs`` of each step. Raises if the pool does not allow one."""
+        """Where the exchange is in a pool.
+
+        Args:
+            pool: The pool.
+
+        Returns:
+            The position in ``pool.arcs`` of each transplant.
+
+        Raises:
+            InvalidMatchingError: If the pool does not allow one.
+        """
+        expect(pool, Pool, "pool")
         if not self.candidates or len(self.donors) != len(self.candidates):
             raise InvalidMatchingError(f"a {self.kind} needs one donor for each of its candidates")
         before = self.candidates[-1] if self.kind == "cycle" else None
@@ -58,9 +87,17 @@ class Exchange:
 
 @dataclass(frozen=True, repr=False)
 class Matching:
-    """Exchanges that share no candidate and no donor."""
+    """Exchanges that share no candidate and no donor.
+
+    Attributes:
+        exchanges: The cycles and the chains.
+    """
 
     exchanges: tuple[Exchange, ...] = ()
+
+    def __post_init__(self) -> None:
+        exchanges = (expect(each, Exchange, "each exchange") for each in several(self.exchanges))
+        object.__setattr__(self, "exchanges", tuple(exchanges))
 
     @property
     def transplants(self) -> int:
@@ -83,7 +120,20 @@ class Matching:
         return [[e.donors[0], *e.candidates] for e in self.exchanges if e.kind == "chain"]
 
     def check(self, pool: Pool, max_cycle: int | None = None, max_chain: int | None = None) -> None:
-        """Raise unless the arcs exist, nobody is used twice and any caps given hold."""
+        """Check that the arcs exist, that nobody is used twice, and that any caps hold.
+
+        Args:
+            pool: The pool.
+            max_cycle: The most transplants in a cycle, or ``None`` for no cap.
+            max_chain: The most transplants in a chain, or ``None`` for no cap.
+
+        Raises:
+            InvalidMatchingError: At the first thing that is wrong.
+        """
+        expect(pool, Pool, "pool")
+        for name, cap in (("max_cycle", max_cycle), ("max_chain", max_chain)):
+            if cap is not None and not isinstance(cap, Real):
+                raise wrong_type(name, "a whole number or None", cap)
         used: set[tuple[str, str]] = set()
         for exchange in self.exchanges:
             exchange.arcs(pool)
@@ -98,6 +148,25 @@ class Matching:
                     if (role, person) in used:
                         raise InvalidMatchingError(f"{role} {person!r} is used twice")
                     used.add((role, person))
+
+    def to_frame(self) -> pl.DataFrame:
+        """The matching as a table. Its own ``to_pandas()`` gives the same in pandas.
+
+        Returns:
+            A polars frame with a row for each transplant: ``exchange`` and ``position`` (both from
+            1), ``kind``, ``donor`` and ``candidate``.
+        """
+        import polars as pl
+
+        rows = [
+            (number, exchange.kind, position, *step)
+            for number, exchange in enumerate(self.exchanges, 1)
+            for position, step in enumerate(
+                zip(exchange.donors, exchange.candidates, strict=True), 1
+            )
+        ]
+        schema = {"exchange": int, "kind": str, "position": int, "donor": str, "candidate": str}
+        return pl.DataFrame(rows, schema, orient="row")
 
     def _repr_html_(self) -> str:
         shown = self.exchanges[:_EXCHANGES_SHOWN]

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from organswap.files.errors import warn
 from organswap.pool.arcs import Arcs
-from organswap.pool.arguments import IdPairs, Ids, expect, id_pairs, ids
+from organswap.pool.arguments import IdPairs, Ids, array, expect, id_pairs, ids, is_pandas
 from organswap.pool.convert.arc_values import changed_arcs
 from organswap.pool.convert.listed import from_listed
+from organswap.pool.convert.matrices import dense_values, from_labelled, to_matrix
 from organswap.pool.details import OF_POOLS, check_details
 from organswap.pool.display import pool_html
 from organswap.pool.notices import noted
@@ -21,6 +23,8 @@ from organswap.pool.parts import Parts, row_of
 from organswap.pool.people import People
 
 if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
     import polars as pl
     from scipy import sparse
 
@@ -55,7 +59,8 @@ class Pool:
         advice = "Pool.from_arcs and its like take plain values"
         for name, kind in (("candidates", People), ("donors", People), ("arcs", Arcs)):
             expect(getattr(self, name), kind, name, advice)
-        paired = np.asarray(self.paired_with)
+        expect(self.name, str, "name")
+        paired = array(self.paired_with, "paired_with")
         Parts(self.candidates, self.donors, paired, self.arcs).check()
         object.__setattr__(self, "paired_with", paired.astype(np.int32, copy=False))
         check_details(self.details, OF_POOLS)
@@ -165,25 +170,166 @@ class Pool:
         """
         return cls(*from_listed(donors, arcs, candidates), name)
 
+    @staticmethod
+    def from_edges(edges: Any, name: str = "") -> Pool:
+        """A pool from an edge list, in which a pair's id names its donor and its candidate.
+
+        An id with ``Altruist`` or ``NDD`` in it is an altruist. Whatever is assumed is issued as
+        an ``OrganswapWarning``.
+
+        Args:
+            edges: Rows of ``(source, target[, weight[, success probability]])``, as a list or an
+                array; or a frame with the headings of an edge list.
+            name: The pool's name.
+
+        Returns:
+            The pool.
+
+        Raises:
+            InputError: If a column is unknown, or an arc is listed twice or has a bad value.
+        """
+        from organswap.pool.convert.edges import from_edges
+
+        return Pool(*_told(*from_edges(edges)), name)
+
     def to_frames(self) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-        """The candidates, the donors and the arcs in polars, with the columns of the SQL views."""
+        """The pool as polars frames, with the columns of the SQL views.
+
+        Returns:
+            The candidates, the donors and the arcs, each in the pool's own order.
+
+        Raises:
+            InputError: If an attribute is named as one of the frames' own columns.
+        """
         from organswap.pool.convert.frames import to_frames
 
         return to_frames(self._parts)
 
-    @staticmethod
-    def from_frames(
-        candidates: pl.DataFrame, donors: pl.DataFrame, arcs: pl.DataFrame, name: str = ""
-    ) -> Pool:
-        """A pool from frames such as ``to_frames`` gives.
+    def to_pandas(self) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+        """The pool as pandas frames.
 
-        ``candidates`` needs ``id``; ``donors`` needs ``id`` and ``candidate``, null for an
-        altruist; their other columns are attributes. ``arcs`` needs ``donor`` and ``candidate``,
-        and may have ``weight`` and ``success_probability``.
+        Returns:
+            The candidates, the donors and the arcs, as ``to_frames`` gives them.
+
+        Raises:
+            OrganswapError: If pandas is not installed.
+        """
+        from organswap.pool.convert.any_frame import in_pandas
+
+        candidates, donors, arcs = map(in_pandas, self.to_frames())
+        return candidates, donors, arcs
+
+    @staticmethod
+    def from_frames(candidates: Any, donors: Any, arcs: Any, name: str = "") -> Pool:
+        """A pool from three tables, such as ``to_frames`` and ``to_pandas`` give.
+
+        Each is a polars or pandas frame, an Arrow table, a DuckDB relation, a mapping of columns
+        or a list of rows by name. A pandas index can stand for ``id``.
+
+        Args:
+            candidates: The column ``id``. Any others are attributes.
+            donors: The columns ``id`` and ``candidate``, which is null for an altruist. Any others
+                are attributes.
+            arcs: The columns ``donor`` and ``candidate``, and any of ``weight`` and
+                ``success_probability``.
+            name: The pool's name.
+
+        Returns:
+            The pool.
+
+        Raises:
+            InputError: If a column is missing, or a row is repeated, names someone unknown or has
+                a bad value. The message names the table and the row.
         """
         from organswap.pool.convert.frames import from_frames
 
         return Pool(*from_frames(candidates, donors, arcs), name)
+
+    def to_networkx(self) -> nx.DiGraph:
+        """The compatibility graph, in which a node is a pair or an altruist.
+
+        A node is named by its candidate's id, or its altruist's. It has the attributes
+        ``altruist`` and ``donor`` (an id), and ``candidate_age``, ``donor_age`` and the like where
+        they are known. Further donors are ``donor2`` and so on. An edge has ``weight``, ``donor``
+        and, if the pool has them, ``success_probability``.
+
+        Returns:
+            A ``DiGraph``; or a ``MultiDiGraph``, if some candidate has several donors.
+
+        Raises:
+            OrganswapError: If networkx is not installed.
+        """
+        from organswap.pool.convert.nx_graphs import to_networkx
+
+        return to_networkx(self._parts, self.name)
+
+    @staticmethod
+    def from_networkx(graph: nx.Graph, name: str = "") -> Pool:
+        """A pool from a graph in which each node is a pair or an altruist.
+
+        Whatever is assumed or left out is issued as an ``OrganswapWarning``.
+
+        Args:
+            graph: What ``to_networkx`` gives, or any other networkx graph. A node whose attribute
+                ``altruist`` or ``ndd`` is true is an altruist. Attributes that start ``donor_``
+                are the donor's, and others the candidate's. An edge may have ``weight`` and
+                ``success_probability``. An undirected edge is an arc each way.
+            name: The pool's name. By default the graph's.
+
+        Returns:
+            The pool.
+
+        Raises:
+            InputError: If an edge is repeated, a value is bad, or an edge that weighs anything
+                ends at an altruist.
+        """
+        from organswap.pool.convert.nx_graphs import from_networkx
+
+        return Pool(*_told(*from_networkx(graph)), name or str(graph.name))
+
+    def to_matrix(self) -> NDArray[np.float64]:
+        """The arcs as a plain array.
+
+        Returns:
+            The weights, by donor's row and candidate's row, with 0 for no arc.
+
+        Raises:
+            InputError: If an arc has the weight 0. ``to_sparse`` can hold that.
+        """
+        return to_matrix(self._parts)
+
+    @staticmethod
+    def from_matrix(
+        matrix: ArrayLike,
+        paired_with: ArrayLike | None = None,
+        *,
+        donors: People | Iterable[object] | None = None,
+        candidates: People | Iterable[object] | None = None,
+        name: str = "",
+    ) -> Pool:
+        """A pool from a compatibility matrix, in which rows give to columns.
+
+        Args:
+            matrix: The weight of each arc, with 0, false or NaN for none. If a pandas frame is
+                given alone, a row and a column with the same label are a pair.
+            paired_with: For each row, the column of its own candidate, or -1 for an altruist. By
+                default the matrix is square, and row ``k`` is the donor of column ``k``.
+            donors: Their ids, or another pool's donors. By default numbers from 0.
+            candidates: Likewise.
+            name: The pool's name.
+
+        Returns:
+            The pool.
+
+        Raises:
+            InputError: If the matrix is not one of numbers, or the others do not fit its shape.
+        """
+        if is_pandas(matrix) and paired_with is None and donors is None and candidates is None:
+            return Pool(*from_labelled(matrix), name)
+        values = dense_values(matrix)
+        return Pool.from_sparse(
+            values, paired_with, donors=donors, candidates=candidates, name=name
+        )
 
     def to_sparse(self) -> sparse.csr_array:
         """The arcs as a SciPy matrix.
@@ -206,8 +352,19 @@ class Pool:
     ) -> Pool:
         """A pool with an arc for each stored entry of a matrix of donors by candidates.
 
-        Without ``paired_with``, the matrix is square and row ``k`` is the donor of column ``k``.
-        ``donors`` and ``candidates`` are ids, by default from 0, or another pool's people.
+        Args:
+            matrix: A SciPy sparse matrix of weights. A stored zero is an arc of weight 0.
+            paired_with: For each row, the column of its own candidate, or -1 for an altruist. By
+                default the matrix is square, and row ``k`` is the donor of column ``k``.
+            donors: Their ids, or another pool's donors. By default numbers from 0.
+            candidates: Likewise.
+            name: The pool's name.
+
+        Returns:
+            The pool.
+
+        Raises:
+            InputError: If the matrix is not one of numbers, or the others do not fit its shape.
         """
         from organswap.pool.convert.sparse import from_sparse
 
@@ -221,3 +378,9 @@ class Pool:
             f"Pool({self.name!r}: {len(self.candidates):,} candidates, {len(self.donors):,} donors "
             f"of whom {len(self.altruists):,} altruists, {len(self.arcs):,} arcs)"
         )
+
+
+def _told(parts: Parts, notices: list[str]) -> Parts:
+    for notice in notices:
+        warn(notice)
+    return parts

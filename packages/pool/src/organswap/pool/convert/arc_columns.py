@@ -41,7 +41,9 @@ def arc_column(heading: object, named: Mapping[str, str] | None = None) -> str |
     return next((name for name, form in _FORMS.items() if re.fullmatch(form, word)), None)
 
 
-def arc_positions(headings: Sequence[str], named: Mapping[str, str] | None) -> dict[str, int]:
+def arc_positions(
+    headings: Sequence[str], named: Mapping[str, str] | None, advice: str
+) -> dict[str, int]:
     """Where each column is. One that is not known is refused, as it might rule out some arcs."""
     for heading in named or {}:
         if squashed(heading) not in map(squashed, headings):
@@ -51,8 +53,8 @@ def arc_positions(headings: Sequence[str], named: Mapping[str, str] | None) -> d
         name = arc_column(heading, named) if heading else IGNORE
         if name is None:
             raise InputError(
-                f"the column {quoted(heading)} means nothing in an edge list; say what it is with "
-                f"--column HEADING=NAME (columns=), where NAME is one of {', '.join(COLUMNS)}"
+                f"the column {quoted(heading)} means nothing in an edge list, whose columns are "
+                f"{', '.join(COLUMNS[:-1])}; {advice}"
             )
         if name != IGNORE and positions.setdefault(name, position) != position:
             both = f"{quoted(headings[positions[name]])} and {quoted(heading)}"

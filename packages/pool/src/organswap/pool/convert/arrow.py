@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -70,23 +70,15 @@ def add_arcs(builder: PoolBuilder, batch: pa.RecordBatch, places: NDArray[np.int
     builder.add_arcs(places, donors, candidates, *values)
 
 
-def codes(
-    roster: Roster,
-    column: pa.Array,
-    places: NDArray[np.int64],
-    tidy: Callable[[str], str] | None = None,
-) -> NDArray[np.int32]:
-    """A roster's code for each id in a column. ``tidy`` makes an id of a cell of text."""
+def codes(roster: Roster, column: pa.Array, places: NDArray[np.int64]) -> NDArray[np.int32]:
+    """A roster's code for each id in a column."""
     ids, which = distinct(column)
-    if tidy:
-        ids[:-1] = map(tidy, ids[:-1])
-    first_place = np.zeros(len(ids), dtype=np.int64)
-    first_place[which[::-1]] = places[::-1]
-    found = np.zeros(len(ids), dtype=np.int32)
-    for k in np.flatnonzero(first_place).tolist():
-        code = roster.codes.get(ids[k])
-        if code is None:
-            with roster.at(int(first_place[k])):
-                code = roster.code(as_id(ids[k]), int(first_place[k]))
-        found[k] = code
-    return found[which]
+    known = np.array(list(map(roster.codes.get, ids, repeat(-1))), dtype=np.int32)
+    found = known[which]
+    if len(new := np.flatnonzero(found < 0)):
+        _, firsts = np.unique(which[new], return_index=True)
+        for row in np.sort(new[firsts]).tolist():
+            with roster.at(int(places[row])):
+                known[which[row]] = roster.code(as_id(ids[which[row]]), int(places[row]))
+        found = known[which]
+    return found

@@ -1,8 +1,9 @@
-"""A pool as three polars frames, with the columns of the SQL views."""
+"""A pool as three frames, of polars or pandas, with the columns of the SQL views."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,6 +11,7 @@ import polars as pl
 from organswap.files.errors import InputError, located
 from organswap.pool.attributes import cells, kinds
 from organswap.pool.convert import arrow
+from organswap.pool.convert.any_frame import as_polars
 from organswap.pool.convert.builder import PoolBuilder
 from organswap.pool.convert.values import VALUES, as_id
 from organswap.pool.parts import Parts
@@ -34,8 +36,19 @@ def to_frames(pool: Parts) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     return candidates, donors, pl.DataFrame(arcs)
 
 
-def from_frames(candidates: pl.DataFrame, donors: pl.DataFrame, arcs: pl.DataFrame) -> Parts:
+def add_arcs(builder: PoolBuilder, arcs: pl.DataFrame, done: int) -> None:
+    """Add a frame of arcs, whose places count on from ``done``."""
+    _kinds(arcs)
+    for batch in arcs.to_arrow().to_batches(arrow.BATCH_ROWS):
+        arrow.add_arcs(builder, batch, done + 1 + np.arange(len(batch)))
+        done += len(batch)
+
+
+def from_frames(candidates: Any, donors: Any, arcs: Any) -> Parts:
     """The pool that three frames hold."""
+    candidates, donors, arcs = map(
+        as_polars, (candidates, donors, arcs), _FRAMES, ("id", "id", None)
+    )
     # Places count on through the three frames.
     starts = (0, len(candidates), len(candidates) + len(donors))
 
@@ -53,17 +66,15 @@ def from_frames(candidates: pl.DataFrame, donors: pl.DataFrame, arcs: pl.DataFra
     for place, row in enumerate(donors.iter_rows(named=True), starts[1] + 1):
         with builder.at(place):
             donor, own = as_id(row.pop("id")), row.pop("candidate")
-            builder.add_donor(donor, None if own is None else as_id(own), row, place)
+            builder.add_donor(
+                donor, None if own in (None, "") or own != own else as_id(own), row, place
+            )
     with located(None, "arcs"):
         if extra := set(arcs.columns) - {*required[2], *VALUES}:
             raise InputError(
                 f"a pool has no place for the column {min(extra)!r}; rename or drop it"
             )
-        _kinds(arcs)
-        done = starts[2]
-        for batch in arcs.to_arrow().to_batches(arrow.BATCH_ROWS):
-            arrow.add_arcs(builder, batch, done + 1 + np.arange(len(batch)))
-            done += len(batch)
+        add_arcs(builder, arcs, starts[2])
     return builder.finish(*stated)
 
 

@@ -103,7 +103,10 @@ class GraphReader:
                 (donors.setdefault("", {}) if altruist else own)[_free(name)] = value
         if self.is_ours and not donors and (altruist or "altruist" not in attributes):
             donors[""] = {}  # a node that was added since
-        self._builder.candidates.add(node, {} if altruist else own, place)
+        if node in self._donors:
+            raise InputError(f"the node {quoted(node)} is listed twice")
+        if not altruist:
+            self._builder.candidates.add(node, own, place)
         self._donors[node] = [ids.get(number, node) for number in donors]
         self._altruists += [node] if altruist else []
         for donor, values in zip(self._donors[node], donors.values(), strict=True):
@@ -137,7 +140,10 @@ class GraphReader:
 
     def finish(self) -> tuple[Parts, list[str]]:
         """The pool, and what was assumed or left out."""
-        parts = without_dummies(self._builder.finish(*self._kinds), self._altruists)
+        reached = [node for node in self._altruists if node in self._builder.candidates.codes]
+        for node in reached:
+            self._builder.candidates.add(node, {}, 0)
+        parts = without_dummies(self._builder.finish(*self._kinds), reached)
         notices = [] if self.is_ours else about_direct(parts)
         if self._undirected:
             notices.append("an undirected edge is taken as a swap: an arc each way, of its weight")

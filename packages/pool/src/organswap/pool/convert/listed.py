@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from organswap.pool.arcs import Arcs
-from organswap.pool.arguments import expect, several, wrong_type
+from organswap.pool.arguments import several, wrong_type
 from organswap.pool.parts import ALTRUIST, Parts, row_of
 from organswap.pool.people import People
 
@@ -17,13 +17,19 @@ _ARC = "(donor, candidate), with a weight and a success probability if it has th
 
 def from_listed(donors: Mapping[Any, Any], arcs: Iterable[Any], candidates: Any) -> Parts:
     """The parts of ``Pool.from_arcs``."""
-    expect(donors, Mapping, "donors", "give each donor's candidate, or None for an altruist")  # type: ignore[type-abstract]
-    paired = [None if own is None else str(own) for own in donors.values()]
+    if not hasattr(donors, "items") or hasattr(donors, "columns"):
+        raise wrong_type("donors", "a mapping from each donor to their candidate or None", donors)
+    donors = dict(donors.items())
+    paired = [None if own is None or own != own else str(own) for own in donors.values()]
     named = [*map(str, several(candidates)), *(own for own in paired if own is not None)]
     receivers, givers = People(dict.fromkeys(named)), People(donors)
     listed = []
+    if hasattr(arcs, "columns"):
+        raise wrong_type("arcs", "a list; Pool.from_frames takes frames", arcs)
     for arc in several(arcs):
-        if not 2 <= len(fields := several(arc)) <= 4:
+        # One id cannot be an arc, so "ab" is that from a to b.
+        fields = list(arc) if isinstance(arc, str) and len(arc) == 2 else several(arc)
+        if not 2 <= len(fields) <= 4:
             raise wrong_type("each of arcs", _ARC, arc)
         listed.append((*fields, 1.0, 1.0)[:4])
     return Parts(

@@ -11,6 +11,7 @@ from scipy import sparse
 from organswap.files import limits
 from organswap.files.errors import InputError
 from organswap.pool.arcs import Arcs
+from organswap.pool.arguments import array
 from organswap.pool.parts import Parts
 from organswap.pool.people import People
 
@@ -46,15 +47,16 @@ def from_sparse(
     return Parts(
         _people(candidates, columns, "candidates"),
         _people(donors, rows, "donors"),
-        np.asarray(paired_with),
+        array(paired_with, "paired_with"),
         Arcs.from_rows(rows, entries.row, entries.col.copy(), weights),
     )
 
 
 def _people(given: People | Iterable[object] | None, count: int, role: str) -> People:
-    people = (
-        given if isinstance(given, People) else People(range(count) if given is None else given)
-    )
+    named = range(count) if given is None else given
+    if isinstance(named, str) and count > 1:  # which cannot be one id
+        named = list(named)
+    people = named if isinstance(named, People) else People(named)
     if len(people) != count:
         raise InputError(f"the matrix has {count:,} {role}, and {len(people):,} were given")
     return people

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from organswap.files.safe_csv import unguard
+from organswap.files.safe_csv import GUARDED
 from organswap.pool.convert import arrow
 from organswap.pool.convert.arc_columns import ENDS, success_of
 from organswap.pool.convert.builder import PoolBuilder
@@ -39,9 +39,9 @@ def add_lines(
     named = {name: columns[position] for name, position in positions.items()}
     if "record" in named and not (named.pop("record") == "arc").fill_null(False).all():
         return 0
-    ends = [named.pop(name) for name in ENDS]
+    ends = [_ids(named.pop(name), guarded="'" in piece) for name in ENDS]
     values = {name: _numbers(column, separator) for name, column in named.items()}
-    if any(end.has_nulls() for end in ends) or not all(
+    if any(end.has_nulls() or (end == "").any() for end in ends) or not all(
         np.isfinite(v).all() for v in values.values()
     ):
         return 0
@@ -51,8 +51,8 @@ def add_lines(
     ones = np.ones(len(places))
     builder.add_arcs(
         places,
-        arrow.codes(builder.donors, ends[0].to_arrow(), places, _id),
-        arrow.codes(builder.candidates, ends[1].to_arrow(), places, _id),
+        arrow.codes(builder.donors, ends[0].to_arrow(), places),
+        arrow.codes(builder.candidates, ends[1].to_arrow(), places),
         values.get("weight", ones),
         values.get("success_probability", ones),
     )
@@ -91,13 +91,13 @@ def _columns(piece: str, separator: str, least: int, most: int) -> list[pl.Serie
     return frame.rechunk().get_columns()
 
 
+def _ids(column: pl.Series, guarded: bool) -> pl.Series:
+    column = column.str.strip_chars()
+    return column.str.replace(GUARDED.pattern, "$1") if guarded else column
+
+
 def _numbers(column: pl.Series, separator: str) -> NDArray[np.float64]:
     """NaN for what is no number."""
     if separator == ";":
         column = column.str.replace(",", ".", literal=True)
     return column.cast(pl.Float64, strict=False).to_numpy()
-
-
-def _id(cell: str) -> str:
-    text = cell.strip()
-    return unguard(text) if text[:1] == "'" else text

@@ -20,6 +20,7 @@ from organswap.pool.formats.table_start import TITLE_ROWS, is_remark, table_star
 from organswap.pool.pool import Pool
 
 _UNHEADED = (*ENDS, "weight")
+_ADVICE = "say which it is with --column HEADING=NAME, or use --column HEADING=ignore"
 _MAY_BE_COMMENT = re.compile(r'\n[ "]*[#%]')
 
 
@@ -51,7 +52,7 @@ def read_edges(rows: Rows, columns: Mapping[str, str] | None = None) -> Pool:
     notices = []
     if headings := find_headings(rows, columns):
         with located(rows.file, rows.place(headings.number)):
-            positions = arc_positions(headings.cells, columns)
+            positions = arc_positions(headings.cells, columns, _ADVICE)
         reader = _Edges(rows, positions, headings.number + 1, headings.cells)
     else:
         top, left = table_start(rows)

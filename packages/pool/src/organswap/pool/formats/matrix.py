@@ -9,12 +9,11 @@ import numpy as np
 from organswap.files.errors import InputError, quoted
 from organswap.files.tables import column_letters
 from organswap.pool.convert.builder import PoolBuilder
+from organswap.pool.convert.matrices import check_labels
 from organswap.pool.convert.pairs import (
     direct_donors,
     finish_pairs,
     named_by_role,
-    pair_keys,
-    some,
 )
 from organswap.pool.convert.values import as_id
 from organswap.pool.formats.matrix_cells import Line, MatrixCells
@@ -24,7 +23,6 @@ from organswap.pool.formats.rows import Rows
 from organswap.pool.pool import Pool
 
 _ROWS_RECEIVE = re.compile(r"\W*(candidate|recipient|patient|to\b)", re.IGNORECASE)
-_TOTAL = re.compile(r"(grand )?totals?|sum|all", re.IGNORECASE)
 
 
 def read_matrix(rows: Rows) -> Pool:
@@ -36,7 +34,7 @@ def read_matrix(rows: Rows) -> Pool:
     flipped = named_by_role(labels.columns, labels.rows) or (
         not named_by_role(labels.rows, labels.columns) and bool(_ROWS_RECEIVE.match(labels.corner))
     )
-    _check_labels(labels.rows, labels.columns, flipped)
+    check_labels(labels.rows, labels.columns, flipped)
 
     builder, order = PoolBuilder(rows.file, rows.place), -1 if flipped else 1
     of_rows, of_columns = (builder.donors, builder.candidates)[::order]
@@ -79,23 +77,3 @@ def _check_line(line: Line, labels: Labels, row: int, margin: int) -> None:
                 f"column {column_letters(margin + position)} has {quoted(cell)}; in a matrix, "
                 "write 0 for no arc, and 1 or a positive weight for an arc"
             )
-
-
-def _check_labels(rows: list[str], columns: list[str], flipped: bool) -> None:
-    for labels, kind in ((rows, "row"), (columns, "column")):
-        if not all(labels):
-            raise InputError(f"a {kind} of the matrix has no label")
-        if len(set(labels)) < len(labels):
-            twice = next(label for k, label in enumerate(labels) if label in labels[:k])
-            raise InputError(f"two {kind}s of the matrix have the label {quoted(twice)}")
-        if total := next(filter(_TOTAL.fullmatch, labels), None):
-            raise InputError(f"the {kind} {quoted(total)} is no pair; take it out of the matrix")
-    gives, takes = ("column", "row") if flipped else ("row", "column")
-    donors, candidates = pair_keys(*((columns, rows) if flipped else (rows, columns)))
-    if alone := [name for key, name in donors.items() if key not in candidates]:
-        raise InputError(
-            f"the matrix has a {gives} and no {takes} for {some(alone)}; a pair needs the same "
-            "label on both, and an altruist needs 'Altruist' or 'NDD' in theirs"
-        )
-    if alone := [name for key, name in candidates.items() if key not in donors]:
-        raise InputError(f"the matrix has a {takes} and no {gives} for {some(alone)}")
