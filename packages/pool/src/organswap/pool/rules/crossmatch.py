@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.pool.people import People
-from organswap.pool.rules.hla import parse_antigens
 from organswap.pool.rules.hla.profiles import antibodies, conflicts, typings
-from organswap.pool.rules.rule import Rows, Rule, Test, texts
+from organswap.pool.rules.rule import Rows, Rule, Test
 
 Bitsets = NDArray[np.uint64]
 _UNTYPED = "the donor has no HLA typing, and the candidate has unacceptable antigens"
@@ -59,11 +58,6 @@ class VirtualCrossmatch(Rule):
 
     def describe(self) -> str:
         return "Kidney: the donor has no HLA antigen that is listed as unacceptable."
-
-
-def antigens(people: People, attribute: str) -> list[set[str]]:
-    """The antigens that an attribute lists for each person."""
-    return [set(parse_antigens(text)) for text in texts(people, attribute).tolist()]
 
 
 @lru_cache(maxsize=2)  # explaining a pool prepares the same test once for each candidate
