@@ -72,9 +72,10 @@ def lowest(session: nox.Session) -> None:
     """Run the main job and the tests with the lowest declared version of each dependency."""
     project = PROJECT["project"]
     declared = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
-    session.install(f"{_build(session, 'wheel')}[cluster]", *map(_at_lowest, declared))
+    pins = [_at_lowest(each) for each in declared]
+    session.install(f"{_build(session, 'wheel')}[cluster]", *pins)
     _main_job(session)
-    _test(session)
+    _test(session, *pins)
 
 
 @nox.session
@@ -164,6 +165,7 @@ def _main_job(session: nox.Session, *prefix: str) -> None:
                 session.error(f"{package} was installed without py.typed")
 
 
-def _test(session: nox.Session) -> None:
-    session.install(*nox.project.dependency_groups(PROJECT, "test"))
+def _test(session: nox.Session, *pins: str) -> None:
+    """Run the tests, whose own dependencies must not upgrade what ``pins`` name."""
+    session.install(*nox.project.dependency_groups(PROJECT, "test"), *pins)
     session.run("pytest", *session.posargs)
