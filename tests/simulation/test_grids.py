@@ -5,12 +5,25 @@ import json
 import pytest
 
 from organswap.pool import InputError
-from organswap.simulation import Scenario, Sweep, read_sweep, run_sweep, simulate
+from organswap.simulation import Scenario, Sweep, compare_variants, read_sweep, run_sweep, simulate
 from organswap.simulation.run import store_run
 from organswap.store import Database
 from tests.simulation.runs import SMALL, histories
 
 ADULTS = 'max_cycle = 2\nallow = "candidate.age >= 40"\n'
+AIMS = """\
+[scenario]
+start_pairs = 30
+arrivals = 5
+months = 2
+time_limit = "none"
+[grid]
+preset = ["paper", "jair-2017"]
+[grid.aim]
+plain = {}
+short = { priorities = ["fewest-long-exchanges", "transplants"] }
+adults = { policy = "adults.toml" }
+"""
 
 
 def written(folder, text):
@@ -50,6 +63,35 @@ def test_a_wrong_grid_is_refused_with_its_file(tmp_path, grid, cause):
     (tmp_path / "wrong.toml").write_text("max_cycle = 2\nalow = 'true'\n")
     with pytest.raises(InputError, match=rf"aims\.toml, .*{cause}"):
         read_sweep(written(tmp_path, f"[grid]\n{grid}"))
+
+
+def test_presets_priorities_and_a_policy_file_on_dask(tmp_path, scheduler):
+    sweep, database = read_sweep(path := written(tmp_path, AIMS)), Database(tmp_path / "a.duckdb")
+    run_sweep(sweep, database, scheduler=scheduler)
+    with (alone := Database(tmp_path / "alone.duckdb")).transaction():
+        for name, _, scenario in sweep.runs(sweep.variants()):
+            simulate(scenario).save(alone, name)
+    assert histories(database) == histories(alone)
+    assert database.rows(
+        "SELECT failure_unit, match_failure, priorities, policy, max_cycle "
+        "FROM simulation_settings WHERE preset = 'jair-2017' ORDER BY variant"
+    ) == [
+        ("exchange", 0.3, None, "adults.toml", 2),
+        ("exchange", 0.3, None, None, 3),
+        ("exchange", 0.3, "fewest-long-exchanges,transplants", None, 3),
+    ]
+    [(youngest,)] = database.rows(
+        "SELECT min(age) FROM simulation_candidates "
+        "WHERE times_matched AND simulation LIKE '%adults%'"
+    )
+    assert youngest >= 40
+    compared = compare_variants("aims", database)["variant"].unique(maintain_order=True)
+    assert compared.to_list() == list(sweep.variants())
+
+    run_sweep(read_sweep(path), database)  # has nothing to do
+    (tmp_path / "adults.toml").write_text(ADULTS.replace("40", "50"))
+    with pytest.raises(InputError, match="already has runs with other settings"):
+        run_sweep(read_sweep(path), database)
 
 
 def test_a_sweep_that_was_stored_before_some_settings_existed_resumes(tmp_path, scheduler):

@@ -109,6 +109,8 @@ def test_the_command_stores_the_people_with_all_that_is_known_of_them(database):
     assert_same_pool(database.load_pool("two"), replace(expected, name="two", details=details))
     assert "already a pool" in organswap(*command).err
     assert organswap(*command, "--replace").code == 0
+    command[1] = "FROM candidates WHERE pool = 'sample'"
+    assert "brings back pair alone" in organswap(*command, "--replace").err
     command[1] = "DELETE FROM stored_arcs; FROM candidates"
     assert organswap(*command, "--replace").code == 2
     assert len(database.load_pool("sample").arcs) == 4

@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from organswap.generator import generate
-from organswap.pool import Arcs, InputError, OrganswapError, People, Pool
+from organswap.pool import Arcs, InputError, OrganswapError, OrganswapWarning, People, Pool
 from organswap.store import Database
 from tests.store.samples import assert_same_pool, sample_clearing, sample_pool, sample_profile
 
@@ -190,3 +191,10 @@ def test_what_sql_has_damaged_is_named_and_can_be_deleted(database, change, what
         database.load_pool("sample"), database.load_clearing("sample")
     database.delete_pool("sample")
     assert database.pool_names() == []
+
+
+def test_replacing_a_pool_names_the_withdrawals_that_are_lost(database):
+    with pytest.warns(OrganswapWarning, match="record of their withdrawals: pair alone"):
+        database.save_pool(sample_pool(), replace=True)
+    with warnings.catch_warnings(action="error"):
+        database.save_pool(sample_pool(), replace=True)

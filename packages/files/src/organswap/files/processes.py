@@ -214,12 +214,10 @@ def _portable(error: BaseException) -> Exception:
     """An error that the caller can unpickle, with its traceback unless it was raised on purpose."""
     import cloudpickle
 
-    try:
-        copy = pickle.loads(cloudpickle.dumps(error))
-    except Exception:
-        copy = None
-    if not isinstance(copy, Exception):
-        copy = RuntimeError(f"{type(error).__name__}: {error}")
+    copy: Exception = RuntimeError(f"{type(error).__name__}: {error}")
+    if isinstance(error, Exception):
+        with suppress(Exception):
+            copy = pickle.loads(cloudpickle.dumps(error))
     if not isinstance(copy, OrganswapError):
         copy.add_note(f"In the worker:\n{''.join(traceback.format_exception(error))}")
     return copy

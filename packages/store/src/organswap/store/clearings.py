@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
+from contextlib import suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from organswap.pool import Clearing, Duals, Exchange, Matching, Pool, Settings
+from organswap.pool import Clearing, Duals, Exchange, Matching, Pool, Settings, Withdrawals
 from organswap.pool.details import OF_CLEARINGS, check_details
 from organswap.store.tables import insert, now, to_json
 
@@ -18,6 +19,18 @@ def numbers(connection: DuckDBPyConnection, key: int) -> list[int]:
     """The numbers of a pool's clearings, oldest first."""
     query = f"SELECT clearing FROM stored_clearings WHERE pool_key = {key} ORDER BY clearing"
     return [number for (number,) in connection.execute(query).fetchall()]
+
+
+def withdrawals(connection: DuckDBPyConnection, key: int) -> Withdrawals:
+    """Whoever and whatever any clearing of a pool did without. A damaged record is passed over."""
+    found = Withdrawals()
+    query = (
+        "SELECT details ->> 'without' FROM stored_clearings WHERE pool_key = ? ORDER BY clearing"
+    )
+    for (noted,) in connection.execute(query, [key]).fetchall():
+        with suppress(ValueError):
+            found |= Withdrawals.from_dict(json.loads(noted or "{}"))
+    return found
 
 
 def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearing) -> int:

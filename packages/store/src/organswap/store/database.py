@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from organswap.files import check_writable
+from organswap.files.errors import warn
 from organswap.pool import Clearing, InputError, OrganswapError, Pool
 from organswap.pool.arguments import expect, expect_path, several
 from organswap.store import clearings, conversion, pools, profiles, selection
@@ -111,7 +112,8 @@ class Database:
             parameters: A value for each ``?``, or a mapping with one for each ``$name``.
 
         Returns:
-            That part of the pool. Its ``details["selections"]`` records the query.
+            That part of the pool, whatever its clearings withdrew. Its ``details["selections"]``
+            records the query.
 
         Raises:
             InputError: The query names nobody, a stranger, or people of several pools, or its
@@ -189,7 +191,8 @@ class Database:
         Args:
             pool: The pool, with all its attributes and details.
             name: Its name in the database; by default its own.
-            replace: Whether to replace a pool of that name, which then loses its clearings.
+            replace: Whether to replace a pool of that name, which then loses its clearings. A
+                warning lists their withdrawals.
 
         Raises:
             InputError: The name is not allowed or is taken, or an attribute mixes types.
@@ -197,13 +200,20 @@ class Database:
         expect(pool, Pool, "pool")
         name = pool.name if name is None else name
         check_name("pool", name)
+        lost = None
         with self.transaction() as connection:
             if (earlier := pools.find(connection, name)) is not None:
                 if not replace:
                     raise name_in_use(self.path, "pool", name)
+                lost = clearings.withdrawals(connection, earlier.key)
                 pools.delete(connection, earlier)
             entry = pools.save(connection, pool, name)
         self._seen[name] = entry
+        if lost:
+            warn(
+                f"Replacing pool {name} deleted its clearings, and the record of their "
+                f"withdrawals: {lost}. Name those that still hold when you clear it."
+            )
 
     def load_pool(self, name: str) -> Pool:
         """Load a stored pool.

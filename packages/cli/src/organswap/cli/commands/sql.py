@@ -67,6 +67,9 @@ def sql(
         pool = select_pool(
             answer.columns, answer.rows, database.pool_names, database.load_pool, text
         )
+    from organswap.policy.next_run import warn_left_behind
+
+    warn_left_behind(database, pool)
     database.save_pool(pool, save_pool, replace=replace)
     say(f"Stored pool {save_pool} in {database.path}: {describe_pool(pool)}.")
 
