@@ -72,6 +72,17 @@ LAYOUTS = {
     + PERSONS.format(R="Patient", D="Donor"),
     "a row a person, by letters": "Type,Case no,ID,Blood group,Avoid,Tissue type\n"
     + PERSONS.format(R="R", D="D"),
+    "a row a person, under merged ids": (
+        "Pair,Role,Person ID,ABO,HLA-DR antibodies,Typing\n1,Recipient,R1,A,15,\n"
+        ",Donor,D1,AB,,A1 DR4\n2,Recipient,R2,B,,\n,Donor,D2,A,,A2 A24 DR7 DR15\n"
+        "3,Recipient,R3,O,,\n,Donor 1,D3,A,,A11 DR1\n,Donor 2,D4,B,,A25 DR8\n"
+    ),
+    "side by side, lettered": (
+        f"{START}Donor A ID,Donor A ABO,Donor A HLA,Donor B ID,Donor B ABO,Donor B HLA\n{WIDE}"
+    ),
+    "a registry's names": PLAIN.replace(
+        PLAIN.partition("\n")[0], "CAN_ID,CAN_ABO,Unacceptable Ags,KPD_DONOR_ID,ABO_DON,DON_HLA"
+    ),
     "two tables in one file": (
         f"Recipients,,\nID,ABO,Unacceptable\n{CANDIDATES}\nDonors,,\nID,Recipient,ABO,HLA\n{DONORS}"
     ),
@@ -128,6 +139,7 @@ def test_the_candidates_table_may_name_the_donors(tmp_path):
         ("ID,ABO\n1,B\n", "no column says whose donor each one is"),
         ("Donor,Patient,ABO\nD1,01,B\n", "donors.csv, row 2, column B (Patient): no candidate has"),
         ("Donor,Patient,ABO\nD1,1,Q\n", "donors.csv, row 2, column C (ABO): 'Q' is not a blood"),
+        ("Donor,Patient,ABO,Patient status\nD1,1,B,died\n", "the column is candidates'"),
         ("a,b\n1,2\n", "donors.csv: no row has the headings of a table of donors"),
     ],
 )
@@ -141,7 +153,10 @@ def test_a_donor_who_cannot_be_placed_is_refused(tmp_path, donors, words):
     ("text", "words"),
     [
         (f"Patient,ABO,Unacceptable\n{CANDIDATES}", "--donor-file"),
-        ("Role,Pair,ABO\nPatient,1,A\nDonor,,B\n", "whose donor is this?"),
+        (f"Donor,Patient,ABO,HLA\n{DONORS}", "name the candidates' file first"),
+        ("Role,Pair,ABO\nPatient,1,A\nDonor,1,B\nDonor,,B\n", "whose donor is this?"),
+        ("Role,Pair,ABO,Avoid\nDonor,1,B,A2\nPatient,1,A,\n", "in the row of the pair's candidate"),
+        ("Pair,Patient,Patient ABO,Donor ABO\n1,R1,,B\n", "candidate's blood type is missing"),
         ("Role,Pair,ABO\nPatient,1,A\nDonor,1,B\nFriend,1,O\n", "'Friend' is not candidate, donor"),
         ("Pair,Patient ABO,Donor 1 ABO,Donor 2 ABO,HLA\n1,A,B,B,A2\n", "donor of column 'HLA'"),
         ("Pair,Patient ABO,Donor 1 ABO,Donor 2 HLA\n1,A,B,A2\n", "donor of column 'Donor 2 HLA'"),

@@ -135,6 +135,9 @@ def test_each_reason_for_being_left_out_is_recorded(tmp_path):
         ("Anti-A titre", "8"),
         ("Donor HCV", "positive"),
         ("Needs", "liver"),
+        ("Run this month", "no"),
+        ("Clinical status", "in ICU"),
+        ("Weight unit", "lb"),
         ("", "B7 B8"),
     ],
 )
@@ -195,6 +198,22 @@ def test_a_pair_that_the_sheet_calls_incompatible_has_no_direct_transplant(
     pool = read(tmp_path, text, include_compatible=True)
     assert arc_ids(pool) == {("1", "2"), ("2", "1"), ("2", "2")}
     assert why_not(pool, 0, 0) == ["the sheet says that the pair is incompatible"]
+
+
+def test_an_unknown_column_may_not_contradict_that_a_pair_is_compatible(tmp_path):
+    text = with_column("Why in KPD", "ABO incompatible", "Positive crossmatch")
+    assert len(read(tmp_path, text).arcs) == 2
+    assert "Why in KPD=incompatibility" in refusal(tmp_path, text.replace("B,A", "B,O"))
+
+
+def test_a_crossmatch_in_the_candidates_row_holds_for_their_donors(tmp_path):
+    text = "Pair,Role,ABO,Crossmatch\n1,Patient,A,positive\n1,Donor,A,\n"
+    assert read(tmp_path, text, organ="kidney").candidates.ids == ("1",)
+
+
+def test_a_cell_of_someone_who_has_left_does_not_pass_for_a_heading(tmp_path):
+    text = f"{HEADER},status,reason\n1,kidney,,,Withdrawn,ABO\n2,kidney,B,A,active,ABO\n"
+    assert read(tmp_path, text).candidates.ids == ("2",)
 
 
 def test_a_candidate_may_accept_further_blood_types(tmp_path):

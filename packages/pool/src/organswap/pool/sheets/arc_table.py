@@ -18,7 +18,7 @@ from organswap.pool.sheets import words
 from organswap.pool.sheets.blocks import Block
 from organswap.pool.sheets.doubts import check_columns_of_arcs
 from organswap.pool.sheets.entries import Entries
-from organswap.pool.sheets.grid import Grid, Row
+from organswap.pool.sheets.grid import Row
 from organswap.pool.sheets.reading import Reading
 
 _VALUES = ("action", "donor_crossmatch", "weight", "success_probability")
@@ -51,7 +51,7 @@ def read_arcs(
     places: dict[tuple[str, str], str] = {}
     for block in blocks:
         rows = list(block.data_rows(reading))
-        grid = Grid(block.table, block.header.row, block.header.columns, rows, reading)
+        grid = block.grid(block.header.columns, rows, reading)
         check_columns_of_arcs(grid)
         for row in grid.rows:
             action = _action(row, bare_rows)

@@ -18,7 +18,7 @@ from organswap.pool.sheets.headings import THINGS, Heading
 
 _ALIASES = {
     "meld": "(?:current_|lab_)?meld(?:_peld)?(?:_score)?|peld_meld(?:_score)?",
-    "date_listed": "date_(?:of_)?list(?:ed|ing)|list(?:ed|ing)_(?:date|on)",
+    "date_listed": "date_(?:of_)?list(?:ed|ing)|list(?:ed|ing)_(?:date|dt|on)",
 }
 _OF_EVERYONE = r"(?:\w+_)?(?:hospital|centre|center|site|country|region)(?:_id|_code|_name)?"
 """What a pair's donors share with their candidate."""

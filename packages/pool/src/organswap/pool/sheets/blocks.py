@@ -8,13 +8,23 @@ from dataclasses import dataclass, replace
 from organswap.files import Table
 from organswap.files.errors import quoted
 from organswap.pool.sheets import words
+from organswap.pool.sheets.grid import Grid
 from organswap.pool.sheets.header import Header, read_header
-from organswap.pool.sheets.headings import ANTIGENS, IGNORE, Heading, arc_heading, pair_heading
+from organswap.pool.sheets.headings import (
+    ANTIGENS,
+    IGNORE,
+    STATUSES,
+    Heading,
+    arc_heading,
+    pair_heading,
+)
 from organswap.pool.sheets.reading import Reading
 from organswap.pool.sheets.status import speaks_of_leaving
 
 _TELLTALES = {"pair", "organ", "candidate_weight_kg", "donor_weight_kg"}
 """Two of these show a table of pairs, even if its blood types are not recognised."""
+_WEAK = ("hla", *STATUSES)
+"""Headings that a person's cells can pass for, as B or Withdrawn."""
 
 
 @dataclass
@@ -30,6 +40,10 @@ class Block:
     def place(self) -> str:
         """Where its headings are."""
         return self.table.place(self.header.row)
+
+    def grid(self, columns: Sequence[Heading], rows: Sequence[int], reading: Reading) -> Grid:
+        """Some of its columns and rows."""
+        return Grid(self.table, self.header.row, columns, rows, reading)
 
     def cells(self, column: Heading) -> list[str]:
         """The cells of a column that are not empty."""
@@ -74,10 +88,13 @@ def find_blocks(table: Table, reading: Reading) -> list[Block]:
         if blocks and _belongs_to(blocks[-1], row):
             continue
         people = _recognised(cells, pair_heading, reading)
-        names = {each.name for each in people if each.thing != "hla" and not each.number}
+        names = {each.name for each in people if each.thing not in _WEAK and not each.number}
         names |= {each.name for each in people if each.thing == "blood_type"}
-        has_blood_type = any(each.thing == "blood_type" for each in people)
-        if (has_blood_type and len(people) > 1 and len(names) > 1) or len(names & _TELLTALES) > 1:
+        blood_types = sum(each.thing == "blood_type" for each in people)
+        of_two = blood_types > 1 and (
+            any(pair_heading(cell).role for cell in cells) or len(people) > 2
+        )
+        if of_two or (blood_types and len(names) > 1) or len(names & _TELLTALES) > 1:
             header = read_header(table, row, reading)
             # A row of groups has by now passed for headings of its own.
             blocks = [each for each in blocks if each.header.row not in header.rows]

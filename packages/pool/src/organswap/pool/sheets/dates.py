@@ -27,7 +27,9 @@ _NAMED = (
 
 def read_date(cell: str, order: str | None, latest: date) -> date:
     """A date. A year of two digits is the last such year up to ``latest``."""
-    readings = _readings(cell, latest)
+    if re.fullmatch(r"[1-6]\d{4}", cell):
+        raise InputError(f"{quoted(cell)} is not a date; if it is a day's number, format it as one")
+    readings = _readings(re.sub(r"^(19\d\d|20\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", cell), latest)
     possible = {day for each, day in readings.items() if each in ("", order or each)}
     if len(possible) > 1:
         raise InputError(

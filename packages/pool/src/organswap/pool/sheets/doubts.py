@@ -1,9 +1,13 @@
-"""Unknown columns that could change who takes part, or who can give to whom."""
+"""Unknown columns that could change who takes part, or who can give to whom.
+
+They are refused until the user says what they hold. The signs err towards asking.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
 
 from organswap.files.errors import quoted
 from organswap.pool.rules.phrases import some
@@ -11,54 +15,65 @@ from organswap.pool.sheets import words
 from organswap.pool.sheets.entries import Entries
 from organswap.pool.sheets.grid import Grid, Row, shown
 from organswap.pool.sheets.headings import IGNORE, Heading
-from organswap.pool.sheets.status import says_gone, speaks_of_leaving
+from organswap.pool.sheets.status import says_gone, speaks_of_leaving, takes_part
 
-# By heading: the organ or rule that it concerns, its words, and what such a column may be.
 _LEAVING = (
     r"\b(?:exclu|inactiv|inelig|withdr|suspen|remov|delist|deceas|death|died|dead\b|dod\b|hold\b"
     r"|declin|contraindic|unavail|opt(?:ed)? ?out|transplanted|donated|matched|transferred"
+    r"|omit|skip|drop|disab(?:le|led)\b"
     r"|(?:transplant|tx|donation|surgery) date|date (?:of )?(?:transplant|tx|donation|surgery))"
 )
 _STAYING = (
     r"\b(?:inclu|activ[eo]|elig|consent|approv|cleared|availab|willing|ready|particip|suitab"
     r"|opt(?:ed)? ?in|fit\b|enrol|work ?up|(?:medical|surgical|donor) clearance|use\b"
-    r"|in (?:pool|run|match))"
+    r"|in (?:pool|run|match)|tak(?:es?|ing) part)"
 )
-_ANTIBODIES = (
-    r"antibod|\babs?\b|\banti\b|unacc|avoid|\bdsas?\b|\bmfi\b|specificit|eplet|cross ?match|xm\b"
+_FLAGS = r"\b(?:run|match|pool|select|keep|enabled?|valid|current|listed|flag|ok|alive|kpd|kep)"
+_STATUS = r"\b(?:statu[st]|estado|stato|stage of|progress|disposition)"
+_ANTIBODIES = r"antibod|\babs?\b|\banti\b|unacc|avoid|\bdsas?\b|\bmfi\b|specificit|eplet"
+_CROSSMATCH = r"cross ?match|xm\b"
+_LIMITS = (
+    r"\b(?:accept|refus|restrict|forbid|veto|cannot|compatib|incompatib|desensiti|titer|titre)"
+    r"|\b(?:max|min)(?:imum)?\b.*\b(?:donor|age|weight|bmi|mismatch)|\b(?:age|donor) limit"
 )
 _BY_HEADING = (
     ("", _LEAVING, "exclude"),
     ("", _STAYING, "include"),
-    (
-        "",
-        r"\baboi?\b|\bblood(?! ?press)|\btit(?:er|re)|subtype",
-        "candidate_acceptable_blood_types",
-    ),
+    ("", _LIMITS, ""),
+    ("", r"\baboi?\b|\bblood(?! ?press)|subtype", ""),
     ("kidney", _ANTIBODIES, "candidate_unacceptable"),
-    ("kidney", r"hla|antigen|allele|tissue|typing|^(?:[abc]|[bc]w|d[rqp][ab]?) ?\d", "donor_hla"),
-    ("graft", r"volum|lobe|graft|remnant|segment|\bheight|\bht\b", "donor_liver_ml"),
-    ("", r"\b(?:accept|refus|restrict|forbid|veto|cannot|compatib|incompatib|desensiti)", ""),
-    (
-        "",
-        r"\b(?:max|min)(?:imum)?\b.*\b(?:donor|age|weight|bmi|mismatch)|\b(?:age|donor) limit",
-        "",
-    ),
+    ("kidney", _CROSSMATCH, "crossmatch"),
+    ("kidney", r"hla|antigen|allele|tissue|typing|^(?:[abc]|[bc]w|d[rqp][ab]?) ?\d", ""),
+    ("graft", r"volum|lobe|graft|remnant|segment|\bheight|\bht\b", ""),
 )
+"""The organ or rule that a sign concerns, its words, and the column that it may well be."""
 _HARMLESS = (
     r"^(?:(?:abo |blood (?:type |group )?)?rhd?(?: factor)?|.*\bhla (?:\w+ )?mis ?match(?:es)?)$"
     r"|\b(?:previous|prior|past|first|last|history|cmv|ebv|lab|laboratory|method|alcohol|drug"
-    r"|tobacco)\b"
+    r"|tobacco|smoking|marital|insurance|employment|dialysis|diabet|vaccin|functional|urgency)"
 )
-_INFECTIONS = r"\b(?:hiv|hbv|hcv|hbsag|hbc|hep(?:atitis)?)"
-_ANTIGEN = r"(?:hla-?)?(?:[ab]|bw|cw?|d[rqp](?:[ab][1345])?)(?:\*[\d:]+[a-z]?|\d{1,2})\b"
+_INFECTIONS = r"\b(?:hiv|hbv|hcv|hbsag|hbc|hepatitis|hep [bc])"
 _NAMES = r"\b(?:id|no|number|code|name|hospital|cent(?:re|er)|site|ward|room|bed|class|stage)\b"
+
+_ANTIGEN = r"(?:hla-?)?(?:[ab]|bw|cw?|d[rqp](?:[ab][1345])?)(?:\*[\d:]+[a-z]?|\d{1,2})\b"
+_NEGATIVES = ("no", "n", "0", "false", "neg", "negative", "nonreactive")
+_OTHER_UNITS = ("lb", "lbs", "pounds", "st", "stone", "inches", "ft", "months", "mo")
+_INCOMPATIBLE = (
+    rf"incompatib|\b(?:dsa|hlai)\b|(?:pos|\+).*(?:{_CROSSMATCH})|(?:{_CROSSMATCH}).*(?:pos|\+)"
+)
 _VERDICTS = "match|xm|result|compatib|status|allow|accept|exclu|inclu|forbid|dsa"
 _DENIALS = "no|false|pos(?:itive)?|incompatible|forbid(?:den)?|declined|refused|failed"
 
 
+class _Doubt(NamedTuple):
+    """What raises a doubt, and the name of the column that it may well be."""
+
+    sign: str
+    guess: str = ""
+
+
 def check_unknown_columns(entries: Entries, concerns: Collection[str]) -> None:
-    """Refuse each unknown column that could matter to these people, unless the user has named it.
+    """Refuse each unknown column that could matter to these people.
 
     ``concerns`` has the organs in the pool, and ``graft`` under the graft rule.
     """
@@ -66,95 +81,31 @@ def check_unknown_columns(entries: Entries, concerns: Collection[str]) -> None:
     for person in (*entries.candidates.values(), *entries.donors):
         rows.setdefault(person.row.grid, {}).update(dict.fromkeys(person.rows))
     for grid, own in rows.items():
-        _check(grid, own, concerns)
-
-
-def _check(grid: Grid, rows: Collection[Row], concerns: Collection[str]) -> None:
-    for column in grid.named(""):
-        cells = [cell for row in rows if not words.is_empty(cell := row.cell(column))]
-        if column.stated or not cells:
-            continue
-        doubt = _by_heading(column, cells, concerns) or _by_cells(column, cells, concerns, grid)
-        if doubt:
-            _refuse(grid, column, *doubt)
-        elif noted := [row for row in rows if speaks_of_leaving(row.cell(column))]:
-            told = [f"row {row.index + 1} ({quoted(row.cell(column))})" for row in noted]
-            grid.reading.note(
-                f"Everyone takes part whatever {shown(column)} says; check {some(told)}."
-            )
-
-
-def _refuse(grid: Grid, column: Heading, sign: str, guess: str) -> None:
-    heading = column.text or shown(column)
-    use = (
-        f'say what it holds, as in --column "{heading}={guess}"' if guess else "use a table of arcs"
-    )
-    grid.refuse(
-        column,
-        f"this column is not recognised, and {sign} could change who takes part or who can give "
-        f"to whom. To apply it, {use}; to keep it as an attribute that no rule uses, --column "
-        f'"{heading}={_attribute_name(column)}"; to leave it out, --column "{heading}={IGNORE}"',
-    )
-
-
-def _attribute_name(column: Heading) -> str:
-    return "_".join(filter(None, (column.role, column.label or "column", "note")))
-
-
-def _by_heading(
-    column: Heading, cells: list[str], concerns: Collection[str]
-) -> tuple[str, str] | None:
-    heading = column.label.replace("_", " ")
-    is_date = re.search(r"\b(?:dated?|since)\b", heading)
-    negative = all(words.squashed(cell) in ("no", "n", "0", "neg", "negative") for cell in cells)
-    if re.search(_INFECTIONS, heading):
-        return ("an infection", "") if column.role == "donor" and not negative else None
-    if re.search(_HARMLESS, heading) and not re.search("unacc|avoid|antibod|antigen", heading):
-        return None
-    for concern, form, guess in _BY_HEADING:
-        if concern in ("", *concerns) and re.search(form, heading):
-            own_body = column.role == "candidate" and concern == "graft" and "height" not in heading
-            if (is_date and form != _LEAVING) or (negative and form == _ANTIBODIES) or own_body:
+        for column in _unknown(grid):
+            cells = [cell for row in own if not words.is_empty(cell := row.cell(column))]
+            if not (cells := list(dict.fromkeys(cells))):
                 continue
-            role = f"{column.role}_" if column.role and guess in ("include", "exclude") else ""
-            return "by its heading it", role + guess
-    return None
+            if doubt := _by_heading(column, cells, concerns) or _by_cells(column, cells, concerns):
+                _refuse(grid, column, doubt)
+            elif noted := [row for row in own if speaks_of_leaving(row.cell(column))]:
+                told = some([f"row {row.index + 1} ({quoted(row.cell(column))})" for row in noted])
+                grid.reading.note(f"Nobody is left out for what {shown(column)} says; see {told}.")
 
 
-def _by_cells(
-    column: Heading, cells: list[str], concerns: Collection[str], grid: Grid
-) -> tuple[str, str] | None:
-    texts = [words.plain(cell) for cell in dict.fromkeys(cells)]
-    of_others = re.search(
-        r"\b(?:previous|prior|past|history|donor type)\b", column.label.replace("_", " ")
-    )
-    if not of_others and (gone := next(filter(says_gone, cells), None)):
-        return quoted(gone), "_".join(filter(None, (column.role, "status")))
-    if (
-        "organ" not in grid
-        and all(map(words.is_organ, texts))
-        and set(texts) != set(concerns) - {"graft"}
-    ):
-        return quoted(cells[0]), "organ"
-    if re.search(_NAMES, column.label.replace("_", " ")):
-        return None
-    if all(map(words.is_blood_type, texts)) and any(re.search("^o|^ab|[+-]", t) for t in texts):
-        return quoted(cells[0]), "candidate_acceptable_blood_types"
-    only_antigens = all(re.match(_ANTIGEN, text) for text in texts)
-    for cell in cells if "kidney" in concerns else ():
-        text = words.plain(cell)
-        if only_antigens or (re.search(rf"\b{_ANTIGEN}", text) and re.search(_ANTIBODIES, text)):
-            return quoted(cell), "candidate_unacceptable"
-    return None
+def check_compatible_pairs(entries: Entries, compatible: Iterable[str]) -> None:
+    """Refuse an unknown column that calls a pair incompatible whom the rules find compatible."""
+    for row in (row for pair in compatible for row in entries.candidates[pair].rows):
+        for column in _unknown(row.grid):
+            if re.search(_INCOMPATIBLE, words.plain(row.cell(column)[:1000])):
+                _refuse(row.grid, column, _Doubt(quoted(row.cell(column)), "incompatibility"))
 
 
 def check_columns_of_arcs(grid: Grid) -> None:
     """Refuse an unknown column of a table of arcs that could be saying no to an arc."""
+    undecided = not all(row.text("action") for row in grid.rows)
     for column in filter(grid.is_used, grid.named("")):
-        said = (words.squashed(row.cell(column)) for row in grid.rows)
-        denial = next((word for word in said if re.fullmatch(_DENIALS, word)), None)
-        decides = denial or re.search(_VERDICTS, column.label)
-        if decides and not column.stated and not all(row.text("action") for row in grid.rows):
+        denies = any(re.fullmatch(_DENIALS, words.squashed(row.cell(column))) for row in grid.rows)
+        if undecided and not column.stated and (denies or re.search(_VERDICTS, column.label)):
             heading = column.text or shown(column)
             grid.refuse(
                 column,
@@ -164,3 +115,66 @@ def check_columns_of_arcs(grid: Grid) -> None:
             )
         else:
             grid.reading.unused.append(shown(column))
+
+
+def _unknown(grid: Grid) -> list[Heading]:
+    return [column for column in grid.named("") if not column.stated]
+
+
+def _refuse(grid: Grid, column: Heading, doubt: _Doubt) -> None:
+    heading = column.text or shown(column)
+    guess = doubt.guess
+    if column.role and guess in ("status", "include", "exclude"):
+        guess = f"{column.role}_{guess}"
+    kept = "_".join(filter(None, (column.role, column.label or "column", "note")))
+    apply = f'--column "{heading}={guess}"' if guess else "--column, or a table of arcs"
+    grid.refuse(
+        column,
+        f"this column is not recognised, but {doubt.sign} suggests that it changes who takes part "
+        f"or who can give to whom. Apply it with {apply}; keep it unapplied with "
+        f'--column "{heading}={kept}"; or leave it out with --column "{heading}={IGNORE}"',
+    )
+
+
+def _by_heading(column: Heading, cells: list[str], concerns: Collection[str]) -> _Doubt | None:
+    heading = column.label.replace("_", " ")
+    negative = all(words.squashed(cell) in _NEGATIVES for cell in cells)
+    if re.search(_INFECTIONS, heading) and not re.search(_LIMITS, heading):
+        return _Doubt("its heading") if column.role == "donor" and not negative else None
+    if re.search(_HARMLESS, heading) and not re.search("unacc|avoid|antibod|antigen", heading):
+        return None
+    is_date = re.search(r"\b(?:dated?|dt|since)\b", heading)
+    for concern, form, guess in _BY_HEADING:
+        own_liver = column.role == "candidate" and concern == "graft" and "height" not in heading
+        idle = (is_date and form != _LEAVING) or (negative and form in (_ANTIBODIES, _CROSSMATCH))
+        if concern in ("", *concerns) and re.search(form, heading) and not (idle or own_liver):
+            return _Doubt("its heading", guess)
+    if re.search(_FLAGS, heading) and all(words.yes_or_no(cell) is not None for cell in cells):
+        return _Doubt("its heading", "include")
+    active = [bool(takes_part("status", cell)) for cell in cells]
+    is_status = re.search(_STATUS, heading) or "active" in map(words.plain, cells)
+    return _Doubt("its heading", "status") if is_status and not (is_date or all(active)) else None
+
+
+def _by_cells(column: Heading, cells: list[str], concerns: Collection[str]) -> _Doubt | None:
+    heading = column.label.replace("_", " ")
+    texts = {words.plain(cell[:1000]): quoted(cell) for cell in cells}
+    of_the_past = re.search(r"\b(?:previous|prior|past|history)\b", heading)
+    for text, sign in texts.items():
+        if says_gone(text) and not of_the_past:
+            return _Doubt(sign, "status")
+        if text in _OTHER_UNITS and re.search(r"\b(?:units?|uom)\b", heading):
+            return _Doubt(f"{sign}, which belongs in the heading or beside each number,")
+        if words.is_organ(text) and text not in concerns and not of_the_past:
+            return _Doubt(sign, "organ")
+    if re.search(_NAMES, heading):
+        return None
+    first = quoted(cells[0])
+    if all(map(words.is_blood_type, texts)) and any(re.search("^o|^ab|[+-]", t) for t in texts):
+        return _Doubt(first)
+    if "kidney" not in concerns:
+        return None
+    if all(re.match(_ANTIGEN, text) for text in texts):
+        return _Doubt(first, "donor_hla" if column.role == "donor" else "")
+    named = (t for t in texts if re.search(rf"\b{_ANTIGEN}", t) and re.search(_ANTIBODIES, t))
+    return next((_Doubt(texts[text]) for text in named), None)

@@ -9,7 +9,7 @@ from typing import Any
 from organswap.files.errors import quoted
 from organswap.pool.sheets import words
 from organswap.pool.sheets.grid import Row
-from organswap.pool.sheets.layouts import Line, Lines, pair_column
+from organswap.pool.sheets.lines import Line, Lines, pair_column
 
 
 @dataclass(eq=False)

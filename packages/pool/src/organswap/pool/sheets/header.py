@@ -15,6 +15,7 @@ from organswap.pool.sheets.headings import (
     ANTIGENS,
     IGNORE,
     OF_PAIRS,
+    STATUSES,
     Heading,
     pair_heading,
     words_of,
@@ -27,6 +28,7 @@ _PADDING = re.compile(r"(?i)\b(?:details|info(?:rmation)?|data|characteristics|d
 _NO_HEADING = re.compile(
     r"(?i)unnamed: ?\d+(?:_level_\d)?|\.\.\.\d+|column ?\d+"
 )  # pandas, R, Excel
+_OF_THE_PAIR = "hospital|cent(?:re|er)|meld|date_listed|listing|wait|notes?$|comments?$"
 _COPY = re.compile("(?:allele|antigen)?[12]")
 
 
@@ -103,17 +105,26 @@ def _under_groups(groups: list[Heading], below: list[Heading], ends: set[int]) -
     """Each heading joined to the group above it, which runs on to the next one or to an end."""
     columns: list[Heading] = []
     group = Heading("")
+    last = max((position for position, each in enumerate(groups) if each.text), default=0)
     for position, (above, lower) in enumerate(zip(groups, below, strict=True)):
         of_another = lower.role not in ("", group.role) and group.role and not _is_role(lower)
         if above.text or position in ends or of_another:
             group = _group(above)
-        # Nothing shows where the last donor's columns stop, but that the others have the same.
-        earlier = {each.label for each in columns if 0 < each.number < group.number}
-        last = earlier and not any(each.text for each in groups[position + 1 :])
-        joined = _joined(group, lower) if lower.text else above
-        overruns = last and not lower.thing.endswith(("hla", "type")) and not above.text
-        columns.append(lower if overruns and joined.label not in earlier else joined)
+        elif position > last and lower.text and _is_past(group, lower, columns):
+            group = Heading("")
+        columns.append(_joined(group, lower) if lower.text else above)
     return columns
+
+
+def _is_past(group: Heading, lower: Heading, before: list[Heading]) -> bool:
+    """Whether a heading lies beyond the last group, whose end nothing marks."""
+    others = [each for each in before if each.role and each.role != group.role]
+    numbered = [each for each in before if 0 < each.number < group.number]
+    if lower.thing in ("hla", "blood_type") or any(
+        e.label == lower.label for e in others + numbered
+    ):
+        return False
+    return bool(numbered) or lower.thing in STATUSES or bool(re.match(_OF_THE_PAIR, lower.label))
 
 
 def _joined(upper: Heading, lower: Heading) -> Heading:

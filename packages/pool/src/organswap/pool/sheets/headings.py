@@ -49,7 +49,7 @@ PERSONAL = {
 }
 """What a candidate and a donor both have, so that a heading must say whose it is."""
 _OF_EITHER = {
-    "id": _ID,
+    "id": f"(?:person|participant|subject|study|record|kpd|kep)?{_ID}",
     "status": "(?:pair|current|(?:wait(?:ing)?)?list(?:ing)?|regist(?:ry|ration)|kpd|kep|match"
     "|program(?:me)?|enroll?ment|pool)?status",
     "include": "(?:is|pair|medically)?(?:included?|active|eligible|eligibility|available|approved"
@@ -58,7 +58,7 @@ _OF_EITHER = {
     f"|withdrawn|removed|transplanted|deceased|ignore){_RUN}(?:flag|yn|yesno)?",
 }
 _OF_CANDIDATES = {
-    "cpra": "(?:calculated|c|v)?pra|crf",
+    "cpra": "(?:current)?(?:(?:calculated|c|v)?pra|crf)(?:atmatchrun|value)?",
     "acceptable_blood_types": f"(?:further|other|also)?accept(?:able|ed|s)?(?:donor)?{_BLOOD}",
 }
 _OF_DONORS = {
@@ -79,6 +79,8 @@ OF_PAIRS = {
     "role": "role",
     "partner": f"(?:(?:paired|linked)(?:with|to)|partner|donatingfor|donorfor){_ID}?",
 }
+OF_BOTH = ("crossmatch", "compatible", "incompatibility")
+"""What is said of a donor and their own candidate, and so may stand with either."""
 _FORMS = PERSONAL | _OF_EITHER | _OF_CANDIDATES | _OF_DONORS | OF_PAIRS
 SOLE_ROLE = dict.fromkeys((*_OF_CANDIDATES, "unacceptable"), "candidate")
 SOLE_ROLE |= dict.fromkeys(_OF_DONORS, "donor")
@@ -94,20 +96,23 @@ _ARC_FORMS = {
     "success_probability": "(?:success)?probability(?:ofsuccess)?|success",
 }
 _ORDINALS = {"first": 1, "1st": 1, "second": 2, "2nd": 2, "third": 3, "3rd": 3}
+_ORDINALS |= {"primary": 1, "backup": 2, "alternate": 2, "alternative": 2, "additional": 2}
 _ROLE = re.compile(
     f"(?:of(?:the)?)?({'|'.join(_ORDINALS)})?(?:living|live|paired|intended|potential)?"
     "(?:candidate|recipient|patient|receiver|^recip|^cand|^pt|(donor)(?:no(?=[1-9]))?([1-9])?)"
 )
 _ROLE_WORD = re.compile(
-    "(?:(?:candidate|recipient|patient)s?|recip|rec|cand|pat|pt|r)|(donors?|don|d)([1-9])?"
+    "(?:(?:candidate|recipient|patient)s?|recip|rec|cand|can|pat|pt|r)|(donors?|don|d)([1-9])?"
 )
-_TYPING = "hla|antigens?|alleles?|typing|tissuetyp(?:e|ing)|(?<=hla)type|locus"
+_LETTERED = re.compile(r"(?i:donor)[ _]([A-E])[ _:]+(?=(?i:abo|blood|id|age|sex|w|height|hla|dob))")
+"""As in Donor B ABO. A bare Donor B is a locus."""
+_TYPING = "hla|antigens?|ags?|alleles?|typing|typi[sz]ation|tissuetyp(?:e|ing)|(?<=hla)type|locus"
 _REFUSED = (
     "unacceptables?|unacc|avoids?|forbidden(?=hla|antigen)|antibod(?:y|ies)|anti(?=hla)|uas?|uags?"
 )
 _ANTIGENS = re.compile(
     f"((?:hla)?(?:{_REFUSED})(?:{_REFUSED}|specificit(?:y|ies)|list)*)?((?:{_TYPING})*)"
-    f"{_CLASS}(.*?)(?:{_TYPING})?"
+    f"{_CLASS}(.*?)(?:{_TYPING})?({_REFUSED})?"
 )
 
 
@@ -150,7 +155,7 @@ class Heading:
 @lru_cache(maxsize=4096)
 def pair_heading(text: str) -> Heading:
     """What a heading means in a table of people."""
-    words = words_of(text)
+    words = words_of(_LETTERED.sub(lambda found: f"donor {ord(found[1]) - ord('@')} ", text))
     role, number, rest = _split_role(words)
     plain = Heading(text, label="_".join(words))
     unknown = replace(plain, role=role, number=number, label="_".join(rest))
@@ -171,8 +176,7 @@ def pair_heading(text: str) -> Heading:
             (thing, unit), heading = _thing(word[:-1]), replace(heading, number=int(word[-1]))
         if thing == "organ" and heading.role == "donor":
             thing = "gives"
-        of_the_pair = thing in ("crossmatch", "compatible", "incompatibility")
-        if thing and (of_the_pair or heading.role in ("", SOLE_ROLE.get(thing, heading.role))):
+        if thing and (thing in OF_BOTH or heading.role in ("", SOLE_ROLE.get(thing, heading.role))):
             return replace(heading, thing=thing, unit=unit)
     return unknown
 
@@ -211,7 +215,7 @@ def _thing(word: str) -> tuple[str, str]:
     """What a heading without its role stands for, and the unit or the locus that it names."""
     if (known := _match(word, _FORMS))[0] or not (found := _ANTIGENS.fullmatch(word)):
         return known
-    refused, typing, rest = found.groups()
+    typing, rest, refused = found[2], found[3], found[1] or found[4]
     locus = hla.heading_locus(rest) if rest and not rest.isdigit() else ""
     if locus is None or not (refused or typing or locus):
         return "", ""

@@ -12,7 +12,7 @@ from organswap.files.content import StrPath
 from organswap.files.errors import InputError, quoted
 from organswap.pool.sheets import words
 from organswap.pool.sheets.blocks import Block, find_blocks
-from organswap.pool.sheets.headings import ANTIGENS, ROLES, STATUSES, pair_heading
+from organswap.pool.sheets.headings import ANTIGENS, OF_BOTH, ROLES, STATUSES, pair_heading
 from organswap.pool.sheets.reading import Reading
 from organswap.pool.sheets.roles import in_table_of_pairs
 
@@ -59,7 +59,11 @@ def locate(
     found = [_with_kind(block) for block in blocks if not block.of_arcs]
     named = [(kind, block) for kind, block in found if worksheet in (None, block.table.sheet)]
     mains = [each for each in named if each[0] in ("pair", "person", "candidate")]
-    mains = mains or [("", block) for _, block in named[:1]]
+    mains = mains or [each for each in named if not each[0]][:1]
+    if named and not mains:
+        block = named[0][1]
+        cause = "this seems to be a table of donors; name the candidates' file first, and this one "
+        raise block.table.error(f"{cause}with --donor-file", block.header.row)
     if not mains:
         where = f" in a sheet called {quoted(worksheet)}" if worksheet else ""
         raise InputError(f"no row{where} has {_PAIR_COLUMNS}", path)
@@ -163,7 +167,8 @@ def _with_kind(block: Block) -> tuple[str, Block]:
     sheet = words.plain(block.table.sheet)
     by_name = [role for role, form in _SHEET_NAMES.items() if re.search(form, sheet)]
     by_name = by_name[:1] if "candidate" not in by_name[1:] else []
-    by_column = [each.owner for each in columns if each.owner and each.thing != "id"]
+    telling = (each for each in columns if each.thing not in ("", "id", *STATUSES, *OF_BOTH))
+    by_column = [each.owner for each in telling if each.owner]
     by_id = [each.role for each in columns if each.thing == "id"]
     by_id = by_id[:1] if all(by_id) else [ROLES[role == "candidate"] for role in by_id if role]
     signs = [*_roles_of_blood_types(block), *by_name, *by_column, *by_id, ""]

@@ -43,7 +43,7 @@ def about_layout(reading: Reading, entries: Entries) -> Iterator[str]:
     if kept := list(dict.fromkeys(reading.kept)):
         yield f"Kept as attributes, which no rule of compatibility uses: {some(kept)}."
     if reading.presumed:
-        yield f"Where a heading does not say whose it is, taken are {some(reading.presumed)}."
+        yield f"Read by their place in the table: {some(reading.presumed)}."
     grids = dict.fromkeys(each.row.grid for each in (*entries.candidates.values(), *entries.donors))
     weights = (c for grid in grids for c in grid.columns if c.thing == "weight_kg" and c.role)
     if any(not column.unit for column in weights):

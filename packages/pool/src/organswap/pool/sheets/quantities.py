@@ -38,7 +38,7 @@ _MASSES = _units(
     kg_kgs_kilo_kilos_kilogram_kilograms=1, lb_lbs_pound_pounds=0.45359237, g_grams=0.001
 )
 _LENGTHS = _units(
-    cm_centimetres_centimeters=1, m_metres_meters=100, in_inch_inches=2.54, mm_millimetres=0.1
+    cm_cms_centimetres_centimeters=1, m_metres_meters=100, in_inch_inches=2.54, mm_millimetres=0.1
 )
 _VOLUMES = _units(ml_cc_cm3_g_grams=1, l_litres_liters=1000)
 _TIMES = _units(years_year_yrs_yr_y=1, months_month_mo=1 / 12)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,13 @@ from organswap.pool.sheets.arc_table import ends_of, read_arcs, with_listed_arcs
 from organswap.pool.sheets.assembly import assemble
 from organswap.pool.sheets.attributes import keep_attributes
 from organswap.pool.sheets.completeness import complete
-from organswap.pool.sheets.doubts import check_unknown_columns
+from organswap.pool.sheets.doubts import check_compatible_pairs, check_unknown_columns
 from organswap.pool.sheets.entries import Entries, check_ids, read_entries
-from organswap.pool.sheets.layouts import read_lines
+from organswap.pool.sheets.lines import Lines
 from organswap.pool.sheets.locate import Located, arcs_in, locate
+from organswap.pool.sheets.pair_rows import add_pairs
 from organswap.pool.sheets.participation import LeftOut, as_compatible, records, taking_part
+from organswap.pool.sheets.person_rows import add_persons, add_table_of
 from organswap.pool.sheets.reading import Reading, one_of
 from organswap.pool.sheets.values import is_incompatible, read_values
 
@@ -81,6 +84,8 @@ def read_sheet(
     pool = with_listed_arcs(ruled, listed)
     direct = pool.arcs.candidates[pool.paired_with[pool.arcs.donors] == pool.arcs.candidates]
     compatible = [pool.candidates.ids[row] for row in np.unique(direct).tolist()]
+    check_compatible_pairs(entries, compatible)
+    reading.faults.raise_any()
     told = [
         *notices.about_left_out(left_out),
         *notices.about_crossmatch(pool, crossmatch, crossmatch_seed),
@@ -109,11 +114,19 @@ def read_sheet(
     return replace(pool, details={**pool.details, "sheet": sheet})
 
 
+def _lines(located: Located, reading: Reading) -> Lines:
+    lines = Lines()
+    for kind, block in located.people.items():
+        add = {"pair": add_pairs, "person": add_persons}.get(kind, partial(add_table_of, kind))
+        add(lines, block, list(block.data_rows(reading)), reading)
+    return lines
+
+
 def _people(
     located: Located, reading: Reading, liver: rules.Rule, cross_organ: bool, crossmatch: str
 ) -> tuple[Entries, Entries, list[LeftOut]]:
     """Everyone in the tables; those who take part, with their values; and the others."""
-    lines = read_lines(located.people, reading)
+    lines = _lines(located, reading)
     file = lines.grids[0].table.file
     limits.check_size(donors=len(lines.donors), file=file)
     everyone = read_entries(lines)

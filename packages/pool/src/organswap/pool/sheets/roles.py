@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from organswap.pool.sheets.headings import OF_PAIRS, PERSONAL, ROLES, SOLE_ROLE, Heading
+from organswap.pool.sheets.headings import OF_BOTH, OF_PAIRS, PERSONAL, ROLES, SOLE_ROLE, Heading
 
 _COUNTERS = ("no", "nr", "num", "number", "n", "s_no", "sr_no", "sl_no", "serial", "serial_no")
 
@@ -44,7 +44,9 @@ def in_table_of(role: str, columns: Sequence[Heading]) -> list[Heading]:
     for column in columns:
         if column.thing == "partner":
             own.append(replace(column, thing="id", role=other))
-        elif column.thing in OF_PAIRS or (column.thing == "id" and column.role == other):
+        elif column.thing in (*OF_PAIRS, *OF_BOTH) or (
+            column.thing == "id" and column.role == other
+        ):
             own.append(column)
         elif column.thing == "id" and not column.role and _has(columns, role):
             # Beside the person's own id, a bare one is theirs too in a table of both kinds.

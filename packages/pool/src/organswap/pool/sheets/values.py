@@ -44,7 +44,12 @@ def read_values(entries: Entries) -> None:
 
 def is_incompatible(donor: DonorEntry) -> bool:
     """Whether the sheet says that a donor cannot give to their own candidate."""
-    row = donor.row
+    own = donor.candidate.row if donor.candidate else donor.row
+    apart = "donor_blood_type" not in own.grid
+    return any([_says_incompatible(donor.row), apart and _says_incompatible(own)])
+
+
+def _says_incompatible(row: Row) -> bool:
     reason = row.text("donor_incompatibility")
     return any(
         [
