@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from organswap.pool import Exchange, Pool
-from organswap.pool.rules import luck
+from organswap.pool.rules.chance import keys, luck, uniforms
 from organswap.pool.rules.rule import numbers
 from organswap.simulation.scenario import Scenario
 
@@ -16,6 +17,7 @@ from organswap.simulation.scenario import Scenario
 CPRA_BANDS = (0.25, 0.5, 0.75)
 CROSSMATCH_FAILURE = (0.05, 0.2, 0.35, 0.5)
 OTHER_FAILURE = 0.08
+_STREAM = "match"
 
 
 def with_chances(pool: Pool, scenario: Scenario) -> Pool:
@@ -41,12 +43,26 @@ def success_probability(pool: Pool, scenario: Scenario) -> float | None:
 
 def failing_steps(pool: Pool, exchange: Exchange, scenario: Scenario) -> list[bool]:
     """Whether each arc of an exchange would fail its test."""
-    chances = pool.arcs.success_probabilities
-    drawn = luck(scenario.seed, "match", exchange.donors, exchange.candidates)
+    drawn = luck(scenario.seed, _STREAM, exchange.donors, exchange.candidates)
+    rates = _failure_rates(pool, exchange.arcs(pool), len(exchange), scenario)
+    return [bool(each) for each in drawn < rates]
+
+
+def sure_failures(pool: Pool, scenario: Scenario) -> NDArray[np.bool_]:
+    """Whether each arc of a pool would fail in any exchange that the caps allow."""
+    caps = (scenario.max_cycle, scenario.max_chain)
+    longest = max(len(pool.candidates) + 1 if cap is None else cap for cap in caps)
+    donors = keys(scenario.seed, f"{_STREAM} donor", pool.donors.ids)
+    candidates = keys(scenario.seed, f"{_STREAM} candidate", pool.candidates.ids)
+    drawn = uniforms(donors[pool.arcs.donors], candidates[pool.arcs.candidates])
+    return drawn < _failure_rates(pool, slice(None), longest, scenario)
+
+
+def _failure_rates(
+    pool: Pool, arcs: list[int] | slice, length: int, scenario: Scenario
+) -> float | NDArray[np.float64]:
+    """The chance that each of some arcs fails, in an exchange of that length."""
     if scenario.failure_unit == "exchange":
-        fails = drawn < 1 - (1 - scenario.match_failure) ** (1 / len(exchange))
-    elif chances is None:
-        fails = drawn < scenario.match_failure
-    else:
-        fails = drawn < 1 - chances[exchange.arcs(pool)]
-    return [bool(each) for each in fails]
+        return float(1 - (1 - scenario.match_failure) ** (1 / length))
+    chances = pool.arcs.success_probabilities
+    return scenario.match_failure if chances is None else 1 - chances[arcs]

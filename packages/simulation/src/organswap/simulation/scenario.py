@@ -198,6 +198,15 @@ class Scenario:
             settings.setdefault("failure_unit", "arc")
         return replace(self, **settings)
 
+    def clearing_months(self) -> range:
+        """When the pool is cleared.
+
+        Returns:
+            The months, counted from 1.
+        """
+        first = 1 if self.clear_at_start else self.match_interval
+        return range(first, self.months + 1, self.match_interval)
+
     def to_dict(self) -> dict[str, Any]:
         """The settings as JSON can hold them.
 

@@ -120,7 +120,7 @@ def _start_pool(source: str | PathLike[str], database: Database | None) -> Pool:
 
 
 def _pools_cleared(scenario: Scenario, month: int) -> tuple[str, ...]:
-    if (month - scenario.clear_at_start) % scenario.match_interval:
+    if month not in scenario.clearing_months():
         return ()
     if scenario.organ == "both" and scenario.pools == "joint":
         return ("joint",)
