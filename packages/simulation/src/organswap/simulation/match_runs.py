@@ -59,11 +59,7 @@ class MatchRuns:
             "costs": False,
         }
         if not isinstance(scenario.policy, Policy):
-            del options["costs"]
-            if names:
-                del options["objective"], options["threads"]
-                return models.clear_by_priorities(pool, names, **caps, **options), pool
-            return models.clear(pool, **caps, **options), pool
+            return models.clear(pool, **caps, priorities=names or None, **options), pool
         applied = scenario.policy.apply(pool, **caps, time_limit=scenario.time_limit)
         notices = () if self._has_warned else applied.notices  # each month's are much alike
         self._has_warned |= bool(notices)

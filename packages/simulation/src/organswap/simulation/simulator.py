@@ -10,6 +10,7 @@ from typing import Any, Unpack
 
 from organswap.generator import load_profile
 from organswap.policy import Policy
+from organswap.policy.next_run import warn_left_behind
 from organswap.pool import InputError, Pool, read_pool
 from organswap.pool.arguments import expect, wrong_type
 from organswap.simulation import records
@@ -113,7 +114,8 @@ def _start_pool(source: str | PathLike[str], database: Database | None) -> Pool:
     if isinstance(source, str):
         is_file = Path(source).exists() or Path(source).suffix != ""
         if database is not None and (database.has_pool(source) or not is_file):
-            return database.load_pool(source)
+            warn_left_behind(database, pool := database.load_pool(source))
+            return pool
         if not is_file:
             raise InputError(f"there is no pool file {source!r}; for a stored pool, give database=")
     return read_pool(source)

@@ -49,7 +49,7 @@ def band(
     axes: Axes, table: pl.DataFrame, x: str, style: int, label: str, markers: bool = True
 ) -> None:
     """A line through the means, in its shaded interval."""
-    table = _line(axes, table, x, style, label, markers)
+    table = line(axes, table, x, style, label, markers)
     axes.fill_between(
         table[x], table["low"], table["high"], color=COLOURS[style], alpha=0.2, linewidth=0
     )
@@ -57,13 +57,14 @@ def band(
 
 def bars(axes: Axes, table: pl.DataFrame, x: str, style: int, label: str) -> None:
     """A line through the means with a bar for each interval, where bands would overlap."""
-    table = _line(axes, table, x, style, label, markers=True)
+    table = line(axes, table, x, style, label, markers=True)
     axes.vlines(table[x], table["low"], table["high"], color=COLOURS[style], linewidth=1)
 
 
-def _line(
+def line(
     axes: Axes, table: pl.DataFrame, x: str, style: int, label: str, markers: bool
 ) -> pl.DataFrame:
+    """A line through the means. Returns the table in the order drawn."""
     table = table.sort(x)
     axes.plot(
         table[x],
@@ -97,9 +98,12 @@ def published(
     )
 
 
-def forest(axes: Axes, table: pl.DataFrame, labels: Sequence[str], styles: Sequence[int]) -> None:
-    """One mean and interval a row, from the top down, beside a line at no change."""
-    axes.axvline(0, color=GREY, linewidth=1)
+def forest(
+    axes: Axes, table: pl.DataFrame, labels: Sequence[str], styles: Sequence[int], zero: bool = True
+) -> None:
+    """One mean and interval a row, from the top down, beside a line at ``zero`` if asked."""
+    if zero:
+        axes.axvline(0, color=GREY, linewidth=1)
     for row, (mean, low, high) in enumerate(table.select("mean", "low", "high").rows()):
         colour = COLOURS[styles[row]]
         axes.plot([low, high], [row, row], color=colour, linewidth=1.6)
