@@ -52,7 +52,9 @@ def in_hindsight(scenario: Scenario) -> tuple[Pool, Clearing]:
     both_here = np.maximum(cohort.donor_arrival[tails], cohort.arrival[heads])
     runs = np.append(scenario.clearing_months(), np.inf)
     surgery = runs[np.searchsorted(runs, both_here)] + scenario.delay
-    in_time = (surgery <= scenario.months) & (surgery < np.minimum(leaves[tails], cohort.death[heads]))
+    in_time = (surgery <= scenario.months) & (
+        surgery < np.minimum(leaves[tails], cohort.death[heads])
+    )
     pool = everyone.with_arcs(keep=in_time & ~sure_failures(everyone, scenario))
     clearing = clear(pool, scenario.max_cycle, max_chain, time_limit=scenario.time_limit)
     if clearing.status == "interrupted":

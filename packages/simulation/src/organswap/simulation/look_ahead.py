@@ -1,7 +1,7 @@
 """A policy that charges each exchange for what its people would be worth later.
 
-The idea of potentials is Dickerson, Procaccia and Sandholm's (2012). Here a kind of pair's potential
-is the mean of its dual values when whole simulated runs are cleared in hindsight.
+The idea of potentials is Dickerson, Procaccia and Sandholm's (2012). Here the potential of a kind
+of pair is the mean of its dual values when whole simulated runs are cleared in hindsight.
 """
 
 from __future__ import annotations
