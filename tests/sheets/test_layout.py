@@ -44,6 +44,8 @@ def test_the_six_columns_are_enough_for_livers(tmp_path):
         (LIVERS.replace(",", " , "), "utf-8"),
         (LIVERS.replace("\n", ",,\n"), "utf-8"),
         (LIVERS.rstrip(), "utf-8"),
+        (LIVERS.replace("ë", "e\u0308"), "utf-8"),
+        (LIVERS.replace("\n", "\n,,,-,,-\n", 1) + "-----\n", "utf-8"),
         (LIVERS + "Total,,,210.5,,240.5\n", "utf-8"),
         (
             f"Pair,,Recipient,,Donor,\n,Organ,Blood type,Weight (kg),ABO,Weight (kg)\n{ROWS}",

@@ -161,6 +161,7 @@ def test_a_donor_who_cannot_be_placed_is_refused(tmp_path, donors, words):
         ("Pair,Patient ABO,Donor 1 ABO,Donor 2 ABO,HLA\n1,A,B,B,A2\n", "donor of column 'HLA'"),
         ("Pair,Patient ABO,Donor 1 ABO,Donor 2 HLA\n1,A,B,A2\n", "donor of column 'Donor 2 HLA'"),
         ("Pair,Patient ABO,HLA,Donor ABO\n1,A,A2,B\n", "the donor's typing or the candidate's?"),
+        ("Pair,Patient ABO,Donor ABO,,Donor HLA-A\n1,A,B,2,3\n", "its place beside antigens"),
         (PLAIN + ",,B7 B8,,,\n", "whose antigens are these?"),
         (PLAIN.replace("3,O", "Already transplanted\n3,O"), "do the people below this row"),
         (LAYOUTS["bare loci"].replace(",24,", ",1899-12-31 02:01:00,"), "is a date or a time"),

@@ -1,5 +1,6 @@
 import pytest
 
+from organswap.pool.attributes import kinds
 from organswap.pool.rules import GraftSize, notices
 from organswap.store import Database
 from tests.cli.running import organswap
@@ -49,3 +50,31 @@ def test_the_options_of_a_sheet_reach_the_store_and_the_result(tmp_path):
     stored = Database().load_pool("pairs")
     assert (arc_ids(stored), stored.details) == (arc_ids(expected), expected.details)
     assert "drawn at random" in organswap("clear", "pairs", "--json").json["notices"][0]
+
+
+def test_the_example_has_what_a_policy_needs():
+    organswap("template", "pairs.xlsx")
+    types = kinds(quietly("pairs.xlsx").candidates.attributes)
+    expected = {"meld": "number", "hospital": "text", "date_listed": "date", "status": "text"}
+    assert expected.items() <= types.items()
+
+
+def test_the_options_that_describe_a_sheet_reach_each_command(tmp_path):
+    write(tmp_path, "Patient,Grupo=,Born,Status\nR1,A,03/04/2008,new\nR2,B,,listed\n", "list.dat1")
+    write(tmp_path, "Donor,Patient,ABO\nD1,R1,B\nD2,R2,A\n", "donors.csv")
+    flags = "--format sheet --organ kidney --column Grupo==blood_type --donor-file donors.csv"
+    flags = f"{flags} --status new=in --as-of 2026-03-04 --date-order mdy".split()
+    result = organswap("clear", "list.dat1", "--json", *flags)
+    assert result.json["transplants"] == 2
+    write(tmp_path, result.out, "result.json")
+    for command, *more in (
+        ("explain", "R1"),
+        ("verify", "result.json"),
+        ("export", "pool.json"),
+        ("report", "matching.csv"),
+        ("import", "--name", "march"),
+    ):
+        outcome = organswap(command, "list.dat1", *more, *flags)
+        assert outcome.code == 0, outcome.err
+    assert Database().load_pool("march").candidates["age"][0] == 18
+    assert "takes HEADING=NAME" in organswap("clear", "list.dat1", "--column", "Grupo").err

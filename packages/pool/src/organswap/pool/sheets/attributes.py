@@ -9,7 +9,7 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from organswap.files import limits, unguard
+from organswap.files import limits
 from organswap.files.errors import InputError, quoted
 from organswap.pool.sheets import dates, quantities, words
 from organswap.pool.sheets.entries import Entries, Entry
@@ -114,7 +114,7 @@ def _row_with(person: Entry, column: Heading) -> Row:
 
 def _typed(name: str, cells: list[tuple[Entry, Row, Heading]]) -> list[Any]:
     """A column's values in the first type that fits them all, with ``None`` for unknown."""
-    texts = [" ".join(unguard(row.cell(column)).split()) for _, row, column in cells]
+    texts = [words.as_typed(row.cell(column)) for _, row, column in cells]
     known = [k for k, text in enumerate(texts) if not words.is_blank(text)]
     _, first, heading = cells[0]
     grid = first.grid

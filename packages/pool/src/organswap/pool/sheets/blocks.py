@@ -60,7 +60,7 @@ class Block:
         for row in range(header.rows.stop, self.stop):
             cells, cause = table.rows[row], ""
             filled = [cell for cell in cells if cell]
-            if not filled or cells in headings:
+            if not any(map(words.squashed, filled)) or cells in headings:  # empty, or only a rule
                 continue
             if row == len(table.rows) - 1 and not table.ends_cleanly and table.widths[row] < width:
                 cause = "the last row stops short: the file seems to be cut off"

@@ -14,7 +14,7 @@ from organswap.pool.rules.phrases import some
 from organswap.pool.sheets import words
 from organswap.pool.sheets.entries import Entries
 from organswap.pool.sheets.grid import Grid, Row, shown
-from organswap.pool.sheets.headings import IGNORE, Heading
+from organswap.pool.sheets.headings import ANTIGENS, IGNORE, Heading
 from organswap.pool.sheets.status import says_gone, speaks_of_leaving, takes_part
 
 _LEAVING = (
@@ -85,7 +85,8 @@ def check_unknown_columns(entries: Entries, concerns: Collection[str]) -> None:
             cells = [cell for row in own if not words.is_empty(cell := row.cell(column))]
             if not (cells := list(dict.fromkeys(cells))):
                 continue
-            if doubt := _by_heading(column, cells, concerns) or _by_cells(column, cells, concerns):
+            doubt = _by_heading(column, cells, concerns) or _by_cells(column, cells, concerns)
+            if doubt := doubt or _by_place(column, grid, concerns):
                 _refuse(grid, column, doubt)
             elif noted := [row for row in own if speaks_of_leaving(row.cell(column))]:
                 told = some([f"row {row.index + 1} ({quoted(row.cell(column))})" for row in noted])
@@ -154,6 +155,13 @@ def _by_heading(column: Heading, cells: list[str], concerns: Collection[str]) ->
     active = [bool(takes_part("status", cell)) for cell in cells]
     is_status = re.search(_STATUS, heading) or "active" in map(words.plain, cells)
     return _Doubt("its heading", "status") if is_status and not (is_date or all(active)) else None
+
+
+def _by_place(column: Heading, grid: Grid, concerns: Collection[str]) -> _Doubt | None:
+    """A column without a heading may belong to the antigens after it."""
+    after = [each.thing for each in grid.columns if each.position == column.position + 1]
+    beside = not column.text and "kidney" in concerns and set(after) & set(ANTIGENS)
+    return _Doubt("its place beside antigens") if beside else None
 
 
 def _by_cells(column: Heading, cells: list[str], concerns: Collection[str]) -> _Doubt | None:

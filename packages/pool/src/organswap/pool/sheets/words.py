@@ -56,6 +56,11 @@ def plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", unguard(text)).translate(_DASHES).lower().split())
 
 
+def as_typed(cell: str) -> str:
+    """Text on one line, with each accented letter in its one usual form."""
+    return " ".join(unicodedata.normalize("NFC", unguard(cell)).split())
+
+
 def squashed(text: str) -> str:
     """Only the letters and digits of some text, in lower case."""
     return re.sub(r"[\W_]", "", plain(text))
@@ -82,10 +87,10 @@ def means_altruist(cell: str) -> bool:
 
 
 def identifier(cell: str) -> str:
-    """An id exactly as it was typed."""
+    """An id as it was typed, but with each accented letter in its one usual form."""
     if len(cell) > limits.ID_LENGTH:
         raise InputError(f"an id may have at most {limits.ID_LENGTH:,} characters")
-    return unguard(cell)
+    return unicodedata.normalize("NFC", unguard(cell))
 
 
 def identifiers(cell: str) -> list[str]:
