@@ -212,7 +212,7 @@ def _solve_whole_model(problem: Problem, control: Control, limits: Sequence[Limi
         "cycle": formulations.solve_cycle,
         "edge": formulations.solve_edge,
         "position-indexed": formulations.solve_position_indexed,
-    }[problem.settings.method](problem, control, *([limits] if limits else []))
+    }[problem.settings.method](problem, control, limits)
 
 
 def _kept(problem: Problem, limits: Sequence[Limit], matching: Matching) -> list[dict[str, Any]]:

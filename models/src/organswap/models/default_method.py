@@ -109,10 +109,13 @@ def _master_model(statement: Statement, generated: Exchanges) -> ConcreteModel:
     import numpy as np
 
     from organswap.models.formulations.cycle import model_over
+    from organswap.models.formulations.side_constraints import add_limits
 
     problem: Problem = statement.problem
     generated = generated.take(~generated.walks())
     generated = generated.take(
         np.sort(np.unique(generated.fingerprints(True), return_index=True)[1])
     )
-    return model_over(problem, *generated.steps(), problem.score.of(generated))
+    model = model_over(problem, *generated.steps(), problem.score.of(generated))
+    add_limits(model, statement.limits)
+    return model

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -41,10 +42,12 @@ def conclude(
     duals: Duals | None = None,
     details: Mapping[str, Any] | None = None,
     master: Callable[[], ConcreteModel] | None = None,
+    finished: bool = False,
 ) -> Result:
     """Check a matching against the pool, and call it optimal only if ``bound`` proves that.
 
     ``bound`` must hold for the whole problem, with the solver's tolerances already allowed for.
+    A search that ``finished`` with a gap, as any with no time limit did, is ``unproven``.
     """
     matching.check(problem.pool, problem.max_cycle, problem.max_chain)
     value = problem.value(matching)
@@ -54,8 +57,10 @@ def conclude(
     status: Status
     if problem.precision.proves(bound, value):
         status, bound = "optimal", max(bound, value)
+    elif control.interrupted:
+        status = "interrupted"
     else:
-        status = "interrupted" if control.interrupted else "time_limit"
+        status = "unproven" if finished or math.isinf(control.remaining) else "time_limit"
     seconds = control.seconds
     return Result(
         matching, status, value, bound, seconds, problem.settings, duals, details or {}, master

@@ -35,7 +35,7 @@ def add_positioned_chains(model: pyo.ConcreteModel, windows: Windows, chance: fl
     received, given = defaultdict(list), defaultdict(list)
     for step, arc, value in zip(steps, arcs.tolist(), values.tolist(), strict=True):
         position, donor, candidate = step
-        frame.add(variable := model.chain_step[step], (arc,), value)
+        frame.add_step(variable := model.chain_step[step], arc, value, ("chain", position))
         received[position, candidate].append(variable)
         if position > 1:
             given[position - 1, frame.own[donor]].append(variable)
@@ -53,7 +53,7 @@ def add_uncapped_chains(model: pyo.ConcreteModel, arcs: Integers) -> None:
     received, given, between = defaultdict(list), defaultdict(list), defaultdict(list)
     values = arc_weights(frame.problem, arcs).tolist()
     for (donor, candidate), arc, value in zip(model.chain_arcs, arcs.tolist(), values, strict=True):
-        frame.add(variable := model.chain_arc[donor, candidate], (arc,), value)
+        frame.add_step(variable := model.chain_arc[donor, candidate], arc, value, ("inner", 0))
         received[candidate].append(variable)
         if donor in frame.own:
             given[frame.own[donor]].append(variable)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache, partial
 from itertools import pairwise
 
@@ -11,8 +12,10 @@ from organswap.models.arrays import Floats, Integers
 from organswap.models.control import Control
 from organswap.models.formulations.frame import finish_model, frame_of, start_model
 from organswap.models.formulations.size import MAX_SIZE, Plan, estimated_exchanges, too_large
+from organswap.models.goals import Limit, limits_of
 from organswap.models.graph import Graph
 from organswap.models.listing import list_exchanges
+from organswap.models.measures import Constraint
 from organswap.models.problem import Problem
 from organswap.pool import Exchange, Pool, Settings
 
@@ -26,19 +29,37 @@ def cycle_model(
     *,
     objective: str = "transplants",
     success_probability: float | None = None,
+    constraints: Constraint | Sequence[Constraint] = (),
     max_size: int = MAX_SIZE,
 ) -> pyo.ConcreteModel:
     """The cycle formulation. ``chosen[e]`` is 1 if the matching has the exchange ``exchange[e]``.
 
-    The caps and the objective are those of ``clear``. More than ``max_size`` exchanges are refused.
+    Args:
+        pool: The pool.
+        max_cycle: Most pairs in a cycle, or ``None`` for no cap.
+        max_chain: Most candidates in a chain; 0 forbids chains, and ``None`` is no cap.
+        objective: As in ``clear``.
+        success_probability: One probability for all arcs, in place of the pool's own.
+        constraints: Side constraints as in ``clear``, which become ``side_constraints[name]``.
+        max_size: The most exchanges to build.
+
+    Returns:
+        A model to change, solve or write out.
+
+    Raises:
+        InputError: If an argument is wrong.
+        ModelTooLargeError: If the model would be larger than ``max_size``.
     """
     problem = Problem(pool, Settings(max_cycle, max_chain, objective, "cycle", success_probability))
-    plan = plan_cycle(problem, Control(), every_donor=True, limit=max_size)
+    limits = limits_of(constraints, problem.network)
+    plan = plan_cycle(problem, Control(), limits, every_donor=True, limit=max_size)
     assert plan is not None
     return plan.build()
 
 
-def plan_cycle(problem: Problem, control: Control, *, every_donor: bool, limit: int) -> Plan | None:
+def plan_cycle(
+    problem: Problem, control: Control, limits: Sequence[Limit], *, every_donor: bool, limit: int
+) -> Plan | None:
     """List the exchanges, unless there are too many. ``None`` if time runs out first."""
     estimate = cache(lambda: estimated_exchanges(Graph.of(problem, every_donor)))
     # Even to list `limit` exchanges can be slow, so a hopeless case is not tried.
@@ -46,7 +67,9 @@ def plan_cycle(problem: Problem, control: Control, *, every_donor: bool, limit: 
         listing = list_exchanges(problem, limit, every_donor=every_donor, control=control)
         if listing is not None:
             offsets, arcs, values = listing.offsets, listing.arcs, listing.values
-            return Plan(len(values), partial(model_over, problem, offsets, arcs, values, True))
+            return Plan(
+                len(values), partial(model_over, problem, offsets, arcs, values, True), limits
+            )
         if control.stopped:
             return None
     raise too_large("cycle", estimate(), "variables", limit)

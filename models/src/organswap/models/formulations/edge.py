@@ -20,10 +20,13 @@ from organswap.models.formulations.chains import (
     add_uncapped_chains,
     chain_windows,
 )
-from organswap.models.formulations.frame import finish_model, frame_of, start_model, total
+from organswap.models.formulations.frame import Step, finish_model, frame_of, start_model, total
+from organswap.models.formulations.side_constraints import require_expressible
 from organswap.models.formulations.size import MAX_SIZE, Plan, too_large
 from organswap.models.formulations.steps import Windows, arc_weights, common_chance
+from organswap.models.goals import Limit, limits_of
 from organswap.models.graph import Graph
+from organswap.models.measures import Constraint
 from organswap.models.problem import Problem
 from organswap.pool import InputError, Pool, Settings
 
@@ -38,24 +41,46 @@ def edge_model(
     *,
     objective: str = "transplants",
     success_probability: float | None = None,
+    constraints: Constraint | Sequence[Constraint] = (),
     max_size: int = MAX_SIZE,
     lazy: bool = False,
 ) -> pyo.ConcreteModel:
     """The edge formulation. ``cycle_arc[d, c]`` is 1 if donor d gives to candidate c in a cycle.
 
-    The caps and the objective are those of ``clear``; the failure-aware objectives need a cycle cap
-    of 2 and one success probability for all arcs. More than ``max_size`` variables, or length
-    constraints, are refused. A ``lazy`` model starts without length constraints, and is for
-    ``solve_model``, which adds those that it needs.
+    Args:
+        pool: The pool.
+        max_cycle: Most pairs in a cycle, or ``None`` for no cap.
+        max_chain: Most candidates in a chain; 0 forbids chains, and ``None`` is no cap.
+        objective: As in ``clear``. With failures, the cycle cap must be 2, and all arcs must
+            have one probability.
+        success_probability: One probability for all arcs, in place of the pool's own.
+        constraints: Side constraints as in ``clear``, which become ``side_constraints[name]``.
+            They cannot count particular exchanges, nor cycles if the cycle cap is over 2.
+        max_size: The most variables, or length constraints, to build.
+        lazy: Start with no length constraints, for ``solve_model`` to add those that it needs.
+
+    Returns:
+        A model to change, solve or write out.
+
+    Raises:
+        InputError: If an argument is wrong, or the model cannot express it.
+        ModelTooLargeError: If the model would be larger than ``max_size``.
     """
     problem = Problem(pool, Settings(max_cycle, max_chain, objective, "edge", success_probability))
-    plan = plan_edge(problem, Control(), every_donor=True, limit=max_size, lazy=lazy)
+    limits = limits_of(constraints, problem.network)
+    plan = plan_edge(problem, Control(), limits, every_donor=True, limit=max_size, lazy=lazy)
     assert plan is not None
     return plan.build()
 
 
 def plan_edge(
-    problem: Problem, control: Control, *, every_donor: bool, limit: int, lazy: bool = True
+    problem: Problem,
+    control: Control,
+    limits: Sequence[Limit],
+    *,
+    every_donor: bool,
+    limit: int,
+    lazy: bool = True,
 ) -> Plan | None:
     """Find the variables, unless the model is too large. ``None`` if time runs out first."""
     chance = common_chance(problem, "edge")
@@ -64,11 +89,13 @@ def plan_edge(
             f"the edge model cannot express the objective {problem.objective.name} with a cycle "
             "cap over 2; use the method cycle, position-indexed or branch-and-price"
         )
+    require_expressible(limits, "edge", knows_cycles=False)
     graph = Graph.of(problem, every_donor)
     on_cycle = _cycle_arcs(graph)
     if control.stopped:
         return None
-    positioned = chance < 1 or problem.max_chain < graph.candidates
+    counts_exchanges = any(each.score.shapes is not None for each in limits)
+    positioned = counts_exchanges or chance < 1 or problem.max_chain < graph.candidates
     chains = chain_windows(graph, positioned)
     if (size := len(on_cycle) + chains.size) > limit:
         raise too_large("edge", size, "variables", limit)
@@ -79,7 +106,7 @@ def plan_edge(
         advice = "use lazy=True with solve_model, or clear by the method edge or branch-and-price"
         raise too_large("edge", paths, "length constraints", limit, advice)
     arcs = graph.positions[on_cycle].astype(np.int64)
-    return Plan(size, partial(_build, problem, arcs, chains, positioned, chance, complete))
+    return Plan(size, partial(_build, problem, arcs, chains, positioned, chance, complete), limits)
 
 
 def _adjacency(graph: Graph, arcs: Integers | slice) -> Any:
@@ -124,7 +151,8 @@ def _build(
     weights = arc_weights(problem, arcs).tolist()
     for (donor, head), arc, weight in zip(model.cycle_arcs, arcs.tolist(), weights, strict=True):
         variable, tail = model.cycle_arc[donor, head], frame.own[donor]
-        frame.add(variable, (arc,), weight * chance ** (1 if tail == head else 2))
+        role: Step = ("closing", 1) if tail == head else ("edge", 0)
+        frame.add_step(variable, arc, weight * chance ** (1 if tail == head else 2), role)
         if tail != head:
             received[head].append(variable)
             given[tail].append(variable)

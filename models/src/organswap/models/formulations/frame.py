@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
+from organswap.models.exchanges import Exchanges
 from organswap.models.problem import Problem
 from organswap.models.trails import trails
 from organswap.pool import InputError, InvalidMatchingError, Matching, OrganswapError
@@ -18,6 +19,10 @@ from organswap.pool.pool import ALTRUIST
 
 _WHOLE = 1e-4
 """How far from 0 or 1 a solver may leave a binary variable."""
+
+Step = tuple[Literal["chain", "closing", "edge", "inner"], int]
+"""What a variable for one arc says of its exchange's length: that it is a chain's k-th transplant,
+the last of a cycle of k, some arc of a cycle of two or more, or nothing."""
 
 
 def total(terms: Iterable[Any]) -> Any:
@@ -36,8 +41,14 @@ class Frame:
         """The names of the components that the formulation itself has."""
         self.variables: list[Any] = []
         self.arcs: list[Sequence[int]] = []
+        self.steps: list[Step] = []
         self.values: list[float] = []
         self.users: dict[int, list[Any]] = defaultdict(list)
+
+    def add_step(self, variable: Any, arc: int, value: float, step: Step) -> None:
+        """Record a variable for one arc."""
+        self.add(variable, (arc,), value)
+        self.steps.append(step)
 
     def add(self, variable: Any, arcs: Sequence[int], value: float) -> None:
         """Record that a variable, when 1, uses these arcs and earns this value."""
@@ -62,6 +73,11 @@ class Frame:
         pool = self.problem.pool
         paired = zip(pool.donors.ids, pool.paired_with.tolist(), strict=True)
         return {donor: pool.candidates.ids[row] for donor, row in paired if row != ALTRUIST}
+
+    @cached_property
+    def listed(self) -> Exchanges:
+        """Where each variable is a whole exchange, those exchanges."""
+        return self.problem.network.exchanges(self.arcs)
 
     def exchanges(self) -> list[list[int]]:
         """The cycles and chains that the variables' values make, of whatever length."""
@@ -117,14 +133,19 @@ def finish_model(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
         model.altruists, rule={a: model.gives[a] <= 1 for a in model.altruists if a in out_of}
     )
     terms = [value * x for value, x in zip(frame.values, frame.variables, strict=True)]
-    if not terms:  # solvers and file writers refuse a model that has no variable
-        model.nothing = pyo.Var(domain=pyo.Binary)
-        model.no_exchange_exists = pyo.Constraint(expr=model.nothing == 0)
-        terms = [model.nothing]
-    model.worth = pyo.Expression(expr=total(terms))
+    model.worth = pyo.Expression(expr=total(terms or [nothing(model)]))
     model.objective = pyo.Objective(expr=model.worth, sense=pyo.maximize)
     frame.built = set(model.component_map())
     return model
+
+
+def nothing(model: pyo.ConcreteModel) -> Any:
+    """A variable that is always 0. Solvers and file writers refuse a sum that has none."""
+    if not hasattr(model, "nothing"):
+        model.nothing = pyo.Var(domain=pyo.Binary)
+        model.no_exchange_exists = pyo.Constraint(expr=model.nothing == 0)
+        frame_of(model).built.add(model.no_exchange_exists.name)
+    return model.nothing
 
 
 def _uses(model: pyo.ConcreteModel, donor: str, candidate: str) -> Any:

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from organswap.models.arrays import Floats
 from organswap.models.mip import Mip
+from organswap.models.precision import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from organswap.pool import InputError
 
 
@@ -96,6 +97,13 @@ class Matrix:
         """A bound on ``values @ x`` from the variables' own ranges."""
         (least, most), counts = self._ranges(), self.values != 0
         return math.fsum(self.values[counts] * np.where(self.values > 0, most, least)[counts])
+
+    def tolerance(self, value: float) -> float:
+        """The gap that counts as none. It follows the value, or at 0 the smallest coefficient."""
+        if self.whole and abs(value) < 2**53:
+            return 0.0
+        scale = abs(value) or np.abs(self.values[self.values != 0]).min(initial=1.0)
+        return float(ABSOLUTE_TOLERANCE * min(1.0, scale) + RELATIVE_TOLERANCE * abs(value))
 
     def load(self, x: Floats | None) -> None:
         """Give the model's variables these values, or none."""

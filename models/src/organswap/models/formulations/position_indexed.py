@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -13,10 +13,13 @@ import pyomo.environ as pyo
 from organswap.models.arrays import Integers
 from organswap.models.control import Control
 from organswap.models.formulations.chains import add_positioned_chains, chain_windows
-from organswap.models.formulations.frame import finish_model, start_model, total
+from organswap.models.formulations.frame import Step, finish_model, start_model, total
+from organswap.models.formulations.side_constraints import require_expressible
 from organswap.models.formulations.size import MAX_SIZE, Plan, too_large
 from organswap.models.formulations.steps import Windows, arc_weights, common_chance, distances
+from organswap.models.goals import Limit, limits_of
 from organswap.models.graph import Graph
+from organswap.models.measures import Constraint
 from organswap.models.problem import Problem
 from organswap.pool import Pool, Settings
 
@@ -40,24 +43,41 @@ def position_indexed_model(
     *,
     objective: str = "transplants",
     success_probability: float | None = None,
+    constraints: Constraint | Sequence[Constraint] = (),
     max_size: int = MAX_SIZE,
 ) -> pyo.ConcreteModel:
-    """The compact formulation, with a variable for each arc at each place in a cycle or a chain.
+    """The position-indexed formulation: PIEF for cycles, with the chains of PICEF.
 
-    The caps and the objective are those of ``clear``; the failure-aware objectives need one success
-    probability for all arcs. More than ``max_size`` variables are refused.
+    Args:
+        pool: The pool.
+        max_cycle: Most pairs in a cycle, or ``None`` for no cap.
+        max_chain: Most candidates in a chain; 0 forbids chains, and ``None`` is no cap.
+        objective: As in ``clear``. With failures, all arcs must have one probability.
+        success_probability: One probability for all arcs, in place of the pool's own.
+        constraints: Side constraints as in ``clear``, which become ``side_constraints[name]``.
+            They cannot count particular exchanges.
+        max_size: The most variables to build.
+
+    Returns:
+        A model to change, solve or write out.
+
+    Raises:
+        InputError: If an argument is wrong, or the model cannot express it.
+        ModelTooLargeError: If the model would be larger than ``max_size``.
     """
     problem = Problem(pool, Settings(max_cycle, max_chain, objective, _NAME, success_probability))
-    plan = plan_position_indexed(problem, Control(), every_donor=True, limit=max_size)
+    limits = limits_of(constraints, problem.network)
+    plan = plan_position_indexed(problem, Control(), limits, every_donor=True, limit=max_size)
     assert plan is not None
     return plan.build()
 
 
 def plan_position_indexed(
-    problem: Problem, control: Control, *, every_donor: bool, limit: int
+    problem: Problem, control: Control, limits: Sequence[Limit], *, every_donor: bool, limit: int
 ) -> Plan | None:
     """Find the variables, unless there are too many. ``None`` if time runs out first."""
     chance = common_chance(problem, _NAME)
+    require_expressible(limits, _NAME, knows_cycles=True)
     graph = Graph.of(problem, every_donor)
     chains, copies = chain_windows(graph), list[_Copy]()
     size = chains.size
@@ -74,7 +94,7 @@ def plan_position_indexed(
             if size > limit:
                 estimate = chains.size + _estimated_steps(graph, order, exact)
                 raise too_large(_NAME, estimate, "variables", limit)
-    return Plan(size, partial(_build, problem, copies, chains, chance))
+    return Plan(size, partial(_build, problem, copies, chains, chance), limits)
 
 
 def _estimated_steps(graph: Graph, order: Integers, exact: bool) -> float:
@@ -126,7 +146,8 @@ def _build(
     received, given = defaultdict(list), defaultdict(list)
     for step, arc, value in zip(steps, arcs, values, strict=True):
         first, length, position, donor, candidate = step
-        frame.add(variable := model.cycle_step[step], (arc,), value)
+        role: Step = ("closing", position) if candidate == first else ("inner", 0)
+        frame.add_step(variable := model.cycle_step[step], arc, value, role)
         if candidate != first:
             received[first, length, position, candidate].append(variable)
         if position > 1:

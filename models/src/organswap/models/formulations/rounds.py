@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
 
 from organswap.models.arrays import Floats
@@ -33,10 +34,15 @@ def solve_in_rounds(
     model: pyo.ConcreteModel,
     matrix: Matrix,
     control: Control,
-    tolerance: float,
     tell: Callable[[Finding], None],
+    tolerance: float = math.inf,
 ) -> bool:
-    """Whether the search finished. Each round solves a relaxation, so each bound is valid."""
+    """Whether the search finished. Each round solves a relaxation, so each bound is valid.
+
+    The gap that is asked for is at most ``tolerance``, and less if the solution is worth little.
+    """
+    largest = float(np.abs(matrix.values).max(initial=0.0))
+    tolerance = min(tolerance, matrix.tolerance(largest))
     frame = frame_of(model)
     pool, cap = frame.problem.pool, frame.problem.max_cycle
     bound, long_cycles, latest_is_valid = math.inf, list[list[int]](), True
@@ -60,8 +66,17 @@ def solve_in_rounds(
 
     while not control.stopped:
         outcome = maximise(matrix.mip(), control, tolerance=tolerance, tell=hear)
-        if not outcome.finished or outcome.x is None or latest_is_valid:
+        if not outcome.finished or outcome.x is None:
             return outcome.finished
+        if latest_is_valid:
+            value = math.fsum(matrix.values * outcome.x)
+            allowed = matrix.tolerance(value)
+            if bound > value + allowed and 0 < allowed < tolerance:
+                tolerance = allowed / 2
+                continue
+            if not value and bound <= allowed:  # far below anything that one variable is worth
+                tell(Finding(0.0))
+            return True
         if not hasattr(model, "cycle_arc") or not sum(forbid_cycle(model, c) for c in long_cycles):
             raise InvalidMatchingError("the changed model allows a cycle that is over the cap")
         long_cycles.clear()

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from organswap.models.formulations.side_constraints import add_limits
 from organswap.pool import OrganswapError
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
+    from organswap.models.goals import Limit
     from organswap.models.graph import Graph
 
 MAX_SIZE = 2_000_000
@@ -22,14 +24,21 @@ _LONGEST_WALK = 40
 
 
 class ModelTooLargeError(OrganswapError):
-    """A model that would not fit in memory."""
+    """A model that would not fit in memory. The message has its size, and the method to use."""
 
 
 class Plan(NamedTuple):
     """A model that is small enough, and has yet to be built."""
 
     size: int
-    build: Callable[[], ConcreteModel]
+    formulation: Callable[[], ConcreteModel]
+    limits: Sequence[Limit]
+
+    def build(self) -> ConcreteModel:
+        """The formulation with its side constraints."""
+        model = self.formulation()
+        add_limits(model, self.limits)
+        return model
 
 
 def too_large(

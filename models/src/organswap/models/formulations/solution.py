@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
 from organswap.models.arrays import Floats
@@ -14,7 +13,7 @@ from organswap.models.control import Control
 from organswap.models.formulations.frame import frame_of, matching_of
 from organswap.models.formulations.matrix import Matrix, objective_of
 from organswap.models.formulations.rounds import Finding, solve_in_rounds
-from organswap.models.precision import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from organswap.models.precision import ABSOLUTE_TOLERANCE
 from organswap.pool import Clearing, InputError, OrganswapError, Settings
 from organswap.pool.clearing import Status
 
@@ -76,12 +75,7 @@ def solve_model(model: pyo.ConcreteModel, time_limit: float | None = 60) -> Solu
 
     with control.catching_interrupts():
         matrix = Matrix(model)
-        tolerance = ABSOLUTE_TOLERANCE * min(1.0, np.abs(matrix.values).max(initial=0.0))
-        finished = solve_in_rounds(model, matrix, control, float(tolerance), hear)
-        if finished and best is not None and bound > value + _tolerance(matrix, value):
-            # The solution is worth far less than the coefficients suggested.
-            tolerance = _tolerance(matrix, value) / 2
-            finished = solve_in_rounds(model, matrix, control, tolerance, hear)
+        finished = solve_in_rounds(model, matrix, control, hear)
     matrix.load(best)
     if best is None and not finished:
         raise NoSolutionError("the search was stopped before it found a solution")
@@ -94,9 +88,9 @@ def solve_model(model: pyo.ConcreteModel, time_limit: float | None = 60) -> Solu
             "or add them to cycle_model or position_indexed_model"
         )
     bound = min(bound, matrix.ceiling)
-    if bound < value - _tolerance(matrix, value):
+    if bound < value - matrix.tolerance(value):
         raise RuntimeError(f"the bound {bound} is below a solution worth {value}")
-    status: Status = "optimal" if bound <= value + _tolerance(matrix, value) else "unproven"
+    status: Status = "optimal" if bound <= value + matrix.tolerance(value) else "unproven"
     if status != "optimal" and not finished:
         status = "interrupted" if control.interrupted else "time_limit"
     value, bound = (matrix.sign * each + matrix.constant for each in (value, max(value, bound)))
@@ -136,14 +130,6 @@ def solution_of(model: pyo.ConcreteModel, results: Any) -> Solution:
     if sign * (bound - value) <= tolerance:
         status, bound = "optimal", value
     return _solution(model, status, value, float(bound), 0.0)
-
-
-def _tolerance(matrix: Matrix, value: float) -> float:
-    """The gap that counts as none. It follows the value, or at 0 the smallest coefficient."""
-    if matrix.whole and abs(value) < 2**53:
-        return 0.0
-    scale = abs(value) or np.abs(matrix.values[matrix.values != 0]).min(initial=1.0)
-    return float(ABSOLUTE_TOLERANCE * min(1.0, scale) + RELATIVE_TOLERANCE * abs(value))
 
 
 def _solution(

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
+
+import pyomo.environ as pyo
 
 from organswap.models.control import Control
 from organswap.models.formulations.cycle import plan_cycle
@@ -12,7 +16,9 @@ from organswap.models.formulations.matrix import Matrix
 from organswap.models.formulations.position_indexed import plan_position_indexed
 from organswap.models.formulations.rounds import Finding, solve_in_rounds
 from organswap.models.formulations.size import MAX_SIZE, Plan
+from organswap.models.goals import Limit
 from organswap.models.greedy import greedy_matching
+from organswap.models.measures import InfeasibleError
 from organswap.models.problem import Problem
 from organswap.models.result import Result, conclude
 from organswap.models.stoppable import run_stoppable
@@ -22,48 +28,100 @@ _LARGE = 5_000
 """Variables above which building or solving a model may be slow to stop."""
 
 
-def solve_cycle(problem: Problem, control: Control) -> Result:
+class _Conflict(NamedTuple):
+    """Side constraints that no matching meets together."""
+
+    names: list[str]
+
+
+def solve_cycle(problem: Problem, control: Control, limits: Sequence[Limit] = ()) -> Result:
     """Clear by the cycle formulation."""
-    return _clear(problem, control, plan_cycle)
+    return _clear(problem, control, limits, plan_cycle)
 
 
-def solve_edge(problem: Problem, control: Control) -> Result:
+def solve_edge(problem: Problem, control: Control, limits: Sequence[Limit] = ()) -> Result:
     """Clear by the edge formulation, adding length constraints as solutions violate them."""
-    return _clear(problem, control, plan_edge)
+    return _clear(problem, control, limits, plan_edge)
 
 
-def solve_position_indexed(problem: Problem, control: Control) -> Result:
+def solve_position_indexed(
+    problem: Problem, control: Control, limits: Sequence[Limit] = ()
+) -> Result:
     """Clear by the position-indexed formulation."""
-    return _clear(problem, control, plan_position_indexed)
+    return _clear(problem, control, limits, plan_position_indexed)
 
 
-def _clear(problem: Problem, control: Control, planner: Callable[..., Plan | None]) -> Result:
-    best, value, bound = Matching(), 0.0, problem.first_bound
+def _clear(
+    problem: Problem, control: Control, limits: Sequence[Limit], planner: Callable[..., Plan | None]
+) -> Result:
+    best: Matching | None = None
+    value, bound, conflict = -math.inf, problem.first_bound, list[str]()
 
-    def hear(finding: Finding) -> None:
-        nonlocal best, value, bound
-        bound = min(bound, finding.bound)
-        if finding.exchanges is not None:
-            matching = problem.matching(finding.exchanges)
-            if (worth := problem.value(matching)) > value:
-                best, value = matching, worth
-        control.report("solving the model", value, bound)
+    def offer(matching: Matching) -> None:
+        nonlocal best, value
+        exchanges = problem.network.exchanges_of(matching)
+        worth = problem.value(matching)
+        if worth > value and all(limit.admits(exchanges) for limit in limits):
+            best, value = matching, worth
 
-    control.report("building the model", value, bound)
+    def hear(news: Finding | _Conflict) -> None:
+        nonlocal bound, conflict
+        if isinstance(news, _Conflict):
+            conflict = news.names
+            return
+        bound = min(bound, news.bound)
+        if news.exchanges is not None:
+            offer(problem.matching(news.exchanges))
+        if best is not None:
+            control.report("solving the model", value, bound)
+
+    offer(Matching())
+    control.report("building the model", 0.0, bound)
     fallback = greedy_matching(problem, control)
-    plan = planner(problem, control, every_donor=False, limit=MAX_SIZE)
-    if plan is None:
-        return conclude(problem, control, fallback, bound)
-    work = partial(
-        _build_and_solve, plan, problem.tolerance(problem.value(fallback) or problem.score.typical)
-    )
-    run_stoppable(work, control, hear, large=plan.size > _LARGE)
-    best = max(best, fallback, key=problem.value)
-    return conclude(problem, control, best, bound, details={"variables": plan.size})
+    # A limit can tell parallel arcs apart, and can call for an arc that the objective never would.
+    plan = planner(problem, control, limits, every_donor=bool(limits), limit=MAX_SIZE)
+    if plan is not None:
+        tolerance = problem.tolerance(problem.value(fallback) or problem.score.typical)
+        work = partial(_build_and_solve, plan, tolerance or math.inf)
+        run_stoppable(work, control, hear, large=plan.size > _LARGE)
+    offer(fallback)
+    if best is None:
+        raise InfeasibleError(conflict or [limit.name for limit in limits], proven=bool(conflict))
+    details = None if plan is None else {"variables": plan.size}
+    return conclude(problem, control, best, bound, details=details, finished=not control.stopped)
 
 
 def _build_and_solve(
-    plan: Plan, tolerance: float, control: Control, tell: Callable[[Finding], None]
+    plan: Plan, tolerance: float, control: Control, tell: Callable[[Finding | _Conflict], None]
 ) -> None:
     model = plan.build()
-    solve_in_rounds(model, Matrix(model), control, tolerance, tell)
+    if not _is_infeasible(model, control, tell, tolerance):
+        return
+    # Leave out each limit that the others are infeasible without.
+    names = [limit.name for limit in plan.limits]
+    tell(_Conflict(names))
+    model.objective.set_value(0)
+    for limit in plan.limits if len(names) > 1 else ():
+        model.side_constraints[limit.name].deactivate()
+        if _is_infeasible(model, control, lambda finding: None):
+            names = [name for name in names if name != limit.name]
+            tell(_Conflict(names))
+        else:
+            model.side_constraints[limit.name].activate()
+
+
+def _is_infeasible(
+    model: pyo.ConcreteModel,
+    control: Control,
+    tell: Callable[[Finding], None],
+    tolerance: float = math.inf,
+) -> bool:
+    """Solve a model, and say whether it is proven to have no solution."""
+    bound = math.inf
+
+    def hear(finding: Finding) -> None:
+        nonlocal bound
+        bound = finding.bound
+        tell(finding)
+
+    return solve_in_rounds(model, Matrix(model), control, hear, tolerance) and bound == -math.inf

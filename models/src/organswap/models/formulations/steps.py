@@ -16,6 +16,11 @@ FAR = 2**30
 
 def common_chance(problem: Problem, model: str) -> float:
     """The success probability of all arcs. Where they differ, no sum over arcs gives the value."""
+    if problem.score.opaque is not None:
+        raise InputError(
+            f"the {model} model cannot express the objective {problem.objective.name}, which is "
+            "no sum over arcs; use cycle_model, or the method branch-and-price"
+        )
     chances = problem.chances
     if chances is None or not len(chances):
         return 1.0
