@@ -401,8 +401,9 @@ class AppliedPolicy:
             InvalidMatchingError: If it uses a forbidden arc, breaks a limit or claims too much.
         """
         self._found.refusals.require_unused(expect(clearing, Clearing, "clearing").matching)
-        proof = {} if certificate is None else {"certificate": certificate}
-        return models.verify(self.pool, clearing, transplants=transplants, **proof, **self._terms)
+        return models.verify(
+            self.pool, clearing, transplants=transplants, certificate=certificate, **self._terms
+        )
 
     def explain(
         self, candidate: Id, clearing: Clearing, *, time_limit: float | None = 60
@@ -440,5 +441,4 @@ class AppliedPolicy:
 
     @property
     def _terms(self) -> dict[str, Any]:
-        terms = {"priorities": list(self.priorities), "constraints": list(self.constraints)}
-        return {key: each for key, each in terms.items() if each}
+        return {"priorities": self.priorities or None, "constraints": self.constraints}
