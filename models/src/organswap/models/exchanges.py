@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from organswap.models.arrays import Flags, Floats, Integers
+from organswap.pool.compiled import loop
 
 NO_ARC = -1
 
@@ -82,6 +83,17 @@ class Exchanges(NamedTuple):
         walks[long[keys[1:][keys[1:] == keys[:-1]] >> 32]] = True
         return walks
 
+    def pairs(self) -> tuple[Integers, Integers]:
+        """Each two vertices of an exchange, or one twice, as a key; and that exchange."""
+        owners, vertices = self.owners, self.vertices.astype(np.int64)
+        keys, holders = [vertices << 32 | vertices], [owners]
+        for distance in range(1, int(self.lengths.max(initial=0))):
+            inside = np.flatnonzero(owners[distance:] == owners[:-distance])
+            one, other = vertices[inside], vertices[inside + distance]
+            keys.append(np.minimum(one, other) << 32 | np.maximum(one, other))
+            holders.append(owners[inside])
+        return np.concatenate(keys), np.concatenate(holders)
+
     def steps(self) -> tuple[Integers, Integers]:
         """Offsets, and the positions in ``pool.arcs`` of each exchange's steps in order."""
         entries = np.flatnonzero(self.arcs != NO_ARC)
@@ -102,6 +114,21 @@ def spans(offsets: Integers, chosen: Integers | Flags) -> tuple[Integers, Intege
 def offsets_of(lengths: Sequence[ArrayLike]) -> Integers:
     """The offsets of compressed rows of these lengths, which come in parts."""
     return np.cumsum(np.concatenate([[0], *lengths]), dtype=np.int64)  # type: ignore[arg-type]
+
+
+@loop
+def _group(keys: NDArray[np.int32], cursors: Integers, places: Integers) -> None:
+    """Counting sort: fill ``places`` with the numbers of the keys, from each key's cursor on."""
+    for number in range(len(keys)):
+        places[cursors[keys[number]]] = number
+        cursors[keys[number]] += 1
+
+
+def grouped(keys: NDArray[np.int32], size: int) -> tuple[Integers, Integers]:
+    """Offsets by key, and the stable order that sorts the keys."""
+    offsets, order = offsets_of([np.bincount(keys, minlength=size)]), np.empty(len(keys), np.int64)
+    _group(keys, offsets.copy(), order)
+    return offsets, order
 
 
 def concatenated(parts: Iterable[Exchanges]) -> Exchanges:

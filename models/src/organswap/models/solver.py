@@ -112,10 +112,10 @@ class Solver:
             if outcome.proven or control.stopped:
                 return _with_margin(replace(outcome, algorithm=solved.algorithm))
         search = Search(region or self.whole, objective, self.context(control))
-        search.limit("pricing", bound, Proof(None))
         for exchanges in (start, solved and solved.exchanges):
             if exchanges is not None:
                 search.incumbent.offer(exchanges)
+        search.limit("pricing", bound, Proof(None))
         if plain is not None and not search.is_over:
             self._bracket(plain, search, control)
         search.run()

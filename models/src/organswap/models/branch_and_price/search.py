@@ -71,7 +71,9 @@ class Search:
             self.bound, self.proof = bound, proof
         if self.incumbent.exchanges is not None and self.bound < value - precision.tolerance(value):
             raise RuntimeError(f"the bound {self.bound} is below a matching worth {value}")
-        self._control.report(stage, value, max(self.bound, value))
+        self._control.report(
+            stage, value if math.isfinite(value) else math.nan, max(self.bound, value)
+        )
 
     def _report(self, stage: str) -> None:
         self.limit(stage, self.bound, self.proof)

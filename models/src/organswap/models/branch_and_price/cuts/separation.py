@@ -5,13 +5,17 @@ from __future__ import annotations
 from itertools import islice
 
 from organswap.models.arrays import Floats, Integers
-from organswap.models.branch_and_price.cuts import odd_sets
+from organswap.models.branch_and_price.cuts import odd_sets, subset_rows
 from organswap.models.branch_and_price.master.columns import Columns
 from organswap.models.branch_and_price.master.rows import Master
+
+MOST_LARGE, MOST_SMALL = 20, 100
+"""Sets that one round adds."""
 
 
 def violated_cuts(
     master: Master, columns: Columns, shares: Floats, duals: Floats
 ) -> list[Integers]:
-    """Sets of vertices whose cuts the shares break."""
-    return list(islice(odd_sets.violated(master, columns, shares, duals), 30))
+    """Sets of vertices whose cuts some exact shares break: large ones, and else small ones."""
+    large = list(islice(odd_sets.violated(master, columns, shares, duals), MOST_LARGE))
+    return large or subset_rows.violated(master.vertices, columns, shares, MOST_SMALL)

@@ -10,9 +10,8 @@ from organswap.models.branch_and_price.heuristics import annealing
 from organswap.models.branch_and_price.heuristics.annealing import Aims, Moves, State, anneal
 from organswap.models.branch_and_price.master.columns import Columns, Side, alone, joined
 from organswap.models.branch_and_price.master.rows import Master
-from organswap.models.branch_and_price.pricing.cycle_search import grouped
 from organswap.models.control import Control
-from organswap.models.exchanges import Exchanges
+from organswap.models.exchanges import Exchanges, grouped
 
 FEWEST_THROUGH_A_VERTEX = 10
 """Columns that each vertex with a dual keeps, however poor."""

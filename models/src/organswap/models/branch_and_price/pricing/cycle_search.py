@@ -19,7 +19,7 @@ from organswap.models.branch_and_price.pricing.buffer import Buffer, Request
 from organswap.models.branch_and_price.pricing.cycles import Risks, Scratch, Sorted, Span, search
 from organswap.models.branch_and_price.pricing.prices import Prices
 from organswap.models.control import Control
-from organswap.models.exchanges import offsets_of
+from organswap.models.exchanges import grouped
 from organswap.models.graph import Graph
 from organswap.models.network import along
 from organswap.models.scores import CYCLE
@@ -92,21 +92,6 @@ def _sieve(
     return count
 
 
-@loop
-def group(keys: NDArray[np.int32], cursors: Integers, places: Integers) -> None:
-    """Counting sort: fill ``places`` with the numbers of the keys, from each key's cursor on."""
-    for number in range(len(keys)):
-        places[cursors[keys[number]]] = number
-        cursors[keys[number]] += 1
-
-
-def grouped(keys: NDArray[np.int32], size: int) -> tuple[Integers, Integers]:
-    """Offsets by key, and the stable order that sorts the keys."""
-    offsets, order = offsets_of([np.bincount(keys, minlength=size)]), np.empty(len(keys), np.int64)
-    group(keys, offsets.copy(), order)
-    return offsets, order
-
-
 class CycleSearch:
     """Cycles of two or more in one graph. A search that is stopped returns ``False``."""
 
@@ -126,19 +111,17 @@ class CycleSearch:
         self,
         prices: Prices,
         wanted: Request,
-        starts: Integers,
         buffer: Buffer,
-        *,
         shortest: int = 2,
         degree: float = math.inf,
         unit: float = 1.0,
     ) -> bool:
-        """Search from each start in turn, exactly or over about ``degree`` arcs a vertex."""
+        """Search from each candidate, exactly or over about ``degree`` arcs a vertex."""
         self.noise = 0.0
         for low, high in self._spans(prices, shortest):
             if self._control.stopped:
                 return False
-            if not self._search(prices, wanted, starts, buffer, low, high, degree, unit):
+            if not self._search(prices, wanted, buffer, low, high, degree, unit):
                 return False
         return True
 
@@ -211,7 +194,6 @@ class CycleSearch:
         self,
         prices: Prices,
         wanted: Request,
-        starts: Integers,
         buffer: Buffer,
         shortest: int,
         longest: int,
@@ -253,8 +235,14 @@ class CycleSearch:
         for keys, ends in ((tails, heads), (heads, tails)):
             offsets, order = grouped(keys, count)
             sides.append(Sorted(offsets, ends[order], gain[order], arcs[order]))
-        top = float(gain[0]) if shortest == longest else max(float(gain[0]), 0.0)
-        span = Span(shortest, longest, prices.shapes[CYCLE], prices.linked, bonus, top)
+        once, starts = degree == math.inf, self._rng.permutation(count)
+        tops = np.full(count, gain[0])
+        if once:  # each start takes its arcs with it, so the best go first and the rest look poorer
+            starts = np.argsort(-best.sum(axis=0), kind="stable")
+            ranks, tops[:] = np.argsort(starts), -np.inf
+            np.maximum.at(tops, np.minimum(ranks[tails], ranks[heads]), gain)
+            tops = np.maximum.accumulate(tops[::-1])[::-1][ranks]
+        span = Span(shortest, longest, prices.shapes[CYCLE], prices.linked, bonus, tops)
         powers = prices.chances.max() ** np.maximum(shortest - np.arange(longest + 1), 1)
         risks = Risks(prices.risky, prices.chances, hopes, powers)
         scratch = Scratch(
@@ -266,7 +254,7 @@ class CycleSearch:
             np.zeros((5, longest + 1), np.int64),
             np.zeros((3, longest + 1)),
         )
-        first, once = buffer.end, degree == math.inf
+        first = buffer.end
         while len(starts) and not (self._control.stopped or buffer.overflowed):
             setting = span, risks, prices.cuts, wanted, starts, once, scratch
             starts = starts[search(*sides, *setting, buffer) :]

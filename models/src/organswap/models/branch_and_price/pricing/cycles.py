@@ -36,7 +36,8 @@ class Sorted(NamedTuple):
 class Span(NamedTuple):
     """The lengths of cycle that are sought, and what their shapes earn.
 
-    ``bonus`` is the most that a shape earns, and ``top`` is at least any arc's gain.
+    ``bonus`` is the most that a shape earns, and ``tops`` by start the most that an arc gains
+    which is still open then.
     """
 
     shortest: int
@@ -44,7 +45,7 @@ class Span(NamedTuple):
     shapes: Floats
     linked: Flags
     bonus: float
-    top: float
+    tops: Floats
 
 
 class Risks(NamedTuple):
@@ -78,7 +79,7 @@ class Scratch(NamedTuple):
 
 @inner
 def _ways_home(
-    into: Sorted, span: Span, room: Integers, scratch: Scratch, start: int, need: float
+    into: Sorted, span: Span, room: Integers, scratch: Scratch, start: int, need: float, top: float
 ) -> int:
     """Fill ``homeward`` for the arcs after a cycle's first, which must gain ``need``."""
     offsets, tails, gains, _ = into
@@ -91,7 +92,7 @@ def _ways_home(
             peaks[1] = homeward[1, tail] = gains[arc]
             scratch.parallel[arc], scratch.closing[tail] = scratch.closing[tail], arc
     for steps in range(2, span.longest - 1):
-        least, peak = need - (span.longest - steps - 1) * span.top, -np.inf
+        least, peak = need - (span.longest - steps - 1) * top, -np.inf
         for vertex in range(len(closed)):
             homeward[steps, vertex] = -np.inf if is_exact else homeward[steps - 1, vertex]
         for head in range(len(closed)):
@@ -138,14 +139,19 @@ def search(
         start = starts[done]
         floor, best, found, deadline = request.floor, 0, 0, work + request.patience
         closed[start] = True
-        if room[start] > 0 and offsets[start] < offsets[start + 1]:
-            need = floor - span.bonus - gains[offsets[start]]
-            work += 100 + _ways_home(into, span, room, scratch, start, need)
+        first, top = offsets[start], span.tops[start]
+        while first < offsets[start + 1] and closed[heads[first]]:
+            first += 1
+        is_hopeless = (shortest if top < 0 else longest) * top + span.bonus <= floor
+        if room[start] > 0 and first < offsets[start + 1] and not is_hopeless:
+            top = top if shortest == longest or top > 0 else 0.0
+            need = floor - span.bonus - gains[first]
+            work += 100 + _ways_home(into, span, room, scratch, start, need, top)
             deadline, depth = work + request.patience, 0
             path[0], cursor[0], sure[0], earned[0], reach[0] = start, offsets[start], 0.0, 0.0, 1.0
             pass_through(cuts, start)
             left = longest - 2 if longest > 2 else 1
-            ceiling = peaks[left] + (span.top if longest > 2 else 0.0)
+            ceiling = peaks[left] + (top if longest > 2 else 0.0)
             while depth >= 0:
                 tail, left, taken = path[depth], longest - depth - 1, -1
                 is_rough = depth == 0 and longest > 2
@@ -161,7 +167,8 @@ def search(
                         if not is_rough:
                             onward = homeward[left, head]
                         elif offsets[head] < offsets[head + 1]:
-                            onward = gains[offsets[head]] + peaks[left - 1]
+                            onward = gains[offsets[head]]
+                            onward = (onward if onward < top else top) + peaks[left - 1]
                             if shortest < longest and homeward[left - 1, head] > onward:
                                 onward = homeward[left - 1, head]
                         else:

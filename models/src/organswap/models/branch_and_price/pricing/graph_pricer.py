@@ -12,21 +12,21 @@ from organswap.models.arrays import Floats
 from organswap.models.branch_and_price.context import Context
 from organswap.models.branch_and_price.master.columns import Columns
 from organswap.models.branch_and_price.master.rows import DualBound, Master
-from organswap.models.branch_and_price.pricing.buffer import UNLIMITED, Buffer, Request
+from organswap.models.branch_and_price.pricing.bitset_search import LONGEST, BitsetSearch
+from organswap.models.branch_and_price.pricing.buffer import UNLIMITED, Buffer, Request, first_arcs
 from organswap.models.branch_and_price.pricing.chains import ChainSearch
 from organswap.models.branch_and_price.pricing.cycle_search import CycleSearch
 from organswap.models.branch_and_price.pricing.pricer import Priced, Pricer, Restriction
 from organswap.models.branch_and_price.pricing.prices import Prices, Pricing
-from organswap.models.branch_and_price.pricing.triangle_search import TriangleSearch
 from organswap.models.control import Control
-from organswap.models.exchanges import NO_EXCHANGES, Exchanges, concatenated
+from organswap.models.exchanges import NO_EXCHANGES, Exchanges, concatenated, spans
 from organswap.models.graph import Graph
 from organswap.models.network import Network
 from organswap.models.scores import Score
 
 USES_A_ROUND = 3
 """In how many of a round's new cycles one vertex may be."""
-SECONDS_TRIED = 300
+SECONDS_TRIED = 100
 """Second vertices that the bitset search tries from one start, when it need not be exact."""
 CHAINS_A_ROUND = 8
 """From each altruist."""
@@ -42,12 +42,12 @@ class _Searches:
     def __init__(self, graph: Graph, prices: Prices, control: Control) -> None:
         self._graph, self.prices, self._control = graph, prices, control
         self.has_bitsets = prices.is_by_vertex and not graph.has_parallel_arcs
-        self.shortest = 4 if self.has_bitsets else 2
+        self.shortest = LONGEST + 1 if self.has_bitsets else 2
         """The shortest cycle that is left to depth-first search."""
 
     @cached_property
-    def triangles(self) -> TriangleSearch:
-        return TriangleSearch(self._graph, self.prices, self._control)
+    def bitsets(self) -> BitsetSearch:
+        return BitsetSearch(self._graph, self.prices, self._control)
 
     @cached_property
     def chains(self) -> ChainSearch:
@@ -110,23 +110,20 @@ class GraphPricer(Pricer):
         searches, graph = self._at(master, duals), self.graph
         parts = [self._special, self._varied_chains(searches, floor, CHAINS_A_ROUND, 2)]
         if searches.has_bitsets:
-            is_thin = self._thinned is not graph and "triangles" not in vars(searches)
+            is_thin = self._thinned is not graph and "bitsets" not in vars(searches)
             is_thin &= self.is_early
-            triangles = (
-                TriangleSearch(self._thinned, searches.prices, self._control)
+            bitsets = (
+                BitsetSearch(self._thinned, searches.prices, self._control)
                 if is_thin
-                else searches.triangles
+                else searches.bitsets
             )
             wanted = self._request(floor, patience=SECONDS_TRIED, uses=USES_A_ROUND)
             starts, margin = (
                 self._rng.permutation(graph.candidates),
                 max(floor, TIE / 2 * master.unit),
             )
-            parts.append(
-                triangles.varied(wanted, starts, margin, np.inf, self._rng) or NO_EXCHANGES
-            )
-        if not searches.has_bitsets or parts[-1].size <= graph.size // 5:
-            parts.append(self._varied_cycles(searches, floor, master.unit))
+            parts.append(bitsets.varied(wanted, starts, margin, np.inf, self._rng) or NO_EXCHANGES)
+        parts.append(self._varied_cycles(searches, floor, master.unit))
         columns = master.columns(concatenated(parts))
         return columns.take(columns.reduced_costs(duals) > floor)
 
@@ -140,9 +137,9 @@ class GraphPricer(Pricer):
         graph, tuning = self.graph, self._tuning
         wanted = self._request(floor, patience=tuning.patience // 20, uses=uses)
         buffer = Buffer.for_exchanges(8 * graph.size, graph.max_cycle)
-        starts = self._rng.permutation(graph.candidates)
-        options = {"shortest": searches.shortest, "degree": tuning.sieved_degree, "unit": unit}
-        self._cycles.run(searches.prices, wanted, starts, buffer, **options)  # type: ignore[arg-type]
+        self._cycles.run(
+            searches.prices, wanted, buffer, searches.shortest, tuning.sieved_degree, unit
+        )
         return buffer.exchanges()
 
     def _varied_chains(
@@ -161,13 +158,11 @@ class GraphPricer(Pricer):
         return buffer.exchanges()
 
     def _cycles_exactly(self, searches: _Searches, wanted: Request, most: int) -> Exchanges | None:
-        parts = [searches.triangles.exact(wanted, most) if searches.has_bitsets else NO_EXCHANGES]
+        parts = [searches.bitsets.exact(wanted, most) if searches.has_bitsets else NO_EXCHANGES]
         if parts[0] is None or searches.shortest > self.graph.max_cycle:
             return parts[0]
         buffer, prices = Buffer.for_exchanges(most, self.graph.max_cycle), searches.prices
-        # Dear candidates are the well-connected ones: without them few cycles are left to search.
-        starts = np.argsort((prices.enter + prices.leave)[: self.graph.candidates], kind="stable")
-        if not self._cycles.run(prices, wanted, starts, buffer, shortest=searches.shortest):
+        if not self._cycles.run(prices, wanted, buffer, shortest=searches.shortest):
             return None
         return concatenated([parts[0], buffer.exchanges()])
 
@@ -253,7 +248,7 @@ class GraphPricer(Pricer):
             wanted = self._request(-slack, quota=max(count // graph.size, 1))
             starts = np.flatnonzero(np.abs(duals[: graph.candidates]) > TIE * unit)
             parts.append(
-                searches.triangles.varied(wanted, starts, TIE * unit, -TIE * unit, self._rng)
+                searches.bitsets.varied(wanted, starts, TIE * unit, -TIE * unit, self._rng)
                 or NO_EXCHANGES
             )
         if searches.shortest <= graph.max_cycle or len(self._altruists):
@@ -290,8 +285,11 @@ class GraphPricer(Pricer):
 
 def special_exchanges(graph: Graph, named: Sequence[Exchanges] = ()) -> Exchanges:
     """The graph's direct transplants, and these exchanges, each once."""
-    loops = np.flatnonzero(graph.tails == graph.rows.heads)
-    vars(graph).pop("tails")
+    offsets, heads, vertices = *graph.rows[:2], np.arange(graph.candidates, dtype=np.int32)
+    first, after = vertices.copy(), vertices + 1
+    for arcs in (first, after):
+        first_arcs(offsets, heads, vertices, arcs)
+    loops = spans(np.column_stack([first, after]).ravel().astype(np.int64), 2 * vertices)[1]
     direct = Exchanges(np.arange(len(loops) + 1), graph.rows.heads[loops], graph.positions[loops])
     special = concatenated([direct, *named])
     return special.take(np.unique(special.fingerprints(by_arcs=True), return_index=True)[1])

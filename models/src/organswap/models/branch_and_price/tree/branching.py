@@ -109,25 +109,13 @@ def sides(exchanges: Exchanges, pairs: Integers, size: int) -> tuple[Flags, Flag
     return allowed, required
 
 
-def _pairs(exchanges: Exchanges) -> tuple[Integers, Integers]:
-    """Every pair of vertices in a column, a vertex with itself too, as a key, and that column."""
-    owners, vertices = exchanges.owners, exchanges.vertices.astype(np.int64)
-    keys, holders = [vertices << 32 | vertices], [owners]
-    for distance in range(1, int(exchanges.lengths.max(initial=0))):
-        inside = np.flatnonzero(owners[distance:] == owners[:-distance])
-        one, other = vertices[inside], vertices[inside + distance]
-        keys.append(np.minimum(one, other) << 32 | np.maximum(one, other))
-        holders.append(owners[inside])
-    return np.concatenate(keys), np.concatenate(holders)
-
-
 def fractional_pairs(
     exchanges: Exchanges, shares: Floats, required: Flags, noise: float
 ) -> tuple[Integers, Floats]:
     """Pairs that are together only in part, and how much; one for each set of columns in use."""
     used = shares > noise
     exchanges, shares = exchanges.take(used), shares[used]
-    keys, holders = _pairs(exchanges)
+    keys, holders = exchanges.pairs()
     keys, pair = np.unique(keys, return_inverse=True)
     together = np.bincount(pair, shares[holders]).astype(np.float64)
     pairs = np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1)

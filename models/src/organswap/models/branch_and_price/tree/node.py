@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Generator
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from organswap.models.arrays import Flags, Floats, Integers
+from organswap.models.branch_and_price.cuts import subset_rows
 from organswap.models.branch_and_price.master import first_order
 from organswap.models.branch_and_price.master.columns import Columns, Work, joined
 from organswap.models.branch_and_price.master.first_order import Point
@@ -143,6 +145,16 @@ class Node:
             if estimate - target > 0.8 * (self.bound - target) >= 0:
                 return True
         return estimate - target > CLEAR * self.master.unit
+
+    def cut(self, most: int) -> bool:
+        """Add cuts that the shares break, in place of those without a dual; if there are any."""
+        master, point = self.master, self.point
+        known = {cut.tobytes() for cut in master.cuts}
+        found = subset_rows.violated(master.vertices, self.columns, point.shares, most)
+        if new := [cut for cut in found if cut.tobytes() not in known]:
+            kept = point.duals[master.first_cut :] > 0
+            self.use(master.with_cuts([*compress(master.cuts, kept), *new]), kept)
+        return bool(new)
 
     def solve(self, target: float, scale: float, control: Control) -> Work:
         """Bound by HiGHS, which gives a vertex and exact duals."""

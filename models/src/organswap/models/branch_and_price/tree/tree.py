@@ -165,6 +165,10 @@ class Tree:
         """Bound by the first-order method, or by simplex where that leaves doubt, and branch."""
         control, tuning, incumbent = self._control, self._context.tuning, self._incumbent
         is_clear = yield from node.settle(self._target(), tuning.first_order_attempts, control)
+        for _ in range(min(tuning.cut_rounds, 1)):
+            if not self._is_open(node) or not node.cut(40):
+                break
+            is_clear = yield from node.settle(self._target(), tuning.first_order_attempts, control)
         if not self._is_open(node):
             return []
         incumbent.round(node.master, node.columns, node.point.shares)

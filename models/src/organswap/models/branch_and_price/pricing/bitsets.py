@@ -52,7 +52,7 @@ class Ties(NamedTuple):
 
 
 class Found(NamedTuple):
-    """Rows of three ranks, of which the last is -1 in a swap; ``count[0]`` is -1 on overflow.
+    """Rows of four ranks, padded with -1; ``count[0]`` is -1 on overflow.
 
     ``costs`` has the reduced costs of those kept for the present start.
     """
@@ -104,7 +104,9 @@ def _words_under(costs: Floats, limit: float, words: int) -> int:
 
 
 @inner
-def _keep(found: Found, first: int, quota: int, floor: float, cost: float, j: int, k: int) -> float:
+def keep(
+    found: Found, first: int, quota: int, floor: float, cost: float, j: int, k: int, end: int
+) -> float:
     """Keep a cycle, in place of the start's worst if it has ``quota``. Returns the new floor."""
     cycles, count, costs = found
     place = count[0]
@@ -117,7 +119,7 @@ def _keep(found: Found, first: int, quota: int, floor: float, cost: float, j: in
         return np.inf
     else:
         count[0] += 1
-    cycles[place, 1], cycles[place, 2] = j, k
+    cycles[place, 1], cycles[place, 2], cycles[place, 3] = j, k, end
     if quota < UNLIMITED:
         costs[place - first] = cost
     if count[0] - first < quota:
@@ -127,24 +129,43 @@ def _keep(found: Found, first: int, quota: int, floor: float, cost: float, j: in
     return cost
 
 
+@inner
+def finish(
+    ranked: Ranked, request: Request, found: Found, free: Words, i: int, first: int, floor: float
+) -> None:
+    """End the search from rank ``i``: note its floor, free it, and use up its cycles' room."""
+    vertices, room = ranked.vertices, request.room
+    if floor > request.excess[vertices[i]]:
+        request.excess[vertices[i]] = floor
+    free[i >> 6] |= np.int64(room[vertices[i]] > 0) << (i & 63)
+    for place in range(first, found.count[0]):
+        found.cycles[place, 0] = i
+        for step in range(4):
+            rank = np.int64(found.cycles[place, step])
+            if rank >= 0:
+                room[vertices[rank]] -= 1
+                if room[vertices[rank]] <= 0:
+                    free[rank >> 6] &= ~(np.int64(1) << (rank & 63))
+
+
 @loop
-def search(
+def search_triangles(
     ranked: Ranked,
     request: Request,
     ties: Ties,
     starts: Integers,
-    once: bool,
     free: Words,
-    closers: Words,
+    ends: Words,
     found: Found,
 ) -> int:
     """Search from some of the ranks in ``starts``, through ``free`` ranks, and return how many.
 
-    With ``once``, starts ascend and each is freed only after its search, so that each cycle is
-    met once. An unlimited ``quota`` lists all cycles above the floor; any other keeps the best.
+    Each start is freed after its search, so if none is free at first, each cycle is met
+    once. An unlimited ``quota`` lists all cycles above the floor; any other keeps the best.
     """
     vertices, _, costs, values, gives, takes, first_gives, first_takes = ranked
     margin, room, quota, work = ties.margin, request.room, request.quota + (request.quota == 0), 0
+    closers, none = ends[0], np.int64(-1)
     for done in range(len(starts)):
         i, first = starts[done], found.count[0]
         if work > WORK_BETWEEN_POLLS or first < 0:
@@ -170,8 +191,8 @@ def search(
                 if costs[j] >= for_second - floor:
                     break
                 if closers[word] >> bit & 1 and for_two - costs[j] > floor:
-                    floor = _keep(
-                        found, first, quota, floor, for_two - costs[j] + margin, j, np.int64(-1)
+                    floor = keep(
+                        found, first, quota, floor, for_two - costs[j] + margin, j, none, none
                     )
 
                 k = first_gives[j] if first_gives[j] > first_takes[i] else first_takes[i]
@@ -190,19 +211,10 @@ def search(
                         )
                         if 0 <= near < ties.ends[k] and for_third - costs[near] > floor:
                             k = near
-                    floor = _keep(found, first, quota, floor, for_third - costs[k] + margin, j, k)
+                    floor = keep(
+                        found, first, quota, floor, for_third - costs[k] + margin, j, k, none
+                    )
                     k = _next_common(row, closers, k + 1, reach) if quota == UNLIMITED else -1
 
-        if floor > request.excess[vertices[i]]:
-            request.excess[vertices[i]] = floor
-        for place in range(first, found.count[0]):
-            found.cycles[place, 0] = i
-            for step in range(3):
-                rank = np.int64(found.cycles[place, step])
-                if rank >= 0:
-                    room[vertices[rank]] -= 1
-                    if room[vertices[rank]] <= 0:
-                        free[rank >> 6] &= ~(np.int64(1) << (rank & 63))
-        if once:
-            free[i >> 6] |= np.int64(1) << (i & 63)
+        finish(ranked, request, found, free, i, first, floor)
     return len(starts)
