@@ -51,7 +51,7 @@ def test_an_arc_of_someone_who_has_left_is_a_notice(tmp_path):
 def test_a_candidate_may_be_named_by_their_own_id(tmp_path):
     text = "pair,patient id,patient abo,donor abo\n1,R1,A,B\n2,R2,B,A\n"
     pool = read(tmp_path, text, HEADER + "1,R2,forbid,,\n", organ="kidney")
-    assert arc_ids(pool) == {("2", "1")}
+    assert (arc_ids(pool), pool.candidates["person_id"].tolist()) == ({("2", "1")}, ["R1", "R2"])
 
 
 def test_a_positive_crossmatch_is_never_listed_as_compatible(tmp_path):

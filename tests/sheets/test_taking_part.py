@@ -56,7 +56,7 @@ def test_a_status_decides_who_takes_part(tmp_path, heading, stays, goes):
     ],
 )
 def test_a_status_that_cannot_be_judged_is_refused_with_the_way_to_say(tmp_path, cell, name):
-    text = with_column("Status", "listed", cell)
+    text = with_column("Status", "Active", cell)
     assert f'--status "{name}=out"' in refusal(tmp_path, text)
     assert read(tmp_path, text, statuses={name: "out"}).candidates.ids == ("1",)
     assert read(tmp_path, text, statuses={name: "in"}).candidates.ids == ("1", "2")

@@ -25,7 +25,11 @@ _OF_EVERYONE = r"(?:\w+_)?(?:hospital|centre|center|site|country|region)(?:_id|_
 _OF_DONORS = r"relation(?:ship)?(?:_\w+)?"
 _CODES = r"(?:\w+_)?(?:id|mrn|code|zip|phone|name|status)"
 _USUAL = (*_ALIASES, "hospital", "centre", "center", "status")
-_RESERVED = {"id", "candidate", "donor", "pool", "row", *THINGS} - {"status", "role", "partner"}
+_RESERVED = {"id", "candidate", "donor", "pool", "row", "person_id", *THINGS} - {
+    "status",
+    "role",
+    "partner",
+}
 _MOST = limits.ATTRIBUTES - len(THINGS)
 _LONGEST_NUMBER = 15
 """With more digits than a float holds, a number is a code."""

@@ -81,7 +81,7 @@ OF_PAIRS = {
 }
 OF_BOTH = ("crossmatch", "compatible", "incompatibility")
 """What is said of a donor and their own candidate, and so may stand with either."""
-_FORMS = PERSONAL | _OF_EITHER | _OF_CANDIDATES | _OF_DONORS | OF_PAIRS
+_FORMS = OF_PAIRS | PERSONAL | _OF_CANDIDATES | _OF_DONORS | _OF_EITHER
 SOLE_ROLE = dict.fromkeys((*_OF_CANDIDATES, "unacceptable"), "candidate")
 SOLE_ROLE |= dict.fromkeys(_OF_DONORS, "donor")
 """What only one of the two can have, so that a heading need not say whose it is."""
@@ -165,7 +165,7 @@ def pair_heading(text: str) -> Heading:
         number = int(found[3] or _ORDINALS.get(found[1], 0))
         named = replace(unknown, role="donor" if found[2] else "candidate", number=number)
         word = word[: found.start()] + word[found.end() :]
-        readings += [(named, word or "id"), (named, word.removeprefix("s") or "id")]
+        readings[:0] = [(named, word or "id"), (named, word.removeprefix("s") or "id")]
     if role:
         readings.append((unknown, "".join(rest) or "id" * (len(word) > 2)))
     elif word[:1] in ("r", "d") and _thing(word[1:])[0] in (*PERSONAL, "id"):  # rage, dsex

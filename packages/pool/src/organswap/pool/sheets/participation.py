@@ -120,7 +120,9 @@ def _verdict(row: Row, column: Heading) -> bool | None:
     if said is None and not empty:
         said = takes_part(column.thing, cell)
     if said is None:
-        value, what = (BLANK, "an empty cell") if empty else (cell[:60], quoted(cell))
+        value, what = (
+            (BLANK, "an empty cell") if empty else (words.as_typed(cell)[:200], quoted(cell))
+        )
         fix = f'--status "{value}=in" or --status "{value}=out"'
         row.fault(column, f"does {what} mean that they take part? Say so with {fix}")
     return said

@@ -44,7 +44,8 @@ class Reading:
         }
         self._unmet = dict(self._columns)
         self.statuses = {
-            _key(value) or BLANK: one_of(meaning, ("in", "out"), "meaning of a status") == "in"
+            words.plain(value) or BLANK: one_of(meaning, ("in", "out"), "meaning of a status")
+            == "in"
             for value, meaning in _texts(statuses, "statuses", "value", "meaning").items()
         }
         self.faults = Faults()
@@ -70,7 +71,7 @@ class Reading:
 
     def says_in(self, status: str) -> bool | None:
         """Whether the user says that people with this status take part."""
-        return self.statuses.get(_key(status), None if status else self.statuses.get(BLANK))
+        return self.statuses.get(words.plain(status) or BLANK)
 
     def note(self, notice: str) -> None:
         """Keep a notice, once."""

@@ -28,6 +28,8 @@ def read_values(entries: Entries) -> None:
         for row in candidate.rows:
             _merge(candidate, row, _organ(row) | _values(row, "candidate"))
         _settle_age(candidate, "candidate")
+        if "pair" in candidate.row.grid and (own := candidate.row.identifier("candidate")):
+            candidate.values["person_id"] = own
     for donor in entries.donors:
         donor.values = _values(donor.row, "donor")
         _settle_age(donor, "donor")
