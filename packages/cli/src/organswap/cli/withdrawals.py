@@ -1,9 +1,9 @@
-"""Options that take people and arcs out of a pool before it is cleared."""
+"""Options that take people and arcs out of a pool before it is cleared, or put them back."""
 
 from __future__ import annotations
 
 import csv
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -30,19 +30,33 @@ def _gather(
             help="Leave out a failed arc. A pair's id stands for all its donors.",
         ),
     ] = None,
-) -> Withdrawals:
-    return Withdrawals(tuple(candidates or ()), tuple(donors or ()), tuple(map(_arc, failed or ())))
+    reinstate: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ID|DONOR,CANDIDATE", help="With --after: lift an inherited withdrawal."
+        ),
+    ] = None,
+) -> dict[str, Any]:
+    arcs = [_ids(text, "--without-arc", 2) for text in failed or ()]
+    lifted = [_ids(text, "--reinstate", 1) for text in reinstate or ()]
+    keywords = {
+        "without": Withdrawals(candidates or (), donors or (), arcs),
+        "reinstate": [ids if len(ids) > 1 else ids[0] for ids in lifted],
+    }
+    return {name: value for name, value in keywords.items() if value}
 
 
-def _arc(text: str) -> tuple[str, str]:
+def _ids(text: str, option: str, fewest: int) -> Any:
     try:
-        ((donor, candidate),) = csv.reader([text], skipinitialspace=True)
+        (ids,) = csv.reader([text], skipinitialspace=True)
     except (ValueError, csv.Error):
+        ids = []
+    if not fewest <= len(ids) <= 2:
         raise typer.BadParameter(
             f"{text!r} is not DONOR,CANDIDATE; put an id with a comma in double quotes",
-            param_hint="--without-arc",
-        ) from None
-    return donor, candidate
+            param_hint=option,
+        )
+    return tuple(ids)
 
 
-withdraws = option_group("without", _gather)
+withdraws = option_group("withdrawals", _gather)

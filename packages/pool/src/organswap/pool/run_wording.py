@@ -63,11 +63,12 @@ def shortfall(clearing: Clearing) -> str:
     return f"the search {stop}. The best possible is at {side} {clearing.bound:,.10g}."
 
 
-def result_notices(pool: Pool, clearing: Clearing) -> list[str]:
+def result_notices(pool: Pool, clearing: Clearing, *, of_pool: bool = True) -> list[str]:
     """All that a reader must be told: of the run, of its transplants, and of its pool."""
     details = clearing.details
     of_run = [*details.get("notices", ()), *details.get("policy", {}).get("notices", ())]
-    return list(dict.fromkeys([*of_run, *transplant_notices(pool, clearing), *notices(pool)]))
+    of_run += transplant_notices(pool, clearing)
+    return list(dict.fromkeys(of_run + (notices(pool) if of_pool else [])))
 
 
 def transplant_notices(pool: Pool, clearing: Clearing) -> list[str]:

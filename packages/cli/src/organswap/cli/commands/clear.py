@@ -7,39 +7,25 @@ from typing import Annotated, Any
 
 import typer
 
-from organswap.cli.options import (
-    Db,
-    Json,
-    MaxChain,
-    MaxCycle,
-    MethodName,
-    ObjectiveName,
-    Priorities,
-    Seed,
-    SuccessProbability,
-    TimeLimit,
-    given,
-)
+from organswap.cli.match_runs import Alternatives, MatchRun, asks_for_run
+from organswap.cli.options import Db, Json, MethodName, Seed, TimeLimit
 from organswap.cli.output import print_json, say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.results import result_object
-from organswap.cli.searching import search
+from organswap.cli.run_files import check_output, write_output
 from organswap.cli.summary import LISTED_TRANSPLANTS, print_summary
-from organswap.cli.withdrawals import withdraws
-from organswap.pool import Withdrawals
 
 
 @reads_files
-@withdraws
+@asks_for_run
 def clear(
-    context: typer.Context,
     source: PoolArgument,
     *,
-    max_cycle: MaxCycle = 3,
-    max_chain: MaxChain = 3,
-    objective: ObjectiveName = "transplants",
-    success_probability: SuccessProbability = None,
-    priorities: Priorities = None,
+    alternatives: Alternatives = 0,
+    certificate: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the proof, for `verify --certificate` to check."),
+    ] = None,
     method: MethodName = "branch-and-price",
     seeding: Annotated[
         str | None,
@@ -60,12 +46,14 @@ def clear(
             help="Also write a page (.html), a table (.csv, .xlsx) or the UK's JSON (.json).",
         ),
     ] = None,
-    replace: Annotated[bool, typer.Option("--replace", help="Replace the output file.")] = False,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Replace the files that it writes.")
+    ] = False,
     no_store: Annotated[
         bool, typer.Option("--no-store", help="Do not add the clearing to the database.")
     ] = False,
     db: Db = None,
-    without: Withdrawals,
+    run: MatchRun,
     reading: dict[str, Any],
 ) -> None:
     """Find the best matching of a stored pool or a file, with proof.
@@ -73,22 +61,22 @@ def clear(
     The clearing of a stored pool is stored too; clearing a file writes no database. At the time
     limit or on Ctrl-C, the result is the best matching so far, with a bound.
     """
-    if output is not None:
-        from organswap.cli.commands.report import check_output, write_output
+    from organswap.files import check_writable
 
+    if output is not None:
         check_output(output, replace)
+    if certificate is not None:
+        check_writable(certificate, replace)
     opened = open_pool(source, db, reading)
     pool, number = opened.pool, None
-    clearing = search(
-        pool,
-        priorities,
-        max_cycle=max_cycle,
-        max_chain=max_chain,
-        success_probability=success_probability,
+    clearing = run.clear(
+        opened,
+        db,
+        alternatives=alternatives,
+        certificate=certificate,
+        seeding=seeding,
         time_limit=time_limit,
         seed=seed,
-        without=without,
-        **given(context, "objective", "method", "seeding"),
     )
     try:
         if opened.database is not None and not no_store:

@@ -6,22 +6,34 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from organswap.cli.match_runs import MatchRun, chooses_match_run
+from organswap.cli.match_runs import MatchRun, StoredNumber, asks_for_run
 from organswap.cli.options import Db, Json, TimeLimit
 from organswap.cli.output import print_json, print_table, say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.progress import working
 
 if TYPE_CHECKING:
-    from organswap.pool import Exchange, Explanation
+    from organswap.policy.next_run import DonorExplanation
+    from organswap.pool import Clearing, Exchange, Explanation
+
+_STATES = ("matched", "withdrawn", "not in the pool")
 
 
 @reads_files
-@chooses_match_run
+@asks_for_run
 def explain(
     source: PoolArgument,
     candidate: Annotated[str, typer.Argument(metavar="CANDIDATE", help="The candidate's id.")],
     *,
+    donor: Annotated[
+        str | None,
+        typer.Option(
+            "--donor",
+            metavar="DONOR",
+            help="Say why this donor, or each donor of this pair, can or cannot give to them.",
+        ),
+    ] = None,
+    number: StoredNumber = None,
     time_limit: TimeLimit = 60,
     as_json: Json = False,
     db: Db = None,
@@ -34,30 +46,48 @@ def explain(
     settings given here is cleared first. The time limit holds for that clearing, and again for
     the one that forces the candidate in.
     """
-    from organswap import models
-    from organswap.pool import InputError
+    from organswap.policy.next_run import explain_candidate, explain_donor
     from organswap.pool.rules import notices
+    from organswap.pool.run_wording import result_notices
 
     opened = open_pool(source, db, reading)
-    opened.pool.candidate_row(candidate)
-    pool, clearing = run.find(opened, time_limit)
-    if candidate not in pool.candidates.rows:
-        raise InputError(f"candidate {candidate!r} was withdrawn from this clearing")
+    pool = opened.pool
+    if candidate in pool.candidates.rows and (donor is None or run.settings):
+        clearing: Clearing | None = run.find(opened, db, number, time_limit)
+    else:  # the answer needs no matching
+        clearing = run.stored(opened, number)
+    context = {
+        "clearing_status": clearing and clearing.status,
+        "notices": notices(pool) if clearing is None else result_notices(pool, clearing),
+    }
+    if donor is not None:
+        answers = explain_donor(pool, candidate, donor, clearing)
+        if as_json:
+            best = max(answers, key=lambda each: (each.reason == "gives", each.can_give))
+            print_json(best.to_dict() | {"donors": [each.to_dict() for each in answers]} | context)
+        else:
+            say("\n\n".join(map(_of_donor, answers)))
+        return
     with working("Explaining"):
-        explanation = models.explain(pool, candidate, clearing, time_limit=time_limit)
+        explanation = explain_candidate(pool, candidate, clearing, time_limit=time_limit)
     if as_json:
-        context = {"clearing_status": clearing.status, "notices": notices(pool)}
         print_json(explanation.to_dict() | context)
         return
     _print(explanation)
-    if clearing.status != "optimal":
+    if clearing is not None and clearing.status != "optimal":
         say("\nThe clearing that this explains is not proven optimal.")
+
+
+def _of_donor(answer: DonorExplanation) -> str:
+    verb = answer.reason if answer.can_give else "cannot give"
+    return f"Donor {answer.donor} {verb} to candidate {answer.candidate}.\n{answer.detail}"
 
 
 def _print(explanation: Explanation) -> None:
     reason = "left out in competition" if explanation.reason == "left out" else explanation.reason
-    state = reason if reason == "matched" else f"unmatched: {reason}"
-    say(f"Candidate {explanation.candidate} is {state}.\n{explanation.detail}")
+    state = reason if reason in _STATES else f"unmatched: {reason}"
+    role = "" if reason == "not in the pool" else "Candidate "
+    say(f"{role}{explanation.candidate} is {state}.\n{explanation.detail}")
     if explanation.exchange is not None:
         _print_exchange(explanation.exchange, "Their exchange")
     if (forcing := explanation.forcing) is not None:

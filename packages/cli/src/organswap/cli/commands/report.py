@@ -3,25 +3,21 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from organswap.cli.match_runs import MatchRun, chooses_match_run
+from organswap.cli.match_runs import Alternatives, MatchRun, StoredNumber, asks_for_run
 from organswap.cli.options import Db, Replace, TimeLimit
 from organswap.cli.output import say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.progress import working
+from organswap.cli.run_files import check_output, write_output
 from organswap.pool.wording import counted
-
-if TYPE_CHECKING:
-    from organswap.pool import Clearing, Pool
-
-PAGES = (".html", ".htm")
 
 
 @reads_files
-@chooses_match_run
+@asks_for_run
 def report(
     source: PoolArgument,
     output: Annotated[
@@ -32,6 +28,8 @@ def report(
         ),
     ],
     *,
+    number: StoredNumber = None,
+    alternatives: Alternatives = 0,
     time_limit: TimeLimit = 60,
     replace: Replace = False,
     db: Db = None,
@@ -41,41 +39,19 @@ def report(
     """Write a match run as a page to print, or its matching as a table.
 
     It reports a stored pool's latest clearing. A file, a pool with no clearing, or a pool with
-    settings given here is cleared first. The time limit holds for that clearing, and again for
-    working out the cost of forcing each unmatched candidate in.
+    settings given here is cleared first. The time limit holds for that clearing, again for the
+    alternatives, and again for working out the cost of forcing each unmatched candidate in.
     """
+    from organswap.policy.next_run import with_alternatives
+
     check_output(output, replace)
-    pool, clearing = run.find(open_pool(source, db, reading), time_limit)
+    opened = open_pool(source, db, reading)
+    pool, clearing = opened.pool, run.find(opened, db, number, time_limit)
+    if alternatives:
+        with working("Finding alternatives") as show:
+            clearing = with_alternatives(
+                pool, clearing, alternatives, time_limit=time_limit, progress=show.search
+            )
     write_output(pool, clearing, output, replace=replace, time_limit=time_limit)
     status = "proven optimal" if clearing.status == "optimal" else "not proven optimal"
     say(f"Wrote {output}: {counted(clearing.transplants, 'transplant')}, {status}.")
-
-
-def check_output(path: Path, replace: bool) -> None:
-    """Refuse now a file that ``write_output`` would refuse."""
-    from organswap.files import check_writable
-    from organswap.pool import InputError
-    from organswap.report.exports import SUFFIXES
-
-    if path.suffix.lower() not in (*PAGES, *SUFFIXES):
-        raise InputError(
-            "the name must end in .html (a page), .csv or .xlsx (a table), or .json (UK format)",
-            path,
-        )
-    check_writable(path, replace)
-
-
-def write_output(
-    pool: Pool, clearing: Clearing, path: Path, *, replace: bool, time_limit: float | None
-) -> None:
-    """Write a page or a table, by the file's suffix."""
-    from organswap.report import write_matching, write_report
-
-    if path.suffix.lower() in PAGES:
-        from organswap.models import explain_unmatched
-
-        with working("Explaining the unmatched"):
-            explanations = explain_unmatched(pool, clearing, time_limit=time_limit)
-        write_report(pool, clearing, explanations, path, replace=replace)
-    else:
-        write_matching(pool, clearing, path, replace=replace)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -20,9 +20,6 @@ from organswap.cli.output import print_json, say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.progress import working
 
-if TYPE_CHECKING:
-    from organswap.pool import Clearing, Pool, Withdrawals
-
 REJECTED = 1
 
 
@@ -34,6 +31,12 @@ def verify(
         Path, typer.Argument(metavar="RESULT.json", help="What `clear --json` printed.")
     ],
     *,
+    certificate: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="What `clear --certificate` wrote, to confirm the bound."
+        ),
+    ] = None,
     max_cycle: MaxCycle = 3,
     max_chain: MaxChain = 3,
     objective: ObjectiveName = "transplants",
@@ -44,43 +47,33 @@ def verify(
 ) -> None:
     """Check a result against its pool, without a solver.
 
-    It checks arcs, disjointness, caps and value, and any bound that the result's duals give. Caps
-    and objective are those that the result states, unless you give them. Exit code 1 rejects it.
+    It checks arcs, disjointness, caps, value, withdrawals, locks and the result's policy, and the
+    bound that a certificate or the result's duals give. Caps and objective are those that the
+    result states, unless you give them. Exit code 1 rejects it.
     """
-    from organswap import models
+    from organswap.policy.next_run import verify_run
     from organswap.pool import InvalidMatchingError, read_clearing
 
     settings = given(context, "max_cycle", "max_chain", "objective", "success_probability")
     pool = open_pool(source, db, reading).pool
     try:
         stated = read_clearing(result, pool, **settings)
-        without, pool = _as_cleared(pool, stated.clearing, result)
         with working("Verifying"):
-            verdict = models.verify(pool, stated.clearing, transplants=stated.transplants)
+            verdict = verify_run(
+                pool, stated.clearing, certificate=certificate, transplants=stated.transplants
+            )
     except InvalidMatchingError as fault:
         if as_json:
             print_json({"valid": False, "cause": str(fault)})
         else:
             say(f"Rejected: {fault}")
         raise typer.Exit(REJECTED) from None
+    without, details = stated.clearing.without, stated.clearing.details
     if as_json:
         print_json(verdict.to_dict() | {"without": without.to_dict()})
         return
     if without:
         say(f"As the result states, the pool is taken without {without}.")
+    if "policy" in details:
+        say(f"The result's own policy, {details['policy']['name']}, was evaluated again and holds.")
     say(str(verdict))
-
-
-def _as_cleared(pool: Pool, clearing: Clearing, file: Path) -> tuple[Withdrawals, Pool]:
-    """What a result says it did without, and the pool that this leaves."""
-    from organswap.pool import InputError, InvalidMatchingError
-
-    try:
-        without = clearing.without
-    except InputError:
-        cause = "expected lists of candidates, donors and arcs"
-        raise InputError(cause, file, "details.without") from None
-    try:
-        return without, without.apply(pool)
-    except InputError as error:
-        raise InvalidMatchingError(f"the result is for another pool: {error}") from None
