@@ -55,12 +55,13 @@ def draw(exchange: Exchange) -> Drawing:
     return Drawing(
         size,
         [Disc(centres[k], names[k], is_chain and k == 0) for k in range(count)],
-        [_arrow(centres[k - 1], centres[k], aside) for k in steps],
+        [arrow(centres[k - 1], centres[k], aside) for k in steps],
         is_numbered,
     )
 
 
-def _arrow(tail: complex, head: complex, aside: float) -> tuple[complex, ...]:
+def arrow(tail: complex, head: complex, aside: float) -> tuple[complex, ...]:
+    """From one disc to another, kept ``aside`` of the line between their centres."""
     along = (head - tail) / abs(head - tail)
     start = tail + along * (RADIUS - aside * 1j)
     tip = head - along * (RADIUS + aside * 1j)
