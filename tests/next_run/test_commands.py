@@ -129,7 +129,7 @@ def test_a_policy_is_stored_inherited_verified_and_reported(sheet):
     Path("ours.toml").write_text(POLICY)
     first = cleared("june --policy ours.toml --max-cycle 4 --alternatives 1")
     Path("ours.toml").unlink()
-    assert swaps(first) == ["A1-B1"] or len(first["cycles"]) == 1
+    assert first["transplants"] == 2
     second = cleared("june --after 1")
     assert second["details"]["policy"]["text"] == POLICY
     assert swaps(second) == swaps(first)
@@ -149,7 +149,7 @@ def test_a_policy_is_stored_inherited_verified_and_reported(sheet):
         "candidate.hospital North (3), South (3)",
         "theatres North at most 1 1 yes 2",
         "a2 to B2",
-        "MELD 31",
+        "MELD 12",
         "Alternative 1: 2 transplants",
         "maximise = &#34;candidate.meld &gt;= 25&#34;",
     ):

@@ -41,8 +41,7 @@ def test_the_latest_clearing_is_explained_with_its_withdrawals():
     organswap("clear", "june", "--without", "=1+1")
     assert reason() == "no compatible donor"
     assert reason("--clearing", "1") == reason("--max-cycle", "3") == "matched"
-    withdrawn = organswap("explain", "june", "=1+1")
-    assert (withdrawn.code, "was withdrawn" in withdrawn.err) == (2, True)
+    assert organswap("explain", "june", "=1+1", "--json").json["reason"] == "withdrawn"
     assert organswap("report", "june", "run.html").code == 0
     assert "<dt>Pairs withdrawn</dt><dd>=1+1</dd>" in Path("run.html").read_text("utf-8")
 

@@ -68,7 +68,9 @@ MaxChain = Annotated[
 ObjectiveName = Annotated[
     str,
     typer.Option(
-        "--objective", metavar="NAME", help="transplants, weight, expected or expected-transplants."
+        "--objective",
+        metavar="NAME",
+        help="transplants, weight, expected, expected-transplants or expected-recourse.",
     ),
 ]
 Priorities = Annotated[
@@ -77,8 +79,8 @@ Priorities = Annotated[
         "--priorities",
         metavar="A,B,...",
         help="Objectives in order, each solved within the optimum of those before: "
-        "transplants, weight, expected, expected-transplants, sensitised, children, "
-        "fewest-long-exchanges, fewest-right-lobes, effective-two-way, back-arcs.",
+        "transplants, weight, expected, expected-transplants, expected-recourse, sensitised, "
+        "children, meld, fewest-long-exchanges, fewest-right-lobes, effective-two-way, back-arcs.",
     ),
 ]
 MethodName = Annotated[
