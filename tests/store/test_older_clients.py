@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 
+import duckdb
 import pytest
 
 from organswap.pool import OrganswapError
@@ -66,5 +67,7 @@ def test_a_copy_replaces_nothing_unasked(database, tmp_path):
         Database(taken).convert(database.path, replace=True)
     with pytest.raises(OrganswapError, match="does not exist"):
         Database(tmp_path / "none.duckdb").convert(taken, replace=True)
+    with duckdb.connect(database.path), pytest.raises(OrganswapError, match="another connection"):
+        database.convert(taken, replace=True)
     assert taken.read_text() == "mine"
     assert database.convert(taken, replace=True).pool_names() == ["sample"]

@@ -107,8 +107,8 @@ def test_unprintable_names_are_refused(database, name):
     ("change", "cause"),
     [
         ({"details": {"when": {1}}}, "only what JSON can"),
-        ({"donors": People("abcde", {"x": [1, "a", None, 2, 3]})}, "attribute 'x' cannot be"),
-        ({"donors": People("abcd\ud800")}, "not valid Unicode"),
+        ({"donors": People([*"abcde"], {"x": [1, "a", None, 2, 3]})}, "attribute 'x' cannot be"),
+        ({"donors": People([*"abcd\ud800"])}, "not valid Unicode"),
     ],
 )
 def test_a_replacement_that_fails_half_way_leaves_the_earlier_pool(database, change, cause):

@@ -71,7 +71,8 @@ def _cause(error: Exception) -> str:
         holder = re.search(r"PID (\d+)", text)
         process = f"another process (PID {holder[1]})" if holder else "another process"
         return f"{process} is using the database; close it or let it finish, then try again"
-    if isinstance(error, duckdb.ConnectionException) and "different configuration" in text:
+    is_shared = isinstance(error, duckdb.ConnectionException) and "different configuration" in text
+    if is_shared or "Unique file handle conflict" in text:
         return "this program has another connection to the database; close it, then try again"
     for code in (*_FULL, *_FORBIDDEN):
         if os.strerror(code) in text:
