@@ -31,6 +31,15 @@ class OpenedPool:
 
 @option_group("sheet", sheet_options)
 def _reading(
+    file_format: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="FORMAT",
+            help="Of the file read: wmd, input, json, xml, yaml, graphml, csv, parquet, edges, "
+            "matrix, lists or sheet. Default: told by the suffix or the content.",
+        ),
+    ] = None,
     encoding: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The file's text encoding, such as cp1250."),
@@ -38,7 +47,8 @@ def _reading(
     *,
     sheet: dict[str, Any],
 ) -> dict[str, Any]:
-    return sheet if encoding is None else {"encoding": encoding, **sheet}
+    options = {"format": file_format, "encoding": encoding}
+    return {name: value for name, value in options.items() if value is not None} | sheet
 
 
 reads_files = option_group("reading", _reading)
@@ -56,7 +66,7 @@ def open_pool(source: str, db: Path | None, reading: dict[str, Any] | None = Non
     """The pool file of that name if there is one, else the stored pool."""
     from organswap.files.errors import warn
     from organswap.pool import InputError
-    from organswap.pool.formats.read import is_pool_file
+    from organswap.pool.formats.names import is_pool_file
     from organswap.pool.rules import notices
 
     is_file = Path(source).exists() and not Path(source).is_dir()

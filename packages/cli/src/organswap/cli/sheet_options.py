@@ -9,12 +9,42 @@ import typer
 
 from organswap.cli.liver_options import liver_options
 from organswap.cli.options import option_group
+from organswap.files.errors import InputError, quoted
 
 
 @option_group("liver", liver_options)
 def sheet_options(
     worksheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="The workbook's sheet of pairs, if several.")
+    ] = None,
+    organ: Annotated[
+        str | None,
+        typer.Option(
+            "--organ", metavar="ORGAN", help="liver or kidney, if the sheet does not say."
+        ),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="HEADING=NAME",
+            help="What a column holds: a column's or an attribute's name, or ignore. Repeatable.",
+        ),
+    ] = None,
+    donor_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The donors, if in a file of their own.")
+    ] = None,
+    status: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="VALUE=in|out", help="Whether people with a status take part. Repeatable."
+        ),
+    ] = None,
+    as_of: Annotated[
+        str | None,
+        typer.Option(metavar="YYYY-MM-DD", help="The day of a sheet's ages. Default: today."),
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="dmy|mdy", help="How to read a date such as 03/04/2020.")
     ] = None,
     arcs: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of arcs to force, forbid or score.")
@@ -41,6 +71,12 @@ def sheet_options(
     """The keywords for ``read_pool`` that were given."""
     options = {
         "worksheet": worksheet,
+        "organ": organ,
+        "columns": _meanings("--column", "HEADING=NAME", column),
+        "donor_file": donor_file,
+        "statuses": _meanings("--status", "VALUE=in or VALUE=out", status),
+        "as_of": as_of,
+        "date_order": date_order,
         "arcs": arcs,
         "include_compatible": include_compatible or None,
         "cross_organ": cross_organ or None,
@@ -48,3 +84,15 @@ def sheet_options(
         "crossmatch_seed": crossmatch_seed,
     }
     return {name: value for name, value in options.items() if value is not None} | liver
+
+
+def _meanings(option: str, form: str, given: list[str] | None) -> dict[str, str] | None:
+    """What each use of an option names. The last ``=`` divides it, as a heading may have one."""
+    meanings: dict[str, str] = {}
+    for text in given or ():
+        key, sign, meaning = text.rpartition("=")
+        if not sign:
+            raise InputError(f"{option} takes {form}, not {quoted(text)}")
+        if meanings.setdefault(key, meaning) != meaning:
+            raise InputError(f"{option} gives {quoted(key)} two meanings")
+    return meanings or None
