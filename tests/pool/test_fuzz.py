@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from organswap.files import read_tables
 from organswap.files.json_stream import JsonStream
 from organswap.pool import InputError, InvalidMatchingError, read_clearing, read_pool, write_pool
-from tests.pool.examples import DAT, EXAMPLE, FILES, INPUT, NDDS, graph, saved
+from tests.pool.examples import DAT, EXAMPLE, FILES, FIVE_COLUMNS, INPUT, LISTS, NDDS, graph, saved
 
 ROUNDS = int(os.environ.get("ORGANSWAP_FUZZ_ROUNDS", "200"))
 TOKENS = [
@@ -72,9 +72,19 @@ def fuzz(path, read, mutate=mutated):
         assert len(message) < 500
 
 
-@pytest.mark.parametrize("name", FILES)
+TEXTS = FILES | {
+    "edges.csv": "source,target,weight,failure_probability\n1,2,1,0\n2,3,2.5,0.5\nNDD,1,1,0\n",
+    "edges.txt": "1 2 1\n2 3 2.5\n3 1 1\n3 4 1\n",
+    "matrix.csv": ",A,B,C\nA,0,1,0\nB,0,0,1\nC,1,1,0\n",
+    "matrix.txt": "0 1 0\n0 0 1\n1 1 0\n",
+    "five.input": FIVE_COLUMNS,
+    "lists.txt": LISTS,
+}
+
+
+@pytest.mark.parametrize("name", TEXTS)
 def test_pool_files(tmp_path, name):
-    path = saved(tmp_path, name, FILES[name])
+    path = saved(tmp_path, name, TEXTS[name])
     fuzz(path, lambda: read_pool(path))
 
 

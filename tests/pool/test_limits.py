@@ -137,6 +137,8 @@ FILES_PAST_A_LIMIT = {
     "deep.yaml": (lambda: "a: " + "[" * 100_000, DEEP),
     "comments.yaml.gz": (lambda: bomb(b"", b"#\n"), ENTRY),
     "sheet.csv.gz": (lambda: bomb(b"pair,organ\n", b"1,liver\n"), "over the limit of 32 MiB"),
+    "edges.csv.gz": (lambda: bomb(b"source,target\n", b" " * 999 + b"\n"), "hold no arc"),
+    "deep.graphml": (lambda: "<graphml>" + "<a>" * 100_000, DEEP),
     "ragged.csv": (lambda: "," * 50_000 + "\n" * 50_000, "over the limit of 1,048,576 rows"),
     "padding.csv.gz": (
         lambda: bomb(b"record,donor,candidate\n", b" " * 999 + b"\n"),

@@ -16,14 +16,22 @@ from organswap.pool.withdrawals import Withdrawals
 if TYPE_CHECKING:
     from organswap.pool.formats.result import read_clearing
     from organswap.pool.formats.write import write_pool
+    from organswap.pool.sheets.template import write_template
 else:
 
     def __getattr__(name: str) -> object:
-        # Loaded at first use, as clearing a file needs neither.
-        module = {"read_clearing": "result", "write_pool": "write"}.get(name)
+        # Loaded at first use, as clearing a file needs none of them.
+        module = {
+            "read_clearing": "formats.result",
+            "write_pool": "formats.write",
+            "write_template": "sheets.template",
+        }.get(name)
         if module is None:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"organswap.pool.formats.{module}"), name)
+        return getattr(import_module(f"organswap.pool.{module}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
 
 
 __all__ = [
@@ -45,4 +53,5 @@ __all__ = [
     "read_clearing",
     "read_pool",
     "write_pool",
+    "write_template",
 ]

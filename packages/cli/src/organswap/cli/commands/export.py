@@ -33,7 +33,12 @@ def export(
     from organswap.pool import write_pool
 
     check_writable(file, replace)
-    pool = open_pool(source, db, reading).pool
+    opened = open_pool(source, db, reading)
+    pool = opened.pool
+    if opened.database is not None:
+        from organswap.policy.next_run import warn_left_behind
+
+        warn_left_behind(opened.database, pool)
     with working(f"Writing {file}"):
         write_pool(pool, file, replace=replace)
     say(f"Wrote {file}: {describe_pool(pool)}.")
