@@ -70,6 +70,8 @@ def workbook(top=0, left=0, **sheets):
         EDGES.replace("3,1,", "source,target,weight\n3,1,"),
         "1 2 {'weight': 1}\n2 3 {'weight': 2.5}\n3 1 {'weight': 1}\n3 4 {'weight': 1}\n",
         "from,to,weight,compatible\n1,2,1,yes\n2,3,2.5,1\n3,1,1,TRUE\n3,4,1,1\n4,1,,no\n",
+        "1.0,2.0,1.0\n2.0,3.0,2.5\n3.0,1.0,1.0\n3.0,4.0,1.0\n",
+        "u v w\n1.00e+00 2 1\n2.00e+00 3 2.5\n3.00e+00 1 1\n3.00e+00 4 1\n",
         EDGES.encode("utf-16"),
         gzip.compress(BARE.encode()),
     ],
@@ -172,6 +174,12 @@ def test_a_matrix_whose_labels_say_who_gives(tmp_path, turned):
     }
 
 
+def test_labels_in_another_case_are_paired_with_a_notice(tmp_path):
+    pool, said = read(tmp_path, MATRIX.replace(",A,B,C", ",a,b,c"))
+    assert graph(pool)[1] == {"A": "a", "B": "b", "C": "c"}
+    assert "'A' is taken to be the donor of 'a'" in said
+
+
 def test_graphs_in_a_workbook(tmp_path):
     book = workbook(2, 1, Notes="Drawn up in May", Grid=MATRIX)
     pool, said = read(tmp_path, book, "p.xlsx")
@@ -190,6 +198,9 @@ def test_graphs_in_a_workbook(tmp_path):
         (EDGES + "4\n", "row 6: an id is missing"),
         (EDGES + "4,1,2,5\n", "row 6: '5' is in column D"),
         ("1,2\n2,3\n3,1,5\n4,1\n", "row 3: '5' is in column C"),
+        (EDGES + "4,NA,1\nNA,1,1\n", "row 7: an id is missing: it is 'NA'"),
+        (EDGES + "#REF!,1,1\n", "row 6: an id is missing"),
+        (BARE.replace("1,2,1", "1,2,x"), "row 1: the weight is 'x'"),
         (EDGES + "04,1,1\n", "look like one pair"),
         (EDGES + "4,Altruist,1\n", "ends at an altruist"),
         ("source,target,action\n1,2,forbid\n", "the column 'action' means nothing in an edge list"),

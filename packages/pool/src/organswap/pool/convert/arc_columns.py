@@ -22,7 +22,7 @@ _FORMS = {
     "success_probability": f"success{_CHANCE}?|{_CHANCE}(?:of)?success|probability|prob",
     "failure_probability": f"fail(?:ure)?{_CHANCE}|{_CHANCE}(?:of)?fail(?:ure)?",
     "compatible": "(?:is)?compatible",
-    IGNORE: "(?:edge|arc)?id|index|unnamed0|label|notes?|comments?",
+    IGNORE: "(?:edge|arc)?id|index|unnamed0|label|notes?|comments?|remarks?",
 }
 COLUMNS = tuple(_FORMS)
 

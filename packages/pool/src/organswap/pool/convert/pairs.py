@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from unicodedata import normalize
 
 import numpy as np
 
 from organswap.files.errors import InputError, quoted
 from organswap.pool.convert.builder import PoolBuilder
 from organswap.pool.parts import Parts
+from organswap.pool.people import People
 
 ALTRUIST_NAME = re.compile(r"alt(ru|ur)ist|\bndd|non.?directed", re.IGNORECASE)
 _THEN = r"(?:[ _#.:-]+|(?=\d))(.+)"
@@ -19,6 +21,9 @@ _ROLES = {
         f"(?:candidate|recipient|patient|cand|rec|pat|pt|c|r|p){_THEN}", re.IGNORECASE
     ),
 }
+NO_ID = re.compile(r"n/?a|nan|null|none|<na>|[-?]|[+-]?inf|#[a-z/0]+[!?]|#n/a", re.IGNORECASE)
+"""What programs write for a missing value. As a vertex, it would join unrelated arcs."""
+_AS_FLOAT = re.compile(r"[0-9]{1,15}(?:\.[0-9]*|(?:\.[0-9]*)?[eE]\+?0?[0-9])")
 _NAMES_SHOWN = 3
 
 
@@ -40,16 +45,31 @@ def pair_keys(
     for role, names in (("donor", donors), ("candidate", candidates)):
         keys: dict[str, str] = {}
         for name in (name for name in names if not ALTRUIST_NAME.search(name)):
-            key = _ROLES[role].sub(r"\1", name, count=1) if by_role else name
+            key = _ROLES[role].sub(r"\1", name, count=1) if by_role else whole(name)
             if keys.setdefault(key, name) != name:
                 raise InputError(f"{quoted(keys[key])} and {quoted(name)} name the same {role}")
         found.append(keys)
-    return found[0], found[1]
+    givers, takers = found
+    if not givers.keys() & takers.keys():  # as when headings are in capitals
+        by_case = {key.casefold(): key for key in givers}
+        alike = {by_case.get(key.casefold(), key): name for key, name in takers.items()}
+        takers = alike if len(alike) == len(takers) and len(by_case) == len(givers) else takers
+    return givers, takers
+
+
+def whole(name: str) -> str:
+    """An id, with a whole number that was written as a float put back as it was."""
+    is_whole = _AS_FLOAT.fullmatch(name) and float(name).is_integer()
+    return str(int(float(name))) if is_whole else name
 
 
 def finish_pairs(builder: PoolBuilder) -> tuple[Parts, list[str]]:
     """The pool of a builder that was given arcs and no people, and what was assumed."""
     sources, targets = list(builder.donors.codes), list(builder.candidates.codes)
+    for roster in (builder.donors, builder.candidates):
+        for name in filter(NO_ID.fullmatch, roster.codes):
+            with builder.at(roster.first_mentions[roster.codes[name]]):
+                raise InputError(f"an id is missing: it is {quoted(name)}")
     donors, candidates = pair_keys(sources, targets)
     named = [name for name in dict.fromkeys(sources + targets) if ALTRUIST_NAME.search(name)]
     if donors and candidates and not named and not donors.keys() & candidates.keys():
@@ -69,7 +89,8 @@ def finish_pairs(builder: PoolBuilder) -> tuple[Parts, list[str]]:
         builder.candidates.add(name, {}, 0)
         builder.add_donor(name, None, {}, 0)
     notices = []
-    if key_shown := next((k for k in donors if donors[k] != candidates.get(k, donors[k])), None):
+    unlike = (k for k in donors if k in candidates and whole(donors[k]) != whole(candidates[k]))
+    if key_shown := next(unlike, None):
         notices.append(
             f"{quoted(donors[key_shown])} is taken to be the donor of "
             f"{quoted(candidates[key_shown])}, and so on by name"
@@ -82,6 +103,10 @@ def finish_pairs(builder: PoolBuilder) -> tuple[Parts, list[str]]:
             "altruist, put 'Altruist' or 'NDD' in their name"
         )
     parts = without_dummies(builder.finish({}, {}), named)
+    parts = parts._replace(
+        candidates=People(map(whole, parts.candidates.ids)),
+        donors=People(map(whole, parts.donors.ids)),
+    )
     return parts, notices + about_direct(parts)
 
 
@@ -127,7 +152,7 @@ def _refuse_lookalikes(keys: Iterable[str]) -> None:
     """No list of people would show up a slip, which would split one pair into two."""
     seen: dict[str, str] = {}
     for key in keys:
-        plain = re.sub(r"(?<!\d)0+(?=\d)|(?<=\d)\.0+$|\s", "", key.casefold())
+        plain = re.sub(r"(?<!\d)0+(?=\d)|\s", "", normalize("NFKC", key).casefold())
         if any(map(str.isdigit, key)) and seen.setdefault(plain, key) != key:
             raise InputError(
                 f"{quoted(seen[plain])} and {quoted(key)} look like one pair; "

@@ -48,7 +48,8 @@ class Roster:
         """By attribute and id, the values that are known."""
         self.at = at
         self._limit = limit
-        self._first_mentions: list[int] = []
+        self.first_mentions: list[int] = []
+        """By code, where each id was first mentioned."""
         self._bytes = 0
 
     def add(self, person: str, attributes: Mapping[str, object], place: int) -> None:
@@ -68,13 +69,13 @@ class Roster:
         if person not in self.codes:
             limits.check(len(self.codes) + 1, self._limit, f"{self.role}s")
             self.codes[person] = len(self.codes)
-            self._first_mentions.append(place)
+            self.first_mentions.append(place)
         return self.codes[person]
 
     def rows_of_codes(self) -> NDArray[np.int32]:
         """The row for each code. Refuses an id that was mentioned and never listed."""
         rows = {person: row for row, person in enumerate(self.listed)}
-        for person, place in zip(self.codes, self._first_mentions, strict=True):
+        for person, place in zip(self.codes, self.first_mentions, strict=True):
             if person not in rows:
                 with self.at(place):
                     raise InputError(

@@ -32,8 +32,8 @@ SUFFIXES: dict[str, str | None] = (
 """The format that each suffix stands for, or ``None`` where only the content can tell."""
 COMPANIONS = {".dat": ".wmd", ".ndds": ".input"}
 WHAT_WORKS = (
-    "The formats that work are a sheet of pairs, an edge list, a compatibility matrix, GraphML, "
-    "PrefLib's .wmd, .input, kep_solver's JSON, XML or YAML, and an exported CSV or Parquet"
+    "The formats that work are a sheet of pairs, an edge list, a matrix, GraphML, .wmd, .input, "
+    "kep_solver's JSON, XML or YAML, and exported CSV or Parquet"
 )
 _OTHER_NAMES = {"preflib": "wmd", "yml": "yaml", "edge-list": "edges", "edgelist": "edges"}
 _OTHER_NAMES |= dict.fromkeys(("csv", "tsv", "txt", "xlsx", "xls", "ods"), TABLE)

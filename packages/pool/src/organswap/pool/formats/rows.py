@@ -16,6 +16,7 @@ from organswap.files.delimited import find_separator, split_rows, without_paddin
 from organswap.files.errors import InputError, located
 from organswap.files.lines import Lines
 from organswap.files.tables import Table
+from organswap.pool.convert.pairs import NO_ID
 
 SPACES = " "
 """The separator of a table whose cells stand between runs of spaces or tabs."""
@@ -136,9 +137,11 @@ class _Stream:
 
 
 def is_comment(row: list[str]) -> bool:
-    """Whether a row starts with ``#`` or ``%``, other than as ids such as ``#1`` do."""
+    """Whether a row starts with ``#`` or ``%``, other than as ``#1`` and ``#N/A`` do."""
     first, second = (*row, "", "")[:2]
-    return first[:1] in ("#", "%") and not (first[1:].isalnum() and second[:1] == first[0])
+    if first[:1] not in ("#", "%") or NO_ID.fullmatch(first):
+        return False
+    return not (first[1:].isalnum() and second[:1] == first[0])
 
 
 def _titles(lines: list[str]) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from organswap.files.errors import InputError, quoted
 from organswap.pool.convert.arc_columns import ENDS, arc_column, squashed
+from organswap.pool.convert.pairs import whole
 from organswap.pool.formats import records
 from organswap.pool.formats.edges import find_headings
 from organswap.pool.formats.matrix_cells import entry
@@ -62,9 +63,9 @@ def looks_like(rows: Rows) -> str:
     cells = body(rows)
     if not cells or rows.separator == SPACES:
         first = next((row for row in rows.sample if any(row)), [])
-        return f"plain text, from {quoted(' '.join(first).strip(), 40)}"
+        return f"plain text, from {quoted(' '.join(first).strip(), 30)}"
     width = max(map(len, cells))
-    return f"a table of {width:,} columns, from {quoted(', '.join(cells[0][:9]), 40)}"
+    return f"a table of {width:,} columns, from {quoted(', '.join(cells[0][:9]), 30)}"
 
 
 def _by_shape(rows: Rows, cells: list[list[str]], of_entries: bool) -> str | None:
@@ -91,7 +92,8 @@ def _may_be_edges(cells: list[list[str]], separator: str) -> bool:
     first, others = cells[0], {cell for row in cells[1:] for cell in row[:2]}
     if not all(first) or _are_blood_types([cell for row in cells for cell in row[:2]]):
         return False
-    if len(first) == 3 and entry(first[2], separator) is None:
+    is_numbered = all(whole(cell).isdecimal() for cell in first[:2])
+    if len(first) == 3 and entry(first[2], separator) is None and not is_numbered:
         return False
     if len(first) < len(cells[-1]) == 3 and [row[0] for row in cells[1:]] == first:
         return False  # labels with no corner
@@ -102,7 +104,7 @@ def _may_be_edges(cells: list[list[str]], separator: str) -> bool:
     if len(words) == 2 or (words and numbered):
         return False
     return all(
-        cell.isdecimal() or entry(cell, separator) is None or cell.isalpha() or cell.endswith(".0")
+        whole(cell).isdecimal() or cell.isalpha() or entry(cell, separator) is None
         for cell in first[:2]
     )
 
