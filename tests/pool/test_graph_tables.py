@@ -313,6 +313,13 @@ def test_many_arcs_at_once_are_read_as_row_by_row(tmp_path, pieces, change):
     assert sum(pieces) > 300
 
 
+def test_a_long_line_is_not_hidden_by_a_short_one(tmp_path, pieces):
+    lines = [line.replace("\n", ",x,\n") for line in LINES]
+    lines[200:202] = ["21,1,2,x,5,\n", "22,1,2,\n"]
+    path = saved(tmp_path, "p.csv", "source,target,weight,note\n" + "".join(lines))
+    assert "row 202: '5' is in column E" in refusal(path)
+
+
 def test_a_cell_of_many_lines_is_not_taken_for_arcs(tmp_path, pieces):
     text = 'source,target,weight,note\n1,2,1,"\n' + "".join(LINES[1:]) + '"\n2,1,1,\n'
     assert len(read(tmp_path, text)[0].arcs) == 2

@@ -18,6 +18,8 @@ from organswap.pool.convert.arc_columns import ENDS, success_of
 from organswap.pool.convert.builder import PoolBuilder
 
 _WHOLE_CELL = r'^ *"[^"]*" *$|^[^"]*$'
+_MISTAKEN_STARTS = ("x^", "x\x01", "\ufeff")
+"""polars would take these for the start of a compressed file, or for a byte-order mark."""
 
 
 def add_lines(
@@ -60,44 +62,55 @@ def add_lines(
 
 
 def _columns(piece: str, separator: str, least: int, most: int) -> list[pl.Series]:
-    """The cells by column, unquoted, if every line has as many, from ``least`` to ``most``."""
-    data, gap = piece.encode(), separator.encode()
-    first, lines = data[: data.index(b"\n")], data.count(b"\n")
-    filled = first.rstrip(gap)
-    if empty := first[len(filled) :]:  # as in an export, whose arcs have no attributes
-        data = data.replace(empty + b"\n", b"\n")
-    width = filled.count(gap) + 1
-    if not least <= width <= most or data.count(gap) != lines * (width - 1):
+    """The cells by column, tidied, if every line fills as many, from ``least`` to ``most``."""
+    data, gap = piece.encode(), ord(separator)
+    codes = np.frombuffer(data, np.uint8)
+    ends = np.flatnonzero(codes == ord("\n"))
+    first = data[: ends[0]]
+    # An export's arcs end in empty cells, one for each attribute. They are checked, not parsed.
+    empty = len(first) - len(first.rstrip(bytes([gap])))
+    width, gaps = first.count(gap) + 1 - empty, np.count_nonzero(codes == gap)
+    if (
+        not least <= width <= most
+        or gaps != len(ends) * first.count(gap)
+        or not all(np.all(codes[ends - k] == gap) for k in range(1, empty + 1))
+        or piece.startswith(_MISTAKEN_STARTS)
+    ):
         return []
     try:
         frame = pl.read_csv(
-            b"\n" + data,  # so that it is never taken for a compressed file, by its first bytes
+            data,
             has_header=False,
-            skip_lines=1,
             separator=separator,
             quote_char=None,
-            schema={str(position): pl.String for position in range(width)},
+            infer_schema=False,
+            columns=list(range(width)),
         )
     except pl.exceptions.PolarsError:
         return []
-    if len(frame) != lines or (separator == " " and any(frame.null_count().row(0))):
+    # With no line too short, and so many separators in all, none is too long either.
+    nulls = frame.null_count().row(0)
+    if len(frame) != len(ends) or nulls[-1] or (separator == " " and any(nulls)):
         return []
+    cells = pl.all()
     if b'"' in data:
         if not all(column.str.contains(_WHOLE_CELL).all() for column in frame.get_columns()):
             return []
-        frame = frame.select(pl.all().str.strip_chars(" ").str.strip_chars('"'))
-    elif separator != " " and b" " in data:
-        frame = frame.select(pl.all().str.strip_chars(" "))
-    return frame.rechunk().get_columns()
+        cells = cells.str.strip_chars(" ").str.strip_chars('"')
+    spaces = np.count_nonzero(codes <= ord(" ")) - len(ends) - (gaps if gap <= ord(" ") else 0)
+    if spaces or not piece.isascii():
+        cells = cells.str.strip_chars()
+    return frame.select(cells).rechunk().get_columns()
 
 
 def _ids(column: pl.Series, guarded: bool) -> pl.Series:
-    column = column.str.strip_chars()
     return column.str.replace(GUARDED.pattern, "$1") if guarded else column
 
 
 def _numbers(column: pl.Series, separator: str) -> NDArray[np.float64]:
     """NaN for what is no number."""
+    if (column == "1.0").fill_null(False).all():  # as most are, and far quicker to see
+        return np.ones(len(column))
     if separator == ";":
         column = column.str.replace(",", ".", literal=True)
     return column.cast(pl.Float64, strict=False).to_numpy()

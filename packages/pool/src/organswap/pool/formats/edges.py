@@ -142,9 +142,8 @@ class _Edges:
             return False
         if ("#" in piece or "%" in piece) and _MAY_BE_COMMENT.search("\n" + piece):
             return False
-        if self._headings[self._positions["target"]] + self._rows.separator in piece.replace(
-            "\n", self._rows.separator
-        ):
+        heading = self._headings[self._positions["target"]]
+        if heading[0] in piece and heading in piece:  # perhaps the headings again
             return False
         from organswap.pool.formats.bulk import add_lines
 

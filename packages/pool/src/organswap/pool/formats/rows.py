@@ -151,5 +151,5 @@ def _titles(lines: list[str]) -> int:
 
 def _tidied(text: str, separator: str) -> str:
     if separator != SPACES:
-        return without_padding(text, separator)
+        return without_padding(text, separator) if '"' in text else text
     return (_NETWORKX_DATA.sub(r" \1", text) if "{" in text else text).replace("\t", " ")
