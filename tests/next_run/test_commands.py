@@ -147,7 +147,7 @@ def test_a_policy_is_stored_inherited_verified_and_reported(sheet):
     for words in (
         "candidate.meld 10 to 31 0",
         "candidate.hospital North (3), South (3)",
-        "theatres North at most 1 1 yes 2",
+        "theatres 2 North at most 1 1 yes",
         "a2 to B2",
         "MELD 12",
         "Alternative 1: 2 transplants",

@@ -45,8 +45,18 @@ def print_costs(clearing: Clearing) -> None:
             limits = [row for row in limits if row.name or row.binding]
         say()
         print_table(
-            ["limit", "for", "allowed", "value", "binds", "cost in transplants"],
-            ([*row[:4], "yes" if row.binding else "no", Figure(row.cost)] for row in limits),
+            ["limit", "cost in transplants", "for", "allowed", "value", "binds"],
+            (
+                [
+                    row.name,
+                    Figure(row.cost),
+                    row.group,
+                    row.allowed,
+                    row.value,
+                    "yes" if row.binding else "no",
+                ]
+                for row in limits
+            ),
         )
 
 

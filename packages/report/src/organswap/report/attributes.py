@@ -46,11 +46,11 @@ def beside_people(people: People, role: str, clearing: Clearing) -> dict[str, li
 def used_by_policy(pool: Pool, clearing: Clearing) -> Iterator[tuple[str, str, int | None]]:
     """Each attribute that the policy reads, its values in brief, and for how many it is unknown."""
     for owner, name in _used(clearing):
-        people = {"candidate": pool.candidates, "own": pool.candidates, "donor": pool.donors}
-        if owner not in people or name not in people[owner]:
-            yield f"{owner}.{name}", "", None
+        people = pool.candidates if owner in ("candidate", "own") else pool.donors
+        if owner == "arc" or name not in people:
+            yield f"{owner}.{name}", f"one for each {'arc' if owner == 'arc' else 'person'}", None
             continue
-        column = people[owner][name]
+        column = people[name]
         known = [value for value in cells({name: column})[name] if value is not None]
         yield f"{owner}.{name}", _in_brief(known, kind_of(column)), len(column) - len(known)
 

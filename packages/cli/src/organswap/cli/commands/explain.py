@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from organswap.policy.next_run import DonorExplanation
     from organswap.pool import Clearing, Exchange, Explanation
 
-_STATES = ("matched", "withdrawn", "not in the pool")
-
 
 @reads_files
 @asks_for_run
@@ -84,10 +82,12 @@ def _of_donor(answer: DonorExplanation) -> str:
 
 
 def _print(explanation: Explanation) -> None:
+    if explanation.reason == "not in the pool":
+        say(explanation.detail)
+        return
     reason = "left out in competition" if explanation.reason == "left out" else explanation.reason
-    state = reason if reason in _STATES else f"unmatched: {reason}"
-    role = "" if reason == "not in the pool" else "Candidate "
-    say(f"{role}{explanation.candidate} is {state}.\n{explanation.detail}")
+    state = reason if reason in ("matched", "withdrawn") else f"unmatched: {reason}"
+    say(f"Candidate {explanation.candidate} is {state}.\n{explanation.detail}")
     if explanation.exchange is not None:
         _print_exchange(explanation.exchange, "Their exchange")
     if (forcing := explanation.forcing) is not None:

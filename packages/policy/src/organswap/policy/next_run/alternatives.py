@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from organswap.models import Constraint, InfeasibleError, Measure, Progress
+from organswap.models import Constraint, InfeasibleError, Measure, Priority, Progress
 from organswap.policy.next_run.changes import who_changes
-from organswap.policy.next_run.keeping import those_not_in
+from organswap.policy.next_run.keeping import steps, those_not_in
 from organswap.policy.next_run.notices import with_notices
 from organswap.policy.next_run.question import DEFAULT_METHOD, Posed, Question
-from organswap.pool import Clearing, Exchange, InputError, Matching, Pool
+from organswap.pool import Clearing, InputError, Matching, Pool
 from organswap.pool.arguments import expect, wrong_type
 from organswap.pool.clearing import exchange_records
 from organswap.pool.wording import MEASURES, counted
 
 _FEWER = "Fewer alternatives than were asked for"
+_STOPPED = "the search was stopped"
+_FEWEST_SHARES = 2
+"""While that many alternatives are to come, none takes more than this part of the time left."""
+_SECONDS_TO_TIDY = 3.0
+"""For bringing an alternative closer to the best matching, unless finding it took longer."""
 
 
 def with_alternatives(
@@ -36,7 +43,7 @@ def with_alternatives(
 
     Against each matching before it, an alternative has a transplant between two pairs who share no
     exchange there. So it is never the same exchanges with another donor, in another order, or with
-    some left off.
+    some left off. Among equally good ones, it stays close to the clearing's own matching.
 
     Args:
         pool: The pool that was cleared.
@@ -74,32 +81,36 @@ def find_alternatives(
     posed: Posed, best: Clearing, count: int, time_limit: float | None, **search: Any
 ) -> Clearing:
     """``with_alternatives``, for a question that is already put to its pool."""
-    began, known, records, shortfall = time.monotonic(), [best.matching], [], ""
-    constraints = []
+    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    matching, constraints, shortfall = best.matching, [], ""
+    records: list[dict[str, Any]] = []
+
+    def share() -> float:
+        return max(0.0, deadline - time.monotonic()) / min(count - len(records), _FEWEST_SHARES)
+
     while len(records) < count and not shortfall:
-        constraints.append(_differing(posed.pool, known[-1], len(known)))
-        seconds = time_limit and max(0.0, time_limit - (time.monotonic() - began))
+        constraints.append(_differing(posed.pool, matching, len(records) + 1))
         try:
             found = posed.clear(
                 posed.priorities,
                 constraints,
+                again=True,
                 method=DEFAULT_METHOD,
                 costs=False,
-                time_limit=seconds and seconds / min(count - len(records), 2),
+                time_limit=share(),
                 **search,
             )
         except InfeasibleError as error:
-            shortfall = (
-                "no other matching really differs" if error.proven else "the search was stopped"
-            )
+            shortfall = "no other matching really differs" if error.proven else _STOPPED
             break
         matching = found.matching
-        if found.status == best.status == "optimal" and not posed.limits:
-            matching = _least_change(posed.pool, matching, known)
-        known.append(matching)
+        if found.status == "optimal" and matching.exchanges and best.matching.exchanges:
+            seconds = min(share() / 2, max(_SECONDS_TO_TIDY, found.seconds))
+            with suppress(InfeasibleError):  # stopped before it took up its start
+                matching = _closest(posed, found, best.matching, constraints, seconds, search)
         records.append(_record(replace(found, matching=matching), best.matching))
         if found.status == "interrupted" and len(records) < count:
-            shortfall = "the search was stopped"
+            shortfall = _STOPPED
     notices = [each for each in best.details.get("notices", ()) if not each.startswith(_FEWER)]
     best = replace(best, details={**best.details, "alternatives": records, "notices": notices})
     if not shortfall:
@@ -109,74 +120,58 @@ def find_alternatives(
     )
 
 
-def _groups(pool: Pool, matching: Matching) -> tuple[Any, Any]:
-    """The number of each donor's exchange and each candidate's. Those in none never agree."""
-    candidates = np.full(len(pool.candidates) + 1, -1)  # the last stands for no candidate
-    for number, exchange in enumerate(matching.exchanges):
-        candidates[[pool.candidate_row(each) for each in exchange.candidates]] = number
-    donors = candidates[pool.paired_with]
-    for number, exchange in enumerate(matching.exchanges):
-        donors[pool.donor_row(exchange.donors[0])] = number
-    return np.where(donors < 0, -2, donors), candidates
-
-
 def _differing(pool: Pool, matching: Matching, number: int) -> Constraint:
     """At least one transplant that is not among the people of one of a matching's exchanges."""
-    donors, candidates = _groups(pool, matching)
+    candidates = np.full(len(pool.candidates) + 1, -1)  # the last stands for no candidate
+    for group, exchange in enumerate(matching.exchanges):
+        candidates[[pool.candidate_row(each) for each in exchange.candidates]] = group
+    donors = candidates[pool.paired_with]
+    for group, exchange in enumerate(matching.exchanges):
+        donors[pool.donor_row(exchange.donors[0])] = group
+    donors[donors < 0] = -2  # two people who are in no exchange are not in the same one
     within = np.flatnonzero(donors[pool.arcs.donors] == candidates[pool.arcs.candidates])
     measure = Measure(candidates=1, arcs=np.full(len(within), -1.0), arc_positions=within)
     return Constraint(f"differs from matching {number}", measure, at_least=1)
 
 
-def _least_change(pool: Pool, found: Matching, known: Sequence[Matching]) -> Matching:
-    """Undo each separate change from the best matching that is not needed in order to differ.
+def _closest(
+    posed: Posed,
+    found: Clearing,
+    best: Matching,
+    constraints: Sequence[Constraint],
+    seconds: float,
+    search: dict[str, Any],
+) -> Matching:
+    """Of the matchings as good as an alternative, one that changes little in the best matching."""
+    shared = {step: 1.0 for exchange in best.exchanges for step in sorted(steps(exchange))}
+    order = posed.priorities or [posed.question.objective]
+    if posed.priorities and "transplants" not in order:
+        order.append("transplants")
+    closest = posed.clear(
+        [*order, Priority("transplants shared", Measure(arcs=shared))],
+        constraints,
+        again=True,
+        costs=False,
+        start=found.matching,
+        time_limit=seconds,
+        **search,
+    )
+    pairs = zip(_values(found), _values(closest), strict=False)
+    is_as_good = all(math.isclose(wanted, reached) for (_, wanted), (_, reached) in pairs)
+    return closest.matching if is_as_good else found.matching
 
-    The best matching is at least as good in each such part, so the result is worth as much.
-    """
-    groups = [_groups(pool, each) for each in known]
 
-    def differs_from(exchanges: Sequence[Exchange]) -> Any:
-        tails = [pool.donor_row(donor) for each in exchanges for donor in each.donors]
-        heads = [pool.candidate_row(taker) for each in exchanges for taker in each.candidates]
-        return np.array([np.sum(donors[tails] != takers[heads]) for donors, takers in groups])
-
-    exchanges, differences = set(found.exchanges), differs_from(found.exchanges)
-    for added, dropped in _separate_changes(known[0], found):
-        undone = differences - differs_from(added) + differs_from(dropped)
-        if undone.all():
-            exchanges, differences = (exchanges - set(added)) | set(dropped), undone
-    in_order = dict.fromkeys((*known[0].exchanges, *found.exchanges))
-    return Matching(tuple(each for each in in_order if each in exchanges))
-
-
-def _separate_changes(
-    before: Matching, after: Matching
-) -> list[tuple[list[Exchange], list[Exchange]]]:
-    """The exchanges added and dropped, in groups that share nobody; the largest group first."""
-    from scipy.cluster.hierarchy import DisjointSet
-
-    added = those_not_in(after.exchanges, before.exchanges)
-    changed = [*added, *those_not_in(before.exchanges, after.exchanges)]
-    linked, first = DisjointSet(range(len(changed))), dict[object, int]()
-    for number, exchange in enumerate(changed):
-        for person in (*exchange.candidates, ("donor", exchange.donors[0])):
-            linked.merge(number, first.setdefault(person, number))
-    return [
-        (
-            [changed[k] for k in part if k < len(added)],
-            [changed[k] for k in part if k >= len(added)],
-        )
-        for part in sorted(linked.subsets(), key=len, reverse=True)
-    ]
+def _values(found: Clearing) -> list[list[Any]]:
+    values = [[stage["measure"], stage["value"]] for stage in found.details.get("priorities", ())]
+    return values or [[MEASURES[found.settings.objective], found.objective]]
 
 
 def _record(found: Clearing, best: Matching) -> dict[str, Any]:
     exchanges, (gained, lost) = found.matching.exchanges, who_changes(best, found.matching)
-    values = [[stage["measure"], stage["value"]] for stage in found.details.get("priorities", ())]
     return {
         "status": found.status,
         "transplants": found.transplants,
-        "values": values or [[MEASURES[found.settings.objective], found.objective]],
+        "values": _values(found),
         "exchanges": exchange_records(exchanges),
         "added": exchange_records(those_not_in(exchanges, best.exchanges)),
         "dropped": exchange_records(those_not_in(best.exchanges, exchanges)),

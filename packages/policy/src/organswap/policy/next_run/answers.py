@@ -6,6 +6,8 @@ from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from organswap import models
 from organswap.policy.next_run.keeping import those_not_in
 from organswap.policy.next_run.question import Posed, Question
@@ -16,6 +18,7 @@ from organswap.pool.run_wording import route
 
 if TYPE_CHECKING:
     from organswap.models import Verdict
+    from organswap.policy import AppliedPolicy
 
 
 def explain_candidate(
@@ -47,8 +50,10 @@ def explain_candidate(
         return models.explain(pool, candidate, time_limit=time_limit)
     posed = Question.of(clearing).put_to(pool)
     if posed.applied is not None:
-        return _applied(posed).explain(candidate, clearing, time_limit=time_limit)
-    return models.explain(pool, candidate, clearing, time_limit=time_limit, **_own(posed))
+        found = _applied(posed).explain(candidate, clearing, time_limit=time_limit)
+    else:
+        found = models.explain(pool, candidate, clearing, time_limit=time_limit, **_own(posed))
+    return _with_failed_arcs(found, pool, clearing)
 
 
 def explain_run(
@@ -70,8 +75,10 @@ def explain_run(
     """
     posed = Question.of(clearing).put_to(pool)
     if posed.applied is not None:
-        return _applied(posed).explain_unmatched(clearing, time_limit=time_limit)
-    return models.explain_unmatched(pool, clearing, time_limit=time_limit, **_own(posed))
+        found = _applied(posed).explain_unmatched(clearing, time_limit=time_limit)
+    else:
+        found = models.explain_unmatched(pool, clearing, time_limit=time_limit, **_own(posed))
+    return [_with_failed_arcs(each, pool, clearing) for each in found]
 
 
 def verify_run(
@@ -119,9 +126,25 @@ def _own(posed: Posed) -> dict[str, Any]:
     return {"priorities": tuple(posed.priorities), "constraints": tuple(posed.constraints)}
 
 
-def _applied(posed: Posed) -> Any:
+def _applied(posed: Posed) -> AppliedPolicy:
     assert posed.applied is not None
     return replace(posed.applied, **_own(posed))
+
+
+def _with_failed_arcs(found: Explanation, pool: Pool, clearing: Clearing) -> Explanation:
+    """An explanation that also names the failed arcs into and out of an unmatched pair."""
+    if found.reason in ("matched", "withdrawn") or "without" not in clearing.details:
+        return found
+    rows = np.flatnonzero(pool.paired_with == pool.candidate_row(found.candidate))
+    own = {pool.donors.ids[row] for row in rows}
+    failed = [
+        f"{donor} to {candidate}"
+        for donor, candidate in clearing.without.arcs
+        if donor in own or candidate == found.candidate
+    ]
+    if not failed:
+        return found
+    return replace(found, detail=f"{found.detail} Failed arcs of their pair: {', '.join(failed)}.")
 
 
 def _absence(pool: Pool, person: str, clearing: Clearing | None) -> str:
@@ -131,7 +154,7 @@ def _absence(pool: Pool, person: str, clearing: Clearing | None) -> str:
         {} if clearing is None else expect(clearing, Clearing, "clearing").details.get("after", {})
     )
     if person in after.get("left", ()):
-        return f"They were in the pool of {after['source']}, and are not in this one."
+        return f"Candidate {person} was in {after['source']}, and is not in this pool."
     if person in pool.donors.rows:
         raise InputError(
             f"there is no candidate {person!r} in the pool: that is a donor's id, and "

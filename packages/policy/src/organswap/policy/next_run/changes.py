@@ -12,6 +12,7 @@ from organswap.policy.next_run.question import Posed, Question
 from organswap.policy.next_run.sheet import absence
 from organswap.pool import Exchange, InvalidMatchingError, Matching, Pool
 from organswap.pool.clearing import exchange_records
+from organswap.pool.run_wording import route
 
 _LABELS = {
     "max_cycle": "The cycle cap",
@@ -25,7 +26,7 @@ def changes(earlier: EarlierRun, pool: Pool, posed: Posed, matching: Matching) -
     before = earlier.clearing.matching
     dropped = set(those_not_in(before.exchanges, matching.exchanges))
     outcomes = [
-        _outcome(exchange, pool, posed) if exchange in dropped else ("kept", "")
+        _outcome(exchange, pool, posed, matching) if exchange in dropped else ("kept", "")
         for exchange in before.exchanges
     ]
     gained, lost = who_changes(before, matching)
@@ -93,9 +94,16 @@ def surprises(earlier: EarlierRun, pool: Pool) -> Iterator[str]:
         )
 
 
-def _outcome(exchange: Exchange, pool: Pool, posed: Posed) -> tuple[str, str]:
+def _outcome(exchange: Exchange, pool: Pool, posed: Posed, matching: Matching) -> tuple[str, str]:
     if posed.allows(exchange):
-        return "given up", "It could go ahead, but not in the best matching found."
+        takers, giver = set(exchange.candidates), exchange.donors[0]
+        rivals = [
+            route(each)
+            for each in matching.exchanges
+            if giver == each.donors[0] or not takers.isdisjoint(each.candidates)
+        ]
+        choice = f"has {' and '.join(rivals)} instead" if rivals else "does without it"
+        return "given up", f"It could go ahead, but the best matching found {choice}."
     if is_gone(exchange, posed):
         return "gone", "All its candidates have left the pool or are withdrawn."
     return "broken", obstacle(exchange, pool, posed)

@@ -128,9 +128,11 @@ class Posed:
         self,
         priorities: Sequence[str | Priority],
         further: Sequence[Constraint] = (),
+        *,
+        again: bool = False,
         **search: Any,
     ) -> Clearing:
-        """Clear by some priorities, or with none by the objective."""
+        """Clear by some priorities, or with none by the objective. ``again`` repeats no notice."""
         question, constraints = self.question, (*self.constraints, *further)
         search["success_probability"] = question.success_probability
         if not priorities:
@@ -138,7 +140,7 @@ class Posed:
             search.setdefault("method", question.method)
         if self.applied is not None:
             applied = replace(self.applied, priorities=tuple(priorities), constraints=constraints)
-            return applied.clear(**search)
+            return (replace(applied, notices=()) if again else applied).clear(**search)
         return models.clear(
             self.pool,
             question.max_cycle,

@@ -33,6 +33,7 @@ def solve(posed: Posed, time_limit: float | None, **search: Any) -> Clearing:
         kept = posed.clear(
             [posed.question.objective, *posed.keeping],
             time_limit=time_limit and max(0.0, time_limit - best.seconds),
+            again=True,
             start=best.matching,
             seed=search["seed"],
             progress=search["progress"],
@@ -42,16 +43,18 @@ def solve(posed: Posed, time_limit: float | None, **search: Any) -> Clearing:
     first, *keeping = kept.details["priorities"][: 1 + len(posed.keeping)]
     if first["value"] < best.objective and not math.isclose(first["value"], best.objective):
         return with_notices(best, unproven)
-    of_matching = {
-        key: kept.details[key] for key in ("constraints", "policy") if key in kept.details
-    }
+    details = dict(best.details)
+    if "constraints" in details:
+        details["constraints"] = kept.details["constraints"]
+    if "policy" in details:
+        details["policy"] = details["policy"] | {"limits": kept.details["policy"]["limits"]}
     best = replace(
         best,
         matching=kept.matching,
         objective=first["value"],
         bound=max(best.bound, first["value"]),
         seconds=best.seconds + kept.seconds,
-        details={**best.details, **of_matching},
+        details=details,
     )
     return with_notices(best, [] if all(stage["proven"] for stage in keeping) else unproven)
 
