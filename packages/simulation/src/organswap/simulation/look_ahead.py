@@ -7,9 +7,10 @@ of pair is the mean of its dual values when whole simulated runs are cleared in 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from numbers import Integral, Real
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +24,8 @@ from organswap.simulation.scenario import Scenario
 from organswap.simulation.simulator import with_profile
 from organswap.store import Database
 
-CPRA_BANDS = {"top": 0.985, "high": 0.845, "low": 0.0}
-"""The least cpra of each band."""
+CPRA_BANDS = (0.845, 0.985)
+"""The cpra at which the second band begins, and the third. An unknown cpra is in the first."""
 FEWEST_OF_A_KIND = 20
 """A rarer kind of pair takes the mean of all pairs, as its own would be mostly noise."""
 
@@ -43,12 +44,7 @@ optional = ["candidate.cpra"]
 name = "look-ahead"
 maximise = """
   1
-  - {discount:g} * CASE concat_ws(' ',
-      candidate.blood_type,
-      CASE    -- the first of these types that any of their donors has
-{donor_types}
-      END,
-      CASE {bands} END)
+  - {discount:g} * CASE    -- by the first of these types that any of the candidate's donors has
 {pairs}
     ELSE {any_pair:.2f}
   END
@@ -59,6 +55,9 @@ maximise = """
   END
 """
 '''
+
+_Kind = tuple[str, str, int]
+"""A pair's most useful donor's blood type, its candidate's, and its band of cpra."""
 
 
 def learn_look_ahead(
@@ -97,48 +96,55 @@ def learn_look_ahead(
         for candidate, kind in zip(pool.candidates.ids, _kinds(pool), strict=True):
             pairs[kind].append(clearing.duals.candidates.get(candidate, 0.0))
         for row in pool.altruists:
-            kind = str(texts(pool.donors, "blood_type")[row])
-            altruists[kind].append(clearing.duals.altruists.get(pool.donors.ids[row], 0.0))
+            blood_type = str(texts(pool.donors, "blood_type")[row])
+            altruists[blood_type].append(clearing.duals.altruists.get(pool.donors.ids[row], 0.0))
     text = _TEXT.format(
         discount=discount,
         runs=runs,
         first=scenario.seed,
         last=scenario.seed + runs - 1,
         profile=ascii(scenario.to_dict()["profile"]),
-        donor_types="\n".join(
-            f"        WHEN list_contains(candidate.donor_blood_types, '{each}') THEN '{each}'"
-            for each in BLOOD_TYPES
-        ),
-        bands="\n        ".join(
-            f"WHEN candidate.cpra >= {least:g} THEN '{band}'" for band, least in CPRA_BANDS.items()
-        ),
-        pairs=_cases(pairs, "") or "    WHEN NULL THEN 0",
+        pairs="\n".join(_pair_cases(_potentials(pairs), _mean(pairs))),
         any_pair=_mean(pairs),
-        altruists=_cases(altruists, "donor.blood_type = "),
+        altruists="\n".join(
+            f"    WHEN donor.blood_type = '{kind}' THEN {potential:.2f}"
+            for kind, potential in _potentials(altruists).items()
+            if kind in BLOOD_TYPES
+        ),
         any_altruist=_mean(altruists),
     )
     return Policy(text, "learned look-ahead")
 
 
-def _kinds(pool: Pool) -> Iterator[str]:
-    """Each pair's kind, as the policy's expression spells it."""
-    own_types = texts(pool.candidates, "blood_type")
-    donor_types, cpra = texts(pool.donors, "blood_type"), numbers(pool.candidates, "cpra")
+def _kinds(pool: Pool) -> Iterator[_Kind]:
+    own_types, donor_types = texts(pool.candidates, "blood_type"), texts(pool.donors, "blood_type")
+    bands = np.digitize(np.nan_to_num(numbers(pool.candidates, "cpra")), CPRA_BANDS)
     rows = np.arange(len(pool.candidates))
     has = {each: np.isin(rows, pool.paired_with[donor_types == each]) for each in BLOOD_TYPES}
     for row in rows:
         donor = next((each for each in BLOOD_TYPES if has[each][row]), "")
-        band = next((band for band, least in CPRA_BANDS.items() if cpra[row] >= least), "")
-        yield " ".join(filter(None, (own_types[row], donor, band)))
+        yield donor, str(own_types[row]), int(bands[row])
 
 
-def _cases(duals: dict[str, list[float]], test: str) -> str:
-    return "\n".join(
-        f"    WHEN {test}'{kind}' THEN {fmean(values):.2f}"
-        for kind, values in sorted(duals.items())
-        if len(values) >= FEWEST_OF_A_KIND and kind.replace(" ", "").isalpha()
-    )
+def _pair_cases(potentials: dict[_Kind, float], any_pair: float) -> Iterator[str]:
+    """The lines of SQL that give each kind its potential."""
+    for donor in BLOOD_TYPES:
+        yield f"    WHEN list_contains(candidate.donor_blood_types, '{donor}') THEN CASE"
+        for own in BLOOD_TYPES:
+            low, high, top = (potentials.get((donor, own, band), any_pair) for band in range(3))
+            yield f"      WHEN candidate.blood_type = '{own}' THEN CASE"
+            yield (
+                f"        WHEN candidate.cpra >= {CPRA_BANDS[1]} THEN {top:.2f}"
+                f" WHEN candidate.cpra >= {CPRA_BANDS[0]} THEN {high:.2f} ELSE {low:.2f} END"
+            )
+        yield "    END"
 
 
-def _mean(duals: dict[str, list[float]]) -> float:
+def _potentials(duals: Mapping[Any, list[float]]) -> dict[Any, float]:
+    return {
+        kind: fmean(duals[kind]) for kind in sorted(duals) if len(duals[kind]) >= FEWEST_OF_A_KIND
+    }
+
+
+def _mean(duals: Mapping[Any, list[float]]) -> float:
     return fmean([value for values in duals.values() for value in values] or [0.0])
