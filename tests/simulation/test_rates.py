@@ -2,14 +2,15 @@
 
 import math
 
+import numpy as np
 import polars as pl
 import pytest
 from scipy import stats
 
 from organswap.models.clearer import clear
-from organswap.pool import Matching
+from organswap.pool import Exchange, Matching, Pool
 from organswap.simulation import Scenario, simulate
-from organswap.simulation.cohort import Cohort
+from organswap.simulation.cohort import DAYS_A_MONTH, Cohort, meld_death_rate
 from tests.simulation.runs import SMALL, nobody
 
 LEVEL = 0.001
@@ -97,3 +98,62 @@ def test_only_the_starting_kidney_candidates_are_made_more_sensitised():
     assert set(raised.candidates.filter(chosen)["cpra"]) == {0.95}
     assert raised.candidates.filter(~chosen).equals(plain.candidates.filter(~chosen))
     assert raised.clearings["arcs"][0] < plain.clearings["arcs"][0]
+
+
+def in_groups(length, count):
+    """Unconnected cycles of one length, and the matching of them all."""
+    cycles = [[f"{k}-{step}" for step in range(length)] for k in range(count)]
+    exchanges = [Exchange("cycle", tuple(ids), (*ids[1:], ids[0])) for ids in cycles]
+    arcs = [arc for each in exchanges for arc in zip(each.donors, each.candidates, strict=True)]
+    return Pool.from_arcs({donor: donor for donor, _ in arcs}, arcs), Matching(tuple(exchanges))
+
+
+def tried_once(pool, matching, **settings):
+    once = {"arrivals": 0, "months": 1, "clear_at_start": True}
+    return simulate(start_pool=pool, policy=lambda pool, month: matching, **once, **settings)
+
+
+@pytest.mark.parametrize("length", [2, 3])
+def test_exchanges_fail_at_one_rate_whatever_their_length(length):
+    run = tried_once(*in_groups(length, 1000), failure_unit="exchange", match_failure=0.4)
+    assert fits(1000 - run.totals()["transplanted"] // length, 1000, 0.4)
+
+
+@pytest.mark.parametrize(
+    ("cpra", "chance"), [(0.24, 0.13), (0.25, 0.28), (0.5, 0.43), (0.75, 0.58), (math.nan, 0.7)]
+)
+def test_failure_rises_with_cpra(cpra, chance):
+    pool, matching = in_groups(3, trials := round(120 / chance))
+    pool.candidates.attributes["cpra"] = np.full(3 * trials, cpra)
+    run = tried_once(pool, matching, failure_by_cpra=True, match_failure=0.7)
+    assert fits(len(run.matches.filter(outcome="failed")), 3 * trials, chance)
+
+
+def test_absence_is_drawn_afresh_each_month():
+    lives = {"liver_lifetime": math.inf, "kidney_lifetime": math.inf}
+    run = simulate(match_interval=99, arrivals=0, months=4, absence=0.2, **lives)
+    assert fits(run.months["absent"].sum(), 4 * 1024, 0.2)
+    assert fits(len(run.candidates.filter(months_absent=0)), 1024, 0.8**4)
+
+
+def test_meld_gives_the_published_deaths_at_90_days():
+    died = -np.expm1(-meld_death_rate(np.array([10, 20, 30, 40])) * 90 / DAYS_A_MONTH)
+    assert died == pytest.approx([0.009, 0.053, 0.273, 0.846], abs=0.0006)
+
+
+def test_meld_drives_liver_deaths_alone():
+    settings = {"match_interval": 99, "arrivals": 0, "months": 3, "liver_share": 0.8}
+    run, plain = (simulate(start_pairs=3000, meld_deaths=on, **settings) for on in (True, False))
+    livers = run.candidates.filter(organ="liver")
+    chances = -np.expm1(-3 * meld_death_rate(livers["meld"].to_numpy()))
+    died = (livers["outcome"] == "departed").to_numpy()
+    for group in (chances < 0.1, chances >= 0.1):
+        spread = np.sqrt(np.sum(chances[group] * (1 - chances[group])))
+        assert abs(died[group].sum() - chances[group].sum()) < 3.3 * spread
+    assert run.candidates.filter(organ="kidney").equals(plain.candidates.filter(organ="kidney"))
+
+
+def test_donors_keep_to_their_limits():
+    run = simulate(SMALL, policy=nobody, max_donor_age=50, max_donor_bmi=27, relatives=True)
+    assert run.donors["age"].max() < 51
+    assert (run.donors["weight_kg"] / (run.donors["height_cm"] / 100) ** 2).max() <= 27

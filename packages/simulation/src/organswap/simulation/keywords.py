@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from os import PathLike
@@ -14,6 +15,8 @@ from organswap.pool.rules import Rule
 from organswap.simulation.scenario import Scenario
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_ENTRY = re.compile(r"^    ([*\w]+): .*\n(?:        .*\n)*", re.MULTILINE)
+"""One name of a docstring's section, with its description."""
 
 
 class Keywords(TypedDict, total=False):
@@ -69,6 +72,14 @@ def spelled_out(function: Function) -> Function:
     ]
     function.__signature__ = signature.replace(parameters=own + settings)  # type: ignore[attr-defined]
     if function.__doc__ and (scenario := inspect.getdoc(Scenario)):
-        described = scenario.partition("Attributes:\n")[2].partition("\n\n")[0]
-        function.__doc__ = f"{inspect.cleandoc(function.__doc__)}\n\nKeyword Args:\n{described}"
+        attributes = scenario.partition("Attributes:\n")[2].partition("\n\n")[0] + "\n"
+        described = "".join(
+            entry[0]
+            for entry in _ENTRY.finditer(attributes)
+            if entry[1] not in signature.parameters
+        )
+        function.__doc__ = _ENTRY.sub(
+            lambda entry: described if entry[1] == "**settings" else entry[0],
+            inspect.cleandoc(function.__doc__),
+        )
     return function

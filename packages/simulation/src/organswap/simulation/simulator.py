@@ -37,6 +37,9 @@ def simulate(
 ) -> Run:
     """Follow an exchange month by month. Nothing is stored until ``Run.save``.
 
+    Every attribute of ``Scenario`` is a keyword too. Those that are given replace the scenario's
+    and the preset's.
+
     Args:
         scenario: The settings to start from; by default ``Scenario()``.
         preset: ``paper``, ``jair-2017`` or ``uk``, whose settings replace the scenario's.
@@ -46,8 +49,7 @@ def simulate(
         database: Where a profile that is not bundled, or a stored starting pool, is read.
         threads: How many threads a clearing may use.
         progress: Hears the number of each month as it starts.
-        **settings: Any attribute of ``Scenario``. Those given replace the scenario's and the
-            preset's.
+        **settings: The attributes of ``Scenario``.
 
     Returns:
         The run's settings and its history.
