@@ -1,6 +1,7 @@
 """Chores: the install checks, the bundled profiles, the benchmarks and the paper's study.
 
-The checks (tests, lint, types, import rules) are tox's. Arguments after ``--`` reach the chore.
+The checks (tests, lint, types, import rules, the manual's site) are tox's. Arguments after ``--``
+reach the chore.
 """
 
 from __future__ import annotations
@@ -20,6 +21,8 @@ ROOT = Path(__file__).resolve().parent
 PROJECT = nox.project.load_toml(ROOT / "pyproject.toml")
 PYTHONS = nox.project.python_versions(PROJECT)
 KEP_SOLVER = "kep_solver==4.0.2"
+RELEASES = ["cacb602"]
+"""The commits that were released, and whose manuals must therefore go on working."""
 
 nox.options.sessions = []
 nox.options.error_on_missing_interpreters = True
@@ -76,6 +79,20 @@ def lowest(session: nox.Session) -> None:
     session.install(f"{_build(session, 'wheel')}[cluster]", *pins)
     _main_job(session)
     _test(session, *pins)
+
+
+@nox.session
+@nox.parametrize("release", RELEASES, ids=RELEASES)
+def released_manual(session: nox.Session, release: str) -> None:
+    """Run the examples in a release's manual, unchanged, against today's code."""
+    session.install(".", *nox.project.dependency_groups(PROJECT, "test"))
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "release.zip")
+        kept = ["README.md", "docs", "tests", "pyproject.toml"]
+        session.run("git", "archive", "--output", archive, release, *kept, external=True)
+        shutil.unpack_archive(archive, folder)
+        with session.chdir(folder):
+            session.run("pytest", "tests/docs", "-k", "examples_run", *session.posargs)
 
 
 @nox.session

@@ -16,7 +16,14 @@ from organswap.pool.compiled import around_compilation
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a search stands."""
+    """Where a search stands.
+
+    Attributes:
+        stage: What the search is doing, in words.
+        objective: The value of the best matching so far.
+        bound: A value that no matching exceeds.
+        seconds: The time that the search has taken.
+    """
 
     stage: str
     objective: float
