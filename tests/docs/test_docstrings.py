@@ -6,13 +6,14 @@ import pkgutil
 from importlib import import_module
 
 import pytest
-from docstring_parser.google import GoogleParser
+from docstring_parser.google import DEFAULT_SECTIONS, GoogleParser, Section, SectionType
 
 import organswap
 from tests.docs.examples import ROOT
 
 REFERENCE = ROOT / "docs" / "reference"
 MODULES = sorted(f"organswap.{page.stem}" for page in REFERENCE.glob("*.rst"))
+PARSER = GoogleParser([*DEFAULT_SECTIONS, Section("Keyword Args", "param", SectionType.MULTIPLE)])
 
 
 def is_ours(thing):
@@ -58,7 +59,7 @@ def _function_faults(name, function):
         yield f"{name} documents {stranger}, which it does not take"
     # The summary of a method that takes nothing says what it gives.
     gives = signature.return_annotation not in (None, "None", "NoReturn")
-    if gives and documented and not GoogleParser().parse(text).returns:
+    if gives and documented and not PARSER.parse(text).returns:
         yield f"{name} does not say what it returns"
 
 
@@ -75,7 +76,7 @@ def _parameter_faults(name, signature, documented):
 
 
 def _documented(*texts):
-    entries = [entry for text in texts for entry in GoogleParser().parse(text or "").params]
+    entries = [entry for text in texts for entry in PARSER.parse(text or "").params]
     return {name.strip(" *\\") for entry in entries for name in entry.arg_name.split(",")}
 
 
