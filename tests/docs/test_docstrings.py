@@ -77,7 +77,8 @@ def _parameter_faults(name, signature, documented):
 
 def _documented(*texts):
     entries = [entry for text in texts for entry in PARSER.parse(text or "").params]
-    return {name.strip(" *\\") for entry in entries for name in entry.arg_name.split(",")}
+    names = [name for entry in entries for name in entry.arg_name.split(",")]
+    return {name.strip(" *") for name in names if "**" not in name}
 
 
 @pytest.mark.parametrize("module_name", MODULES)
