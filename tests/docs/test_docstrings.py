@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import pkgutil
+from functools import cached_property
 from importlib import import_module
 
 import pytest
@@ -17,7 +18,7 @@ PARSER = GoogleParser([*DEFAULT_SECTIONS, Section("Keyword Args", "param", Secti
 
 
 def is_ours(thing):
-    return getattr(thing, "__module__", "").startswith("organswap.")
+    return str(getattr(thing, "__module__", "")).startswith("organswap.")
 
 
 def faults_of(name, thing):
@@ -36,16 +37,13 @@ def _class_faults(name, kind):
     if is_record or is_ours(kind.__init__):
         texts = [each.__doc__ for each in (kind.__init__, *kind.__mro__) if is_ours(each)]
         yield from _parameter_faults(name, inspect.signature(kind), _documented(*texts))
-    for member_name in dir(kind):
-        member = inspect.getattr_static(kind, member_name)
-        function = getattr(member, "fget", None) or getattr(member, "func", None)
-        if member_name.startswith("_"):
-            continue
-        if is_ours(function) and not inspect.getdoc(member):
-            yield f"{name}.{member_name} has no docstring"
-        elif inspect.isroutine(method := getattr(kind, member_name)) and not function:
-            if is_ours(method):
-                yield from _function_faults(f"{name}.{member_name}", method)
+    for member_name in (each for each in dir(kind) if not each.startswith("_")):
+        member = getattr(kind, member_name, None)
+        if isinstance(member, property | cached_property):
+            if not inspect.getdoc(member):
+                yield f"{name}.{member_name} has no docstring"
+        elif inspect.isroutine(member) and is_ours(member):
+            yield from _function_faults(f"{name}.{member_name}", member)
 
 
 def _function_faults(name, function):
