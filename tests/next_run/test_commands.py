@@ -222,3 +222,25 @@ def test_bad_requests_get_one_clear_error_and_store_nothing(line, cause):
     assert (refusal.code, refusal.out) == (2, "")
     assert cause in refusal.err.splitlines()[-1]
     assert len(run("list clearings --json").json["clearings"]) == 1
+
+
+@pytest.mark.parametrize("aim", ["", "--priorities weight"])
+def test_a_next_runs_certificate_proves_it_and_no_other(sheet, aim):
+    sheet("june.csv", "A1 A2 B1 B2")
+    Path("june.json").write_text(json.dumps(cleared(f"june.csv {aim}")))
+    options = "--after june.json --without-arc a2,B2 --lock A1 --certificate proof"
+    Path("july.json").write_text(json.dumps(cleared(f"june.csv {options}")))
+    assert not run("verify june.csv july.json --json").json["proven"]
+    assert run("verify june.csv july.json --certificate proof --json").json["proven"]
+    assert run("verify june.csv june.json --certificate proof").code == 2
+    assert "already exists" in run(f"clear june.csv {options}").err
+
+
+def test_a_doubtful_graft_is_named_wherever_the_result_is_read(sheet):
+    infant = "I,liver,active,20,North,A,3,i,B,90,30"
+    run(f"import {sheet('june.csv', 'B1', infant)}")
+    said = "would refuse 1 transplant"
+    first = run("clear june --json")
+    assert any(said in notice for notice in first.json["notices"])
+    assert (first.err.count(said), run("report june run.html").err.count(said)) == (1, 1)
+    assert said in page_text("run.html")

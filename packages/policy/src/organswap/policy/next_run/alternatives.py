@@ -26,7 +26,7 @@ _FEWER = "Fewer alternatives than were asked for"
 _STOPPED = "the search was stopped"
 _FEWEST_SHARES = 2
 """While that many alternatives are to come, none takes more than this part of the time left."""
-_SECONDS_TO_TIDY = 3.0
+_SECONDS_TO_TIDY = 10.0
 """For bringing an alternative closer to the best matching, unless finding it took longer."""
 
 
