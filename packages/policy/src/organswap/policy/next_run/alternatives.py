@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -13,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from organswap.models import Constraint, InfeasibleError, Measure, Priority, Progress
+from organswap.models.control import Control
 from organswap.policy.next_run.changes import who_changes
 from organswap.policy.next_run.keeping import steps, those_not_in
 from organswap.policy.next_run.notices import with_notices
 from organswap.policy.next_run.question import DEFAULT_METHOD, Posed, Question
 from organswap.pool import Clearing, InputError, Matching, Pool
 from organswap.pool.arguments import expect, wrong_type
-from organswap.pool.clearing import exchange_records
+from organswap.pool.clearing import Status, exchange_records
 from organswap.pool.wording import MEASURES, counted
 
 _FEWER = "Fewer alternatives than were asked for"
@@ -81,12 +81,12 @@ def find_alternatives(
     posed: Posed, best: Clearing, count: int, time_limit: float | None, **search: Any
 ) -> Clearing:
     """``with_alternatives``, for a question that is already put to its pool."""
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    control = Control(time_limit, search["progress"])
     matching, constraints, shortfall = best.matching, [], ""
     records: list[dict[str, Any]] = []
 
     def share() -> float:
-        return max(0.0, deadline - time.monotonic()) / min(count - len(records), _FEWEST_SHARES)
+        return max(0.0, control.remaining) / min(count - len(records), _FEWEST_SHARES)
 
     while len(records) < count and not shortfall:
         constraints.append(_differing(posed.pool, matching, len(records) + 1))
@@ -103,13 +103,15 @@ def find_alternatives(
         except InfeasibleError as error:
             shortfall = "no other matching really differs" if error.proven else _STOPPED
             break
-        matching = found.matching
+        matching, status = found.matching, found.status
         if found.status == "optimal" and matching.exchanges and best.matching.exchanges:
             seconds = min(share() / 2, max(_SECONDS_TO_TIDY, found.seconds))
             with suppress(InfeasibleError):  # stopped before it took up its start
-                matching = _closest(posed, found, best.matching, constraints, seconds, search)
+                matching, status = _closest(
+                    posed, found, best.matching, constraints, seconds, search
+                )
         records.append(_record(replace(found, matching=matching), best.matching))
-        if found.status == "interrupted" and len(records) < count:
+        if status == "interrupted" and len(records) < count:
             shortfall = _STOPPED
     notices = [each for each in best.details.get("notices", ()) if not each.startswith(_FEWER)]
     best = replace(best, details={**best.details, "alternatives": records, "notices": notices})
@@ -141,8 +143,8 @@ def _closest(
     constraints: Sequence[Constraint],
     seconds: float,
     search: dict[str, Any],
-) -> Matching:
-    """Of the matchings as good as an alternative, one that changes little in the best matching."""
+) -> tuple[Matching, Status]:
+    """A matching as good as an alternative that changes little, and how that search ended."""
     shared = {step: 1.0 for exchange in best.exchanges for step in sorted(steps(exchange))}
     order = posed.priorities or [posed.question.objective]
     if posed.priorities and "transplants" not in order:
@@ -158,7 +160,7 @@ def _closest(
     )
     pairs = zip(_values(found), _values(closest), strict=False)
     is_as_good = all(math.isclose(wanted, reached) for (_, wanted), (_, reached) in pairs)
-    return closest.matching if is_as_good else found.matching
+    return (closest if is_as_good else found).matching, closest.status
 
 
 def _values(found: Clearing) -> list[list[Any]]:

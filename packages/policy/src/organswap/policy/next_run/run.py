@@ -9,6 +9,7 @@ from types import EllipsisType
 from typing import TYPE_CHECKING, Any
 
 from organswap.models import Progress
+from organswap.models.control import Control
 from organswap.policy.next_run.alternatives import check_count, find_alternatives
 from organswap.policy.next_run.changes import changes, is_gone, obstacle, surprises
 from organswap.policy.next_run.earlier import EarlierRun
@@ -93,6 +94,7 @@ def clear_run(
     """
     expect(pool, Pool, "pool", "read a file with read_pool first")
     check_count(alternatives)
+    Control(time_limit, progress)  # refuses a wrong one before any work
     settings = {
         "policy": policy,
         "compatible": compatible,
