@@ -1,7 +1,7 @@
-"""The preset ``uk`` beside kep_solver's simulator: ``python -m benchmarks.simulation [RUNS]``.
+"""UK simulations beside kep_solver's: ``python -m benchmarks.simulation [PART...]``.
 
 Each program draws its own people and luck, and clears by the UK's five priorities with internal
-recourse. Times are for the whole process. ``ORGANSWAP_KEP_PYTHON`` names the peer's interpreter.
+recourse. ``ORGANSWAP_KEP_PYTHON`` names the peer's interpreter.
 """
 
 from __future__ import annotations
@@ -10,7 +10,8 @@ import argparse
 import os
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,66 +20,76 @@ import polars as pl
 from scipy import stats
 
 from benchmarks.process import organswap, print_header, print_row
-from organswap.simulation import Scenario
+from organswap.pool import OrganswapWarning
+from organswap.simulation import Scenario, simulate
 from tests.peer.kep_simulation import simulate_with_kep_solver
 
 UK_OBJECTIVES = ("EffectiveTwoWay", "TransplantCount", "ThreeWay", "BackArcs", "UKScore")
-MEASURES = {
-    "seconds": "Seconds",
-    "cpu_seconds": "Processor seconds",
-    "entered": "Candidates",
-    "matched": "Matches, before failures",
-    "transplanted": "Transplants",
-}
+LARGE = {"months": 12, "start_pairs": 1000, "arrivals": 100, "altruist_arrivals": 10}
+AGREEMENT_MONTHS, AGREEMENT_RUNS = 24, 12
 
 
-def _ours(database: Path, months: int, seed: int) -> Mapping[str, float]:
-    options = ("--preset", "uk", "--months", months, "--seed", seed, "--time-limit", "none")
-    run = organswap("simulate", *options, "--json", "--db", database)
-    return {name: run[name] for name in ("entered", "matched", "transplanted")}
+def preset(python: str) -> None:
+    """Whole processes, on the preset as it is."""
+    _race(python, "The preset uk", {})
 
 
-def _peers(python: str, months: int, seed: int) -> Mapping[str, float]:
-    scenario = Scenario.preset("uk").changed({"months": months, "seed": seed})
-    answer: dict[str, Any] = simulate_with_kep_solver(python, scenario, UK_OBJECTIVES)
-    return answer | {"transplanted": len(answer["transplanted"])}
+def large(python: str) -> None:
+    """Whole processes, on five times the people for a year."""
+    _race(python, "1,000 pairs at the start, four match runs", LARGE)
 
 
-def _timed(run: Callable[[], Mapping[str, float]]) -> dict[str, float]:
-    wall, before = time.perf_counter(), os.times()
-    counts, after = run(), os.times()
-    cpu = (
-        after.children_user + after.children_system - before.children_user - before.children_system
-    )
-    return {**counts, "seconds": time.perf_counter() - wall, "cpu_seconds": cpu}
+def agreement(python: str) -> None:
+    """The two programs' totals, over independent runs."""
+    warnings.simplefilter("ignore", OrganswapWarning)
+    runs = [_uk(months=AGREEMENT_MONTHS, seed=seed) for seed in range(1, AGREEMENT_RUNS + 1)]
+    ours = pl.DataFrame([simulate(scenario).totals() for scenario in runs])
+    peers = pl.DataFrame([simulate_with_kep_solver(python, each, UK_OBJECTIVES) for each in runs])
+    peers = peers.with_columns(pl.col("transplanted").list.len())
+    print_header(f"Mean of {len(runs)} runs", "organswap", "kep_solver", "Difference, 95% interval")
+    for name in peers.columns:
+        one, other = ours[name].to_numpy(), peers[name].to_numpy()
+        low, high = stats.ttest_ind(one, other, equal_var=False).confidence_interval()
+        print_row(name, f"{one.mean():.1f}", f"{other.mean():.1f}", f"{low:+.1f} to {high:+.1f}")
+
+
+def _uk(**settings: Any) -> Scenario:
+    return Scenario.preset("uk").changed(settings)
+
+
+def _race(python: str, title: str, settings: dict[str, int]) -> None:
+    options = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
+    with tempfile.TemporaryDirectory() as scratch:
+        command = ("simulate", "--preset=uk", "--time-limit=none", "--json", *options)
+        run = partial(organswap, *command, "--db", Path(scratch, "runs.duckdb"))
+        run("--seed=0")  # so that every kernel is compiled and cached
+        ours = _timed(run)
+    peers = _timed(partial(simulate_with_kep_solver, python, _uk(**settings), UK_OBJECTIVES))
+    print_header(title, "organswap", "kep_solver", "Times faster")
+    for name, one, other in zip(("Seconds", "Processor seconds"), ours, peers, strict=True):
+        print_row(name, f"{one:.1f}", f"{other:.1f}", f"{other / one:.1f}")
+
+
+def _timed(run: Callable[[], object]) -> tuple[float, float]:
+    wall, cpu = time.perf_counter(), sum(os.times()[2:4])
+    run()
+    return time.perf_counter() - wall, sum(os.times()[2:4]) - cpu
+
+
+PARTS = {part.__name__: part for part in (preset, large, agreement)}
 
 
 def main() -> None:
-    """Run both on some seeds, and print their means."""
+    """Run the parts asked for, or all."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("runs", nargs="?", type=int, default=3, help="of each program")
-    parser.add_argument("--months", type=int, default=Scenario.preset("uk").months)
-    asked = parser.parse_args()
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    chosen = parser.parse_args().parts or list(PARTS)
+    if unknown := set(chosen) - PARTS.keys():
+        parser.error(f"unknown part {min(unknown)!r}")
     if not (python := os.environ.get("ORGANSWAP_KEP_PYTHON")):
         parser.error("set ORGANSWAP_KEP_PYTHON to an interpreter that has kep_solver 4.0.2")
-    with tempfile.TemporaryDirectory() as scratch:
-        programs = (partial(_ours, Path(scratch, "runs.duckdb")), partial(_peers, python))
-        programs[0](asked.months, 0)  # so that every kernel is compiled and cached
-        runs = [
-            [_timed(partial(program, asked.months, seed)) for program in programs]
-            for seed in range(1, asked.runs + 1)
-        ]
-    ours, peers = (pl.DataFrame(list(rows)) for rows in zip(*runs, strict=True))
-    print_header(f"Mean of {asked.runs} runs", "organswap", "kep_solver", "Comparison")
-    for name, title in MEASURES.items():
-        a, b = ours[name].to_numpy(), peers[name].to_numpy()
-        verdict = ""
-        if name.endswith("seconds"):
-            verdict = f"{b.mean() / a.mean():.1f} times faster"
-        elif asked.runs > 1:
-            low, high = stats.ttest_ind(a, b, equal_var=False).confidence_interval()
-            verdict = f"the difference is {low:+.0f} to {high:+.0f} (95%)"
-        print_row(title, f"{a.mean():,.1f}", f"{b.mean():,.1f}", verdict)
+    for name in chosen:
+        PARTS[name](python)
 
 
 if __name__ == "__main__":

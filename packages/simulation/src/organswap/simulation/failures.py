@@ -44,8 +44,8 @@ def success_probability(pool: Pool, scenario: Scenario) -> float | None:
 def failing_steps(pool: Pool, exchange: Exchange, scenario: Scenario) -> list[bool]:
     """Whether each arc of an exchange would fail its test."""
     drawn = luck(scenario.seed, _STREAM, exchange.donors, exchange.candidates)
-    rates = _failure_rates(pool, exchange.arcs(pool), len(exchange), scenario)
-    return [bool(each) for each in drawn < rates]
+    arcs = [] if pool.arcs.success_probabilities is None else exchange.arcs(pool)
+    return [bool(each) for each in drawn < _failure_rates(pool, arcs, len(exchange), scenario)]
 
 
 def sure_failures(pool: Pool, scenario: Scenario) -> NDArray[np.bool_]:
