@@ -26,7 +26,7 @@ BASELINES = ("Myopic", "Failure-aware")
 
 
 def _outcomes(scenario: Scenario) -> list[dict[str, Any]]:
-    rows = []
+    rows: list[dict[str, Any]] = []
     for aim, settings in AIMS.items():
         run = simulate(scenario.changed(settings))
         waits = run.candidates["months_waited"].mean()

@@ -126,3 +126,10 @@ def test_a_death_before_surgery_leaves_the_others_their_swap(recourse, transplan
     outcomes = dict(run.matches.filter(attempt=0).select("candidate", "outcome").rows())
     assert outcomes == {"A0": "cancelled", "B0": "cancelled", "C0": "unavailable"}
     assert run.totals()["transplanted"] == transplanted
+
+
+@pytest.mark.parametrize(("unit", "p"), [("arc", 0.6), ("exchange", 0.6 ** (1 / 3))])
+def test_the_clearer_can_value_recourse(unit, p):
+    pool, *_ = groups([(PAIRS, [*CYCLE, ("b", "A")])])
+    run = simulate(ONE_RUN, start_pool=pool, objective="expected-recourse", failure_unit=unit)
+    assert run.clearings["objective"].item() == pytest.approx(3 * p**3 + 2 * p**2 * (1 - p**2))

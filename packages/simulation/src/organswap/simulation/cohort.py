@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.generator import Population, sample
-from organswap.policy import Policy
 from organswap.pool import InputError, People, Pool
 from organswap.pool.pool import ALTRUIST
 from organswap.pool.rules import luck
 from organswap.pool.rules.rule import numbers
-from organswap.simulation.scenario import Scenario
+from organswap.simulation.scenario import Scenario, aim_mentions
 from organswap.simulation.start_pool import JoinedPopulation
 
 DAYS_A_MONTH = 365.25 / 12
@@ -99,8 +98,7 @@ def sample_people(scenario: Scenario, pairs: int, altruists: int) -> Population:
 
 def _needs_meld(scenario: Scenario) -> bool:
     """Drawing MELD changes nothing else, so it is drawn wherever it may be read."""
-    aim = (scenario.priorities, scenario.policy.text if isinstance(scenario.policy, Policy) else "")
-    return scenario.organ != "kidney" and (scenario.meld_deaths or "meld" in str(aim).lower())
+    return scenario.organ != "kidney" and (scenario.meld_deaths or aim_mentions(scenario, "meld"))
 
 
 def meld_death_rate(meld: NDArray[np.float64]) -> NDArray[np.float64]:

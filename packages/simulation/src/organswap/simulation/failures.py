@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from organswap.pool import Exchange, Pool
 from organswap.pool.rules.chance import keys, luck, uniforms
 from organswap.pool.rules.rule import numbers
-from organswap.simulation.scenario import Scenario
+from organswap.simulation.scenario import Scenario, aim_mentions
 
 # Dickerson, Procaccia and Sandholm, "Failure-aware kidney exchange" (2019): the chance of a
 # positive crossmatch in each band of cPRA, and of a failure for any other reason.
@@ -35,9 +35,11 @@ def success_probability(pool: Pool, scenario: Scenario) -> float | None:
     """What the clearer is told of every arc; ``None`` where the pool's arcs have their own.
 
     Where whole exchanges fail at one rate, the most expected transplants are the most matches.
+    Recourse is then valued at the rate of an arc in a cycle of three.
     """
     if scenario.failure_unit == "exchange":
-        return 1.0
+        with_recourse = aim_mentions(scenario, "expected-recourse")
+        return float((1 - scenario.match_failure) ** (1 / 3)) if with_recourse else 1.0
     return 1 - scenario.match_failure if pool.arcs.success_probabilities is None else None
 
 

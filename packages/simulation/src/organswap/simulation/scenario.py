@@ -237,6 +237,12 @@ class Scenario:
         }
 
 
+def aim_mentions(scenario: Scenario, word: str) -> bool:
+    """Whether a word occurs in the scenario's objective, priorities or policy."""
+    text = scenario.policy.text if isinstance(scenario.policy, Policy) else ""
+    return word in f"{scenario.objective} {scenario.priorities} {text}".lower()
+
+
 def _policy(source: object) -> Policy | None:
     if isinstance(source, str | PathLike):
         return read_policy(source)

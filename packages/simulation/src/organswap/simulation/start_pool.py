@@ -145,7 +145,7 @@ def _days_waited(start: Pool) -> dict[str, NDArray[np.float64]]:
         return {}
     as_of = start.details.get("sheet", {}).get("as_of")
     today = np.datetime64(as_of) if as_of else np.fmax.reduce(listed, initial=np.datetime64("NaT"))
-    return {"days_waited": (today - listed) / np.timedelta64(1, "D")}
+    return {"days_waited": np.asarray((today - listed) / np.timedelta64(1, "D"))}
 
 
 def _require_attributes(start: Pool, new_candidates: bool, new_donors: bool) -> None:
@@ -172,7 +172,7 @@ def _joined(first: People, second: People) -> People:
     """One group after the other. An attribute that a group lacks is unknown there."""
     columns, added = {}, kinds(second.attributes) if len(second) else {}
     for name, kind in (kinds(first.attributes) | added).items():
-        values = []
+        values: list[Any] = []
         for people in filter(len, (first, second)):
             if name in people and kind_of(people[name]) != kind:
                 raise InputError(f"the starting pool's attribute {name!r} must hold {kind} values")

@@ -71,6 +71,10 @@ def _summarise(name: str, run: Run) -> None:
     )
     say()
     say("Matches are counted before failures, so a candidate can count in several months.")
+    if saved := len(run.matches.filter(run.matches["attempt"] > 0, outcome="transplanted")):
+        say(f"Recourse made {saved:,} of the transplants.")
+    if pending := len(run.matches.filter(outcome="pending")):
+        say(f"The run ended before {counted(pending, 'planned transplant')} came due.")
     say(f"{run.proven} of {counted(len(run.clearings), 'clearing')} proven optimal.")
     if run.proven < len(run.clearings):
         say("The others met the time limit, so the same seed may give a slightly different run.")
