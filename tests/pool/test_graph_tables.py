@@ -286,9 +286,9 @@ def pieces(monkeypatch):
     """Counts the arcs that polars reads, in pieces made small."""
     from organswap.pool.formats import bulk
 
-    counts, add_lines = [], bulk.add_lines
+    counts, add = [], bulk.Bulk.add
     monkeypatch.setattr("organswap.pool.formats.rows._SMALLEST_PIECE", 200)
-    monkeypatch.setattr(bulk, "add_lines", lambda *a: counts.append(add_lines(*a)) or counts[-1])
+    monkeypatch.setattr(bulk.Bulk, "add", lambda *a: counts.append(add(*a)) or counts[-1])
     return counts
 
 
@@ -311,6 +311,19 @@ LINES = [f"{a},{b},{weight!r}\n" for (a, b), weight in MANY.items()]
 def test_many_arcs_at_once_are_read_as_row_by_row(tmp_path, pieces, change):
     assert weights(read(tmp_path, change("source,target,weight\n" + "".join(LINES)))[0]) == MANY
     assert sum(pieces) > 300
+
+
+@pytest.mark.parametrize("order", ["by source", "by target", "shuffled"])
+def test_many_guarded_ids_in_any_order(tmp_path, pieces, order):
+    arcs = [(f"={a}", f"={b}") for a in range(40) for b in range(40) if a != b and a * b % 7]
+    keys = {
+        "by source": None,
+        "by target": lambda arc: arc[1],
+        "shuffled": lambda arc: str(arc)[::-3],
+    }
+    lines = (f"'{a},'{b}\n" for a, b in sorted(arcs, key=keys[order]))
+    assert set(weights(read(tmp_path, "u,v\n" + "".join(lines))[0])) == set(arcs)
+    assert sum(pieces) > 1000
 
 
 def test_a_long_line_is_not_hidden_by_a_short_one(tmp_path, pieces):

@@ -39,7 +39,8 @@ class Lines:
     def rest(self, at_least: int = 0) -> Iterator[tuple[int, str]]:
         """What is left, as pieces of whole lines, each with the number of its first line."""
         while self._at < len(self._text) or self._refill():
-            texts, size, first = [], 0, self.number + 1
+            texts: list[str] = []
+            size, first = 0, self.number + 1
             while not texts or (size < at_least and self._refill()):
                 texts.append(self._text[self._at :])
                 self._at, size = len(self._text), size + len(texts[-1])

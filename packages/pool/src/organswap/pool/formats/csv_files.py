@@ -5,7 +5,9 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from organswap.files import limits
 from organswap.files.errors import InputError, located, quoted
@@ -19,6 +21,9 @@ from organswap.pool.formats.arc_text import arc_texts
 from organswap.pool.formats.description import Description, describe
 from organswap.pool.formats.rows import Rows
 from organswap.pool.pool import Pool
+
+if TYPE_CHECKING:
+    from organswap.pool.formats.bulk import Bulk
 
 _DESCRIPTION = "description"
 _DESCRIPTION_CELL = re.compile(r".{1,30000}")  # Excel's cells hold 32,767 characters
@@ -85,8 +90,8 @@ class _Table:
         if record.lower() == "arc":
             self.builder.add_arc(
                 number,
-                unguard(donor) if donor[:1] == "'" else donor,
-                unguard(candidate) if candidate[:1] == "'" else candidate,
+                _unguarded(donor),
+                _unguarded(candidate),
                 self._number(weight, "weight", self._positions[3]),
                 self._number(chance, "success probability", self._positions[4]),
             )
@@ -99,13 +104,17 @@ class _Table:
     def add_piece(self, piece: str, first: int) -> bool:
         if not self._header or "arc" not in piece[: piece.index("\n")]:
             return False
-        from organswap.pool.formats.bulk import add_lines
+        count = self._bulk.add(piece, first)
+        self.records += count
+        return count > 0
+
+    @cached_property
+    def _bulk(self) -> Bulk:
+        from organswap.pool.formats.bulk import Bulk
 
         names = zip(("record", *ENDS, *records.VALUES), self._positions, strict=True)
         positions = {name: position for name, position in names if position >= 0}
-        count = add_lines(self.builder, piece, first, self._separator, positions, len(self._header))
-        self.records += count
-        return count > 0
+        return Bulk(self.builder, self._separator, positions, len(self._header))
 
     def finish(self) -> Pool:
         if not self._header:
@@ -141,7 +150,7 @@ class _Table:
         self._positions = [names.index(name) if name in names else -1 for name in fixed]
 
     def _add_other(self, row: dict[str, str], number: int) -> None:
-        cells = {name: Untyped(unguard(cell.strip())) or None for name, cell in row.items()}
+        cells = {name: Untyped(_unguarded(cell.strip())) or None for name, cell in row.items()}
         if str(cells["record"]).lower() != "pool":
             records.add_person(self.builder, cells, number)
             return
@@ -155,3 +164,7 @@ class _Table:
         if cell == "1.0" or position < 0:
             return 1.0
         return as_number(with_decimal_point(cell, self._separator), name)
+
+
+def _unguarded(cell: str) -> str:
+    return unguard(cell) if cell[:1] == "'" else cell

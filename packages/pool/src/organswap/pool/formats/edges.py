@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from organswap.files.errors import InputError, located, quoted
 from organswap.files.safe_csv import unguard
@@ -18,6 +19,9 @@ from organswap.pool.formats.noting import with_notices
 from organswap.pool.formats.rows import Rows, is_comment
 from organswap.pool.formats.table_start import TITLE_ROWS, is_remark, table_start
 from organswap.pool.pool import Pool
+
+if TYPE_CHECKING:
+    from organswap.pool.formats.bulk import Bulk
 
 _UNHEADED = (*ENDS, "weight")
 _ADVICE = "say which it is with --column HEADING=NAME, or use --column HEADING=ignore"
@@ -145,9 +149,12 @@ class _Edges:
         heading = self._headings[self._positions["target"]]
         if heading[0] in piece and heading in piece:  # perhaps the headings again
             return False
-        from organswap.pool.formats.bulk import add_lines
-
-        width = len(self._headings)
-        count = add_lines(self.builder, piece, first, self._rows.separator, self._positions, width)
+        count = self._bulk.add(piece, first)
         self.records += count
         return count > 0
+
+    @cached_property
+    def _bulk(self) -> Bulk:
+        from organswap.pool.formats.bulk import Bulk
+
+        return Bulk(self.builder, self._rows.separator, self._positions, len(self._headings))

@@ -21,8 +21,8 @@ from organswap.pool.convert.pairs import NO_ID
 SPACES = " "
 """The separator of a table whose cells stand between runs of spaces or tabs."""
 _SAMPLE_ROWS = 2_000
-_PIECE = 1 << 22
-"""Characters offered to a reader at once: enough to hide the cost of looking up each id."""
+_PIECE = 1 << 21
+"""Characters offered to a reader at once: enough to hide the cost of each call to polars."""
 _SMALLEST_PIECE = 1 << 16
 """Below this many characters, going row by row is quicker than loading polars."""
 _SPACED_NUMBERS = re.compile(r"^(?:[\d.]+\t)* *\d+ +[\d.][\d.,\s]*$")
