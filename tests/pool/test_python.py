@@ -236,6 +236,7 @@ def test_a_matching_as_a_frame():
         (lambda: EXAMPLE.with_arcs(keep=[0, 1, 2, 3]), "true or false for each arc"),
         (lambda: EXAMPLE.with_arcs(success_probabilities=70), "outside 0 to 1"),
         (lambda: EXAMPLE.with_arcs(weights={(1, 3): 1}), "no arc from donor '1'"),
+        (lambda: read_pool("p.csv", donor_file=pd.DataFrame()), "donor_file must be a file"),
         (EXAMPLE.to_matrix, "would look like no arc"),
         (lambda: Pool.from_edges({"u": [1], "v": [2], "ok": [0]}), "column 'ok'"),
         (lambda: write_pool("p.wmd", EXAMPLE), "pool must be a Pool, not the text 'p.wmd'"),

@@ -114,6 +114,8 @@ def read_pool(
     for keyword, kind in (("encoding", str), ("worksheet", str), ("columns", Mapping)):
         if (value := {**given, "encoding": encoding}.get(keyword)) is not None:
             expect(value, kind, keyword)
+    for keyword in sorted(given.keys() & {"donor_file", "arcs"}):
+        expect_path(given[keyword], keyword)
     stated = None if format is None else named_format(format)
     try:
         with located(path):
