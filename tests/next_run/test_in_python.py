@@ -62,3 +62,13 @@ def test_a_sheet_read_by_other_rules_is_noticed(sheet):
 def test_a_wrong_type_gets_a_clear_error(call):
     with pytest.raises(InputError):
         call()
+
+
+def test_a_whole_exchange_is_kept_before_more_transplants_of_a_broken_one():
+    def pool(arcs):
+        return Pool.from_arcs({pair: pair for pair in "ABPQRS"}, map(tuple, arcs.split()))
+
+    june = clear_run(pool("AB BA PQ QR RS SP"), max_cycle=5)
+    # Five transplants either way: P-Q-R-S-A has three of June's, and A-B with P-R-Q has two.
+    july = clear_run(pool("AB BA PQ QR RS SA AP PR RQ QP"), after=june)
+    assert sorted(map(sorted, july.cycles)) == [["A", "B"], ["P", "Q", "R"]]
