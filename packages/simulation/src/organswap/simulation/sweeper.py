@@ -13,7 +13,7 @@ import polars as pl
 
 from organswap.models import InfeasibleError
 from organswap.pool import InputError, OrganswapWarning
-from organswap.pool.arguments import expect
+from organswap.pool.arguments import expect, wrong_type
 from organswap.simulation.cohort import sample_people
 from organswap.simulation.grid import placed
 from organswap.simulation.run import store_run
@@ -61,6 +61,8 @@ def run_sweep(
     """
     expect(sweep, Sweep, "sweep", "read a file with read_sweep")
     expect(database, Database, "database")
+    if progress is not None and not callable(progress):
+        raise wrong_type("progress", "a function", progress)
     complete([sweep], database, Workers(workers, scheduler), replace, progress)
     return _summary(database, sweep)
 
