@@ -1,8 +1,10 @@
 from types import SimpleNamespace
 
+import pytest
+
 from organswap.models import control as module
 from organswap.models.control import Control, Share
-from organswap.pool import compiled
+from organswap.pool import InputError, compiled
 
 
 def test_compiling_uses_up_neither_a_limit_nor_a_share_of_it(monkeypatch):
@@ -22,3 +24,11 @@ def test_compiling_uses_up_neither_a_limit_nor_a_share_of_it(monkeypatch):
         now += 1
     assert (whole.remaining, half.remaining, Share(half, 1 / 3).remaining) == (7, 3, 1)
     assert now >= 63
+
+
+@pytest.mark.parametrize(
+    ("given", "name"), [({"time_limit": "10"}, "time_limit"), ({"listener": True}, "progress")]
+)
+def test_a_wrong_type_is_refused_by_the_name_that_users_know(given, name):
+    with pytest.raises(InputError, match=f"{name} must be"):
+        Control(**given)

@@ -9,8 +9,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from numbers import Real
 
 from organswap.pool import InputError
+from organswap.pool.arguments import wrong_type
 from organswap.pool.compiled import around_compilation
 
 
@@ -37,6 +39,10 @@ class Control:
     def __init__(
         self, time_limit: float | None = None, listener: Callable[[Progress], None] | None = None
     ) -> None:
+        if time_limit is not None and not isinstance(time_limit, int | float | Real):
+            raise wrong_type("time_limit", "a number of seconds, or None", time_limit)
+        if listener is not None and not callable(listener):
+            raise wrong_type("progress", "a function", listener)
         if time_limit is not None and not time_limit >= 0:
             raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}")
         self._start = self._paused_at = time.monotonic()
