@@ -9,7 +9,6 @@ import numpy as np
 
 from organswap.models.priorities.names import METHOD
 from organswap.models.problem import LARGEST_WEIGHT, Problem
-from organswap.models.proofs import packed
 from organswap.models.statement import Statement
 from organswap.pool import Clearing, Duals, InvalidMatchingError
 
@@ -23,45 +22,40 @@ LARGEST_DUAL = 1e10 * LARGEST_WEIGHT
 def confirm(statement: Statement, clearing: Clearing, path: str | PathLike[str]) -> bool:
     """Raise unless a certificate proves all the result's bounds. Returns whether they are met."""
     from organswap.models.checker import reading, rules
+    from organswap.models.checker.listed import Listed
 
     question, order = statement.question(), statement.order
+    matching = Listed.of(question, [e.arcs(question.pool) for e in clearing.matching.exchanges])
+    values = [math.fsum(matching.values(of).sums) for of in question.objectives]
     with reading.opened(path, question) as lines:
         try:
-            claims = rules.confirmed(question, lines)
+            claims = rules.confirmed(question, lines, values)
         except rules.Unproven as error:
             raise InvalidMatchingError(
                 f"the certificate {path} is no proof: at line {lines.number} {error}"
             ) from None
-    exchanges = statement.problem.network.exchanges_of(clearing.matching)
-    values = [criterion.score.total(exchanges) for criterion in order]
-    # Each stage is a number, how many stages before it are held, and the bound that is stated.
-    stages = [(0, 0, clearing.bound)]
-    if clearing.settings.method == METHOD:
-        stated = (
-            each.sign * row["bound"]
-            for each, row in zip(order, clearing.details["priorities"], strict=True)
-        )
-        stages = [(number, number, bound) for number, bound in enumerate(stated)]
-        stages.append(([each.counts_transplants for each in order].index(True), 0, clearing.bound))
-    reached = [
-        value + each.score.precision.tolerance(value)
-        for each, value in zip(order, values, strict=True)
-    ]
-    for number, held, bound in stages:
-        if not any(
-            claim.stage == number
-            and claim.bound <= bound
-            and len(claim.levels) <= held
-            and all(level <= value for level, value in zip(claim.levels, reached, strict=False))
-            for claim in claims
-        ):
-            sign, measure = order[number].sign, order[number].measure
+
+    def demand(stage: int, bound: float, may_hold_levels: bool) -> None:
+        fitting = (c for c in claims if c.stage == stage and (may_hold_levels or not c.levels))
+        if not any(claim.bound <= bound for claim in fitting):
+            sign, measure = order[stage].sign, order[stage].measure
             raise InvalidMatchingError(
                 f"the certificate {path} does not prove the bound {sign * bound:,.15g} on {measure}"
             )
+
+    bounds = [clearing.bound]
+    if clearing.settings.method == METHOD:
+        if clearing.settings.objective != "transplants":
+            raise InvalidMatchingError("a result by priorities can have no other objective")
+        rows = clearing.details["priorities"]
+        bounds = [each.sign * row["bound"] for each, row in zip(order, rows, strict=True)]
+        # The result's own bound is on transplants, whatever the priorities.
+        demand([each.counts_transplants for each in order].index(True), clearing.bound, False)
+    for stage, bound in enumerate(bounds):
+        demand(stage, bound, True)
     return all(
-        order[number].score.precision.proves(bound, values[number])
-        for number, _, bound in stages[: len(order)]
+        bound <= value + criterion.score.precision.tolerance(value)
+        for criterion, bound, value in zip(order, bounds, values, strict=True)
     )
 
 
@@ -85,10 +79,9 @@ def bound_from_duals(statement: Statement, duals: Duals) -> float:
                     f"{fault} the dual of {role} {person!r} must be from 0 to {LARGEST_DUAL:g}"
                 )
             prices[vertices[person]] = dual
-    from organswap.models.checker.rules import Checker, Claim
+    from organswap.models.checker.rules import bound_by_vertices
 
-    checker = Checker(statement.question(), Claim(0, [], 0.0), patience=PATIENCE)
-    return problem.precision.rounded(checker.bound(checker.root, {"vertices": packed(prices)})[1])
+    return problem.precision.rounded(bound_by_vertices(statement.question(), prices, PATIENCE))
 
 
 def refute_by_leftovers(problem: Problem, clearing: Clearing, value: float) -> None:

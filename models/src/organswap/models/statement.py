@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from organswap.models.exchanges import Exchanges
@@ -67,15 +69,26 @@ class Statement:
         return cls(problem, order, limits, " and ".join(lacks))
 
     def question(self) -> Question:
-        """The same as plain arrays, for the checker of certificates."""
-        from organswap.models.checker.question import Question, Row
+        """The same as plain arrays, for the checker of certificates.
 
-        network = self.problem.network
-        rows = [Row(_sum(limit.score), limit.lower, limit.upper) for limit in self.limits]
-        objectives = [_sum(criterion.score) for criterion in self.order]
-        return Question(
-            network.pool, network.max_cycle, network.max_chain, network.chances, objectives, rows
-        )
+        The pool's weights and the user's limits go as they were given, not as the solver has
+        restated them, so that the checker would notice a fault in that.
+        """
+        from organswap.models.checker.question import Question, Row, Sum
+
+        network, objectives, rows = self.problem.network, [], []
+        for criterion in self.order:
+            score, plain = criterion.score, criterion.plain
+            weights = None if plain is None else plain.weights
+            is_by_weight = weights is not None and score.risky is None
+            objectives.append(Sum(arcs=weights) if is_by_weight else _sum(score))
+        for limit in self.limits:
+            at_least, at_most = limit.stated
+            lower = -math.inf if at_least is None else float(at_least)
+            upper = math.inf if at_most is None else float(at_most)
+            rows.append(Row(_sum(limit.score), lower, upper))
+        caps = network.max_cycle, network.max_chain
+        return Question(network.pool, *caps, network.chances, objectives, rows)
 
 
 def _sum(score: Score) -> Sum:
@@ -83,13 +96,11 @@ def _sum(score: Score) -> Sum:
 
     if (rule := score.opaque) is not None:
         return Sum(opaque=lambda offsets, vertices: rule(Exchanges(offsets, vertices, vertices)))
-    named = None
+    named = {}
     if score.named is not None:
         offsets, arcs = (each.tolist() for each in score.named[0].steps())
-        named = {
-            tuple(arcs[offsets[k] : offsets[k + 1]]): value
-            for k, value in enumerate(score.named[1].tolist())
-        }
+        steps = (tuple(arcs[low:high]) for low, high in pairwise(offsets))
+        named = dict(zip(steps, score.named[1].tolist(), strict=True))
     return Sum(
         score.receives, score.gives, score.arcs, score.positions, score.risky, score.shapes, named
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from os import PathLike
 from typing import Any, get_args
 
@@ -15,7 +16,7 @@ from organswap.models.priorities.names import METHOD
 from organswap.models.problem import Problem
 from organswap.models.statement import OWN, Statement
 from organswap.pool import Clearing, InputError, InvalidMatchingError, Pool
-from organswap.pool.arguments import expect, expect_path
+from organswap.pool.arguments import expect, expect_path, several
 from organswap.pool.clearing import Status
 
 
@@ -41,7 +42,11 @@ class Verdict:
     unchecked: str = ""
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that ``organswap verify --json`` prints."""
+        """The verdict as plain values.
+
+        Returns:
+            The object that ``organswap verify --json`` prints.
+        """
         later = {
             key: value
             for key in ("confirmed_bound", "unchecked")
@@ -57,8 +62,8 @@ class Verdict:
             proof = "The certificate proves the matching optimal."
         elif self.confirmed_bound is not None:
             proof = (
-                f"The certificate confirms the bound of {self.confirmed_bound:,.15g}. The search "
-                "was stopped, so the matching is not proven optimal."
+                f"The certificate confirms the bound of {self.confirmed_bound:,.15g}. A gap "
+                "remains, so the matching is not proven optimal."
             )
         elif self.dual_bound is None:
             proof = "The result has no duals, so its bound and status are not confirmed."
@@ -103,11 +108,17 @@ def verify(
 
     Raises:
         InvalidMatchingError: If the result is wrong, or the certificate does not prove its bounds.
-        InputError: If the certificate is damaged, too large, or about something else.
+        InputError: If the certificate is damaged, too large, or about something else; or if it
+            needs priorities or constraints that were not given.
     """
     is_staged = expect(clearing, Clearing, "clearing").settings.method == METHOD
+    if certificate is not None:
+        expect_path(certificate, "certificate")
     if is_staged:
         check_form(clearing)
+    elif several(priorities):
+        raise InvalidMatchingError("priorities were given, and the result was not cleared by any")
+    stated = _stated_constraints(clearing)
     statement = Statement.of(pool, clearing, priorities, constraints)
     problem, matching = statement.problem, clearing.matching
     matching.check(problem.pool, problem.max_cycle, problem.max_chain)
@@ -123,19 +134,13 @@ def verify(
     if clearing.settings.objective == OWN:
         return Verdict(matching.transplants, clearing.objective, None, False, None, statement.lacks)
     value = _checked_value(problem, clearing)
-    _check_constraints(statement, clearing)
+    _check_constraints(statement, clearing, stated)
     if is_staged and statement.order:
         check_stages(statement.order, clearing)
     if certificate is not None:
-        expect_path(certificate, "certificate")
-        return Verdict(
-            matching.transplants,
-            value,
-            None,
-            confirm(statement, clearing, certificate),
-            clearing.bound,
-        )
-    if statement.limits or clearing.details.get("constraints"):
+        proven = confirm(statement, clearing, certificate)
+        return Verdict(matching.transplants, value, None, proven, clearing.bound)
+    if statement.limits or stated:
         return Verdict(matching.transplants, value, None, False, None, statement.lacks)
     bound = (
         None if clearing.duals is None or is_staged else bound_from_duals(statement, clearing.duals)
@@ -170,9 +175,21 @@ def _checked_value(problem: Problem, clearing: Clearing) -> float:
     return value
 
 
-def _check_constraints(statement: Statement, clearing: Clearing) -> None:
+def _stated_constraints(clearing: Clearing) -> dict[str, float]:
+    """The value that a result states for each of its constraints."""
+    rows = clearing.details.get("constraints") or ()
+    if not isinstance(rows, list | tuple) or not all(
+        isinstance(row, dict)
+        and isinstance(row.get("name"), str)
+        and isinstance(row.get("value"), Real)
+        for row in rows
+    ):
+        raise InvalidMatchingError("a result must list each constraint with a name and a value")
+    return {row["name"]: row["value"] for row in rows}
+
+
+def _check_constraints(statement: Statement, clearing: Clearing, stated: dict[str, float]) -> None:
     exchanges = statement.problem.network.exchanges_of(clearing.matching)
-    stated = {row["name"]: row["value"] for row in clearing.details.get("constraints", ())}
     if statement.limits and (missing := stated.keys() - {limit.name for limit in statement.limits}):
         raise InputError(
             f"the result was cleared under the constraint {min(missing)!r}, which was not given"

@@ -1,6 +1,10 @@
 """Confirms the bounds in a certificate. It shares no code with the solver and uses no LP solver.
 
-Read ``question``, ``listed``, ``pricing`` and ``rules`` in that order; docs/certificates.md has the
-format and the argument. Arithmetic is in floats, rounded against the claim: every term is first
-moved up by a share of its size that exceeds all the rounding errors that it can meet afterwards.
+docs/certificates.md has the format and the argument. Read the modules in this order:
+
+- ``question``: what a certificate is about. ``rounding``: how floats are kept on the safe side.
+- ``rules``: claims, nodes, fixing and branching. ``bounds``: the bounds that close a node.
+- ``listed``: reduced costs over a list. ``pricing``, ``paths``, ``cycles``, ``chains``: the same
+  over all exchanges.
+- ``reading``: the file.
 """

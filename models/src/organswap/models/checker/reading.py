@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import base64
+import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -12,23 +13,47 @@ from typing import IO, Any
 
 import numpy as np
 
-from organswap.models.checker.question import Floats, Question
+from organswap.models.checker.question import Array, Floats, Question
 from organswap.pool import InputError
 
 FORMAT, VERSION = "organswap-certificate", 1
 MOST_BYTES = 32 << 30
 MOST_LINE_BYTES = 128 << 20
+MOST_HEADER_BYTES = 4096
 LARGEST = 1e120
-"""Of any number, so that nothing overflows."""
+"""Of any number. Those of a question are smaller still, so no reduced cost overflows."""
+MISMATCHES = {
+    "format": "this is not a certificate that organswap wrote",
+    "version": "the certificate has a version that this organswap cannot read",
+    "pool": "the certificate is about another pool, or other withdrawals from it",
+    "question": "the certificate is about other caps, weights, priorities or constraints",
+}
+"""What it means if a key of the header differs."""
+
+Entry = dict[str, Any]
 
 
 class Damaged(Exception):
     """A line that is not what the format allows."""
 
 
-def header(question: Question) -> dict[str, Any]:
-    """The first line of a certificate about a question."""
-    return {"format": FORMAT, "version": VERSION, **question.fingerprints()}
+def header(question: Question) -> Entry:
+    """The first line of a certificate. Its hashes prove nothing: they make for a plain refusal."""
+    pool, rows = question.pool, question.constraints
+    ends = [question.max_cycle, question.max_chain, *(end for row in rows for end in row[1:])]
+    numbers: list[Array] = [np.array(ends, np.float64)]
+    for of in (*question.objectives, *(row.sum for row in rows)):
+        chances = None if of.risky is None and of.opaque is None else question.chances
+        numbers += [p for p in (*of.sure, of.positions, of.risky, chances) if p is not None]
+    graph = _digest([pool.paired_with, pool.arcs.offsets, pool.arcs.candidates])
+    return {"format": FORMAT, "version": VERSION, "pool": graph, "question": _digest(numbers)}
+
+
+def _digest(arrays: Iterable[Array]) -> str:
+    digest = hashlib.sha256()
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
+    return digest.hexdigest()
 
 
 def number(value: Any) -> float:
@@ -52,6 +77,11 @@ def items(value: Any, count: int | None = None) -> list[Any]:
     return value
 
 
+def indices(value: Any, count: int) -> list[int]:
+    """A list of whole numbers from 0 up to, but without, ``count``."""
+    return [index(each, count) for each in items(value)]
+
+
 def floats(value: Any, count: int) -> Floats:
     """So many doubles, little-endian, in base 64."""
     try:
@@ -64,55 +94,52 @@ def floats(value: Any, count: int) -> Floats:
 
 
 class Lines:
-    """The objects on the lines of a file. ``number`` is that of the last one read."""
+    """The objects on the lines after the header. ``number`` is that of the last line read."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self.number = file, 0
+        self._file, self.number = file, 1
 
-    def __iter__(self) -> Iterator[dict[str, Any]]:
+    def __iter__(self) -> Iterator[Entry]:
         return self
 
-    def __next__(self) -> dict[str, Any]:
+    def __next__(self) -> Entry:
         line, self.number = self._file.readline(MOST_LINE_BYTES + 1), self.number + 1
         if len(line) > MOST_LINE_BYTES:
             raise Damaged(f"the line is longer than {MOST_LINE_BYTES >> 20} MiB")
         if not line:
             raise Damaged("it ends too early")
-        try:
-            entry = json.loads(line)
-        except (ValueError, RecursionError):
-            entry = None
-        if not isinstance(entry, dict):
-            raise Damaged("the line is not a JSON object")
+        if not (entry := _entry(line)):
+            raise Damaged("the line is not a JSON object with something in it")
         return entry
+
+
+def _entry(line: bytes) -> Entry:
+    """The object on a line; an empty one if there is none."""
+    try:
+        entry = json.loads(line)
+    except (ValueError, RecursionError):
+        return {}
+    return entry if isinstance(entry, dict) else {}
 
 
 @contextmanager
 def opened(path: str | PathLike[str], question: Question) -> Iterator[Lines]:
-    """The lines after the header. A fault in any of them becomes an ``InputError``."""
+    """The lines after the header, to be read to their end. Any fault becomes an ``InputError``."""
     try:
         if Path(path).stat().st_size > MOST_BYTES:
             raise InputError(f"a certificate may take at most {MOST_BYTES >> 30} GiB", path)
-        file = Path(path).open("rb")  # noqa: SIM115
+        with Path(path).open("rb") as file:
+            found, wanted = _entry(file.readline(MOST_HEADER_BYTES)), header(question)
+            for key, meaning in MISMATCHES.items():
+                if found.get(key) != wanted[key]:
+                    raise InputError(meaning, path)
+            yield (lines := Lines(file))
+            if file.read(MOST_HEADER_BYTES).strip():
+                raise Damaged("there is more after its end")
+    except Damaged as error:
+        place = f"line {lines.number}"
+        raise InputError(f"the certificate is damaged: {error}", path, place) from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", path) from None
-    with file:
-        lines, wanted = Lines(file), header(question)
-        try:
-            found = next(lines) if FORMAT.encode() in file.peek(100)[:100] else {}
-            for key, fault in (
-                ("format", "this is not a certificate that organswap wrote"),
-                ("version", "the certificate has a version that this organswap cannot read"),
-                ("pool", "the certificate is about another pool, or other withdrawals from it"),
-                (
-                    "question",
-                    "the certificate is about other caps, weights, priorities or constraints",
-                ),
-            ):
-                if found.get(key) != wanted[key]:
-                    raise InputError(fault, path)
-            yield lines
-        except Damaged as error:
-            raise InputError(
-                f"the certificate is damaged: {error}", path, f"line {lines.number}"
-            ) from None
+    except MemoryError:
+        raise InputError("there is not enough memory to check the certificate", path) from None
