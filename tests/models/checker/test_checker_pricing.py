@@ -13,6 +13,7 @@ from organswap.models.checker.pricing import Pricing
 from organswap.models.checker.question import Row, Sum
 from organswap.pool import Pool
 from tests.models.checker import exactly
+from tests.models.routes import random_pool
 
 NUMBERS = {
     "whole": lambda rng, shape: rng.integers(-2, 4, shape) * 1.0,
@@ -95,6 +96,20 @@ def test_crowded_vertices_and_long_cycles(by):
         prices[0] = -3  # so that the hub is the last to be closed
         duals, _ = relaxation(question, of, prices, np.zeros(size, bool))
         check(question, np.ones(len(arcs), bool), duals, [], True)
+
+
+@pytest.mark.parametrize("cap", [2, 3])
+def test_short_cycles_by_bitsets(cap):
+    """Each cycle counts at its vertex of least gain, in a pool that needs several words."""
+    rng, pool = np.random.default_rng(cap), random_pool(cap, 200, 10)
+    question, gains = exactly.bare_question(pool, cap, 0), rng.normal(0.5, 1, 200)
+    usable, wanted = rng.random(len(pool.arcs)) < 0.9, np.zeros(200)
+    for arcs in exactly.exchanges(question):
+        people = exactly.vertices(question, arcs)
+        start = min(people, key=gains.__getitem__)
+        wanted[start] = max(wanted[start], gains[people].sum() * usable[list(arcs)].all())
+    duals, _ = relaxation(question, Sum(gains + 1), np.ones(200), np.zeros(200, bool))
+    assert Pricing(question, usable, duals).excess() == pytest.approx(wanted)
 
 
 def test_a_list_is_whole_or_refused():

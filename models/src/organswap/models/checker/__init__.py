@@ -4,7 +4,7 @@ docs/certificates.md has the format and the argument. Read the modules in this o
 
 - ``question``: what a certificate is about. ``rounding``: how floats are kept on the safe side.
 - ``rules``: claims, nodes, fixing and branching. ``bounds``: the bounds that close a node.
-- ``listed``: reduced costs over a list. ``pricing``, ``paths``, ``cycles``, ``chains``: the same
-  over all exchanges.
+- ``listed``: reduced costs over a list. ``pricing``, with ``paths``, ``cycles``, ``chains`` and
+  ``triangles``: the same over all exchanges.
 - ``reading``: the file.
 """

@@ -13,6 +13,7 @@ from organswap.models.checker.listed import Duals, Listed
 from organswap.models.checker.paths import Arcs, Search
 from organswap.models.checker.question import CYCLE, Array, Floats, Question
 from organswap.models.checker.rounding import SPARE, up
+from organswap.models.checker.triangles import MOST_VERTICES, best_short_cycles
 
 PATIENCE = 2_000_000_000
 """Arcs tried from one start, after which pricing settles for its bounds."""
@@ -30,25 +31,26 @@ class Pricing:
     ) -> None:
         self._question, self._usable, self._duals = question, usable, duals
         self._patience = patience
-        # A term goes through one addition for each sum, and at most four operations a step.
-        operations = len(duals.sums) + 4 * question.longest + SPARE
+        # A term goes through two additions for each sum, and at most four operations a step.
+        operations = 2 * len(duals.sums) + 4 * question.longest + SPARE
         self._own = up(-duals.vertices, operations)
         self._shapes = np.zeros((2, question.longest + 1, 4))
-        self._sure, self._risky = np.zeros(len(question.heads)), np.zeros(1)
+        self._risky = np.zeros(1)
         by_head, by_donor = self._own.copy(), np.zeros(len(question.pool.donors))
         for factor, of in duals.sums:
             if of.receives is not None:
                 by_head[: question.candidates] += up(factor * of.receives, operations)
             if of.gives is not None:
                 by_donor += up(factor * of.gives, operations)
-            if of.arcs is not None:
-                where = slice(None) if of.positions is None else of.positions
-                self._sure[where] += up(factor * of.arcs, operations)
             if of.risky is not None:
                 self._risky = self._risky + up(factor * of.risky, operations)
             if of.shapes is not None:
                 self._shapes += up(factor * of.shapes, operations)
-        self._sure += by_head[question.heads]
+        self._sure = by_head[question.heads]
+        for factor, of in duals.sums:
+            if of.arcs is not None:
+                where = slice(None) if of.positions is None else of.positions
+                self._sure[where] += up(factor * of.arcs, operations)
         if by_donor.any():
             self._sure += by_donor[question.donors]
         self._is_risky = bool(self._risky.any())
@@ -87,21 +89,39 @@ class Pricing:
 
     def _searched(self, floor: float, room: int) -> Search:
         question, search = self._question, self._search(floor, room)
-        arcs, count = None, question.candidates
+        if room or not self._bounded_by_bitsets(search.excess):
+            self._search_cycles(search)
+        if question.max_chain:
+            arcs = self._arcs(None)
+            flat, full = onward(arcs, search, question.max_chain, self._is_risky)
+            for starts in _batches(np.arange(question.candidates, question.size), search):
+                search_chains(arcs, search, question.max_chain, flat, full, starts)
+        return search
+
+    def _bounded_by_bitsets(self, excess: Floats) -> bool:
+        """Set the excess of the cycles, if they are short and each arc adds what its head does."""
+        question, cap = self._question, self._question.max_cycle
+        is_plain = not (self._is_risky or self._shapes[CYCLE].any() or len(self._cuts))
+        if not is_plain or cap > 3 or question.size > MOST_VERTICES:
+            return False
+        gains = np.zeros(question.size)
+        gains[question.heads] = self._sure
+        if not np.array_equal(gains[question.heads], self._sure):
+            return False
+        order, arcs = np.argsort(-gains), (question.tails, question.heads, self._usable)
+        excess[order] = best_short_cycles(*arcs, np.argsort(order), gains[order], cap)
+        return True
+
+    def _search_cycles(self, search: Search) -> None:
         # Once the dearest vertices are closed, few cycles are left that come near the floor.
-        dearest = np.argsort(self._own[:count])
+        arcs, dearest = None, np.argsort(self._own[: self._question.candidates])
         for shortest, longest in self._cycle_lengths():
             if arcs is None or self._is_risky:
                 arcs = self._arcs(search.powers[shortest - 1])
                 into = incoming(arcs)
-            closed = np.arange(question.size) >= count
+            closed = np.arange(self._question.size) >= self._question.candidates
             for starts in _batches(dearest, search):
                 search_cycles(arcs, into, search, shortest, longest, starts, closed)
-        if question.max_chain and arcs is not None:
-            flat, full = onward(arcs, search, question.max_chain, self._is_risky)
-            for starts in _batches(np.arange(count, question.size), search):
-                search_chains(arcs, search, question.max_chain, flat, full, starts)
-        return search
 
     def _cycle_lengths(self) -> Iterator[tuple[int, int]]:
         """Runs of lengths that together go from 2 to the cap. Any such runs would be sound."""
@@ -132,15 +152,18 @@ class Pricing:
             written=np.zeros(1, np.int64),
         )
 
-    def _arcs(self, others: float) -> Arcs:
-        """For cycles in which the chance of all other arcs is at most ``others``."""
+    def _arcs(self, others: float | None) -> Arcs:
+        """For cycles in which the chance of all other arcs is at most ``others``.
+
+        Chains need no hope and no order by it, and give ``None``.
+        """
         question, hope = self._question, self._sure
-        if self._is_risky:
+        if self._is_risky and others is not None:
             hope = hope + np.maximum(self._risky, 0) * question.chances * others
         order = np.flatnonzero(self._usable & (question.tails != question.heads)).astype(np.int32)
         order = order[np.argsort(question.tails[order], kind="stable")]
         offsets = np.searchsorted(question.tails[order], np.arange(question.size + 1, dtype="i4"))
-        for low, high in pairwise(offsets.tolist()):
+        for low, high in pairwise(() if others is None else offsets.tolist()):
             order[low:high] = order[low:high][np.argsort(-hope[order[low:high]])]
         ranked = hope[order]
         if self._is_risky:
