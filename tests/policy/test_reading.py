@@ -21,10 +21,11 @@ LIMIT = '[[limit]]\nsum = "1"\n'
         ('allow = ["true",\n "1) OR (2"]', 1, "where it does not belong"),
         ('allow = "donor.sex = \'f"', 1, "not closed"),
         ("allow = \"candidate['age'] > 1\"", 1, "needs a column"),
+        ('allow = "donor.age \u2265 18"', 1, "no sign of SQL"),
         ('as_of = "soon"', 1, "not a date"),
         ('optional = ["meld"]', 1, "one column"),
         ('[priority]\nname = "transplants"', 1, "two pairs of brackets"),
-        ('[[priority]]\nname = "transplants"\n[[priority]]\nname = "meld"', 4, "no built-in"),
+        ('[[priority]]\nname = "transplants"\n[[priority]]\nname = "urgency"', 4, "no built-in"),
         ('[[priority]]\nname = "transplants"\n\nallow = "true"', 4, "before the first heading"),
         ('[[priority]]\nmaximise = "1"\nminimise = "1"', 1, "one of maximise"),
         ('[[priority]]\nminimise = "transplants"', 2, "its own direction"),
@@ -59,6 +60,12 @@ def test_a_file_from_windows_is_read(tmp_path, encoding):
     policy = read_policy(tmp_path / "ours.toml")
     assert policy == Policy(text, "ours.toml")
     assert policy.apply(pairs("Ab Ba", "ab", site=["Zürich", "Bern"])).allowed.tolist() == [1, 0]
+
+
+def test_an_empty_file_is_not_taken_for_a_policy(tmp_path):
+    (tmp_path / "ours.toml").write_text("\n")
+    with pytest.raises(InputError, match="is empty"):
+        read_policy(tmp_path / "ours.toml")
 
 
 def test_a_missing_file_is_told_the_bundled_names():

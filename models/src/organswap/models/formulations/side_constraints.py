@@ -67,7 +67,7 @@ def _coefficients(frame: Frame, score: Score) -> Floats:
     if score.shapes is None:
         return coefficients
     counts = {step: _count(score.shapes[:, :, 0], step) for step in set(frame.steps)}
-    return coefficients + np.array([counts[step] for step in frame.steps])
+    return np.add(coefficients, [counts[step] for step in frame.steps], dtype=np.float64)
 
 
 def _count(shapes: Floats, step: Step) -> float:

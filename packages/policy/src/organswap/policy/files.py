@@ -38,4 +38,6 @@ def read_policy(source: str | PathLike[str]) -> Policy:
         raise InputError(
             f"there is no such file; the bundled policies are {', '.join(POLICIES)}", path
         )
-    return Policy(decode(read_bytes(path, MOST_BYTES), path), path.name)
+    if not (text := decode(read_bytes(path, MOST_BYTES), path)).strip():
+        raise InputError("the file is empty", path)
+    return Policy(text, path.name)

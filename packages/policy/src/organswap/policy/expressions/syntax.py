@@ -177,6 +177,8 @@ def _check(tokens: Sequence[Token]) -> None:
             raise InputError(f"a quotation mark ({word}) is not closed")
         if word in (";", "$", "?"):
             raise InputError(f"{word!r} has no place in an expression")
+        if len(word) == 1 and not (word.isascii() or word.isalpha()):
+            raise InputError(f"{word!r} is no sign of SQL; type plain ones, such as - ' and >=")
         if word in ("select", "over") or (word in _QUERIES and ["(", *words][place] == "("):
             raise InputError(
                 f"an expression is about one arc, so it cannot have {word.upper()}: "
