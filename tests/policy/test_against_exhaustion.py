@@ -1,18 +1,17 @@
 """Policies beside the same rules written in Python, by brute force and in the Pyomo model."""
 
 import math
+from random import Random
 from types import SimpleNamespace
 
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from organswap.models import InfeasibleError, NoSolutionError, position_indexed_model, solve_model
 from organswap.policy import AppliedPolicy, Policy
 from organswap.pool import Pool, Withdrawals
 from tests.brute_force import all_exchanges, members
-from tests.policy.people import with_attributes
+from tests.policy.people import by_arc, with_attributes
 
 pytestmark = pytest.mark.filterwarnings("ignore::organswap.pool.OrganswapWarning")
 
@@ -48,11 +47,9 @@ GROUPS = {
 }
 
 
-@st.composite
-def pools(draw):
-    rng = draw(st.randoms(use_true_random=True))
+def drawn_pool(rng):
     names = [f"c{k}" for k in range(rng.randint(4, 6))]
-    donors = {f"{c}.{k}": c for c in names for k in range(rng.choice([1, 1, 1, 2]))}
+    donors = {f"{c}.{k}": c for c in names for k in range(rng.choice([1, 1, 2]))}
     donors |= {f"a{k}": None for k in range(rng.randint(0, 1))}
     arcs = [
         (donor, c, rng.randint(1, 3))
@@ -113,9 +110,9 @@ def total(coefficients, arcs):
 class Case:
     """A drawn policy as text, and as a coefficient for each allowed arc."""
 
-    def __init__(self, pool, draw):
+    def __init__(self, pool, rng):
         def one(table):
-            return draw(st.sampled_from(list(table)))
+            return rng.choice(list(table))
 
         rule, self.rows = one(RULES), {}
         self.without = Withdrawals(one([(), (), "c0"]))
@@ -124,7 +121,7 @@ class Case:
         exchanges = all_exchanges(self.pool, 3, 2)
         self.exchanges = [e for e in exchanges if set(steps([e])) <= set(self.arcs)]
         self.text = f'max_chain = 2\nallow = "{rule}"\n'
-        if draw(st.booleans()) and draw(st.booleans()):
+        if rng.random() < 0.3:
             self.text += 'must_match = "candidate.meld = 40"\n'
             waiting = zip(self.pool.candidates.ids, self.pool.candidates["meld"], strict=True)
             self.rows["must match"] = [
@@ -133,18 +130,19 @@ class Case:
                 if meld == 40
             ]
         self.aims = []
-        for text in draw(st.lists(st.sampled_from(list(SUMS)), max_size=2, unique=True)):
+        for text in rng.sample(list(SUMS), rng.randint(0, 2)):
             sense, sign = one([("maximise", 1), ("maximise", 1), ("minimise", -1)])
             self.text += f'[[priority]]\n{sense} = "{text}"\n'
             self.aims.append(self.by_arc(lambda t, text=text, sign=sign: sign * SUMS[text](t)))
         self.aims.append(self.by_arc(SUMS["1"]))
         for name in one([["first"], ["first", "second"], []]):
-            self.add_limit(name, one(SUMS), one(GROUPS), one([2, 1, 3, 5]), one([False, True]))
+            self.add_limit(name, one(SUMS), one(GROUPS), one([2, 1, 3, 5]), rng.random() < 0.3)
 
     def by_arc(self, function):
         return {arc: function(t) for arc, t in self.arcs.items()}
 
     def add_limit(self, name, text, per, most, alone):
+        per = 'per = "candidate.centre"' if alone else per
         self.text += f'[[limit]]\nname = "{name}"\nsum = "{text}"\n{per}\n'
         groups = {group for t in self.arcs.values() for group, _ in GROUPS[per](t)}
         rows = {
@@ -153,7 +151,7 @@ class Case:
             )
             for group in groups
         }
-        if alone and per == 'per = "candidate.centre"':
+        if alone:
             self.text += 'at_least = "alone"\n'
             self.rows[name] = [(row, self.alone(g, row), math.inf) for g, row in rows.items()]
         else:
@@ -199,12 +197,31 @@ class Case:
         return reached
 
 
-@settings(max_examples=40)
-@given(pools(), st.data())
-def test_a_policy_equals_brute_force_and_the_pyomo_model(pool, data):
-    case = Case(pool, data.draw)
+def in_order(rows):
+    """The rows that count anything, fit to compare."""
+    return sorted((sorted(row.items()), low, high) for row, low, high in rows if any(row.values()))
+
+
+def rows_of(applied, arcs):
+    names, rows = list(transplants(applied.pool)), []
+    for each in applied.constraints:
+        row = dict(zip(names, by_arc(applied.pool, each.measure), strict=True))
+        low = -math.inf if each.at_least is None else each.at_least
+        high = math.inf if each.at_most is None else each.at_most
+        rows.append(({arc: row[arc] for arc in arcs}, low, high))
+    return in_order(rows)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_policy_equals_brute_force_and_the_pyomo_model(seed):
+    rng = Random(seed)
+    pool = drawn_pool(rng)
+    case = Case(pool, rng)
     policy, best = Policy(case.text), case.best()
     assert case.by_pyomo() == best
+    assert rows_of(policy.apply(pool, without=case.without), case.arcs) == in_order(
+        row for rows in case.rows.values() for row in rows
+    )
     if best is None:
         with pytest.raises(InfeasibleError):
             policy.clear(pool, without=case.without)
@@ -218,9 +235,9 @@ def test_a_policy_equals_brute_force_and_the_pyomo_model(pool, data):
     assert AppliedPolicy.of(pool, result).verify(result).transplants == best[-1]
 
 
-@settings(max_examples=25)
-@given(pools(), st.sampled_from([2, 3, 4]), st.sampled_from([0, 1, 3]))
-def test_a_score_of_the_next_donor_is_exact_with_several_donors(pool, max_cycle, max_chain):
+@pytest.mark.parametrize("seed", range(12))
+def test_a_score_of_the_next_donor_is_exact_with_several_donors(seed):
+    pool, max_cycle, max_chain = drawn_pool(Random(seed)), 2 + seed % 3, 1 + seed // 4
     arcs = transplants(pool)
     ages = dict(zip(pool.donors.ids, pool.donors["age"].tolist(), strict=True))
 
@@ -236,6 +253,12 @@ def test_a_score_of_the_next_donor_is_exact_with_several_donors(pool, max_cycle,
     policy = Policy('[[priority]]\nmaximise = "arc.weight + 50 - abs(donor.age - next_donor.age)"')
     result = policy.clear(pool, max_cycle=max_cycle, max_chain=max_chain, costs=False)
     scores = {e: score(e) for e in all_exchanges(pool, max_cycle, max_chain)}
+    measure = policy.apply(pool, max_cycle=max_cycle, max_chain=max_chain).priorities[0].measure
+    gains = {frozenset(e.arcs(pool)): gain for e, gain in (measure.exchanges or {}).items()}
+    least = by_arc(pool, measure)
+    for e, expected in scores.items():
+        used = e.arcs(pool)
+        assert sum(least[arc] for arc in used) + gains.get(frozenset(used), 0) == expected
     best = max(sum(map(scores.get, matching)) for matching in matchings(list(scores)))
     assert sum(map(score, result.matching.exchanges)) == best
     assert result.details["priorities"][0]["value"] == best
