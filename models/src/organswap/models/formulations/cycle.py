@@ -11,7 +11,13 @@ import pyomo.environ as pyo
 from organswap.models.arrays import Floats, Integers
 from organswap.models.control import Control
 from organswap.models.formulations.frame import finish_model, frame_of, start_model
-from organswap.models.formulations.size import MAX_SIZE, Plan, estimated_exchanges, too_large
+from organswap.models.formulations.size import (
+    MAX_SIZE,
+    Plan,
+    checked_size,
+    estimated_exchanges,
+    too_large,
+)
 from organswap.models.goals import Limit, limits_of
 from organswap.models.graph import Graph
 from organswap.models.listing import list_exchanges
@@ -52,7 +58,7 @@ def cycle_model(
     """
     problem = Problem(pool, Settings(max_cycle, max_chain, objective, "cycle", success_probability))
     limits = limits_of(constraints, problem.network)
-    plan = plan_cycle(problem, Control(), limits, every_donor=True, limit=max_size)
+    plan = plan_cycle(problem, Control(), limits, every_donor=True, limit=checked_size(max_size))
     assert plan is not None
     return plan.build()
 

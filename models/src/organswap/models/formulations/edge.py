@@ -22,7 +22,7 @@ from organswap.models.formulations.chains import (
 )
 from organswap.models.formulations.frame import Step, finish_model, frame_of, start_model, total
 from organswap.models.formulations.side_constraints import require_expressible
-from organswap.models.formulations.size import MAX_SIZE, Plan, too_large
+from organswap.models.formulations.size import MAX_SIZE, Plan, checked_size, too_large
 from organswap.models.formulations.steps import Windows, arc_weights, common_chance
 from organswap.models.goals import Limit, limits_of
 from organswap.models.graph import Graph
@@ -68,7 +68,9 @@ def edge_model(
     """
     problem = Problem(pool, Settings(max_cycle, max_chain, objective, "edge", success_probability))
     limits = limits_of(constraints, problem.network)
-    plan = plan_edge(problem, Control(), limits, every_donor=True, limit=max_size, lazy=lazy)
+    plan = plan_edge(
+        problem, Control(), limits, every_donor=True, limit=checked_size(max_size), lazy=lazy
+    )
     assert plan is not None
     return plan.build()
 

@@ -15,7 +15,7 @@ from organswap.models.control import Control
 from organswap.models.formulations.chains import add_positioned_chains, chain_windows
 from organswap.models.formulations.frame import Step, finish_model, start_model, total
 from organswap.models.formulations.side_constraints import require_expressible
-from organswap.models.formulations.size import MAX_SIZE, Plan, too_large
+from organswap.models.formulations.size import MAX_SIZE, Plan, checked_size, too_large
 from organswap.models.formulations.steps import Windows, arc_weights, common_chance, distances
 from organswap.models.goals import Limit, limits_of
 from organswap.models.graph import Graph
@@ -67,7 +67,9 @@ def position_indexed_model(
     """
     problem = Problem(pool, Settings(max_cycle, max_chain, objective, _NAME, success_probability))
     limits = limits_of(constraints, problem.network)
-    plan = plan_position_indexed(problem, Control(), limits, every_donor=True, limit=max_size)
+    plan = plan_position_indexed(
+        problem, Control(), limits, every_donor=True, limit=checked_size(max_size)
+    )
     assert plan is not None
     return plan.build()
 

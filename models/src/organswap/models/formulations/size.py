@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from organswap.models.formulations.side_constraints import add_limits
 from organswap.pool import OrganswapError
+from organswap.pool.arguments import wrong_type
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -39,6 +41,13 @@ class Plan(NamedTuple):
         model = self.formulation()
         add_limits(model, self.limits)
         return model
+
+
+def checked_size(max_size: object) -> int:
+    """A user's limit on a model's size."""
+    if not isinstance(max_size, Real) or not max_size >= 0:
+        raise wrong_type("max_size", "a number of 0 or more", max_size)
+    return int(min(float(max_size), 2**62))
 
 
 def too_large(

@@ -167,7 +167,7 @@ class _Work:
     def compatible_pairs(self) -> list[Rows]:
         constraint = compatible.all_matched(self.live)
         if constraint.at_least:
-            return [Rows(compatible.NAME, {None: constraint})]
+            return [Rows(constraint.name, {None: constraint})]
         sheet = self.live.pool.details.get("sheet", {})
         if sheet.get("compatible_pairs") and not sheet.get("compatible_included"):
             self.notices.append(

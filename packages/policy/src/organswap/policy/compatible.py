@@ -13,6 +13,7 @@ from organswap.pool import InputError
 from organswap.pool.rules.compatible import can_size_grafts, risks
 
 NAME = "compatible pairs"
+ALL_MATCHED = "compatible pairs matched"
 WEIGHT = Expression.parse("arc.weight")
 
 
@@ -45,7 +46,7 @@ def kept_by_score(
 def all_matched(live: Participants) -> Constraint:
     """No compatible pair is left out, as each can transplant directly."""
     counted = compatible_candidates(live)[:-1].astype(np.float64)
-    return Constraint(NAME, Measure(candidates=counted), at_least=float(counted.sum()))
+    return Constraint(ALL_MATCHED, Measure(candidates=counted), at_least=float(counted.sum()))
 
 
 def _kept(
