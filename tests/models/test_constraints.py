@@ -223,7 +223,7 @@ def test_a_floor_is_met_in_a_pool_too_large_to_list():
         (Constraint("c", Measure(candidates={"9": 1}), 1), "no candidate '9'"),
         (Constraint("c", Measure(candidates=[1, np.nan, 1, 1]), 1), "must be known"),
         (Constraint("c", Measure(arcs={(1, 4): 1}), 1), "no arc from donor 1"),
-        (Constraint("c", Measure(donors="many"), 1), "must be a number"),
+        (Constraint("c", Measure(donors=["many"]), 1), "must be a number"),
         (Constraint("c", Measure(cycles={0: 1}), 1), "counted by their transplants"),
         (Constraint("c", "1", 1), "must be a Measure"),
         (Constraint("c", Measure(), "1"), "must be numbers"),

@@ -9,14 +9,15 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from organswap.pool import Exchange, OrganswapError
+from organswap.pool.arguments import by_label, wrong_type
 
 
 @dataclass(frozen=True, eq=False)
 class Measure:
     """A sum over a matching. Each part is optional, and the parts add up.
 
-    An array follows the rows of the pool that is given to ``clear``. A mapping names only those who
-    count. One number holds for all.
+    An array follows the rows of the pool that is given to ``clear``. A mapping, or a pandas Series
+    with ids as its index, names only those who count. One number holds for all.
 
     Attributes:
         candidates: What each candidate counts if they receive: a number, an array, or by id.
@@ -38,6 +39,13 @@ class Measure:
     chains: float | Mapping[int, float] | None = None
     exchanges: Mapping[Exchange, float] | None = None
     arc_positions: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        for part in ("candidates", "donors", "arcs"):
+            given = getattr(self, part)
+            if isinstance(given, str):  # or the id "12" would be the number 12, for everyone
+                raise wrong_type(part, "numbers, or a mapping from ids to numbers", given)
+            object.__setattr__(self, part, by_label(given, part))
 
 
 @dataclass(frozen=True, eq=False)

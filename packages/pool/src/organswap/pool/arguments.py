@@ -58,6 +58,27 @@ def is_pandas(value: object) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
 
 
+def by_label(value: Any, name: str) -> Any:
+    """A pandas Series as the mapping that it is, unless its index only counts its rows.
+
+    Anything else is returned as it is. Reading a sorted Series by position would give each value
+    to someone else.
+    """
+    if not isinstance(value, getattr(sys.modules.get("pandas"), "Series", ())):
+        return value
+    series: Any = value
+    if series.index.dtype.kind in "iuf":
+        if np.array_equal(series.index, np.arange(len(series))):
+            return value
+        raise InputError(
+            f"the index of {name} could be rows or ids; give .to_dict() if it has ids, "
+            "or else .to_numpy() in the pool's own order"
+        )
+    if not series.index.is_unique:
+        raise InputError(f"the index of {name} has an id twice")
+    return series.to_dict()
+
+
 def optional_library(name: str) -> Any:
     """A library that organswap does not install, such as pandas."""
     try:

@@ -10,6 +10,7 @@ from organswap.files.errors import OrganswapError
 from organswap.pool.arguments import expect, ids, several, wrong_type
 from organswap.pool.display import html_table
 from organswap.pool.pool import ALTRUIST, Pool
+from organswap.pool.wording import counted
 
 if TYPE_CHECKING:
     import polars as pl
@@ -181,8 +182,8 @@ class Matching:
 
     def __repr__(self) -> str:
         return (
-            f"Matching({self.transplants:,} transplants in {len(self.cycles):,} cycles "
-            f"and {len(self.chains):,} chains)"
+            f"Matching({counted(self.transplants, 'transplant')} "
+            f"in {counted(len(self.cycles), 'cycle')} and {counted(len(self.chains), 'chain')})"
         )
 
 

@@ -21,6 +21,7 @@ from organswap.pool.notices import noted
 from organswap.pool.parts import ALTRUIST as ALTRUIST
 from organswap.pool.parts import Parts, row_of
 from organswap.pool.people import People
+from organswap.pool.wording import counted
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -134,7 +135,8 @@ class Pool:
 
         Args:
             keep: True for each arc that stays.
-            weights: The new weights. A mapping from ``(donor, candidate)`` changes only those arcs.
+            weights: The new weights. A mapping from ``(donor, candidate)``, or a pandas Series with
+                that index, changes only those arcs.
             success_probabilities: The new probabilities, from 0 to 1, given likewise.
 
         Returns:
@@ -375,8 +377,9 @@ class Pool:
 
     def __repr__(self) -> str:
         return (
-            f"Pool({self.name!r}: {len(self.candidates):,} candidates, {len(self.donors):,} donors "
-            f"of whom {len(self.altruists):,} altruists, {len(self.arcs):,} arcs)"
+            f"Pool({self.name!r}: {counted(len(self.candidates), 'candidate')}, "
+            f"{counted(len(self.donors), 'donor')} "
+            f"of whom {counted(len(self.altruists), 'altruist')}, {counted(len(self.arcs), 'arc')})"
         )
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from organswap.files.errors import InputError
 from organswap.pool.arcs import Arcs, arcs_where, numbers
-from organswap.pool.arguments import id_pairs, wrong_type
+from organswap.pool.arguments import by_label, id_pairs, wrong_type
 from organswap.pool.parts import Parts
 
 
@@ -25,7 +25,7 @@ def changed_arcs(parts: Parts, keep: Any, weights: Any, chances: Any) -> Arcs:
     )
     if keep is None:
         return changed
-    mask = _by_arc(parts, keep, "keep")
+    mask = _by_arc(parts, by_label(keep, "keep"), "keep")
     if mask.size and mask.dtype != np.bool_:
         raise wrong_type("keep", "true or false for each arc", mask.flat[:1].tolist()[0])
     return arcs_where(changed, mask.astype(np.bool_, copy=False))
@@ -36,6 +36,7 @@ def _values(
 ) -> NDArray[np.float64] | None:
     if given is None:
         return present
+    given = by_label(given, name)
     if isinstance(given, Mapping):
         values = np.ones(len(parts.arcs)) if present is None else present.copy()
         positions = [parts.position(*arc) for arc in id_pairs(list(given), f"the keys of {name}")]
@@ -50,6 +51,8 @@ def _by_arc(parts: Parts, given: Any, name: str) -> NDArray[Any]:
     arcs, shape = parts.arcs, (len(parts.donors), len(parts.candidates))
     if hasattr(given, "columns"):  # its labels would be passed over
         raise wrong_type(name, "one column of a frame, or a plain array", given)
+    if isinstance(given, list) and len(given) == 1 and by_label(given[0], name) is not given[0]:
+        raise InputError(f"a row of {name} follows the pool's candidates, so it takes no ids")
     if hasattr(given, "tocsr") and given.shape == shape:
         found = given.tocsr()[arcs.donors, arcs.candidates] if len(arcs) else []
         return np.asarray(found).ravel()
