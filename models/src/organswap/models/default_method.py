@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import closing, nullcontext
 from dataclasses import replace
@@ -59,7 +60,8 @@ def solve(
             result = conclude(
                 problem, control, problem.network.matching(stages[-1].exchanges), most[0].bound
             )
-            stopped = "interrupted" if control.interrupted else "time_limit"
+            ended = "unproven" if math.isinf(control.remaining) else "time_limit"
+            stopped = "interrupted" if control.interrupted else ended
             status: Any = "optimal" if all(row["proven"] for row in rows) else stopped
             result = replace(result, status=status, details={"priorities": rows})
         if certificate is not None:

@@ -32,6 +32,8 @@ class Limit:
     upper: float = math.inf
     stated: tuple[float | None, float | None] = (None, None)
     """The floor and the cap as the user gave them."""
+    duals: Floats | None = None
+    """Where the floor is the optimum of an earlier stage, the vertices' duals there."""
 
     @property
     def leeway(self) -> float:

@@ -15,7 +15,7 @@ from organswap.models.branch_and_price.region import Region
 from organswap.models.branch_and_price.search import Search
 from organswap.models.branch_and_price.tuning import Tuning
 from organswap.models.control import Control, Share
-from organswap.models.exchanges import NO_EXCHANGES, Exchanges
+from organswap.models.exchanges import NO_EXCHANGES, Exchanges, concatenated
 from organswap.models.goals import Limit
 from organswap.models.measures import InfeasibleError
 from organswap.models.polynomial import polynomial_method
@@ -143,13 +143,15 @@ class Solver:
         return proof
 
     def _bracket(self, problem: Problem, search: Search, control: Control) -> None:
-        """Where long cycles are dear to price, take a matching with short ones, and a bound with
-        no caps. In a dense kidney pool the two often meet."""
-        network, quiet = problem.network, Share(control, 1.0, label=None)
-        is_dear = network.size * len(network.pool.arcs) > self._tuning.dear_pricing
+        """Where long exchanges are dear to price, take a bound with no caps, and a matching from
+        that or with short exchanges. In a dense kidney pool, or with long chains, they often meet."""
+        network, quiet, tuning = problem.network, Share(control, 1.0, label=None), self._tuning
+        has_dear_cycles = (
+            network.max_cycle > 3 and network.size * len(network.pool.arcs) > tuning.dear_pricing
+        )
+        has_dear_chains = network.max_chain > tuning.long_chain
         if (
-            network.max_cycle <= 3
-            or not is_dear
+            not (has_dear_cycles or has_dear_chains)
             or problem.chances is not None
             or problem.score.opaque
         ):
@@ -162,12 +164,23 @@ class Solver:
         uncapped = solve_uncapped(
             capped(max_cycle=None, max_chain=None if network.max_chain else 0), quiet
         )
-        short, context = capped(max_cycle=3), self.context(quiet)
-        inner = Search(Region.whole(short, [short.score], (), context), short.score, context)
-        inner.open(unless_below=uncapped.bound)
-        search.incumbent.offer(inner.incumbent.exchanges or NO_EXCHANGES)
-        search.region = replace(search.region, known=inner.columns.exchanges)
+        free = uncapped.exchanges
+        free = free.take(
+            free.lengths <= np.where(free.are_chains, network.max_chain + 1, network.max_cycle)
+        )
+        search.incumbent.offer(free)
         search.limit("assignment", uncapped.bound, self._shown_by(uncapped))
+        if search.is_over:
+            return
+        short = capped(
+            max_cycle=3 if has_dear_cycles else network.max_cycle,
+            max_chain=min(network.max_chain, tuning.long_chain),
+        )
+        context = self.context(quiet)
+        inner = Search(Region.whole(short, [short.score], (), context), short.score, context)
+        inner.open(unless_below=-math.inf if has_dear_chains else uncapped.bound)
+        search.incumbent.offer(inner.incumbent.exchanges or NO_EXCHANGES)
+        search.region = replace(search.region, known=concatenated([free, inner.columns.exchanges]))
 
 
 def _with_margin(outcome: Outcome) -> Outcome:

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from organswap.models.arrays import Flags
+from organswap.models.arrays import Flags, Floats
 from organswap.models.branch_and_price.context import Context
-from organswap.models.branch_and_price.master.rows import DualBound, Master
+from organswap.models.branch_and_price.master.rows import DualBound, Master, row_scale
 from organswap.models.branch_and_price.master.steps import record
 from organswap.models.branch_and_price.pricing.graph_pricer import GraphPricer, special_exchanges
 from organswap.models.branch_and_price.pricing.pricer import ListPricer, Pricer
@@ -24,6 +24,8 @@ from organswap.pool import InputError
 
 MOST_WITH_RECOURSE = 8_000_000
 """Exchanges that can be listed, to work out each one's value."""
+PULL = 2.0
+"""What a typical transplant of an earlier stage counts for heuristics, in those of this one."""
 FEW_ARCS = 150_000
 """With more, it is not worth trying to list every exchange."""
 
@@ -34,6 +36,10 @@ class Region:
 
     They all use the ``required`` vertices, and no exchanges but ``listed``, if that is given. The
     steps of ``proof`` show so. ``known`` are exchanges that did well in an earlier search.
+
+    The hardest thing to keep is often an earlier optimum, which has no dual as long as the linear
+    programme has a little slack there. So heuristics add ``guide`` to the duals: those of the
+    earlier searches, with their objectives as rows, in typical transplants.
     """
 
     graph: Graph
@@ -43,6 +49,7 @@ class Region:
     proof: Proof
     listed: Exchanges | None = None
     known: Exchanges = NO_EXCHANGES
+    guide: Floats | None = None
 
     @classmethod
     def whole(
@@ -83,6 +90,17 @@ class Region:
         """The master for an objective."""
         return Master.of(objective, self.limits).requiring(self.required)
 
+    def guided(self, master: Master, duals: Floats) -> tuple[Master, Floats]:
+        """A master and duals for heuristics, which reward slack in the earlier optima."""
+        if self.guide is None:
+            return master, duals
+        guide = np.zeros(master.size)
+        guide[: len(self.guide)] = PULL * master.unit * self.guide
+        pulls = np.zeros(len(master.sums))
+        levels = [k for k, limit in enumerate(self.limits) if limit.duals is not None]
+        pulls[levels] = guide[master.vertices :][levels]
+        return replace(master, pulls=pulls, unit=PULL * master.unit), duals + guide
+
     def within(self, limit: Limit) -> Region:
         """Those of the matchings that keep a further limit."""
         return replace(self, limits=(*self.limits, limit))
@@ -95,17 +113,20 @@ class Region:
             listed = self.pricer(context).within(
                 master, duals.duals, slack, context.tuning.most_listed
             )
+        guided, guide = self.guided(master, duals.duals)
+        guide = guide[: master.first_cut] / guided.unit
         rows = [[len(self.limits), -1.0]]
         record(
             proof, master, duals.duals, fixes=True, lists=listed is not None, objective=0, rows=rows
         )
         return replace(
-            self.within(level),
+            self.within(replace(level, duals=duals.duals[: master.vertices])),
             required=self.required
             | (
                 duals.duals[: master.vertices]
                 > slack * (1 + 1e-9) + master.rounding(0) * abs(level.lower)
             ),
             proof=proof,
+            guide=np.append(guide, -1 / (guided.unit * row_scale(level.score))),
             listed=self.listed if listed is None else listed,
         )

@@ -34,6 +34,8 @@ ROOT_ROUNDS = (32, 96)
 """Of column generation at the root, before a first search for a matching and before the tree."""
 FIRST_STRIDE, STRIDE_GROWTH = 0.1, 1.3
 """How far below the bound the first tree's target lies, in typical transplants, and the next."""
+LAST_STRIDE = 2.2
+"""A gap of fewer strides than this is closed by one tree."""
 PROMISING = 0.1
 """In typical transplants. The exact master starts with the columns that lose less."""
 
@@ -144,19 +146,29 @@ class Search:
 
     def _improve_at_root(self) -> None:
         """Anneal while that helps; or dive, if a first turn leaves the bound far off."""
-        search, (master, duals) = self._search_at_root(), self.root
+        search, master = self._search_at_root(), self.root[0]
         while not search.idle_turns and not self.is_over:
             self._offer(self._turn(search, self.bound)())
             if self.bound - self.incumbent.value > self._context.tuning.far * master.unit:
-                for _ in dive(
-                    self._context, self._pricer, master, self.columns, duals.duals, self.incumbent
-                ):
-                    self._report("diving")
+                break
+        else:
+            if (
+                self.is_over
+                or not self.region.guided(master, self.root[1].duals)[0].has_constraints
+            ):
                 return
+        for _ in self._dive():
+            self._report("diving")
+
+    def _dive(self) -> Work:
+        master, duals = self.region.guided(self.root[0], self.root[1].duals)
+        return dive(
+            self._context, self._pricer, master, self.columns, duals, self.incumbent, self.bound
+        )
 
     def _search_at_root(self) -> LocalSearch:
-        master, (duals, bound) = self.root
-        slack, count = bound - self.incumbent.value, SAMPLE_A_VERTEX * master.vertices
+        master, duals = self.region.guided(self.root[0], self.root[1].duals)
+        slack, count = master.bound(duals) - self.incumbent.value, SAMPLE_A_VERTEX * master.vertices
         columns = joined([self.columns, self._pricer.sample(master, duals, slack, count)])
         return LocalSearch(master, master.distinct(columns), duals, slack, self._context.rng)
 
@@ -213,7 +225,10 @@ class Search:
             yield from self._refine_root()
         stride, chooser = FIRST_STRIDE * self._master.unit, StrongBranching(self._control)
         while not self.is_over:
-            least = precision.above(precision.rounded(self.bound - stride))
+            is_last = self.bound - incumbent.value < LAST_STRIDE * stride
+            least = (
+                -math.inf if is_last else precision.above(precision.rounded(self.bound - stride))
+            )
             stride *= STRIDE_GROWTH
 
             def target(least: float = least) -> float:

@@ -63,6 +63,8 @@ class Kernel:
                 parts.append(value.digest)
             elif isinstance(value, int | float | str | tuple | np.generic | np.dtype):
                 parts.append(repr(value))
+            elif module := sys.modules.get(getattr(value, "__module__", "")):
+                parts.append(_source(getattr(module, "__file__", None) or ""))
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 

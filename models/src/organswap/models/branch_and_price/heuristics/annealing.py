@@ -105,6 +105,9 @@ def anneal(moves: Moves, state: State, aims: Aims, luck: Floats, rounds: int, st
     owners, best_owners, prices, sums, dials, _, holes, places, scores, stamps = state
     offsets, vertices, has_sums = matrix.offsets, matrix.vertices, sums.shape[1] > 0
     size, nobody, one = len(owners), len(values), np.uint64(1)
+    has_aims = False
+    for row in range(sums.shape[1]):
+        has_aims |= sums[LOW_AIM, row] > -np.inf or sums[HIGH_AIM, row] < np.inf
     for _ in range(rounds):
         stamp, bits, strictness = stamps[nobody + 1], state.bits[0], dials[STRICTNESS]
         count, value, loss, needy_count = 0, 0.0, 0.0, 0
@@ -139,7 +142,7 @@ def anneal(moves: Moves, state: State, aims: Aims, luck: Floats, rounds: int, st
                 lost += scores[owner] * (stamps[owner] != stamp)
                 stamps[owner] = stamp
             margin = score + luck[bits >> np.uint64(36) & np.uint64(LUCK - 1)] - lost
-            if has_sums:
+            if has_sums and (has_aims or margin > 0 or not count):
                 for sign in (1.0, -1.0):  # the move is tried, and undone unless it is accepted
                     margin -= _load(matrix, sums, column, sign)
                     stamp += 1

@@ -156,4 +156,9 @@ def _sums(master: Master, duals: Floats, slack: float) -> Floats:
     high = np.where(is_priced & (duals < 0), lower, upper)
     leeway = [0.0 if row.score.precision.whole else 1e-9 for row in master.sums]
     zeros = np.zeros(len(duals))
+    if master.pulls is not None:  # the duals see to these
+        low, high = (
+            np.where(master.pulls < 0, -np.inf, low),
+            np.where(master.pulls < 0, np.inf, high),
+        )
     return np.array([zeros, zeros + 1, low, high, lower - leeway, upper + leeway])

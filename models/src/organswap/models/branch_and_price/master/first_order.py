@@ -14,12 +14,15 @@ import numpy as np
 
 from organswap.models.arrays import Floats
 from organswap.models.branch_and_price.master.columns import Columns, Matrix
+from organswap.models.branch_and_price.master.conditioning import Conditioned
 from organswap.models.branch_and_price.master.rows import Master
 from organswap.models.control import Control
 from organswap.pool.compiled import loop
 
 ITERATIONS = 100
-"""Between restarts."""
+"""In one unit of work."""
+BALANCE_PULL = 0.3
+"""How far the ratio of steps moves towards that of the last moves, at a restart."""
 ENTRIES_BETWEEN_POLLS = 100_000_000
 """A larger matrix restarts sooner, so that the clock is seen."""
 BALANCE_RANGE = 1e-3, 100.0
@@ -102,17 +105,17 @@ def norms(columns: Columns, rows: int) -> tuple[Floats, Floats]:
     return lengths, degrees
 
 
-def improve(
-    point: Point, master: Master, columns: Columns, restarts: int, control: Control
-) -> Point:
+def improve(point: Point, master: Master, columns: Columns, effort: int, control: Control) -> Point:
     """A point nearer the optimum over ``columns``, of which the last may be new to ``point``."""
-    (shares, duals, balance), unit = point, master.unit
+    rewritten, (shares, duals, balance), unit = Conditioned(master, columns), point, master.unit
+    master, columns, duals = rewritten.master, rewritten.columns, rewritten.converted(duals, 1)
     shares = np.append(shares, np.zeros(columns.size - len(shares)))
     (lengths, degrees), (least, most) = norms(columns, master.size), master.dual_range
     unmet = np.where(master.lower > 0, least, np.where(master.upper < 0, most, 0.0))
     duals, degrees = np.where(degrees > 0, duals, unmet), np.where(degrees > 0, degrees, 1.0)
-    iterations = min(ITERATIONS, 1 + ENTRIES_BETWEEN_POLLS // (1 + columns.entries))
-    for _ in range(restarts):
+    stretch = max(effort // 2, 1)  # slow modes die out only in long runs
+    iterations = min(stretch * ITERATIONS, 1 + ENTRIES_BETWEEN_POLLS // (1 + columns.entries))
+    for _ in range(effort // stretch):
         if control.stopped:
             break
         steps = balance / degrees
@@ -123,7 +126,9 @@ def improve(
         primal_move = math.sqrt(np.sum((by_column[0] - shares) ** 2 * lengths))
         dual_move = math.sqrt(np.sum(((by_row[0] - duals) / unit) ** 2 * degrees))
         if primal_move > 1e-9 and dual_move > 1e-9:
-            wanted = math.sqrt(balance / unit * dual_move / primal_move)
+            wanted = (balance / unit) ** (1 - BALANCE_PULL) * (
+                dual_move / primal_move
+            ) ** BALANCE_PULL
             balance = unit * min(max(wanted, BALANCE_RANGE[0]), BALANCE_RANGE[1])
         shares, duals = by_column[0], by_row[0]
-    return Point(shares.copy(), duals.copy(), balance)
+    return Point(shares.copy(), rewritten.converted(duals.copy(), -1), balance)

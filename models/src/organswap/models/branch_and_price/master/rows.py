@@ -25,11 +25,18 @@ class Sum(NamedTuple):
     """A row that sums a score, times a power of two that brings its entries near 1.
 
     ``name`` is the number of a side constraint, or the kind and length of the exchanges counted.
+    A good column's entry is about the sum of ``near`` over its vertices, if that is given.
     """
 
     score: Score
     scale: float
     name: int | tuple[int, int]
+    near: Floats | None = None
+
+
+def row_scale(score: Score) -> float:
+    """The power of two that brings a score's terms to at most 1."""
+    return math.ldexp(1.0, -math.ceil(math.log2(score.precision.largest)))
 
 
 class DualBound(NamedTuple):
@@ -59,6 +66,8 @@ class Master:
     unit: float = 1.0
     """About what one transplant is worth."""
     penalty: float = 1.0
+    pulls: Floats | None = None
+    """For heuristics, by sum: where negative, the most that its dual may be."""
 
     @classmethod
     def of(cls, objective: Score, limits: Sequence[Limit] = ()) -> Master:
@@ -66,8 +75,11 @@ class Master:
         size = objective.network.size
         master = cls(objective, np.full(size, -np.inf), np.ones(size)).in_units(objective.typical)
         for number, limit in enumerate(limits):
-            scale = math.ldexp(1.0, -math.ceil(math.log2(limit.score.precision.largest)))
-            master = master._with_sum(Sum(limit.score, scale, number), limit.lower, limit.upper)
+            scale = row_scale(limit.score)
+            near = None if limit.duals is None else scale * limit.duals
+            master = master._with_sum(
+                Sum(limit.score, scale, number, near), limit.lower, limit.upper
+            )
         return master
 
     def in_units(self, unit: float) -> Master:
@@ -120,12 +132,23 @@ class Master:
         most = np.full(self.size, np.inf)
         sums = slice(self.vertices, self.first_cut)
         most[sums] = np.where(np.isfinite(self.upper[sums]), self.penalty, 0.0)
-        return np.where(np.isfinite(self.lower), -self.penalty, 0.0), most
+        least = np.where(np.isfinite(self.lower), -self.penalty, 0.0)
+        if self.pulls is not None:
+            pulled = self.vertices + np.flatnonzero(self.pulls)
+            least[pulled], most[pulled] = (
+                end[pulled] + self.pulls[self.pulls < 0] for end in (least, most)
+            )
+        return least, most
 
     @property
     def tells_orders_apart(self) -> bool:
         """Whether the rows can tell apart two exchanges among the same vertices."""
         return any(row.score.tells_orders_apart for row in self.sums)
+
+    @property
+    def has_constraints(self) -> bool:
+        """Whether there are sums that heuristics are not guided to keep."""
+        return bool(self.sums) if self.pulls is None else not self.pulls.all()
 
     def requiring(self, vertices: Flags | Integers) -> Master:
         """The master in which these vertices are required too."""

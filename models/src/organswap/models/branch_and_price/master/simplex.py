@@ -14,6 +14,8 @@ ITERATIONS_BETWEEN_PAUSES = 2000
 """Of the simplex method, so that local search gets its turns."""
 INTERIOR_POINT_ROWS = 200
 """With more rows, a first solve is by interior point."""
+POLLED_ROWS = 1500
+"""With fewer rows, HiGHS is done before Ctrl-C is missed, and polling would double its time."""
 IN_USE = 1e-7
 """A smaller share is put down to HiGHS's tolerance."""
 
@@ -43,7 +45,8 @@ class Simplex:
         highs.silent()
         highs.setOptionValue("simplex_strategy", 0)  # primal after new columns, as HiGHS sees fit
         highs.setOptionValue("simplex_iteration_limit", ITERATIONS_BETWEEN_PAUSES)
-        highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(control.stopped))
+        if master.size > POLLED_ROWS:
+            highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(control.stopped))
         highs.addRows(
             master.size, master.lower.clip(max=1e15), master.upper.clip(-1e15), 0, [], [], []
         )
@@ -86,6 +89,25 @@ class Simplex:
         self.master, count = master, self._first
         self._highs.changeColsCost(
             count, np.arange(count), np.full(count, self._scale * master.penalty)
+        )
+
+    def whole_shares(self, nodes: int, enough: float) -> Floats:
+        """The best whole shares that HiGHS finds in so many nodes, or the first worth ``enough``."""
+        highs, count = self._highs, self.columns.size
+        highs.changeColsIntegrality(count, self._first + np.arange(count), np.ones(count, np.uint8))
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._control.stopped))
+        for option, value in (
+            ("mip_max_nodes", nodes),
+            ("mip_rel_gap", 0.0),
+            ("objective_target", -self._scale * enough),
+            ("simplex_iteration_limit", 2**31 - 1),
+            ("time_limit", self._control.remaining),
+        ):
+            highs.setOptionValue(option, value)
+        highs.run()
+        solution = highs.getSolution()
+        return (
+            np.round(solution.col_value[self._first :]) if solution.value_valid else np.zeros(count)
         )
 
     def solve(self) -> Work:

@@ -90,9 +90,9 @@ class Node:
         self.columns = self.columns.take(kept)
         self.point = self.point._replace(shares=self.point.shares[kept])
 
-    def core(self) -> Integers:
+    def core(self, a_row: float = COLUMNS_A_ROW) -> Integers:
         """The columns in use, and those likeliest to be."""
-        most = COLUMNS_A_ROW * (1 + np.count_nonzero(np.bincount(self.columns.vertices)))
+        most = int(a_row * (1 + np.count_nonzero(np.bincount(self.columns.vertices))))
         if self.columns.size <= most:
             return np.arange(self.columns.size)
         merit = self.columns.reduced_costs(self.point.duals) + self.point.shares * self.master.unit

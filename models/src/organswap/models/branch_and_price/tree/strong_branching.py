@@ -6,23 +6,24 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from organswap.models.arrays import Floats, Integers
 from organswap.models.branch_and_price.master.first_order import Point
-from organswap.models.branch_and_price.master.lookahead import LANES, Singles, look_ahead
 from organswap.models.branch_and_price.tree.branching import sides
 from organswap.models.branch_and_price.tree.node import Node
 from organswap.models.control import Control
 
-PAIRS_A_BATCH = LANES // 2
+PAIRS_A_BATCH = 32
+"""Each takes two of the lanes of a look ahead."""
+COLUMNS_A_ROW = 2
+"""That a look ahead works on."""
 MOST_CHAINED = 8
 """Branchings with a hopeless side that are made at one node."""
 SURE = 1.1
 """A side is hopeless if it seems to lose this many times the slack."""
 FIRST_BATCHES = 8
 """At the root, where the choice matters most and nothing has been learnt."""
-WIDE_SLACK = 0.2
-"""In typical transplants. With more slack, a second batch pays."""
 UNTRIED_QUANTILE = 0.8
 """A new pair is expected to do as well as this quantile of those tried."""
 
@@ -32,7 +33,7 @@ class Trial(NamedTuple):
 
     pair: Integers
     losses: Floats
-    shares: Singles
+    shares: NDArray[np.float32]
     duals: Floats
 
 
@@ -58,7 +59,7 @@ class StrongBranching:
 
         Every side becomes a node, however hopeless it looks. The most promising comes last.
         """
-        core = node.core()
+        core = node.core(COLUMNS_A_ROW)
         trials = yield from self._try(node, core, pairs, together, slack)
         trials.sort(key=lambda trial: -float(np.minimum(trial.losses, SURE * slack).prod()))
         hopeless = [trial for trial in trials if trial.losses.max() > SURE * slack]
@@ -96,12 +97,14 @@ class StrongBranching:
         self, node: Node, core: Integers, pairs: Integers, together: Floats, slack: float
     ) -> Generator[int, None, list[Trial]]:
         """Look ahead on the pairs that did best before, and on some that are new."""
+        from organswap.models.branch_and_price.master.lookahead import look_ahead
+
         master, columns, scores = node.master, node.columns.take(core), self._scores
         point = node.point._replace(shares=node.point.shares[core])
         keys, spread = [(one, other) for one, other in pairs.tolist()], together * (1 - together)
         untried = float(np.quantile(list(scores.values()), UNTRIED_QUANTILE)) if scores else 1.0
         order = np.argsort([-scores.get(key, untried) for key in keys] * spread, kind="stable")
-        batches = FIRST_BATCHES if not scores else 2 if slack > WIDE_SLACK * master.unit else 1
+        batches = 1 if scores else FIRST_BATCHES
         order = order[: PAIRS_A_BATCH * batches]
         trials: list[Trial] = []
         for first in range(0, len(order), PAIRS_A_BATCH):
@@ -109,7 +112,7 @@ class StrongBranching:
             lanes = look_ahead(
                 master, columns, point, *sides(columns.exchanges, pairs[tried], master.vertices)
             )
-            yield 1_000_000 + 70 * len(tried) * columns.entries
+            yield 1_000_000 + 700 * columns.entries
             for lane, index in enumerate(tried):
                 both = slice(2 * lane, 2 * lane + 2)
                 losses = np.maximum(lanes.losses[both], max(1e-3 * slack, 1e-9 * master.unit))

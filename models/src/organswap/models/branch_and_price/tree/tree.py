@@ -28,6 +28,12 @@ NOISE = 0.03
 """In a share from the first-order method."""
 NODES_BETWEEN_DIVES = 4
 """Of those that are still being priced."""
+CUTS_A_NODE = 40
+"""That a listed node adds."""
+CUTS_PAY = 0.2
+"""If they close less than this part of its gap, the next nodes go without, ever more of them."""
+LONGEST_PAUSE = 32
+"""In nodes without cuts."""
 LAST_RESORT = 10_000_000
 """Columns that a node may list, if it has no arc left to branch on."""
 
@@ -54,6 +60,7 @@ class Tree:
         self._incumbent = incumbent
         self._chooser = chooser
         self._open = [root]
+        self._next_cuts = self._pause = 0
 
     @property
     def bound(self) -> float:
@@ -165,10 +172,15 @@ class Tree:
         """Bound by the first-order method, or by simplex where that leaves doubt, and branch."""
         control, tuning, incumbent = self._control, self._context.tuning, self._incumbent
         is_clear = yield from node.settle(self._target(), tuning.first_order_attempts, control)
-        for _ in range(min(tuning.cut_rounds, 1)):
-            if not self._is_open(node) or not node.cut(40):
-                break
-            is_clear = yield from node.settle(self._target(), tuning.first_order_attempts, control)
+        if self._is_open(node) and tuning.cut_rounds and self.nodes >= self._next_cuts:
+            before = node.bound
+            if node.cut(CUTS_A_NODE):
+                is_clear = yield from node.settle(
+                    self._target(), tuning.first_order_attempts, control
+                )
+            has_paid = before - node.bound > CUTS_PAY * (before - self._target())
+            self._pause = 0 if has_paid else min(2 * self._pause + 1, LONGEST_PAUSE)
+            self._next_cuts = self.nodes + self._pause
         if not self._is_open(node):
             return []
         incumbent.round(node.master, node.columns, node.point.shares)
