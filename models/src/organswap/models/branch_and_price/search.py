@@ -22,6 +22,7 @@ from organswap.models.branch_and_price.master.rows import DualBound, Master
 from organswap.models.branch_and_price.master.steps import record
 from organswap.models.branch_and_price.region import Region
 from organswap.models.branch_and_price.tree.generation import Generation
+from organswap.models.branch_and_price.tree.neighbourhoods import Neighbourhoods
 from organswap.models.branch_and_price.tree.node import Node
 from organswap.models.branch_and_price.tree.relaxation import Relaxation
 from organswap.models.branch_and_price.tree.strong_branching import StrongBranching
@@ -36,6 +37,11 @@ FIRST_STRIDE, STRIDE_GROWTH = 0.1, 1.3
 """How far below the bound the first tree's target lies, in typical transplants, and the next."""
 LAST_STRIDE = 2.2
 """A gap of fewer strides than this is closed by one tree."""
+FIRST_WAIT = 300_000_000
+"""The effort of proof before a first neighbourhood is searched."""
+FIRST_SHARE, SHARE_DECAY, LEAST_SHARE = 1.5, 0.92, 0.1
+"""Effort on neighbourhoods against that on proof: after a success, its factor at each failure,
+and the least."""
 PROMISING = 0.1
 """In typical transplants. The exact master starts with the columns that lose less."""
 
@@ -203,7 +209,7 @@ class Search:
 
         They meet only between turns, so the outcome does not depend on which is quicker.
         """
-        proving, searches, effort = self._prove(), self._local_searches(), 0
+        proving, searches, effort = self._prove_and_improve(), self._local_searches(), 0
         with ThreadPoolExecutor(1) as executor:
             while not self.is_over:
                 search = next(searches)
@@ -213,6 +219,29 @@ class Search:
                     effort += next(proving, 0)
                 effort -= search.effort
                 self._offer(finish())
+
+    def _prove_and_improve(self) -> Work:
+        """The proof, broken off for a neighbourhood: often while that pays, and then ever less."""
+        neighbourhoods = Neighbourhoods(self._context, self._pricer, self.incumbent)
+        share, due = FIRST_SHARE, FIRST_WAIT
+        for effort in self._prove():
+            yield effort
+            due -= effort
+            while (
+                due < 0
+                and not self.is_over
+                and self._master.vertices <= self._context.tuning.simplex_rows
+            ):
+                before, spent = self.incumbent.value, 10**6
+                for effort in neighbourhoods.search(self.root[0], self.columns, self.root[1].duals):
+                    spent += effort
+                    yield effort
+                share = (
+                    FIRST_SHARE
+                    if self.incumbent.value > before
+                    else max(SHARE_DECAY * share, LEAST_SHARE)
+                )
+                due += int(spent / share)
 
     def _prove(self) -> Work:
         """Lower the bound to the incumbent.

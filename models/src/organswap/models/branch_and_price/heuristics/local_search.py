@@ -27,8 +27,8 @@ STEPS_BETWEEN_POLLS = 500_000
 """Moves, so that the clock is seen."""
 STEPS_A_VERTEX = 500
 """The length of a turn."""
-EFFORT_A_STEP = 40
-"""In the measure of ``Work``."""
+EFFORT_A_STEP = 10
+"""For each entry of a column, in the measure of ``Work``."""
 IDLE_TURNS = 4
 """Without improvement, after which a search starts afresh."""
 
@@ -108,8 +108,8 @@ class LocalSearch:
         self._luck = rng.exponential(size=annealing.LUCK)
         charged[:size] *= needy
         self._bound, self._unit = master.bound(charged), unit
-        self.idle_turns = 0
-        self.effort = EFFORT_A_STEP * STEPS_A_VERTEX * size
+        self.idle_turns, width = 0, max(columns.entries / max(columns.size, 1), 1.0)
+        self.effort = int(EFFORT_A_STEP * width * STEPS_A_VERTEX * size)
         """About what one turn costs, in the measure of ``Work``."""
         # No one setting suits all pools, so each search draws its own.
         self._holes = int(rng.integers(5, 13)) + size // 2000

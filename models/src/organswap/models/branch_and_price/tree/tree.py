@@ -43,7 +43,7 @@ Split = Generator[int, None, list[Node]]
 class Tree:
     """Finds the best matching, or shows that none is worth ``target()``, which may only rise.
 
-    The root first tries to make do with the duals at its point, which give its bound.
+    The root first tries to make do with the duals at its point, if they give its bound.
     """
 
     def __init__(
@@ -91,7 +91,7 @@ class Tree:
         """Bound by column generation, and then list the columns or branch."""
         tuning = self._context.tuning
         assert node.pricer is not None
-        if self.nodes == 1:
+        if self.nodes == 1 and node.bound < math.inf:
             start = DualBound(node.point.duals, node.bound)
             if (yield from self._list(node, start, tuning.most_listed)):
                 return []
