@@ -36,7 +36,14 @@ ROUTES = {
 
 
 def solve(
-    pool, *question, route="priced", priorities=None, constraints=(), control=None, **changes
+    pool,
+    *question,
+    route="priced",
+    priorities=None,
+    constraints=(),
+    control=None,
+    check=True,
+    **changes,
 ):
     """The result, once its certificate has confirmed its bounds and its status."""
     settings = Settings(*question)
@@ -48,6 +55,8 @@ def solve(
     with tempfile.TemporaryDirectory() as folder:
         path, tuning = Path(folder) / "proof", replace(ROUTES[route], **changes)
         result = solve_statement(statement, control or Control(20), tuning, certificate=path)
+        if not check:
+            return result
         verdict = verify(
             pool, result, certificate=path, priorities=priorities, constraints=constraints
         )

@@ -100,7 +100,7 @@ def clear(
         method if priorities is None else METHOD,
         success_probability,
     )
-    with control.catching_interrupts():
+    with control.catching_interrupts(len(pool.arcs)):
         problem = Problem(without.apply(pool), settings)
         order = (
             [Criterion.of(problem)]

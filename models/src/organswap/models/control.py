@@ -7,13 +7,16 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from numbers import Real
 
 from organswap.pool import InputError
 from organswap.pool.arguments import wrong_type
-from organswap.pool.compiled import around_compilation
+from organswap.pool.compiled import around_compilation, interpreting
+
+FEW_ARCS = 400
+"""A pool with no more is searched without compiled code, for as long as that is quicker."""
 
 
 @dataclass(frozen=True)
@@ -86,9 +89,11 @@ class Control:
             self._listener(Progress(stage, objective, bound, self.seconds))
 
     @contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
-        """Around a search: Ctrl-C stops it, and the clock stands while kernels compile."""
-        with self._catching_interrupts(), around_compilation(self._pause, self._resume):
+    def catching_interrupts(self, arcs: float = math.inf) -> Iterator[None]:
+        """Around a search over so many arcs: Ctrl-C stops it, and the clock stands while kernels
+        compile."""
+        small = interpreting() if arcs <= FEW_ARCS else nullcontext()
+        with self._catching_interrupts(), around_compilation(self._pause, self._resume), small:
             yield
 
     @contextmanager

@@ -144,7 +144,7 @@ class Solver:
 
     def _bracket(self, problem: Problem, search: Search, control: Control) -> None:
         """Where long exchanges are dear to price, take a bound with no caps, and a matching from
-        that or with short exchanges. In a dense kidney pool, or with long chains, they often meet."""
+        that or with short exchanges. In dense pools, or with long chains, the two often meet."""
         network, quiet, tuning = problem.network, Share(control, 1.0, label=None), self._tuning
         has_dear_cycles = (
             network.max_cycle > 3 and network.size * len(network.pool.arcs) > tuning.dear_pricing

@@ -68,11 +68,16 @@ class Region:
             graph = Graph.bare(network, any(score.tells_donors_apart for score in scores))
         special = special_exchanges(graph, [score.named[0] for score in scores if score.named])
         region = cls(graph, special, tuple(limits), np.zeros(graph.size, np.bool_), Proof(journal))
+        is_by_vertex = not any(score.tells_orders_apart for score in scores)
         is_opaque = any(score.opaque for score in scores)
         if not is_opaque and len(graph.positions) > FEW_ARCS:
             return region
         most = MOST_WITH_RECOURSE if is_opaque else context.tuning.listed_at_once
-        listed = GraphPricer(graph, special, context).everything(network, most) if most else None
+        listed = (
+            GraphPricer(graph, special, context).everything(network, most, is_by_vertex)
+            if most
+            else None
+        )
         if listed is None and is_opaque and not context.control.stopped:
             raise InputError(
                 f"this pool has over {most:,} exchanges, too many to value with recourse; "

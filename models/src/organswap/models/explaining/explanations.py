@@ -109,7 +109,7 @@ def _explain(
     explanations = {row: reasons.explain(row) for row in rows}
     left_out = {row: each for row, each in explanations.items() if each.reason == "left out"}
     if with_costs and left_out and not statement.lacks:
-        with control.catching_interrupts():
+        with control.catching_interrupts(len(network.pool.arcs)):
             _force_each(Forcer(statement, clearing, routes, control), left_out, control)
     return list((explanations | left_out).values())
 

@@ -6,6 +6,7 @@ import hashlib
 import logging
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property, update_wrapper
@@ -20,7 +21,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 NOTICE = "Compiling for this machine, which can take a minute. Later runs reuse the result."
 _log = logging.getLogger("organswap")
 _watchers: list[tuple[Callable[[], None], Callable[[], None]]] = []
-_state = threading.local()
+INTERPRETED_SECONDS = 0.5
+"""What small work may take as plain Python, in all: about what it takes to load compiled code."""
+
+
+class _State(threading.local):
+    left = INTERPRETED_SECONDS
+    seconds = 0.0
+    is_within = False
+
+
+_state = _State()
 
 
 class Kernel:
@@ -32,10 +43,17 @@ class Kernel:
         self._options = options
 
     def __call__(self, *arguments: Any) -> Any:
-        if getattr(_state, "interpreting", False):
-            with np.errstate(all="ignore"):
+        if _state.is_within:
+            return self.function(*arguments)
+        if _state.seconds <= 0 or "compiled" in vars(self):
+            return self.compiled(*arguments)
+        start, _state.is_within = time.perf_counter(), True
+        try:
+            with np.errstate(all="ignore"):  # compiled arithmetic wraps round without a word
                 return self.function(*arguments)
-        return self.compiled(*arguments)
+        finally:
+            _state.seconds -= time.perf_counter() - start
+            _state.is_within = False
 
     @cached_property
     def compiled(self) -> Any:
@@ -85,18 +103,18 @@ def inner(function: Function) -> Function:
 
 
 @contextmanager
-def interpreting(wanted: bool = True) -> Iterator[None]:
-    """Within, this thread runs kernels as plain Python, for work too small to load numba for."""
-    before, _state.interpreting = getattr(_state, "interpreting", False), wanted
+def interpreting(seconds: float | None = None) -> Iterator[None]:
+    """Around work that is too small to load numba for, or to compile for.
+
+    This thread runs kernels as plain Python, with the same results, until they have taken so many
+    ``seconds``; by default, what is left of ``INTERPRETED_SECONDS``.
+    """
+    before, _state.seconds = _state.seconds, _state.left if seconds is None else seconds
     try:
         yield
     finally:
-        _state.interpreting = before
-
-
-def is_loaded() -> bool:
-    """Whether the cost of loading numba has been paid."""
-    return "numba" in sys.modules
+        _state.left = _state.seconds if seconds is None else _state.left
+        _state.seconds = before
 
 
 @contextmanager

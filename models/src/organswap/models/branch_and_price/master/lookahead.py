@@ -27,7 +27,7 @@ from organswap.models.branch_and_price.master.lanes import (
     store,
 )
 from organswap.models.branch_and_price.master.rows import Master
-from organswap.pool.compiled import loop
+from organswap.pool.compiled import interpreting, loop
 
 Singles = NDArray[np.float32]
 
@@ -141,7 +141,10 @@ def look_ahead(
     duals[:, 3] = lower[:, None]
     vertices = rows[rows < master.vertices]
     duals[: len(vertices), 3, :lanes][required[vertices]] = 1.0
-    _iterate(matrix, bits.view("<u8")[:, 0], by_column, by_row, shares, duals, reached, ITERATIONS)
+    with interpreting(0):  # lanes exist only in compiled code
+        _iterate(
+            matrix, bits.view("<u8")[:, 0], by_column, by_row, shares, duals, reached, ITERATIONS
+        )
     moved, ends = start[:, None] + duals[:, 0, :lanes], duals[:, 3, :lanes]
     moved[(ends <= -FAR) & (moved < 0)] = 0.0  # single precision leaves a little over
     moved[(upper >= FAR)[:, None] & (moved > 0)] = 0.0

@@ -92,7 +92,7 @@ class Simplex:
         )
 
     def whole_shares(self, nodes: int, enough: float) -> Floats:
-        """The best whole shares that HiGHS finds in so many nodes, or the first worth ``enough``."""
+        """HiGHS's best whole shares after so many nodes, or its first worth ``enough``."""
         highs, count = self._highs, self.columns.size
         highs.changeColsIntegrality(count, self._first + np.arange(count), np.ones(count, np.uint8))
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._control.stopped))

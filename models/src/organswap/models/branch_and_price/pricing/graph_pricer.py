@@ -39,9 +39,9 @@ THINNED_DEGREE = 5
 class _Searches:
     """The searches of a graph at one set of duals, each made when it is first needed."""
 
-    def __init__(self, graph: Graph, prices: Prices, control: Control) -> None:
+    def __init__(self, graph: Graph, prices: Prices, control: Control, bitsets: bool) -> None:
         self._graph, self.prices, self._control = graph, prices, control
-        self.has_bitsets = prices.is_by_vertex and not graph.has_parallel_arcs
+        self.has_bitsets = bitsets and prices.is_by_vertex and not graph.has_parallel_arcs
         self.shortest = LONGEST + 1 if self.has_bitsets else 2
         """The shortest cycle that is left to depth-first search."""
 
@@ -72,19 +72,26 @@ class GraphPricer(Pricer):
         self._descent = graph.max_chain * arcs // max(1, graph.size)
         self._last: tuple[Floats, Master, _Searches] | None = None
         self._sampled_slack = math.inf
+        self._bitsets = True
+        self._is_early = True
+        """Whether no exact pricing has been done yet."""
 
     def restricted(self, rule: Restriction) -> GraphPricer:
         graph, special = self.graph, self._special
         graph = graph.keeping(~rule.forbids(graph.tails, graph.rows.heads, graph.positions))
         return GraphPricer(graph, special.take(rule.permits(special)), self._context)
 
-    def everything(self, network: Network, most: int) -> Exchanges | None:
-        """All the exchanges, if there are at ``most``."""
+    def everything(self, network: Network, most: int, bitsets: bool = True) -> Exchanges | None:
+        """All the exchanges, if there are at ``most``; without ``bitsets`` if they need not be
+        compiled otherwise."""
+        self._bitsets = bitsets
         return self.within(Master.of(Score(network)), np.zeros(network.size), 1.0, most)
 
     def _at(self, master: Master, duals: Floats) -> _Searches:
         if self._last is None or self._last[0] is not duals or self._last[1] is not master:
-            searches = _Searches(self.graph, self._pricing.at(master, duals), self._control)
+            searches = _Searches(
+                self.graph, self._pricing.at(master, duals), self._control, self._bitsets
+            )
             self._last = duals, master, searches
         return self._last[2]
 
@@ -111,7 +118,7 @@ class GraphPricer(Pricer):
         parts = [self._special, self._varied_chains(searches, floor, CHAINS_A_ROUND, 2)]
         if searches.has_bitsets:
             is_thin = self._thinned is not graph and "bitsets" not in vars(searches)
-            is_thin &= self.is_early
+            is_thin &= self._is_early
             bitsets = (
                 BitsetSearch(self._thinned, searches.prices, self._control)
                 if is_thin
@@ -126,9 +133,6 @@ class GraphPricer(Pricer):
         parts.append(self._varied_cycles(searches, floor, master.unit))
         columns = master.columns(concatenated(parts))
         return columns.take(columns.reduced_costs(duals) > floor)
-
-    is_early = True
-    """Whether no exact pricing has been done yet."""
 
     def _varied_cycles(
         self, searches: _Searches, floor: float, unit: float, uses: int = USES_A_ROUND
@@ -177,7 +181,7 @@ class GraphPricer(Pricer):
 
     def exact(self, master: Master, duals: Floats, floor: float = 0.0) -> Priced | None:
         """Each exchange has one start, whose dual is raised by the most that one from it gains."""
-        searches, size, self.is_early = self._at(master, duals), self.graph.size, False
+        searches, size, self._is_early = self._at(master, duals), self.graph.size, False
         wanted = self._request(floor, patience=self._patience(False))
         self._cycles.noise = 0.0
         if (cycles := self._cycles_exactly(searches, wanted, 8 * size)) is None:
