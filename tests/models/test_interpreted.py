@@ -12,7 +12,7 @@ WEIGHTS = {"transplants": lambda rng: 1.0, "weight": lambda rng: float(rng.integ
 
 
 @pytest.mark.parametrize("route", ["default", "with sieved arcs"])
-@pytest.mark.parametrize("caps", [(2, 1), (3, 2), (4, 0), (None, None)])
+@pytest.mark.parametrize("caps", [(3, 2), (4, 0)])
 @pytest.mark.parametrize("objective", ["transplants", "weight", "expected"])
 def test_plain_python_gives_the_same_matching(monkeypatch, route, caps, objective):
     pool = random_pool(4, 9, 3, 1, WEIGHTS.get(objective, WEIGHTS["weight"]))

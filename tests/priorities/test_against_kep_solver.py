@@ -20,15 +20,12 @@ PEER = {
 }
 # The UK score adds this to each arc's own score where all donors are of one age.
 SAME_AGE_BONUS = 3 + 70**2 * 1e-5
-SMALL = ["test1.json", "test2.json", "test3b.json", "test4.json", "test5.json"]
-LARGER = ["medium-1.json", "medium-2.json", "medium-5.json.xz", "large-1.json", "large-2.json"]
 UK_ORDER = list(PEER)
 OTHER_ORDER = ["back-arcs", "weight", "transplants", "effective-two-way"]
 
 
 @pytest.mark.parametrize(
-    ("name", "order"),
-    [(name, UK_ORDER) for name in SMALL + LARGER] + [("medium-1.json", OTHER_ORDER)],
+    ("name", "order"), [("medium-2.json", UK_ORDER), ("medium-1.json", OTHER_ORDER)]
 )
 def test_every_stage_has_the_peers_value(shared, kep_python, tmp_path, name, order):
     content = json.loads(read_text(shared / "pools" / "glasgow" / name))

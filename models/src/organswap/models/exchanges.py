@@ -113,7 +113,7 @@ def spans(offsets: Integers, chosen: Integers | Flags) -> tuple[Integers, Intege
 
 def offsets_of(lengths: Sequence[ArrayLike]) -> Integers:
     """The offsets of compressed rows of these lengths, which come in parts."""
-    return np.cumsum(np.concatenate([[0], *lengths]), dtype=np.int64)  # type: ignore[arg-type]
+    return np.cumsum(np.concatenate([[0], *lengths]), dtype=np.int64)
 
 
 @loop

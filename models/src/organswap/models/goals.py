@@ -19,7 +19,7 @@ from organswap.models.network import Network
 from organswap.models.problem import LARGEST_WEIGHT, weighing
 from organswap.models.scores import CHAIN, CYCLE, Score, shape_table
 from organswap.pool import Exchange, InputError, InvalidMatchingError, People, Pool
-from organswap.pool.arguments import expect, several
+from organswap.pool.arguments import expect, several, wrong_type
 
 
 @dataclass(frozen=True, eq=False)
@@ -221,7 +221,8 @@ def _named(values: Any, network: Network, given: Pool) -> tuple[Exchanges, Float
     """The named exchanges that the caps and the withdrawals leave possible."""
     if values is None:
         return None
-    expect(values, Mapping, "exchanges")
+    if not isinstance(values, Mapping):
+        raise wrong_type("exchanges", "a mapping from each Exchange to a number", values)
     numbers = _numbers(list(values.values()), len(values), "exchange")
     if np.any(numbers < 0):
         raise InputError("a particular exchange must count 0 or more")

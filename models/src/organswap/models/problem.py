@@ -116,4 +116,5 @@ def _grain(network: Network, weights: Floats) -> float:
     parts = [length * chance**length for length in range(shortest, network.max_cycle + 1)]
     parts += [chance**step for step in range(1, network.max_chain + 1)]
     scale = chance.denominator**longest
-    return max(float(weights[0]), 0.0) * (math.gcd(*(int(part * scale) for part in parts)) / scale)
+    divisor: float = math.gcd(*(int(part * scale) for part in parts)) / scale
+    return max(float(weights[0]), 0.0) * divisor

@@ -23,6 +23,7 @@ from organswap.models.polynomial.solved import Solved
 from organswap.models.problem import Problem
 from organswap.models.proofs import Journal, Proof
 from organswap.models.scores import Score
+from organswap.pool.compiled import interpreting
 
 LEVEL_ROUNDING = 1e-14
 """The share of its value by which a later stage may undercut an earlier one that is not whole."""
@@ -107,7 +108,8 @@ class Solver:
             and self._tuning.polynomial
             and (method := polynomial_method(plain)) is not None
         ):
-            solved = method(plain, control)
+            with interpreting(0):  # these kernels work on records, which only numba can
+                solved = method(plain, control)
             outcome = Outcome(objective, solved.exchanges, solved.bound, self._shown_by(solved))
             if outcome.proven or control.stopped:
                 return _with_margin(replace(outcome, algorithm=solved.algorithm))

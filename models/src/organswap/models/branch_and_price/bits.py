@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.arrays import wide
 from organswap.pool.compiled import inner
 
 Words = NDArray[np.int64]
@@ -17,7 +18,7 @@ _PLACES = np.argsort([(_DE_BRUIJN << place) % 2**64 >> 58 for place in range(64)
 @inner
 def lowest_bit(word: np.int64) -> int:
     """The position of the lowest set bit of a word that is not zero, by de Bruijn's sequence."""
-    return np.int64(_PLACES[(word & -word) * np.int64(_DE_BRUIJN) >> 58 & 63])  # type: ignore[return-value]
+    return wide(_PLACES[(word & -word) * wide(_DE_BRUIJN) >> 58 & 63])  # type: ignore[no-any-return]
 
 
 @inner
@@ -32,7 +33,7 @@ def advance(bits: np.uint64) -> np.uint64:
 def draw(state: NDArray[np.uint64], below: int) -> int:
     """A whole number from 0 to ``below - 1``."""
     state[0] = advance(state[0])
-    return (np.int64(state[0] >> np.uint64(33)) * below) >> 31  # type: ignore[return-value]
+    return (wide(state[0] >> np.uint64(33)) * below) >> 31  # type: ignore[no-any-return]
 
 
 def random_state(rng: np.random.Generator) -> NDArray[np.uint64]:

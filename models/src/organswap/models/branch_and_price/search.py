@@ -33,6 +33,8 @@ from organswap.models.scores import Score
 
 ROOT_ROUNDS = (32, 96)
 """Of column generation at the root, before a first search for a matching and before the tree."""
+ROUGH = 0.02
+"""A large pool gets a first good matching once its root is solved to within this share."""
 FIRST_STRIDE, STRIDE_GROWTH = 0.1, 1.3
 """How far below the bound the first tree's target lies, in typical transplants, and the next."""
 LAST_STRIDE = 2.2
@@ -133,10 +135,15 @@ class Search:
         seeds = self._seeds()
         self._relaxation = relaxation = Relaxation(self._pricer, self._master, seeds, self._control)
         self._accuracy = (0.03 + 1e-5 * self._master.vertices) * self._master.unit
+        is_large = self._master.vertices > self._context.tuning.simplex_rows
         for rounds in ROOT_ROUNDS:
             for _ in self._relax(rounds):
                 if self.is_over or self.bound < self.objective.precision.rounded(unless_below):
                     return
+                gap = self.bound - float(relaxation.shares @ relaxation.columns.values)
+                if is_large and 10 * self._accuracy < gap < ROUGH * abs(self.bound):
+                    self._offer(self._turn(self._search_at_root(), self.bound * (1 - ROUGH / 4))())
+                    is_large = False
             if self.is_over:
                 return
             self._improve_at_root()

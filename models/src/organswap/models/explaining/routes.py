@@ -48,7 +48,7 @@ class Routes:
             ]
             arcs = (
                 (
-                    network.pool.arcs.find(donor, head)
+                    network.pool.arcs.find(int(donor), head)
                     for donor in np.flatnonzero(network.vertex_of == tail)
                 )
                 for tail, head in steps

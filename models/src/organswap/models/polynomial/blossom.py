@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.arrays import Integers
+from organswap.models.arrays import Integers, wide
 from organswap.models.control import Control
 from organswap.models.polynomial.forest import (
     CLOCK,
@@ -29,7 +29,6 @@ from organswap.models.polynomial.forest import (
     schedule,
     settle,
     shrink,
-    wide,
 )
 from organswap.pool.compiled import kernel
 

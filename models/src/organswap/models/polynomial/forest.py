@@ -12,13 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from organswap.models.arrays import wide
 from organswap.pool.compiled import kernel
 
 OUTER, UNLABELLED, INNER = -1, 0, 1
 NONE = -1
 NEVER = 2**63 - 1
-wide: Any = np.int64
-"""Kernels pass numbers as this one type, so that each is compiled only once."""
 
 NODE = np.dtype(
     [

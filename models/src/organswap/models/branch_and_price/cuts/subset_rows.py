@@ -78,7 +78,8 @@ def violated(size: int, columns: Columns, shares: Floats, most: int) -> list[Int
     broken = np.flatnonzero(oddness < 1 - 2 * LEAST_VIOLATION)
     sets = np.sort(sets[broken], axis=1)
     efficacy = (1 - oddness[broken]) / np.sqrt((sets >= 0).sum(axis=1))
-    uses, cuts, seen = [0] * size, [], set()
+    cuts: list[Integers] = []
+    uses, seen = [0] * size, set()
     for row in sets[np.argsort(-efficacy, kind="stable")].tolist():
         members = tuple(vertex for vertex in row if vertex >= 0)
         if (

@@ -24,7 +24,9 @@ class Side(NamedTuple):
     entries: Floats
 
     @classmethod
-    def of(cls, count: int, owners: Integers, rows: NDArray[np.integer], entries: Floats) -> Side:
+    def of(
+        cls, count: int, owners: NDArray[np.integer], rows: NDArray[np.integer], entries: Floats
+    ) -> Side:
         """For ``count`` columns, from entries in any order."""
         order = np.argsort(owners, kind="stable")
         offsets = offsets_of([np.bincount(owners, minlength=count)])

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -200,7 +200,7 @@ class Master:
 
     def side(self, exchanges: Exchanges) -> Side:
         """The exchanges' entries in the sums and the cuts."""
-        parts = []
+        parts: list[tuple[Any, ...]] = []
         for number, row in enumerate(self.sums, self.vertices):
             entries = row.score.of(exchanges)
             owners = np.flatnonzero(entries)

@@ -88,16 +88,16 @@ class BitsetSearch:
                 np.zeros((4, words + 1), np.int64),
                 starts,
             )
-            while len(left) and found.count[0] >= 0 and not self._control.stopped:
+            while len(left) and found.filled[0] >= 0 and not self._control.stopped:
                 left = left[search(ranked, wanted, ties, left, free, ends, found) :]
-            if len(left) or found.count[0] < 0:
+            if len(left) or found.filled[0] < 0:
                 return None
             if not once:
                 wanted = wanted._replace(
                     room=np.full_like(wanted.room, uses),
                     patience=min(5 * wanted.patience, UNLIMITED),
                 )
-        cycles = found.cycles[: found.count[0]]
+        cycles = found.cycles[: found.filled[0]]
         vertices = ranked.vertices[cycles[cycles >= 0]].astype(np.int32)
         exchanges = Exchanges(offsets_of([(cycles >= 0).sum(axis=1)]), vertices, vertices.copy())
         first_arcs(graph.rows.offsets, graph.rows.heads, exchanges.tails, exchanges.arcs)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.arrays import Floats, Integers
+from organswap.models.arrays import Floats, Integers, wide
 from organswap.models.branch_and_price.bits import Words, draw, lowest_bit
 from organswap.models.branch_and_price.pricing.buffer import (
     UNLIMITED,
@@ -52,13 +52,13 @@ class Ties(NamedTuple):
 
 
 class Found(NamedTuple):
-    """Rows of four ranks, padded with -1; ``count[0]`` is -1 on overflow.
+    """Rows of four ranks, padded with -1; ``filled[0]`` is -1 on overflow.
 
     ``costs`` has the reduced costs of those kept for the present start.
     """
 
     cycles: NDArray[np.int32]
-    count: Integers
+    filled: Integers
     costs: Floats
 
 
@@ -68,11 +68,11 @@ def fill(offsets: Integers, heads: NDArray[np.int32], ranked: Ranked) -> None:
     ranks, gives, takes, first_takes = ranked.ranks, ranked.gives, ranked.takes, ranked.first_takes
     for tail in range(len(ranks) - 1, -1, -1):
         vertex, first = ranked.vertices[tail], len(ranks)
-        word, bit = np.uint64(tail >> 6), np.int64(1) << (tail & 63)
+        word, bit = np.uint64(tail >> 6), wide(1) << (tail & 63)
         for arc in range(np.uint64(offsets[vertex]), np.uint64(offsets[vertex + 1])):
             head = ranks[np.uint32(heads[arc])]
             if head != tail:
-                gives[tail, np.uint64(head >> 6)] |= np.int64(1) << (head & 63)
+                gives[tail, np.uint64(head >> 6)] |= wide(1) << (head & 63)
                 takes[np.uint64(head), word] |= bit
                 first, first_takes[np.uint64(head)] = head if head < first else first, tail
         ranked.first_gives[tail] = first
@@ -81,12 +81,12 @@ def fill(offsets: Integers, heads: NDArray[np.int32], ranked: Ranked) -> None:
 @inner
 def _next_common(row: Words, other: Words, start: int, words: int) -> int:
     """The lowest rank from ``start`` in the first ``words`` of two bitsets, or -1."""
-    mask = np.int64(-1) << (start & 63)
+    mask = wide(-1) << (start & 63)
     for word in range(start >> 6, words):
         bits = row[word] & other[word] & mask
         if bits:
             return word << 6 | lowest_bit(bits)
-        mask = np.int64(-1)
+        mask = wide(-1)
     return -1
 
 
@@ -137,15 +137,15 @@ def finish(
     vertices, room = ranked.vertices, request.room
     if floor > request.excess[vertices[i]]:
         request.excess[vertices[i]] = floor
-    free[i >> 6] |= np.int64(room[vertices[i]] > 0) << (i & 63)
-    for place in range(first, found.count[0]):
+    free[i >> 6] |= wide(room[vertices[i]] > 0) << (i & 63)
+    for place in range(first, found.filled[0]):
         found.cycles[place, 0] = i
         for step in range(4):
-            rank = np.int64(found.cycles[place, step])
+            rank = wide(found.cycles[place, step])
             if rank >= 0:
                 room[vertices[rank]] -= 1
                 if room[vertices[rank]] <= 0:
-                    free[rank >> 6] &= ~(np.int64(1) << (rank & 63))
+                    free[rank >> 6] &= ~(wide(1) << (rank & 63))
 
 
 @loop
@@ -165,12 +165,12 @@ def search_triangles(
     """
     vertices, _, costs, values, gives, takes, first_gives, first_takes = ranked
     margin, room, quota, work = ties.margin, request.room, request.quota + (request.quota == 0), 0
-    closers, none = ends[0], np.int64(-1)
+    closers, none = ends[0], wide(-1)
     for done in range(len(starts)):
-        i, first = starts[done], found.count[0]
+        i, first = starts[done], found.filled[0]
         if work > WORK_BETWEEN_POLLS or first < 0:
             return done
-        floor, words, deadline = request.floor, np.int64(0), work + request.patience
+        floor, words, deadline = request.floor, wide(0), work + request.patience
         for word in range(len(free) if room[vertices[i]] > 0 else 0):
             closers[word] = takes[i, word] & free[word]
             words = word + 1 if closers[word] else words

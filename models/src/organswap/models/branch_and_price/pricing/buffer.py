@@ -11,8 +11,6 @@ from organswap.models.arrays import Flags, Floats, Integers
 from organswap.models.exchanges import NO_ARC, Exchanges
 from organswap.pool.compiled import inner, loop
 
-Index = int | np.int64
-
 UNLIMITED = 2**60
 WORK_BETWEEN_POLLS = 20_000_000
 """Steps after which a kernel returns, so that the clock is seen."""
@@ -90,7 +88,7 @@ class Buffer(NamedTuple):
 
 
 @inner
-def write(buffer: Buffer, vertices: Integers, arcs: Integers, length: Index) -> bool:
+def write(buffer: Buffer, vertices: Integers, arcs: Integers, length: int) -> bool:
     """Write one exchange, and say whether there was room."""
     offsets, count = buffer.offsets, buffer.filled[0]
     if count < 0 or count + 1 == len(offsets) or offsets[count] + length > len(buffer.arcs):
@@ -105,7 +103,7 @@ def write(buffer: Buffer, vertices: Integers, arcs: Integers, length: Index) -> 
 
 
 @inner
-def at(column: Floats, arc: Index) -> float:
+def at(column: Floats, arc: int) -> float:
     """An arc's entry in a column that may hold one value for all."""
     return column[arc * (len(column) > 1)]  # type: ignore[no-any-return]
 

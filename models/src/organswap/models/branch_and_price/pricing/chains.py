@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.arrays import Flags, Floats, Integers
+from organswap.models.arrays import Flags, Floats, Integers, wide
 from organswap.models.branch_and_price.pricing.buffer import (
     WORK_BETWEEN_POLLS,
     Buffer,
@@ -52,12 +52,12 @@ def _extend(
         prices.chances,
     )
     is_by_vertex = len(sure) * len(risky) * len(chances) == 1 or (len(sure) == 1 and reach == 0)
-    for head in range(len(flat)):
-        ahead[2, head] = sure[0] + flat[head] + reach * chances[0] * (risky[0] + slope[head])
+    for vertex in range(len(flat)):
+        ahead[2, vertex] = sure[0] + flat[vertex] + reach * chances[0] * (risky[0] + slope[vertex])
     for tail in range(len(flat)):
         best = -np.inf
         for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
-            head, step = np.uint32(heads[arc]), np.int64(arc)
+            head, step = np.uint32(heads[arc]), wide(arc)
             gain = ahead[2, head]
             if not is_by_vertex:
                 gain = at(sure, step) + flat[head]
@@ -123,7 +123,7 @@ def _search(
                 depth -= 1
                 continue
 
-            head, depth = np.int64(heads[taken]), depth + 1
+            head, depth = wide(heads[taken]), depth + 1
             path[depth], arcs[depth], cursor[depth], closed[head] = (
                 head,
                 taken,
@@ -188,7 +188,7 @@ class ChainSearch:
     def _beyond(self, flat: Floats, slope: Floats, reach: float, stop: float) -> Floats:
         rows, ahead = self._graph.rows, np.array([flat, slope, flat, flat])
         _extend(rows.offsets, rows.heads, self._prices, reach, ahead)
-        return np.maximum(ahead[3] + self._prices.leave, stop)
+        return np.asarray(np.maximum(ahead[3] + self._prices.leave, stop))
 
     def run(
         self, wanted: Request, starts: Integers, buffer: Buffer, cap: int | None = None

@@ -257,6 +257,6 @@ class CycleSearch:
         first = buffer.end
         while len(starts) and not (self._control.stopped or buffer.overflowed):
             setting = span, risks, prices.cuts, wanted, starts, once, scratch
-            starts = starts[search(*sides, *setting, buffer) :]
+            starts = starts[search(sides[0], sides[1], *setting, buffer) :]
         buffer.rename_arcs(first, self._graph.positions)
         return not (len(starts) or buffer.overflowed)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.arrays import Flags, Floats, Integers
+from organswap.models.arrays import Flags, Floats, Integers, wide
 from organswap.models.branch_and_price.pricing.buffer import (
     WORK_BETWEEN_POLLS,
     Buffer,
@@ -189,7 +189,7 @@ def search(
                     depth -= 1
                     continue
 
-                head, arc = np.int64(heads[taken]), np.int64(numbers[taken])
+                head, arc = wide(heads[taken]), wide(numbers[taken])
                 cursor[depth] = taken + 1
                 depth += 1
                 path[depth], arcs[depth], cursor[depth], closed[head] = (
@@ -208,7 +208,7 @@ def search(
                     for step in range(3):
                         back += span.linked[path[(step + 1) % 3], path[step]]
                 while closing >= 0:
-                    arcs[0] = arc = np.int64(into.arcs[closing])
+                    arcs[0] = arc = wide(into.arcs[closing])
                     cost = (earned[depth] + at(risks.weights, arc)) * at(risks.chances, arc)
                     cost = cost * reach[depth] + sure[depth] + span.shapes[depth + 1, back]
                     cost += into.gains[closing] - at(risks.hopes, arc)

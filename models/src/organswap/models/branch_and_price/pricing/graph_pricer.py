@@ -293,7 +293,9 @@ def special_exchanges(graph: Graph, named: Sequence[Exchanges] = ()) -> Exchange
     first, after = vertices.copy(), vertices + 1
     for arcs in (first, after):
         first_arcs(offsets, heads, vertices, arcs)
-    loops = spans(np.column_stack([first, after]).ravel().astype(np.int64), 2 * vertices)[1]
+    loops = spans(
+        np.column_stack([first, after]).ravel().astype(np.int64), 2 * np.arange(len(vertices))
+    )[1]
     direct = Exchanges(np.arange(len(loops) + 1), graph.rows.heads[loops], graph.positions[loops])
     special = concatenated([direct, *named])
     return special.take(np.unique(special.fingerprints(by_arcs=True), return_index=True)[1])

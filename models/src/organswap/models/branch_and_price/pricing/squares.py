@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from organswap.models.arrays import Integers
+from organswap.models.arrays import Integers, wide
 from organswap.models.branch_and_price.bits import Words, draw, lowest_bit
 from organswap.models.branch_and_price.pricing.bitsets import Found, Ranked, Ties, finish, keep
 from organswap.models.branch_and_price.pricing.buffer import UNLIMITED, WORK_BETWEEN_POLLS, Request
@@ -25,7 +25,7 @@ def _between(row: Words, ends: Words, side: int, start: int, nobody: int) -> int
         if word < 0:
             break
         bits = row[word] & ends[side, word] if word >= start >> 6 else 0
-        bits &= np.int64(-1) << (start & 63 if word == start >> 6 else 0)
+        bits &= wide(-1) << (start & 63 if word == start >> 6 else 0)
         if bits:
             return word << 6 | lowest_bit(bits)  # type: ignore[no-any-return]
     return nobody
@@ -43,12 +43,12 @@ def search_squares(
 ) -> int:
     """As ``search_triangles``."""
     vertices, _, costs, values, gives, takes, _, _ = ranked
-    quota, nobody, work, zero = request.quota + (request.quota == 0), len(vertices), 0, np.int64(0)
+    quota, nobody, work, zero = request.quota + (request.quota == 0), len(vertices), 0, wide(0)
     for done in range(len(starts)):
-        i, first, floor = starts[done], found.count[0], request.floor
+        i, first, floor = starts[done], found.filled[0], request.floor
         if work > WORK_BETWEEN_POLLS // 10 or first < 0:
             return done
-        free[i >> 6] &= ~(np.int64(1) << (i & 63))
+        free[i >> 6] &= ~(wide(1) << (i & 63))
         budget = values[4] - costs[i]
         least = 0.0 if request.room[vertices[i]] > 0 else np.inf
         for side in range(2):
@@ -71,7 +71,7 @@ def search_squares(
             if not free[k >> 6] >> (k & 63) & 1 or costs[k] + least >= budget - floor:
                 continue
             work += 1
-            last = _between(gives[k], ends, np.int64(1), zero, nobody)
+            last = _between(gives[k], ends, wide(1), zero, nobody)
             j = _between(takes[k], ends, zero, zero, nobody) if last < nobody else nobody
             if ties.margin and j < nobody:
                 near = _between(
@@ -79,7 +79,7 @@ def search_squares(
                 )
                 j = near if near < ties.ends[j] else j
                 near = last + draw(ties.state, ties.ends[last] - last)
-                near = _between(gives[k], ends, np.int64(1), near, nobody)
+                near = _between(gives[k], ends, wide(1), near, nobody)
                 last = near if near < ties.ends[last] else last
             while budget - costs[k] - costs[j] - costs[last] > floor:
                 end = last
@@ -89,7 +89,7 @@ def search_squares(
                         floor = keep(found, first, quota, floor, cost + ties.margin, j, k, end)
                         if quota < UNLIMITED:
                             break
-                    end = _between(gives[k], ends, np.int64(1), end + 1, nobody)
+                    end = _between(gives[k], ends, wide(1), end + 1, nobody)
                 if quota < UNLIMITED and j != last:
                     break
                 j = _between(takes[k], ends, zero, j + 1, nobody)

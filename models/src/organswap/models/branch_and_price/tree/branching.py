@@ -135,6 +135,7 @@ def telling_apart(exchanges: Exchanges) -> Integers | Arc | None:
         return None
     shared = int(np.argmax(counts))
     two = exchanges.take(exchanges.owners[exchanges.vertices == shared][:2])
-    if len(others := np.setxor1d(*np.split(two.vertices, two.offsets[1:2]))):
+    one, other = np.split(two.vertices, two.offsets[1:2])
+    if len(others := np.setxor1d(one, other)):
         return np.array([shared, others[0]])
     return fractional_arc(two, np.full(2, 0.5), has_parallels=True)

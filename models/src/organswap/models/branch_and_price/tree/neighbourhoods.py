@@ -44,9 +44,9 @@ class Keeping(Restriction):
         self, tails: NDArray[np.int32], heads: NDArray[np.int32], arcs: NDArray[np.int32]
     ) -> Flags:
         leaving, entering = self._leaving[tails], self._entering[heads]
-        return np.logical_or(
-            (leaving >= 0) & (leaving != arcs), (entering >= 0) & (entering != arcs)
-        )
+        is_rival: Flags = (leaving >= 0) & (leaving != arcs)
+        is_rival |= (entering >= 0) & (entering != arcs)
+        return is_rival
 
 
 class Neighbourhoods:
