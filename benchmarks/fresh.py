@@ -6,32 +6,54 @@ import statistics
 from contextlib import suppress
 from pathlib import Path
 
-from benchmarks.process import clear, organswap, print_header, print_row
+from benchmarks.cases import Case
+from benchmarks.process import print_header, print_row
 from organswap import models
 from organswap.generator import generate
 from organswap.models.clearer import SEEDINGS
 from organswap.pool import Pool
 
-LIMIT = 30
-LONG_LIMIT = 90
+LIMIT = 20
 SEEDS = range(101, 111)
+GROWTH = (
+    ("Kidney", "kidney", None, (625, 1250, 2500, 5000, 10_000)),
+    ("Kidney, scored by candidate", "kidney", "by_candidate", (625, 1250, 2500, 5000, 10_000)),
+    ("Kidney, scored by arc", "kidney", "by_arc", (625, 1250, 2500)),
+    ("Liver", "liver", None, (625, 1250, 2500, 5000)),
+)
+FIGURE = Path(__file__).resolve().parents[1] / "docs" / "figures" / "growth.png"
 
 
-def growth(scratch: Path) -> None:
-    """Whole-process time and memory against the size of a stored pool."""
-    database = "--db", scratch / "growth.duckdb"
+def growth(_scratch: Path) -> None:
+    """The search's time against the size of a pool. Also draws docs/figures/growth.png."""
+    from matplotlib.figure import Figure
+
+    axes = (figure := Figure(figsize=(6.4, 4), layout="constrained")).subplots()
     print_header("Pool", "Pairs", "Outcome", "Seconds", "GB")
-    for title, options, sizes in (
-        ("Saidman", ("--organ", "kidney", "--profile", "saidman"), (1250, 2500, 5000, 20_000)),
-        ("Joint", ("--organ", "both"), (1250, 2500, 5000)),
-        ("Liver", ("--organ", "liver"), (625, 1250, 2500, 5000)),
-    ):
-        for pairs in sizes:
-            organswap("generate", "pool", *options, "--pairs", pairs, "--replace", *database)
-            run = clear("pool", *database, limit=LIMIT)
-            short = f"{run['objective']:,} of at most {run['bound']:,}"
-            outcome = "proven" if run.proven else short
-            print_row(title, f"{pairs:,}", outcome, f"{run.seconds:.1f}", f"{run.gigabytes:.2f}")
+    for title, family, scores, sizes in GROWTH:
+        runs = [Case(family, (pairs, SEEDS[0]), scores).run(LIMIT, False) for pairs in sizes]
+        for pairs, run in zip(sizes, runs, strict=True):
+            outcome = "proven" if run.proven else f"within {run['gap']:.3%}"
+            print_row(
+                title, f"{pairs:,}", outcome, f"{run['seconds']:.2f}", f"{run['gigabytes']:.2f}"
+            )
+        (line,) = axes.loglog(sizes, [run["seconds"] for run in runs], "o-", label=title)
+        stopped = [
+            (pairs, run["seconds"])
+            for pairs, run in zip(sizes, runs, strict=True)
+            if not run.proven
+        ]
+        for place in stopped:
+            axes.plot(*place, "o", color=line.get_color(), markerfacecolor="white")
+    ticks = sorted({pairs for *_, sizes in GROWTH for pairs in sizes})
+    axes.set_xticks(ticks, [f"{pairs:,}" for pairs in ticks])
+    axes.set_yticks([0.1, 1, 10], ["0.1", "1", "10"])
+    axes.minorticks_off()
+    axes.set(xlabel="Pairs", ylabel="Seconds of search")
+    axes.set_title(f"Time to proof; hollow where stopped at {LIMIT} s", loc="left")
+    axes.legend(frameon=False, loc="lower right")
+    axes.grid(alpha=0.3)
+    figure.savefig(FIGURE, dpi=130)
 
 
 def seeds(_scratch: Path) -> None:
@@ -43,11 +65,10 @@ def seeds(_scratch: Path) -> None:
         ("liver", "paper", 1024, 0.5, 10),
         ("liver", "paper", 1700, 0.0, 10),
         ("liver", "paper", 1700, 0.5, 10),
-        ("kidney", "saidman", 10_000, 0.0, 3),
     ):
         options = {"pairs": pairs, "profile": profile, "failure_rate": failure_rate}
         pools = (generate(organ=organ, seed=seed, **options) for seed in SEEDS[:count])
-        results = [models.clear(pool, time_limit=LONG_LIMIT) for pool in pools]
+        results = [models.clear(pool, time_limit=LIMIT) for pool in pools]
         proven = [result.seconds for result in results if result.status == "optimal"]
         print_row(
             f"{organ}, {pairs:,} pairs, f = {failure_rate}",

@@ -40,14 +40,20 @@ class Measured:
 
 def organswap(*arguments: object, environment: Mapping[str, str] | None = None) -> Measured:
     """Run one command to its end."""
+    return measure(PROGRAM, *arguments, environment=environment)
+
+
+def measure(*arguments: object, environment: Mapping[str, str] | None = None) -> Measured:
+    """Run a program to its end."""
     with tempfile.NamedTemporaryFile("r") as reading:
         done = subprocess.run(
-            [sys.executable, STOPWATCH, reading.name, PROGRAM, *map(str, arguments)],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL if "--json" in arguments else subprocess.STDOUT,
+            [sys.executable, STOPWATCH, reading.name, *map(str, arguments)],
+            capture_output=True,
             env={**os.environ, **(environment or {})},
-            check=True,
+            check=False,
         )
+        if done.returncode:
+            raise RuntimeError(f"{arguments} failed:\n{done.stderr.decode()}")
         seconds, peak_bytes = map(float, reading.read().split())
     return Measured(seconds, peak_bytes / 1e9, done.stdout.decode())
 

@@ -10,10 +10,25 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks.fresh import growth, seedings, seeds
-from benchmarks.known import known
-from benchmarks.targets import targets
+from benchmarks.national import certificates, national
+from benchmarks.peers import peers
+from benchmarks.plain import largest, plain, polynomial, start
 
-PARTS = {part.__name__: part for part in (targets, seeds, growth, seedings)}
+PARTS = {
+    part.__name__: part
+    for part in (
+        peers,
+        national,
+        certificates,
+        plain,
+        start,
+        growth,
+        seeds,
+        polynomial,
+        seedings,
+        largest,
+    )
+}
 
 
 def main() -> None:
@@ -25,9 +40,6 @@ def main() -> None:
         parser.error(f"unknown part {min(unknown)!r}")
     libraries = (f"{name} {version(name)}" for name in ("highspy", "numba", "duckdb"))
     print(f"{os.cpu_count()} cores, Python {platform.python_version()},", ", ".join(libraries))
-    if "targets" in chosen:
-        for row in known("liver/liver-1024-f50-1") + known("uk-like/delorme-200-altruists"):
-            row.clear(60)  # so that every kernel is compiled and cached
     with tempfile.TemporaryDirectory() as scratch:
         for name in chosen:
             PARTS[name](Path(scratch))

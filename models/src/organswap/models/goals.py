@@ -37,7 +37,10 @@ class Limit:
 
     @property
     def leeway(self) -> float:
-        """By how much a matching may miss a limit through rounding. It is 0 for whole numbers."""
+        """By how much a matching may miss a limit through rounding. It is 0 for whole numbers,
+        and for limits that no user stated, which allow for rounding already."""
+        if self.stated == (None, None):
+            return 0.0
         ends = [abs(end) for end in (self.lower, self.upper) if math.isfinite(end)]
         return self.score.precision.tolerance(max(ends, default=0.0)) / 8
 

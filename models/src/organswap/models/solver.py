@@ -56,7 +56,9 @@ class Outcome:
     @property
     def level(self) -> Limit:
         """The row that holds later stages to this one's value."""
-        rounding = 0.0 if self.objective.precision.whole else LEVEL_ROUNDING * abs(self.value)
+        precision = self.objective.precision
+        size = max(abs(self.value), precision.cancelling * len(self.exchanges.arcs))
+        rounding = 0.0 if precision.whole else LEVEL_ROUNDING * size
         return Limit("", self.objective, self.value - rounding)
 
 
