@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -61,3 +63,31 @@ def test_gives_up_past_the_limit():
     problem = Problem(Pool.from_arcs({k: k for k in range(4)}, arcs), Settings())
     assert len(list_exchanges(problem, 6 + 8).values) == 6 + 8
     assert list_exchanges(problem, 6 + 7) is None
+
+
+@settings(max_examples=200)
+@given(
+    pools(max_candidates=6),
+    st.sampled_from([2, 3, 4, None]),
+    st.sampled_from([0, 1, 3]),
+    st.sampled_from(["transplants", "weight", "expected"]),
+    st.sampled_from([0.0, 0.3, 30.0]),
+    st.sampled_from([1, 10**6]),
+)
+def test_exact_pricing_covers_every_exchange_whatever_it_skips(
+    pool, cycle, chain, objective, floor, patience
+):
+    problem = Problem(pool, Settings(cycle, chain, objective))
+    graph, rng = Graph.of(problem, True), np.random.default_rng(0)
+    pricer = GraphPricer(
+        graph, special_exchanges(graph), Context(Control(), Tuning(patience=patience), rng)
+    )
+    scale = problem.precision.largest
+    raised = pricer.exact(
+        Master.of(problem.score), scale * rng.random(graph.size), scale * floor
+    ).proof.duals
+    people = [("candidate", person) for person in pool.candidates.ids]
+    people += [("altruist", pool.donors.ids[row]) for row in pool.altruists]
+    price = dict(zip(people, map(Fraction, raised), strict=True))
+    for exchange in all_exchanges(pool, cycle, chain):
+        assert worth(pool, exchange, objective) <= sum(price[each] for each in members(exchange))

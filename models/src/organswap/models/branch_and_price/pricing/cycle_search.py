@@ -117,7 +117,8 @@ class CycleSearch:
         unit: float = 1.0,
     ) -> bool:
         """Search from each candidate, exactly or over about ``degree`` arcs a vertex."""
-        self.noise = 0.0
+        self.noise, excess = 0.0, wanted.excess[: self._graph.candidates]
+        np.maximum(excess, wanted.floor, out=excess)  # the sieve hides all that gains less
         for low, high in self._spans(prices, shortest):
             if self._control.stopped:
                 return False
