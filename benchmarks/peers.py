@@ -41,6 +41,7 @@ def peers(scratch: Path) -> None:
     for letter, name in POOL_OF.items():
         (row,), empty = known(name), {"NUMBA_CACHE_DIR": str(scratch / f"cache-{letter}")}
         first = organswap("clear", POOLS / row.file, "--json", environment=empty)
+        row.clear(60)  # so that its kernels are in the usual cache
         seconds = f"{letter} = {kep_seconds(scratch, letter):.1f} s"
         print_row(
             Path(name).name, seconds, f"{row.clear(60).seconds:.1f} s", f"{first.seconds:.1f} s"

@@ -31,7 +31,7 @@ ROUTES = {
     "with impatient pricing": replace(PRICED, most_listed=0, patience=1),
     "with eager dives": replace(UNAIDED, far=0, few_exchanges=0),
     "with sieved arcs": replace(PRICED, sieved_degree=0.1, simplex_rows=0),
-    "between brackets": replace(PRICED, dear_pricing=0, long_chain=2),
+    "between brackets": replace(PRICED, dear_pricing=0, long_cap=2),
 }
 
 

@@ -234,3 +234,9 @@ def test_a_floor_is_met_in_a_pool_too_large_to_list():
 def test_a_faulty_constraint_is_refused_by_name(constraint, cause):
     with pytest.raises(InputError, match=cause):
         clear(RING, constraints=constraint)
+
+
+def test_a_bound_that_takes_no_search_is_quick_to_check_where_all_exchanges_tie():
+    pool = pairs([(tail, head) for tail in range(25) for head in range(25) if tail != head])
+    result = solve(pool, None, 0, constraints=[FIRST])
+    assert (result.status, result.bound) == ("optimal", 25)

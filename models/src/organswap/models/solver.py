@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -25,6 +24,8 @@ from organswap.models.proofs import Journal, Proof
 from organswap.models.scores import Score
 from organswap.pool.compiled import interpreting
 
+SHORT_CYCLE = 5
+"""The cap under which a first matching is found, where cycles may be very long."""
 LEVEL_ROUNDING = 1e-14
 """The share of its value by which a later stage may undercut an earlier one that is not whole."""
 
@@ -150,39 +151,41 @@ class Solver:
         """Where long exchanges are dear to price, take a bound with no caps, and a matching from
         that or with short exchanges. In dense pools, or with long chains, the two often meet."""
         network, quiet, tuning = problem.network, Share(control, 1.0, label=None), self._tuning
-        has_dear_cycles = (
-            network.max_cycle > 3 and network.size * len(network.pool.arcs) > tuning.dear_pricing
+        is_dear = network.size * len(network.pool.arcs) > tuning.dear_pricing
+        cycle = (
+            3
+            if is_dear
+            else SHORT_CYCLE
+            if network.max_cycle > tuning.long_cap
+            else network.max_cycle
         )
-        has_dear_chains = network.max_chain > tuning.long_chain
-        if (
-            not (has_dear_cycles or has_dear_chains)
-            or problem.chances is not None
-            or problem.score.opaque
-        ):
+        caps = min(cycle, network.max_cycle), min(network.max_chain, tuning.long_cap)
+        if caps == (network.max_cycle, network.max_chain) or problem.score.opaque:
             return
-        from organswap.models.polynomial.uncapped import solve_uncapped
 
-        def capped(**caps: Any) -> Problem:
-            return Problem(problem.pool, replace(problem.settings, **caps))
+        def capped(max_cycle: int | None, max_chain: int | None) -> Problem:
+            settings = replace(problem.settings, max_cycle=max_cycle, max_chain=max_chain)
+            return Problem(problem.pool, settings)
 
-        uncapped = solve_uncapped(
-            capped(max_cycle=None, max_chain=None if network.max_chain else 0), quiet
-        )
-        free = uncapped.exchanges
-        free = free.take(
-            free.lengths <= np.where(free.are_chains, network.max_chain + 1, network.max_cycle)
-        )
-        search.incumbent.offer(free)
-        search.limit("assignment", uncapped.bound, self._shown_by(uncapped))
+        free = NO_EXCHANGES
+        if problem.chances is None:
+            from organswap.models.polynomial.uncapped import solve_uncapped
+
+            uncapped = solve_uncapped(capped(None, None if network.max_chain else 0), quiet)
+            most = np.where(uncapped.exchanges.are_chains, network.max_chain + 1, network.max_cycle)
+            free = uncapped.exchanges.take(uncapped.exchanges.lengths <= most)
+            search.incumbent.offer(free)
+            search.limit("assignment", uncapped.bound, self._shown_by(uncapped))
         if search.is_over:
             return
-        short = capped(
-            max_cycle=3 if has_dear_cycles else network.max_cycle,
-            max_chain=min(network.max_chain, tuning.long_chain),
-        )
-        context = self.context(quiet)
+        short, context = capped(*caps), self.context(quiet)
         inner = Search(Region.whole(short, [short.score], (), context), short.score, context)
-        inner.open(unless_below=-math.inf if has_dear_chains else uncapped.bound)
+        # Cycles of four are priced quickly, so with no hope of a proof they may as well start now.
+        inner.open(
+            unless_below=search.bound
+            if network.longest <= 4 and problem.chances is None
+            else -math.inf
+        )
         search.incumbent.offer(inner.incumbent.exchanges or NO_EXCHANGES)
         search.region = replace(search.region, known=concatenated([free, inner.columns.exchanges]))
 

@@ -64,10 +64,13 @@ class Search:
         self._pricer = region.pricer(context)
         self._master = master = region.master(objective)
         self._tree: Tree | None = None
-        duals = np.append(objective.ceilings, np.zeros(len(master.sums)))
+        # With no margin, a checker's rounding would make every exchange that ties look better.
+        margin = 1 + 4 * master.rounding(objective.network.longest + 1)
+        duals = np.append(margin * objective.ceilings, np.zeros(len(master.sums)))
         self.root = master, DualBound(duals, master.bound(duals))
         self.duals: Floats | None = None
-        self.bound, self.proof = objective.ceiling, self._shown_by(*self.root)
+        self.proof, precision = self._shown_by(*self.root), objective.precision
+        self.bound = objective.ceiling if precision.whole else precision.rounded(self.root[1].bound)
 
     @property
     def is_over(self) -> bool:

@@ -18,7 +18,7 @@ class Tuning:
         patience: The steps after which pricing from one start settles for an overestimate.
         dear_pricing: Vertices times arcs, above which long cycles are first bracketed between
             cycles of three and no cap.
-        long_chain: Longer chains are likewise bracketed between chains of this length and no cap.
+        long_cap: A higher cap is likewise bracketed, whatever the size of the pool.
         local_search: Whether simulated annealing looks for matchings.
         dives: How many times the root dives, where the columns are too many to list.
         far: The gap, in typical transplants, from which a dive does better than local search.
@@ -38,7 +38,7 @@ class Tuning:
     sieved_degree: float = 48
     patience: int = 200_000
     dear_pricing: int = 10**9
-    long_chain: int = 16
+    long_cap: int = 16
     local_search: bool = True
     dives: int = 3
     far: float = 20
