@@ -73,7 +73,7 @@ def workbook(top=0, left=0, **sheets):
         "1.0,2.0,1.0\n2.0,3.0,2.5\n3.0,1.0,1.0\n3.0,4.0,1.0\n",
         "u v w\n1.00e+00 2 1\n2.00e+00 3 2.5\n3.00e+00 1 1\n3.00e+00 4 1\n",
         EDGES.encode("utf-16"),
-        gzip.compress(BARE.encode()),
+        gzip.compress(BARE.encode(), mtime=0),
     ],
 )
 def test_an_edge_list_however_it_is_written(tmp_path, text):

@@ -34,6 +34,14 @@ TIE = 2e-3
 """Reduced costs within this many typical transplants are equal to a heuristic."""
 THINNED_DEGREE = 5
 """The bitset search's heuristic rounds use this many times ``sieved_degree`` random arcs."""
+MOST_THINNED = 0.4
+"""A graph is thinned only if that leaves a smaller share of its arcs."""
+LISTING_PATIENCE = 64
+"""Times that of exact pricing, since a list that is given up is of no use."""
+SAMPLED_LOSS = 0.3
+"""In typical transplants. Depth-first search samples no exchange that loses more."""
+RANDOM_SAMPLES = 4
+"""Rounds of pricing under noisy duals, where good exchanges are too many to list."""
 
 
 class _Searches:
@@ -103,43 +111,32 @@ class GraphPricer(Pricer):
     @cached_property
     def _thinned(self) -> Graph:
         """A random part of the arcs, where they are so many that a part will do."""
-        graph = self.graph
-        share = (
-            THINNED_DEGREE * self._tuning.sieved_degree * graph.size / max(len(graph.positions), 1)
-        )
-        if share > 0.4:
+        graph, arcs = self.graph, len(self.graph.positions)
+        share = THINNED_DEGREE * self._tuning.sieved_degree * graph.size / max(arcs, 1)
+        if share > MOST_THINNED:
             return graph
-        return graph.keeping(
-            self._rng.integers(256, size=len(graph.positions), dtype="u1") <= 256 * share
-        )
+        return graph.keeping(self._rng.integers(256, size=arcs, dtype=np.uint8) <= 256 * share)
 
     def improving(self, master: Master, duals: Floats, floor: float) -> Columns:
         searches, graph = self._at(master, duals), self.graph
         parts = [self._special, self._varied_chains(searches, floor, CHAINS_A_ROUND, 2)]
         if searches.has_bitsets:
-            is_thin = self._thinned is not graph and "bitsets" not in vars(searches)
-            is_thin &= self._is_early
-            bitsets = (
-                BitsetSearch(self._thinned, searches.prices, self._control)
-                if is_thin
-                else searches.bitsets
-            )
+            if self._is_early and self._thinned is not graph:
+                bitsets = BitsetSearch(self._thinned, searches.prices, self._control)
+            else:
+                bitsets = searches.bitsets
             wanted = self._request(floor, patience=SECONDS_TRIED, uses=USES_A_ROUND)
-            starts, margin = (
-                self._rng.permutation(graph.candidates),
-                max(floor, TIE / 2 * master.unit),
-            )
+            starts = self._rng.permutation(graph.candidates)
+            margin = max(floor, TIE / 2 * master.unit)
             parts.append(bitsets.varied(wanted, starts, margin, np.inf, self._rng) or NO_EXCHANGES)
         parts.append(self._varied_cycles(searches, floor, master.unit))
         columns = master.columns(concatenated(parts))
         return columns.take(columns.reduced_costs(duals) > floor)
 
-    def _varied_cycles(
-        self, searches: _Searches, floor: float, unit: float, uses: int = USES_A_ROUND
-    ) -> Exchanges:
+    def _varied_cycles(self, searches: _Searches, floor: float, unit: float) -> Exchanges:
         """A good cycle from each candidate, none being in more than a few."""
         graph, tuning = self.graph, self._tuning
-        wanted = self._request(floor, patience=tuning.patience // 20, uses=uses)
+        wanted = self._request(floor, patience=tuning.patience // 20, uses=USES_A_ROUND)
         buffer = Buffer.for_exchanges(8 * graph.size, graph.max_cycle)
         self._cycles.run(
             searches.prices, wanted, buffer, searches.shortest, tuning.sieved_degree, unit
@@ -170,26 +167,28 @@ class GraphPricer(Pricer):
             return None
         return concatenated([parts[0], buffer.exchanges()])
 
-    def _patience(self, is_chain: bool) -> int:
-        patience = self._tuning.patience
-        steps = (
-            patience // 10 + patience * self._descent // 20_000
-            if is_chain
-            else patience * (1 + len(self.graph.positions) // 200_000)
-        )
-        return self.persistence * max(steps, 1)
+    @property
+    def _patience(self) -> int:
+        """For the cycles from one start. It grows with the graph."""
+        scale = 1 + len(self.graph.positions) // 200_000
+        return self.persistence * self._tuning.patience * scale
+
+    @property
+    def _chain_patience(self) -> int:
+        """By default, enough to go down to the last step ten times."""
+        return self.persistence * max(self._tuning.patience * (2000 + self._descent) // 20_000, 1)
 
     def exact(self, master: Master, duals: Floats, floor: float = 0.0) -> Priced | None:
         """Each exchange has one start, whose dual is raised by the most that one from it gains."""
         searches, size, self._is_early = self._at(master, duals), self.graph.size, False
-        wanted = self._request(floor, patience=self._patience(False))
+        wanted = self._request(floor, patience=self._patience)
         self._cycles.noise = 0.0
         if (cycles := self._cycles_exactly(searches, wanted, 8 * size)) is None:
             return None
         parts, noise = [cycles, self._special], self._cycles.noise
         if len(altruists := self._altruists):
             buffer = Buffer.for_exchanges(2 * len(altruists), self.graph.max_chain + 1)
-            wanted = wanted._replace(patience=self._patience(True))
+            wanted = wanted._replace(patience=self._chain_patience)
             if not searches.chains.run(wanted, altruists, buffer):
                 return None
             noise = max(noise, searches.chains.noise)
@@ -214,77 +213,69 @@ class GraphPricer(Pricer):
         )
 
     def within(self, master: Master, duals: Floats, slack: float, most: int) -> Exchanges | None:
-        searches = self._at(master, duals)
-        patience = 64 * self._patience(False)
-        cycles = self._cycles_within(searches, slack, most, patience)
-        if (
-            cycles is None
-            or (chains := self._chains_within(searches, slack, most, patience)) is None
-        ):
-            return None
-        listed = concatenated([cycles, chains])
+        searches, parts = self._at(master, duals), []
+        for listing in (self._cycles_within, self._chains_within):
+            if (part := listing(searches, slack, most, LISTING_PATIENCE * self._patience)) is None:
+                return None
+            parts.append(part)
+        listed = concatenated(parts)
         if self._special.size:
             named = self._special.fingerprints(by_arcs=True)
             listed = listed.take(~np.isin(listed.fingerprints(by_arcs=True), named))
         listed = concatenated([listed, self._special])
         return listed if listed.size <= most else None
 
+    def _all_above(self, slack: float, patience: int) -> Request:
+        return self._request(math.nextafter(-slack * (1 + 1e-9), -math.inf), UNLIMITED, patience)
+
     def _cycles_within(
         self, searches: _Searches, slack: float, most: int, patience: int
     ) -> Exchanges | None:
-        wanted = self._request(-slack * (1 + 1e-9) - 1e-300, UNLIMITED, patience)
-        cycles = self._cycles_exactly(searches, wanted, most)
+        cycles = self._cycles_exactly(searches, wanted := self._all_above(slack, patience), most)
         return None if wanted.unfinished.any() else cycles
 
     def _chains_within(
         self, searches: _Searches, slack: float, most: int, patience: int
     ) -> Exchanges | None:
-        wanted = self._request(-slack * (1 + 1e-9) - 1e-300, UNLIMITED, patience)
+        wanted = self._all_above(slack, patience)
         buffer = Buffer.for_exchanges(most, self.graph.max_chain + 1)
         if len(self._altruists) and not searches.chains.run(wanted, self._altruists, buffer):
             return None
         return None if wanted.unfinished.any() else buffer.exchanges()
 
     def sample(self, master: Master, duals: Floats, slack: float, count: int) -> Columns:
+        """The best there are, if a slack lists about enough of them; and else some at random."""
         searches, graph, unit = self._at(master, duals), self.graph, master.unit
-        parts, slack = [self._special], min(slack, 2 * unit)
+        parts: list[Exchanges | None] = [self._special]
         if searches.has_bitsets:
-            wanted = self._request(-slack, quota=max(count // graph.size, 1))
+            wanted = self._request(-min(slack, 2 * unit), quota=max(count // graph.size, 1))
             starts = np.flatnonzero(np.abs(duals[: graph.candidates]) > TIE * unit)
             parts.append(
                 searches.bitsets.varied(wanted, starts, TIE * unit, -TIE * unit, self._rng)
-                or NO_EXCHANGES
             )
-        if searches.shortest <= graph.max_cycle or len(self._altruists):
-            parts.append(self._sample_of_paths(master, duals, slack, count))
-        return master.columns(concatenated(parts))
-
-    def _sample_of_paths(
-        self, master: Master, duals: Floats, slack: float, count: int
-    ) -> Exchanges:
-        """The best there are, if a slack can be found that lists about enough; else at random."""
-        searches, unit, patience = self._at(master, duals), master.unit, self._patience(False)
-        parts: list[Exchanges] = []
-        if searches.shortest <= self.graph.max_cycle:
-            narrow = min(slack, 2 * self._sampled_slack, 0.3 * unit)
-            while (
-                (cycles := self._cycles_within(searches, narrow, 2 * count, patience)) is None
-                and narrow > TIE / 4 * unit
-                and not self._control.stopped
-            ):
-                narrow /= 2
-            self._sampled_slack = narrow
-            parts += [cycles] if cycles is not None else []
-        chains = self._chains_within(searches, min(slack, 0.3 * unit), count, patience)
-        for _ in range(
-            4 if chains is None or (not parts and searches.shortest <= self.graph.max_cycle) else 0
-        ):
-            noisy = duals.copy()
-            noisy[: self.graph.size] += self._rng.random(self.graph.size) * 5 * TIE * unit
-            searches, floor = self._at(master, noisy), -min(slack, 0.3 * unit) - 0.1 * unit
-            parts.append(self._varied_chains(searches, floor, passes=12, uses=3))
+        slack = min(slack, SAMPLED_LOSS * unit)
+        if searches.shortest <= graph.max_cycle:
+            parts.append(self._best_cycles(searches, slack, count, TIE / 4 * unit))
+        parts.append(self._chains_within(searches, slack, count, self._patience))
+        for _ in range(RANDOM_SAMPLES if any(part is None for part in parts) else 0):
+            noisy, floor = duals.copy(), -slack - SAMPLED_LOSS / 3 * unit
+            noisy[: graph.size] += self._rng.random(graph.size) * 5 * TIE * unit
+            searches = self._at(master, noisy)
+            parts.append(self._varied_chains(searches, floor, passes=12, uses=USES_A_ROUND))
             parts.append(self._varied_cycles(searches, floor, unit))
-        return concatenated([*parts, chains or NO_EXCHANGES])
+        return master.columns(concatenated(part for part in parts if part is not None))
+
+    def _best_cycles(
+        self, searches: _Searches, slack: float, count: int, least: float
+    ) -> Exchanges | None:
+        """All cycles within a slack, which is halved down to ``least`` until they are few."""
+        slack = min(slack, 2 * self._sampled_slack)
+        while True:
+            cycles = self._cycles_within(searches, slack, 2 * count, self._patience)
+            if cycles is not None or slack <= least or self._control.stopped:
+                self._sampled_slack = slack
+                return cycles
+            slack /= 2
 
 
 def special_exchanges(graph: Graph, named: Sequence[Exchanges] = ()) -> Exchanges:
@@ -293,9 +284,8 @@ def special_exchanges(graph: Graph, named: Sequence[Exchanges] = ()) -> Exchange
     first, after = vertices.copy(), vertices + 1
     for arcs in (first, after):
         first_arcs(offsets, heads, vertices, arcs)
-    loops = spans(
-        np.column_stack([first, after]).ravel().astype(np.int64), 2 * np.arange(len(vertices))
-    )[1]
+    ends = np.column_stack([first, after]).ravel().astype(np.int64)
+    loops = spans(ends, 2 * np.arange(len(vertices)))[1]
     direct = Exchanges(np.arange(len(loops) + 1), graph.rows.heads[loops], graph.positions[loops])
     special = concatenated([direct, *named])
     return special.take(np.unique(special.fingerprints(by_arcs=True), return_index=True)[1])
