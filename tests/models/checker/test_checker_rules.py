@@ -174,14 +174,14 @@ def test_potentials_hold_only_for_sums_over_arcs_and_count_the_altruists():
         assert not proves(about(SWAP, Sum(**parts)), 0, {"potentials": packed([0, 0])})
 
 
-@pytest.mark.parametrize("grain", [0, -1, 5e-324, 1e-200, 0.05, 0.1, 0.125, 0.25, 0.3, 1, 1e120])
+@pytest.mark.parametrize("grain", [0, -1, 5e-324, 1e-200, 0.05, 0.1, 0.125, 0.25, 0.3, 1.125, 1e120])
 def test_no_value_lies_between_a_bound_and_its_target(grain):
     pool = Pool.from_arcs({0: 0, 1: 1, 2: None}, [(0, 0), (0, 1), (1, 0), (2, 1)])
     sums = [Sum(np.array(pair)) for pair in ([0.1, 0.3], [4.0, 6.0], [-0.1, 0.3], [0.25, 0.26])]
     sums += [Sum(risky=np.array(w)) for w in ([1.0], [0.6], [1.0, 1.0, 1.0, 0.7])]
     sums += [Sum(np.full(2, 2.0), named={(0,): 1.0}), Sum(np.ones(2), risky=np.ones(1))]
     for of in sums:
-        for chances, max_chain in (([0.5], 0), ([0.5], 2), ([0.5, 0.5, 0.5, 0.4], 2)):
+        for chances, max_chain in (([0.75], 0), ([0.5], 2), ([0.5, 0.5, 0.5, 0.4], 2)):
             question = about(pool, of, chances=chances, max_chain=max_chain)
             for matching in exactly.matchings(question):
                 value = sum(exactly.value(question, of, arcs) for arcs in matching)

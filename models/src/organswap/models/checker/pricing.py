@@ -13,7 +13,7 @@ from organswap.models.checker.listed import Duals, Listed
 from organswap.models.checker.paths import Arcs, Search
 from organswap.models.checker.question import CYCLE, Array, Floats, Question
 from organswap.models.checker.rounding import SPARE, up
-from organswap.models.checker.triangles import MOST_VERTICES, best_short_cycles
+from organswap.models.checker.triangles import MOST_VERTICES, best_short_cycles, is_by_head
 
 PATIENCE = 2_000_000_000
 """Arcs tried from one start, after which pricing settles for its bounds."""
@@ -105,8 +105,7 @@ class Pricing:
         if not is_plain or cap > 3 or question.size > MOST_VERTICES:
             return False
         gains = np.zeros(question.size)
-        gains[question.heads] = self._sure
-        if not np.array_equal(gains[question.heads], self._sure):
+        if not is_by_head(question.heads, self._sure, gains):
             return False
         order, arcs = np.argsort(-gains), (question.tails, question.heads, self._usable)
         excess[order] = best_short_cycles(*arcs, np.argsort(order), gains[order], cap)

@@ -148,7 +148,7 @@ class Question:
 
     def earned(self, of: Sum, arcs: Array | slice) -> list[Floats]:
         """The parts of a sum that some arcs earn whether or not anything fails."""
-        parts = []
+        parts: list[Array] = []
         if of.arcs is not None and of.positions is not None:
             parts.append(np.bincount(of.positions, of.arcs, len(self.heads))[arcs] * 1.0)
         elif of.arcs is not None:

@@ -7,10 +7,21 @@ import math
 import numpy as np
 
 from organswap.models.checker.question import Array, Floats
-from organswap.pool.compiled import kernel
+from organswap.pool.compiled import inner, kernel, loop
 
 MOST_VERTICES = 30_000
 """With more, the bitsets take too much memory."""
+
+
+@loop
+def is_by_head(heads: Array, by_arc: Floats, by_head: Floats) -> bool:
+    """Give each vertex the number of an arc into it, and say whether all such arcs agree."""
+    for arc in range(len(heads)):
+        by_head[heads[arc]] = by_arc[arc]
+    differing = 0
+    for arc in range(len(heads)):
+        differing += by_head[heads[arc]] != by_arc[arc]
+    return differing == 0
 
 
 @kernel
@@ -31,20 +42,31 @@ def best_short_cycles(
             into[head, tail >> 6] |= one << np.uint64(tail & 63)
     excess = np.zeros(size)
     for start in range(size):
-        best = 0.0
+        best, words = 0.0, start // 64 + 1 if longest == 3 else 0
         for second in range(start):
             bit, both = one << np.uint64(second & 63), gains[start] + gains[second]
             if not out[start, second >> 6] & bit:
                 continue
             if into[start, second >> 6] & bit:
                 best = max(best, both)
-            for word in range(start // 64 + 1 if longest == 3 else 0):
-                if both + gains[64 * word] <= best:
-                    break
-                closing = out[second, word] & into[start, word]
-                if closing:
-                    third = 64 * word + math.frexp(np.float64(closing & ~(closing - one)))[1] - 1
-                    best = max(best, both + gains[third]) if third < start else best
-                    break
+            while words and both + gains[64 * (words - 1)] <= best:
+                words -= 1  # for good, since later seconds gain no more than this one
+            third = _first_in_both(out[second, :words], into[start, :words])
+            if 0 <= third < start:
+                best = max(best, both + gains[third])
         excess[start] = best
     return excess
+
+
+@inner
+def _first_in_both(one: Array, other: Array) -> int:
+    """The first member of two bitsets, or -1. Mostly there is none, which is quick to see."""
+    any_common = np.uint64(0)
+    for word in range(len(one)):
+        any_common |= one[word] & other[word]
+    for word in range(len(one) if any_common else 0):
+        common = one[word] & other[word]
+        if common:
+            lowest = common & ~(common - np.uint64(1))
+            return 64 * word + math.frexp(np.float64(lowest))[1] - 1
+    return -1
