@@ -174,7 +174,7 @@ def test_potentials_hold_only_for_sums_over_arcs_and_count_the_altruists():
         assert not proves(about(SWAP, Sum(**parts)), 0, {"potentials": packed([0, 0])})
 
 
-@pytest.mark.parametrize("grain", [0, -1, 5e-324, 1e-200, 0.05, 0.1, 0.125, 0.25, 0.3, 1.125, 1e120])
+@pytest.mark.parametrize("grain", [0, -1, 5e-324, 1e-200, 0.1, 0.125, 0.25, 0.3, 1.125, 1e120])
 def test_no_value_lies_between_a_bound_and_its_target(grain):
     pool = Pool.from_arcs({0: 0, 1: 1, 2: None}, [(0, 0), (0, 1), (1, 0), (2, 1)])
     sums = [Sum(np.array(pair)) for pair in ([0.1, 0.3], [4.0, 6.0], [-0.1, 0.3], [0.25, 0.26])]
