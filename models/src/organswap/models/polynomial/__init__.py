@@ -1,7 +1,7 @@
 """The two cases that are matchings in a graph, and so need no integer programme.
 
 The algorithms are written here because those of SciPy and rustworkx cannot be stopped at a time
-limit, and are many times slower on some weights; ``docs/models.md`` has the times.
+limit, and are many times slower on some weights; ``docs/performance.md`` has the times.
 """
 
 from __future__ import annotations
