@@ -16,7 +16,7 @@ from benchmarks.process import Measured, print_header, print_row
 
 SEED = 101
 """The first of those that played no part in tuning."""
-SCORED_LIVERS = 3
+SCORED_LIVERS = 2
 """Pools of this kind. Each takes all its time."""
 SQUARES = {"max_cycle": 4, "max_chain": 0}
 THREE_PRIORITIES = {"priorities": "transplants,children,fewest-long-exchanges", "costs": False}
