@@ -54,7 +54,8 @@ def solve(
     statement = Statement(problem, order, limits_of(constraints, problem.network))
     with tempfile.TemporaryDirectory() as folder:
         path, tuning = Path(folder) / "proof", replace(ROUTES[route], **changes)
-        result = solve_statement(statement, control or Control(20), tuning, certificate=path)
+        with (control := control or Control(20)).catching_interrupts():  # compiling is not counted
+            result = solve_statement(statement, control, tuning, certificate=path)
         if not check:
             return result
         verdict = verify(

@@ -21,7 +21,7 @@ def oracle(shared):
 def test_no_arc_is_allowed_that_the_tables_forbid(oracle):
     result = sweep(oracle)
     assert result["unsafe"] == []
-    manual = (Path(__file__).parents[2] / "docs" / "compatibility.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "crossmatch.md").read_text(encoding="utf-8")
     assert f"| Forbid | {result['forbidden']:,} | 0 |" in manual
     assert f"| Allow | {result['allowed']:,} | {len(result['lost']):,} |" in manual
 

@@ -73,7 +73,7 @@ def test_a_policy_may_return_the_solution_of_a_model():
     "settings",
     [
         {},
-        {"bridge_donors": True, "recourse": False, "donor_dropout": 0.2},
+        {"bridge_donors": True, "recourse": False, "donor_dropout": 0.2, "time_limit": 2},
         {"failure_unit": "exchange", "match_failure": 0.5, "delay": 0, "match_interval": 1},
         {"failure_by_cpra": True, "compatible_share": 0.2},
     ],
