@@ -13,7 +13,7 @@ from organswap.generator import generate
 from organswap.models.clearer import SEEDINGS
 from organswap.pool import Pool
 
-LIMIT = 20
+LIMIT = 15
 SEEDS = range(101, 111)
 GROWTH = (
     ("Kidney", "kidney", None, (625, 1250, 2500, 5000, 10_000)),
