@@ -45,7 +45,7 @@ class Plan(NamedTuple):
 
 def checked_size(max_size: object) -> int:
     """A user's limit on a model's size."""
-    if not isinstance(max_size, Real) or not max_size >= 0:
+    if not isinstance(max_size, Real) or not float(max_size) >= 0:
         raise wrong_type("max_size", "a number of 0 or more", max_size)
     return int(min(float(max_size), 2**62))
 

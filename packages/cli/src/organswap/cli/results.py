@@ -14,7 +14,7 @@ def result_object(pool: Pool, clearing: Clearing, number: int | None) -> dict[st
     from organswap.pool.run_wording import result_notices
 
     pool, matched = clearing.pool_left(pool), set(clearing.matching.candidates)
-    result = clearing.to_dict() | {
+    result: dict[str, Any] = clearing.to_dict() | {
         "pool": pool.name,
         "clearing": number,
         "notices": result_notices(pool, clearing),

@@ -19,7 +19,8 @@ def describe_policy(clearing: Clearing) -> str:
     """The policy's name, and how many arcs it forbids."""
     policy = clearing.details["policy"]
     forbidden = sum(rule["count"] for rule in policy["forbidden"])
-    return policy["name"] + (f", which forbids {counted(forbidden, 'arc')}" if forbidden else "")
+    name: str = policy["name"]
+    return name + (f", which forbids {counted(forbidden, 'arc')}" if forbidden else "")
 
 
 def print_costs(clearing: Clearing) -> None:
