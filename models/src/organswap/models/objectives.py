@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from organswap.pool import InputError
@@ -36,13 +34,3 @@ def objective_named(name: str) -> Objective:
     if name not in OBJECTIVES:
         raise InputError(f"unknown objective {name!r}; choose from {', '.join(OBJECTIVES)}")
     return OBJECTIVES[name]
-
-
-def exchange_value(is_chain: bool, weights: Sequence[float], chances: Sequence[float]) -> float:
-    """Expected weight: a cycle needs all its arcs, and a chain runs up to its first failure."""
-    if not is_chain:
-        return math.prod(chances) * math.fsum(weights)
-    value = 0.0
-    for weight, chance in zip(reversed(weights), reversed(chances), strict=True):
-        value = chance * (weight + value)
-    return value
