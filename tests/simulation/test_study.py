@@ -139,6 +139,15 @@ def test_published_points_stand_beside_their_own_runs(study):
     assert (row["paper"], row["scale"]) == (344, 80 / 1024)
     assert row["mean"] == pytest.approx(sum(len(r.matches.filter(month=2)) for r in runs) / 3)
 
+    for life in (12, 24):
+        row = points.filter(source="lifetimes", x=life).row(0, named=True)
+        liver = Scenario.preset("paper").changed({"organ": "liver", "liver_lifetime": life} | SIZE)
+        counts = [len(simulate(liver, seed=seed).matches.filter(month=2)) for seed in (1, 2)]
+        assert (row["paper"], row["mean"]) == (
+            paper.LIVER_MATCHES["short life"][1],
+            sum(counts) / 2,
+        )
+
     row = points.filter(source="jair", series="f = 0.7", x=0.2).row(0, named=True)
     scenario = TINY.sweeps()[2].scenario.changed({"failure_rate": 0.7, "liver_willingness": 0.2})
     total = sum(simulate(scenario, seed=seed).totals()["matched"] for seed in (1, 2))

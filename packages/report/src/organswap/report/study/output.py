@@ -64,7 +64,7 @@ def write_study(folder: Path, tables: Tables, design: Mapping[str, Any]) -> Path
         claims=tables["claims"].drop("data").rows(),
         published={
             source: point_rows(tables["published"], source)
-            for source in ("figure4", "figure6", "later months", "jair")
+            for source in ("figure4", "figure6", "later months", "lifetimes", "jair")
         },
         readings=findings.reading_rows(tables, design["months"]),
         donors=findings.donor_rows(tables),

@@ -20,7 +20,7 @@ _Point = tuple[str, str, float | None, float, float, pl.DataFrame]
 
 
 def points(tables: Tables, design: Row) -> pl.DataFrame:
-    """One row a point. ``x`` is pairs, our month, or willingness; a mean over months has none.
+    """One row a point. ``x`` is pairs, our month, a mean life, willingness, or none of these.
 
     A reduced study has fewer people, so a count over time has a ``scale`` to go with it.
     ``percent_off`` is how far our mean is above the scaled value.
@@ -63,6 +63,10 @@ def _over_time(tables: Tables, design: Row) -> Iterator[_Point]:
             yield source, series, month, count, scale, ours.filter(month=month)
         late = tables["steady_state"].filter(sweep=sweep, **where)
         yield "later months", series, None, fmean(counts[months // 2 :]), scale, late
+    short_lives = tables["steady_state"].filter(sweep="liver-lifetimes")
+    published = fmean(paper.LIVER_MATCHES["short life"][months // 2 : months])
+    for ours in short_lives.sort("liver_lifetime").partition_by("liver_lifetime"):
+        yield "lifetimes", "short life", ours["liver_lifetime"][0], published, scale, ours
     scale *= months / len(paper.MATCHES["joint"])
     for rate, totals in paper.JAIR_MATCHES.items():
         ours = tables["jair_totals"].filter(failure_rate=rate, measure="matched")

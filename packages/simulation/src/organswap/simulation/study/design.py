@@ -16,6 +16,8 @@ FAILURE_RATES = (0.0, 0.2, 0.5, 0.9)
 DEGREE_FAILURE_RATES = (0.0, 0.2, 0.6, 0.9)
 WILLINGNESS_STEPS = (0.0, 0.25, 0.5, 0.75)
 """Willingness 1 is the main comparison's joint arm."""
+LIFETIMES, LIFETIME_ENDS = "liver-lifetimes", (12.0, 24.0)
+"""The paper's short life is "1-2 years". The preset takes the middle, and this sweep the ends."""
 JAIR_JOINT, JAIR_SEPARATE = "jair-joint", "jair-separate"
 JAIR_FAILURE_RATES = (0.5, 0.7, 0.9)
 JAIR_WILLINGNESS = (0.1, 0.2, 0.5, 1.0)
@@ -39,7 +41,7 @@ class Design:
     start_pairs: int = 1024
     arrivals: float = 213
     main_runs: int = 27
-    liver_runs: int = 8
+    liver_runs: int = 24
     other_runs: int = 8
     jair_runs: int = 5
     time_limit: float = 20
@@ -58,6 +60,7 @@ class Design:
                 JAIR_JOINT, jair, rates | {"liver_willingness": JAIR_WILLINGNESS}, self.jair_runs
             ),
             Sweep(JAIR_SEPARATE, jair.changed({"pools": "separate"}), rates, self.jair_runs),
+            Sweep(LIFETIMES, liver, {"liver_lifetime": LIFETIME_ENDS}, self.liver_runs),
             Sweep(WILLINGNESS, base, {"liver_willingness": WILLINGNESS_STEPS}, self.other_runs),
             *(
                 Sweep(name, base.changed(settings), {"pools": POOLS}, self.other_runs)

@@ -8,6 +8,7 @@ from organswap.simulation.statistics import compare, summarise, summarise_times
 from organswap.simulation.study.design import (
     JAIR_JOINT,
     JAIR_SEPARATE,
+    LIFETIMES,
     LIVER,
     MAIN,
     WILLINGNESS,
@@ -19,7 +20,7 @@ from organswap.store import Database
 _OUTCOMES = ["matched", "transplanted", "departed"]
 _EXPERIMENTS = {
     MAIN: "Joint against separate (Figure 9)",
-    LIVER: "Liver exchange over time (Figures 7 and 8)",
+    **dict.fromkeys((LIVER, LIFETIMES), "Liver exchange over time (Figures 7 and 8)"),
     WILLINGNESS: "Willingness",
     **dict.fromkeys((JAIR_JOINT, JAIR_SEPARATE), "The tables of JAIR 2017"),
 }
@@ -70,7 +71,7 @@ def tables(database: Database, design: Design) -> dict[str, pl.DataFrame]:
     reading = pl.col("sweep").replace_strict(readings).alias("reading")
     experiment = pl.col("sweep").replace_strict(_EXPERIMENTS, default="Other readings")
     late = monthly.filter(
-        pl.col("sweep").is_in([MAIN, LIVER]), pl.col("month") > design.months // 2
+        pl.col("sweep").is_in([MAIN, LIVER, LIFETIMES]), pl.col("month") > design.months // 2
     )
     late = late.group_by(keys, maintain_order=True).agg(pl.mean("matched"))
     jair = overall.filter(pl.col("sweep").is_in([JAIR_JOINT, JAIR_SEPARATE]))
