@@ -1,6 +1,6 @@
 import pytest
 
-from organswap.policy import next_run
+from organswap.policy import Policy, next_run
 from organswap.policy.next_run import clear_run, explain_run
 from organswap.pool import InputError, OrganswapWarning, Pool, Withdrawals, read_pool
 from organswap.report import write_report
@@ -72,3 +72,15 @@ def test_a_whole_exchange_is_kept_before_more_transplants_of_a_broken_one():
     # Five transplants either way: P-Q-R-S-A has three of June's, and A-B with P-R-Q has two.
     july = clear_run(pool("AB BA PQ QR RS SA AP PR RQ QP"), after=june)
     assert sorted(map(sorted, july.cycles)) == [["A", "B"], ["P", "Q", "R"]]
+
+
+def test_an_alternative_can_be_among_people_who_were_all_left_out():
+    swaps = Pool.from_arcs(
+        dict(zip("abcd", "1234", strict=True)), [*zip("abcd", "2143", strict=True)]
+    )
+    one_theatre = Policy('[[limit]]\nname = "theatres"\nsum = "1"\nat_most = 2')
+    with pytest.warns(OrganswapWarning, match="after 1 alternative, no other"):
+        best = clear_run(swaps, policy=one_theatre, alternatives=2)
+    [other] = best.details["alternatives"]
+    assert (best.transplants, other["transplants"]) == (2, 2)
+    assert sorted(other["gained"] + other["lost"]) == list("1234")
