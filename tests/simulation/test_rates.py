@@ -136,6 +136,17 @@ def test_absence_is_drawn_afresh_each_month():
     assert fits(len(run.candidates.filter(months_absent=0)), 1024, 0.8**4)
 
 
+def test_altruists_are_absent_at_the_same_rate():
+    present = []
+
+    def count(pool, month):
+        present.append(len(pool.donors))
+        return nobody(pool, month)
+
+    simulate(policy=count, start_pairs=0, start_altruists=500, arrivals=0, months=4, absence=0.2)
+    assert fits(sum(present), 4 * 500, 0.8)
+
+
 def test_meld_gives_the_published_deaths_at_90_days():
     died = -np.expm1(-meld_death_rate(np.array([10, 20, 30, 40])) * 90 / DAYS_A_MONTH)
     assert died == pytest.approx([0.009, 0.053, 0.273, 0.846], abs=0.0006)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from organswap.generator import generate
+from organswap.models import clear
 from organswap.pool import InputError, Matching, People, Pool, write_pool
 from organswap.simulation import Scenario, simulate
 from organswap.store import Database
@@ -86,3 +87,17 @@ def test_listed_antigens_do_not_excuse_the_crossmatch_with_a_drawn_donor():
 def test_nothing_is_guessed(pool, settings, cause):
     with pytest.raises(InputError, match=cause):
         simulate(STILL, start_pool=pool, **settings)
+
+
+def test_only_the_end_of_a_chain_leaves_a_bridge_donor():
+    donors = {"z": None, "a1": "A", "a2": "A", "b1": "B", "b2": "B"}
+    chain = Pool.from_arcs(donors, [("z", "A"), ("a1", "B")])
+    run = simulate(STILL, start_pool=chain, match_failure=0)
+    assert run.donors.drop_nulls("bridge_month")["id"].to_list() == ["b1"]
+    assert run.donors.filter(outcome="released")["id"].to_list() == ["a2", "b2"]
+
+
+def test_a_functions_matching_must_keep_to_the_scenarios_caps():
+    ring = Pool.from_arcs({"a": "A", "b": "B", "c": "C"}, [("a", "B"), ("b", "C"), ("c", "A")])
+    with pytest.raises(InputError, match=r"month 1.*the policy's matching is not allowed"):
+        simulate(STILL, start_pool=ring, max_cycle=2, policy=lambda pool, month: clear(pool, 3))
