@@ -230,10 +230,14 @@ class CycleSearch:
         if not len(arcs):
             return True
         gain = gains.leave[tails] + along(worth, arcs) + gains.enter[self._heads[arcs]]
+        if self._control.stopped:  # on millions of arcs, each sort takes a second or more
+            return False
         order = np.argsort(-gain)
         tails, arcs, gain = tails[order], arcs[order], gain[order]
         heads, sides = self._heads[arcs], []
         for keys, ends in ((tails, heads), (heads, tails)):
+            if self._control.stopped:
+                return False
             offsets, order = grouped(keys, count)
             sides.append(Sorted(offsets, ends[order], gain[order], arcs[order]))
         once, starts = degree == math.inf, self._rng.permutation(count)
