@@ -43,6 +43,13 @@ html_title = project
 html_copy_source = False
 html_math_renderer = "mathml"
 
+TYPE_NAMES = {
+    r"(numpy\.integer)\[~?typing\.Any\]": r"\1",
+    r"TypeAliasForwardRef\('(\w+)'\)": r"\1",
+    r"~?numpy\.ndarray\[tuple\[[^]]*\], ~?numpy\.dtype\[~?numpy\.(\w+)\]\]": r"NDArray[\1]",
+    r"~?(collections\.abc|polars\.dataframe\.frame)\.": "",
+}
+
 
 def add_menu(app: Sphinx, page: str, source: list[str]) -> None:
     """Make each row of the README's table of pages a part of the menu.
@@ -74,6 +81,17 @@ def write_formula(translator: HTML5Translator, node: nodes.math | nodes.math_blo
     raise nodes.SkipNode
 
 
+def shorten_types(app: Sphinx, domain: str, kind: str, content: nodes.Element) -> None:
+    """Name each parameter's type as its annotation does, where Python has spelled it out."""
+    for field in content.findall(nodes.field):
+        if field[0].astext().startswith(("type ", "vartype ", "rtype")):
+            for text in list(field[1].findall(nodes.Text)):
+                short = str(text)
+                for pattern, name in TYPE_NAMES.items():
+                    short = re.sub(pattern, name, short)
+                text.parent.replace(text, nodes.Text(short))
+
+
 def add_front_page(app: Sphinx, error: Exception | None) -> None:
     """Give the README the name under which a web server looks for it."""
     if error is None and app.builder.format == "html":
@@ -81,7 +99,8 @@ def add_front_page(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> None:
-    """Add the menu, the formulas and the front page."""
+    """Add the menu, short types, the formulas and the front page."""
     app.connect("source-read", add_menu)
+    app.connect("object-description-transform", shorten_types, priority=900)  # after autodoc's
     app.connect("build-finished", add_front_page)
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
