@@ -138,3 +138,12 @@ def test_the_plot_shows_each_difference_and_keeps_labels_as_text(runs):
     ends = [tuple(segment[:, 0]) for segment in axes.collections[0].get_segments()]
     assert ends == shown.select("difference_low", "difference_high").rows()
     assert [tick.get_text() for tick in axes.get_yticklabels()] == ["all", "kidney", "liver"]
+
+
+def test_the_plots_legend_and_label_cover_nothing_and_stay_in_the_figure(runs):
+    figure = Figure(figsize=(5, 5), layout="constrained")
+    axes = plot_comparison(compare_variants(runs), ax=figure.subplots())
+    figure.draw_without_rendering()
+    label, legend = (each.get_window_extent() for each in (axes.xaxis.label, axes.get_legend()))
+    assert 0 <= legend.y0 < legend.y1 <= label.y0 < axes.bbox.y0
+    assert 0 <= label.x0 < label.x1 <= figure.bbox.x1

@@ -25,6 +25,8 @@ _COLUMNS = ("variant", "baseline", "group", "measure", "runs")
 _ESTIMATE = ("difference", "difference_low", "difference_high")
 _BAND = 0.7
 """The share of a group's row over which its variants are spread."""
+_LEGEND_DROP = 5
+"""How far a legend hangs below the axes, in font sizes: past the ticks and two lines of label."""
 _MOST_INCHES = 200
 
 
@@ -54,8 +56,11 @@ def plot_comparison(
 
         _, ax = pyplot.subplots(figsize=(7, _height(rows)), layout="constrained")
     _draw(expect(ax, Axes, "ax"), rows, measure)
-    ax.set_xlabel(_caption(rows), parse_math=False)
-    for text in ax.legend(frameon=False).get_texts():
+    ax.set_xlabel(_caption(rows, "\n"), parse_math=False)
+    legend = ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=_LEGEND_DROP, frameon=False
+    )
+    for text in legend.get_texts():
         text.set_parse_math(False)
     return ax
 
@@ -143,11 +148,11 @@ def _draw(axes: Axes, rows: pl.DataFrame, measure: str) -> None:
     axes.set_title(TITLES.get(measure, measure), fontsize="medium")
 
 
-def _caption(rows: pl.DataFrame) -> str:
+def _caption(rows: pl.DataFrame, space: str = " ") -> str:
     baselines, seeds = rows["baseline"].unique(), max(rows["runs"])
     source = baselines[0] if len(baselines) == 1 else "the baseline"
     method = f"mean and 95% interval over {seeds} paired seeds" if seeds > 1 else "one seed"
-    return f"Difference from {source} ({method})"
+    return f"Difference from {source}{space}({method})"
 
 
 def _height(rows: pl.DataFrame) -> float:
