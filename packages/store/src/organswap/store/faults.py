@@ -14,7 +14,7 @@ from organswap.pool import InputError, OrganswapError
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FORBIDDEN = (errno.EACCES, errno.EROFS, errno.EPERM)
-_CTRL_C = re.compile(r"^Query interrupted$|: KeyboardInterrupt\b")
+_CTRL_C = re.compile(r"^Query interrupted$|(^|: )KeyboardInterrupt\b")
 """How DuckDB passes on Ctrl-C: in a query, and while it calls back into Python."""
 _FOREIGN = "this is not a DuckDB database; choose another file with --db"
 _DAMAGED = "the database is cut off or damaged; restore it from a copy"
