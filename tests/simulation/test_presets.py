@@ -16,8 +16,8 @@ from tests.simulation.runs import SMALL, nobody
 def test_the_paper_has_its_burst_and_then_its_steady_state():
     matched = simulate(preset="paper", organ="liver", months=14).months["matched"].to_list()
     assert matched[0] > 2.5 * fmean(matched[6:])
-    # Over 32 seeds this mean is 15% above the paper's, with a deviation of 8%: see docs/study.md.
-    # The literal reading is 250% above.
+    # Over many seeds this mean is 14% above the paper's: see docs/study.md. The literal reading is
+    # 250% above.
     assert fmean(matched[6:]) == pytest.approx(fmean(LIVER_MATCHES["short life"][6:14]), rel=0.4)
 
 
