@@ -14,11 +14,11 @@ from tests.simulation.runs import SMALL, nobody
 
 
 def test_the_paper_has_its_burst_and_then_its_steady_state():
-    matched = simulate(preset="paper", organ="liver", months=14).months["matched"].to_list()
+    runs = [simulate(preset="paper", organ="liver", months=14, seed=seed) for seed in range(1, 7)]
+    matched = sum(run.months["matched"] for run in runs) / len(runs)
     assert matched[0] > 2.5 * fmean(matched[6:])
-    # Over many seeds this mean is 14% above the paper's: see docs/study.md. The literal reading is
-    # 250% above.
-    assert fmean(matched[6:]) == pytest.approx(fmean(LIVER_MATCHES["short life"][6:14]), rel=0.4)
+    # docs/study.md says why ours is the higher. The literal reading is 250% above.
+    assert fmean(matched[6:]) == pytest.approx(fmean(LIVER_MATCHES["short life"][6:14]), rel=0.2)
 
 
 def test_the_first_clearing_can_come_before_anyone_arrives_or_dies():
