@@ -46,16 +46,13 @@ def plot_comparison(
     Raises:
         InputError: The table is no comparison, or has no difference in that measure.
     """
-    from matplotlib.axes import Axes
+    from organswap.report.plots.canvas import axes_or_new
 
     rows = _differences(table)
     if measure not in (known := rows["measure"].unique(maintain_order=True).to_list()):
         raise InputError(f"measure must be one of {', '.join(known)}, not {measure!r}")
-    if ax is None:
-        from matplotlib import pyplot
-
-        _, ax = pyplot.subplots(figsize=(7, _height(rows)), layout="constrained")
-    _draw(expect(ax, Axes, "ax"), rows, measure)
+    ax = axes_or_new(ax, (7, _height(rows)))
+    _draw(ax, rows, measure)
     ax.set_xlabel(_caption(rows, "\n"), parse_math=False)
     legend = ax.legend(
         loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=_LEGEND_DROP, frameon=False
