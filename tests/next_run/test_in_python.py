@@ -76,7 +76,7 @@ def test_a_whole_exchange_is_kept_before_more_transplants_of_a_broken_one():
 
 def test_an_alternative_can_be_among_people_who_were_all_left_out():
     swaps = Pool.from_arcs(
-        dict(zip("abcd", "1234", strict=True)), [*zip("abcd", "2143", strict=True)]
+        {"a": "1", "b": "2", "c": "3", "d": "4"}, [("a", "2"), ("b", "1"), ("c", "4"), ("d", "3")]
     )
     one_theatre = Policy('[[limit]]\nname = "theatres"\nsum = "1"\nat_most = 2')
     with pytest.warns(OrganswapWarning, match="after 1 alternative, no other"):
