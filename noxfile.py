@@ -21,7 +21,7 @@ ROOT = Path(__file__).resolve().parent
 PROJECT = nox.project.load_toml(ROOT / "pyproject.toml")
 PYTHONS = nox.project.python_versions(PROJECT)
 KEP_SOLVER = "kep_solver==4.0.2"
-RELEASES = ["cacb602"]
+RELEASES = ["cacb602", "1ff8e05"]
 """The commits that were released, and whose manuals must therefore go on working."""
 
 nox.options.sessions = []
@@ -107,7 +107,7 @@ def hla(session: nox.Session) -> None:
     """Rebuild the bundled HLA table from a folder of reference files (default ../shared/hla)."""
     session.install("-e", ".")
     folder = session.posargs or ["../shared/hla"]
-    session.run("python", "-m", "organswap.pool.rules.hla.rebuild", *folder)
+    session.run("python", "-m", "organswap.rules.hla.rebuild", *folder)
 
 
 @nox.session

@@ -13,8 +13,9 @@ from typing import Any
 from benchmarks import families
 from benchmarks.known import POOLS
 from benchmarks.process import Measured, measure
+from organswap.formats import read_pool
 from organswap.models import Progress, clear, verify
-from organswap.pool import Pool, read_pool
+from organswap.pool import Pool
 
 
 @dataclass(frozen=True)

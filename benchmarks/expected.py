@@ -12,8 +12,9 @@ from pathlib import Path
 
 from benchmarks.known import POOLS, Known, known
 from benchmarks.process import print_header, print_row
+from organswap.formats import read_pool
 from organswap.models import clear, verify
-from organswap.pool import OrganswapError, read_pool
+from organswap.pool import OrganswapError
 
 LIMIT = 120
 

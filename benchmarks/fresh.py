@@ -10,7 +10,7 @@ from benchmarks.cases import Case
 from benchmarks.process import print_header, print_row
 from organswap import models
 from organswap.generator import generate
-from organswap.models.clearer import SEEDINGS
+from organswap.models.answering.clearer import SEEDINGS
 from organswap.pool import Pool
 
 LIMIT = 15

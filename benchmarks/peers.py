@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.known import POOLS, known
 from benchmarks.process import organswap, print_header, print_row
-from organswap.pool import read_pool, write_pool
+from organswap.formats import read_pool, write_pool
 from tests.peer.kep import solve_with_kep_solver
 
 POOL_OF = {"K": "preflib/00036-00000191", "L": "liver/liver-1024-f00-1"}

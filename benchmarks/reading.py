@@ -11,14 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.process import STOPWATCH, print_header, print_row
-from organswap.pool import Arcs, People, Pool, write_pool
+from organswap.formats import write_pool
+from organswap.pool import Arcs, People, Pool
 
 DENSITY = 0.26
 """The share of possible arcs that exist, as in a national kidney pool."""
 FORMATS = ("wmd", "csv", "edges", "parquet", "json")
 READER = """
 import sys, time
-from organswap.pool import read_pool
+from organswap.formats import read_pool
 pool = read_pool(sys.argv[1])
 print(time.process_time(), len(pool.arcs))
 """

@@ -16,7 +16,7 @@ from organswap.generator import sample
 from organswap.ingest import ingest
 from organswap.models import clear
 from organswap.pool import People, Pool
-from organswap.pool.rules import BloodType
+from organswap.rules import BloodType
 
 PAIRS = 100
 LEFT_LOBE, RIGHT_LOBE, NEEDED = 0.35, 0.65, 0.40  # of the donor's liver; of the patient's

@@ -20,7 +20,7 @@ _FORKS.set_forkserver_preload(
         "pyarrow.dataset",
         "organswap.cli.app",
         "organswap.generator",
-        "organswap.models.branch_and_price.search",
+        "organswap.models.engine.branch_and_price.search",
     ]
 )
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from organswap.generator import generate
-from organswap.pool.rules import GraftSize
+from organswap.rules import GraftSize
 from organswap.store import Database
 from tests.cli.running import organswap
 from tests.rules.people import arc_ids

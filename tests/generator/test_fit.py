@@ -8,7 +8,7 @@ from scipy import stats
 
 from organswap.generator import generate, sample
 from organswap.ingest import load_profile
-from organswap.pool.rules import Rule
+from organswap.rules import Rule
 
 LEVEL = 1e-4
 BLOOD_TYPES = ("O", "A", "B", "AB")

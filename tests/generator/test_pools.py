@@ -9,7 +9,7 @@ from organswap.generator import generate, sample
 from organswap.ingest import load_profile
 from organswap.models import clear
 from organswap.pool import InputError
-from organswap.pool.rules import BloodType, DonorWeight, RandomCrossmatch, luck
+from organswap.rules import BloodType, DonorWeight, RandomCrossmatch, luck
 from tests.rules.people import arc_ids
 from tests.rules.test_basic import CAN_GIVE
 

@@ -12,7 +12,7 @@ from organswap.generator import generate, sample
 from organswap.ingest import compare_profiles, ingest, load_profile
 from organswap.ingest.catalogue import save_profile, store_bundled_profiles
 from organswap.pool import InputError
-from organswap.pool.rules import BloodType, DonorWeight, connect
+from organswap.rules import BloodType, DonorWeight, connect
 from organswap.store import Database
 from tests.cli.running import organswap
 from tests.ingest.files import FIXTURES

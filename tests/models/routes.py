@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from organswap.models import verify
-from organswap.models.branch_and_price.tuning import Tuning
-from organswap.models.control import Control
-from organswap.models.default_method import solve as solve_statement
-from organswap.models.goals import limits_of
-from organswap.models.priorities.criteria import Criterion, criteria
-from organswap.models.priorities.names import METHOD, parse_priorities
-from organswap.models.problem import Problem
-from organswap.models.statement import Statement
+from organswap.models.answering.default_method import solve as solve_statement
+from organswap.models.engine.branch_and_price.tuning import Tuning
+from organswap.models.engine.control import Control
+from organswap.models.stating.criteria import Criterion, criteria
+from organswap.models.stating.limits import limits_of
+from organswap.models.stating.priorities import METHOD, parse_priorities
+from organswap.models.stating.problem import Problem
+from organswap.models.stating.statement import Statement
 from organswap.pool import Pool, Settings
 
 PRICED = Tuning(threads=1, listed_at_once=0, polynomial=False)

@@ -2,8 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from organswap.models import control as module
-from organswap.models.control import Control, Share
+from organswap.models.engine import control as module
+from organswap.models.engine.control import Control, Share
 from organswap.pool import InputError, compiled
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 from organswap.models import clear, cycle_model
-from organswap.models.graph import Graph
-from organswap.models.problem import Problem
+from organswap.models.engine.graph import Graph
+from organswap.models.stating.problem import Problem
 from organswap.pool import OrganswapError, Pool, Settings
 
 ARCS = [(1, 2, 5, 0.5), (2, 1, -4, 0.5), (2, 3, -1e30, 0.5), (3, 1, 5, 0.5), (1, 3, 5, 0)]

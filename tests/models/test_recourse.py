@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from organswap.models.recourse import (
+from organswap.models.stating.recourse import (
     candidate_bounds,
     expected_transplants,
     recourse_of,

@@ -7,7 +7,7 @@ from organswap.files import read_text
 from organswap.generator import generate
 from organswap.policy import read_policy
 from organswap.pool import read_pool
-from organswap.pool.rules import grafts
+from organswap.rules import grafts
 from tests.peer.kep import solve_with_kep_solver
 from tests.policy.people import by_arc, pairs, with_attributes
 

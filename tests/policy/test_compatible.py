@@ -3,7 +3,7 @@ import pytest
 from organswap.models import clear
 from organswap.policy import Policy
 from organswap.pool import Matching, Withdrawals, read_pool
-from organswap.pool.rules import notices
+from organswap.rules import notices
 from tests.policy.people import pairs
 
 pytestmark = pytest.mark.filterwarnings("ignore::organswap.pool.OrganswapWarning")

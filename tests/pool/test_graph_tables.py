@@ -284,10 +284,10 @@ def test_what_libraries_write_is_never_misread(tmp_path, size):
 @pytest.fixture
 def pieces(monkeypatch):
     """Counts the arcs that polars reads, in pieces made small."""
-    from organswap.pool.formats import bulk
+    from organswap.formats.pool_files import bulk
 
     counts, add = [], bulk.Bulk.add
-    monkeypatch.setattr("organswap.pool.formats.rows._SMALLEST_PIECE", 200)
+    monkeypatch.setattr("organswap.formats.pool_files.rows._SMALLEST_PIECE", 200)
     monkeypatch.setattr(bulk.Bulk, "add", lambda *a: counts.append(add(*a)) or counts[-1])
     return counts
 

@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from organswap.pool import People
-from organswap.pool.rules import grafts
+from organswap.rules import grafts
 from tests.brute_force import all_exchanges, members, pools, worth
 
 PLAIN = [

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from organswap.pool import People
-from organswap.pool.rules import VirtualCrossmatch
+from organswap.rules import VirtualCrossmatch
 
 SEROLOGY = {"A": "A", "B": "B", "C": "C", "DQB1": "DQ"} | {f"DRB{n}": "DR" for n in "1345"}
 

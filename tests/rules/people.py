@@ -3,8 +3,8 @@
 import numpy as np
 
 from organswap.pool import People, Pool
-from organswap.pool.rules import connect
-from organswap.pool.rules.record import record
+from organswap.rules import connect
+from organswap.rules.record import record
 
 
 def people(prefix, *records):

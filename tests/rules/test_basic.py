@@ -3,7 +3,7 @@ import pytest
 
 from organswap.files import limits
 from organswap.pool import InputError
-from organswap.pool.rules import BloodType, DonorWeight, Willingness
+from organswap.rules import BloodType, DonorWeight, Willingness
 from tests.rules.people import allows, pool_of
 
 # Figure 2 of Dickerson and Sandholm.

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from organswap.pool import InputError
-from organswap.pool.rules import RandomCrossmatch, RandomFailure, luck
+from organswap.rules import RandomCrossmatch, RandomFailure, luck
 from tests.rules.people import pool_of
 
 SIDE = 300

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from organswap.pool import Arcs, Exchange, InputError, Matching
-from organswap.pool.rules import VirtualCrossmatch, hla_mismatches, notices, why_not
-from organswap.pool.rules.hla_notices import about_antigens
+from organswap.rules import VirtualCrossmatch, hla_mismatches, notices, why_not
+from organswap.rules.hla_notices import about_antigens
 from tests.rules.people import allows, arc_ids, pool_of
 
 
@@ -163,7 +163,7 @@ def test_agrees_with_sets_over_more_antigens_than_a_word_holds():
 def test_the_table_is_not_read_without_typings():
     script = (
         "from tests.rules.people import allows\n"
-        "from organswap.pool.rules import VirtualCrossmatch, hla\n"
+        "from organswap.rules import VirtualCrossmatch, hla\n"
         "allows(VirtualCrossmatch(), {'hla': ''}, {}), hla.read_typing('none')\n"
         "raise SystemExit(hla.table.table.cache_info().misses)"
     )

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from organswap.pool import Exchange, InputError, Matching
-from organswap.pool.rules import (
+from organswap.rules import (
     GRAFTS,
     DonorWeight,
     GraftSize,

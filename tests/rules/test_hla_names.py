@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from organswap.pool import InputError
-from organswap.pool.rules.hla import heading_locus, parse_antigens, read_typing, read_unacceptable
+from organswap.rules.hla import heading_locus, parse_antigens, read_typing, read_unacceptable
 
 
 @pytest.mark.parametrize(

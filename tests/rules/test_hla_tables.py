@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from organswap.pool import InputError
-from organswap.pool.rules.hla import read_typing
-from organswap.pool.rules.hla.rebuild import facts_in
-from organswap.pool.rules.hla.table import FILE
+from organswap.rules.hla import read_typing
+from organswap.rules.hla.rebuild import facts_in
+from organswap.rules.hla.table import FILE
 from tests.rules.hla_sweep import Oracle, allowed, cells, sweep
 
 

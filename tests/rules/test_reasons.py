@@ -5,7 +5,7 @@ import pytest
 
 from organswap.generator import generate
 from organswap.pool import InputError, Pool
-from organswap.pool.rules import (
+from organswap.rules import (
     BloodType,
     DonorWeight,
     GraftSize,
@@ -16,7 +16,7 @@ from organswap.pool.rules import (
     obstacles_for_donor,
     why_not,
 )
-from organswap.pool.rules.reasons import NOT_LISTED
+from organswap.rules.reasons import NOT_LISTED
 from organswap.store import Database
 from tests.rules.people import pool_of
 

@@ -1,6 +1,6 @@
 import pytest
 
-from organswap.pool.rules import notices, why_not
+from organswap.rules import notices, why_not
 from tests.rules.people import arc_ids
 from tests.sheets.sheet import LIVER_ARCS, LIVERS, read, refusal
 

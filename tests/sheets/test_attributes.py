@@ -7,7 +7,7 @@ import pytest
 
 from organswap.pool import write_pool
 from organswap.pool.attributes import cells, kinds
-from organswap.pool.rules import notices
+from organswap.rules import notices
 from organswap.store import Database
 from tests.sheets.sheet import quietly, read, refusal
 

@@ -1,8 +1,8 @@
 import pytest
 
+from organswap.formats.sheets import quantities, words
+from organswap.formats.sheets.headings import pair_heading
 from organswap.pool import InputError
-from organswap.pool.sheets import quantities, words
-from organswap.pool.sheets.headings import pair_heading
 from tests.sheets.sheet import HEADER, read, refusal
 
 

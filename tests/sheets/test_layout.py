@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from organswap.files import csv_text
+from organswap.formats.sheets.example import example
 from organswap.pool import InputError, read_pool
-from organswap.pool.rules import notices
-from organswap.pool.sheets.example import example
+from organswap.rules import notices
 from tests.rules.people import arc_ids
 from tests.sheets.sheet import (
     HEADER,

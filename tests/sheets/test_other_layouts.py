@@ -3,7 +3,7 @@
 import pytest
 
 from organswap.pool import InputError
-from organswap.pool.rules import notices
+from organswap.rules import notices
 from tests.rules.people import arc_ids
 from tests.sheets.sheet import paired, quietly, read, refusal, workbook, write
 

@@ -3,7 +3,7 @@ import pytest
 from organswap.files import limits
 from organswap.models import clear
 from organswap.pool import OrganswapWarning, read_pool
-from organswap.pool.rules import grafts, notices
+from organswap.rules import grafts, notices
 from tests.rules.people import arc_ids
 from tests.sheets.sheet import HEADER, LIVER_ARCS, LIVERS, paired, read, refusal, write
 

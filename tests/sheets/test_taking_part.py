@@ -5,7 +5,7 @@ import re
 import pytest
 
 from organswap.pool import InputError
-from organswap.pool.rules import notices, why_not
+from organswap.rules import notices, why_not
 from tests.rules.people import arc_ids
 from tests.sheets.sheet import paired, quietly, read, refusal, workbook
 

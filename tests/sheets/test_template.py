@@ -1,7 +1,7 @@
 import pytest
 
 from organswap.pool.attributes import kinds
-from organswap.pool.rules import GraftSize, notices
+from organswap.rules import GraftSize, notices
 from organswap.store import Database
 from tests.cli.running import organswap
 from tests.rules.people import arc_ids

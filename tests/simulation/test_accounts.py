@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from organswap.generator import generate
-from organswap.models.clearer import clear
+from organswap.models.answering.clearer import clear
 from organswap.pool import Matching
 from organswap.simulation import simulate
 from organswap.simulation.cohort import Cohort

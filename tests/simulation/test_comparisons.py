@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from organswap.models.clearer import clear
+from organswap.models.answering.clearer import clear
 from organswap.simulation import simulate
 from tests import brute_force
 from tests.simulation.runs import SMALL, nobody

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from scipy import stats
 
-from organswap.models.clearer import clear
+from organswap.models.answering.clearer import clear
 from organswap.pool import Exchange, Matching, Pool
 from organswap.simulation import Scenario, simulate
 from organswap.simulation.cohort import DAYS_A_MONTH, Cohort, meld_death_rate

@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 from organswap.pool import Exchange, Matching, Pool, write_pool
-from organswap.pool.rules import luck
+from organswap.rules import luck
 from organswap.simulation import Scenario, simulate
 from organswap.simulation.cohort import Cohort
 from organswap.simulation.programme import Programme

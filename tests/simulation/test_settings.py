@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from organswap.cli.scenario_options import scenario_settings
-from organswap.models.clearer import clear
+from organswap.models.answering.clearer import clear
 from organswap.pool import Exchange, InputError, Matching
 from organswap.simulation import Scenario, Sweep, read_sweep, simulate
 from organswap.simulation.keywords import Keywords

@@ -5,14 +5,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from organswap.models.branch_and_price.context import Context
-from organswap.models.branch_and_price.master.rows import Master
-from organswap.models.branch_and_price.pricing.graph_pricer import GraphPricer, special_exchanges
-from organswap.models.branch_and_price.tuning import Tuning
-from organswap.models.control import Control
-from organswap.models.graph import Graph
-from organswap.models.listing import list_exchanges
-from organswap.models.problem import Problem
+from organswap.models.engine.branch_and_price.context import Context
+from organswap.models.engine.branch_and_price.master.rows import Master
+from organswap.models.engine.branch_and_price.pricing.graph_pricer import (
+    GraphPricer,
+    special_exchanges,
+)
+from organswap.models.engine.branch_and_price.tuning import Tuning
+from organswap.models.engine.control import Control
+from organswap.models.engine.graph import Graph
+from organswap.models.engine.listing import list_exchanges
+from organswap.models.stating.problem import Problem
 from organswap.pool import Pool, Settings
 from tests.brute_force import all_exchanges, members, pools, worth
 

@@ -7,7 +7,7 @@ import pytest
 
 from organswap.generator import generate
 from organswap.models import clear
-from organswap.models.branch_and_price.master.simplex import Simplex
+from organswap.models.engine.branch_and_price.master.simplex import Simplex
 from organswap.pool import Pool
 from tests.brute_force import optimum
 from tests.models.routes import solve

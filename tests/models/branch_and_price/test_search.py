@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from organswap.models import clear, verify
-from organswap.models.clearer import SEEDINGS
-from organswap.models.control import Control
-from organswap.models.problem import Problem
+from organswap.models.answering.clearer import SEEDINGS
+from organswap.models.engine.control import Control
+from organswap.models.stating.problem import Problem
 from organswap.pool import Pool, Settings
 from tests.brute_force import optimum, pools
 from tests.models.routes import ROUTES, StopsAfter, pairs, random_pool, solve

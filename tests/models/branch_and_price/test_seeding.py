@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from organswap.models.branch_and_price.heuristics.seeding import seed_cycles, start_chances
-from organswap.models.graph import Graph
-from organswap.models.problem import Problem
+from organswap.models.engine.branch_and_price.heuristics.seeding import seed_cycles, start_chances
+from organswap.models.engine.graph import Graph
+from organswap.models.stating.problem import Problem
 from organswap.pool import Pool, Settings
 from tests.brute_force import pools, worth
 

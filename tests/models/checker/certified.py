@@ -3,13 +3,13 @@
 import json
 from dataclasses import replace
 
-from organswap.models.control import Control
-from organswap.models.default_method import solve
-from organswap.models.goals import limits_of
-from organswap.models.priorities.criteria import Criterion, criteria
-from organswap.models.priorities.names import METHOD, parse_priorities
-from organswap.models.problem import Problem
-from organswap.models.statement import Statement
+from organswap.models.answering.default_method import solve
+from organswap.models.engine.control import Control
+from organswap.models.stating.criteria import Criterion, criteria
+from organswap.models.stating.limits import limits_of
+from organswap.models.stating.priorities import METHOD, parse_priorities
+from organswap.models.stating.problem import Problem
+from organswap.models.stating.statement import Statement
 from organswap.pool import Settings
 from tests.models.routes import ROUTES
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from organswap.models.checker.question import Question, Sum
+from organswap.models.proof.checker.question import Question, Sum
 from organswap.pool import Pool
 from tests.brute_force import all_exchanges
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from organswap.models import Constraint, Measure, Priority, verify
-from organswap.models.proofs import packed
+from organswap.models.engine.journal import packed
+from organswap.models.proof.restating import question_of
 from organswap.pool import InputError, InvalidMatchingError, Pool
 from tests.brute_force import optimum
 from tests.models.checker import exactly
@@ -83,7 +84,7 @@ def alterations(rng, lines):
 
 def runner_up(statement, result):
     """The result with the best matching that is not optimal, called optimal; and its values."""
-    question, problem = statement.question(), statement.problem
+    question, problem = question_of(statement), statement.problem
 
     def total(of, matching):
         return float(sum(exactly.value(question, of, arcs) for arcs in matching))
@@ -160,7 +161,7 @@ def test_a_gap_is_confirmed_but_not_called_proven(tmp_path):
 
 
 def test_weights_that_the_solver_restates_wrongly_are_noticed(tmp_path, monkeypatch):
-    from organswap.models import problem
+    from organswap.models.stating import problem
 
     pool = Pool.from_arcs({0: 0, 1: 1, 2: 2}, [(0, 1, 2), (1, 0, 2), (0, 2, 1), (2, 0, 9)])
     by_candidate = np.array([2.0, 2.0, 1.0])

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from organswap.models.checker.bounds import relaxation
-from organswap.models.checker.cycles import CROWD
-from organswap.models.checker.listed import Listed
-from organswap.models.checker.pricing import Pricing
-from organswap.models.checker.question import Row, Sum
+from organswap.models.proof.checker.bounds import relaxation
+from organswap.models.proof.checker.cycles import CROWD
+from organswap.models.proof.checker.listed import Listed
+from organswap.models.proof.checker.pricing import Pricing
+from organswap.models.proof.checker.question import Row, Sum
 from organswap.pool import Pool
 from tests.models.checker import exactly
 from tests.models.routes import random_pool

@@ -11,10 +11,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from organswap.models.checker.question import Question, Row, Sum
-from organswap.models.checker.rounding import narrowed, target
-from organswap.models.checker.rules import Checker, Claim, Unproven, confirmed, root
-from organswap.models.proofs import packed
+from organswap.models.engine.journal import packed
+from organswap.models.proof.checker.question import Question, Row, Sum
+from organswap.models.proof.checker.rounding import narrowed, target
+from organswap.models.proof.checker.rules import Checker, Claim, Unproven, confirmed, root
 from organswap.pool import Pool
 from tests.models.checker import exactly
 from tests.models.routes import pairs
@@ -204,9 +204,9 @@ def test_the_checker_loads_no_solver():
 import importlib.util, sys
 spec = importlib.util.find_spec("organswap.models")
 sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-import organswap.models.checker.rules
+import organswap.models.proof.checker.rules
 ours = [name for name in sys.modules if name.startswith("organswap.models.")]
-assert all(name.startswith("organswap.models.checker") for name in ours), ours
+assert all(name.startswith("organswap.models.proof.checker") for name in ours), ours
 assert not {"highspy", "pyomo", "scipy.optimize"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -7,8 +7,8 @@ import math
 import pytest
 
 from organswap.models import Constraint, Measure, clear, verify
-from organswap.models.checker.reading import MOST_BYTES, MOST_LINE_BYTES
-from organswap.models.proofs import packed
+from organswap.models.engine.journal import packed
+from organswap.models.proof.checker.reading import MOST_BYTES, MOST_LINE_BYTES
 from organswap.pool import InputError, InvalidMatchingError, Withdrawals
 from tests.cli.running import organswap
 from tests.models.checker.certified import write

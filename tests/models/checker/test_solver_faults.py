@@ -3,9 +3,9 @@
 import pytest
 
 from organswap.models import verify
-from organswap.models.branch_and_price.pricing.graph_pricer import GraphPricer
-from organswap.models.branch_and_price.tree.strong_branching import StrongBranching
-from organswap.models.branch_and_price.tree.tree import Tree
+from organswap.models.engine.branch_and_price.pricing.graph_pricer import GraphPricer
+from organswap.models.engine.branch_and_price.tree.strong_branching import StrongBranching
+from organswap.models.engine.branch_and_price.tree.tree import Tree
 from organswap.pool import InvalidMatchingError
 from tests.models.checker.certified import certified
 from tests.models.routes import random_pool, solve

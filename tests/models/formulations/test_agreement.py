@@ -15,7 +15,7 @@ from organswap.models import (
     position_indexed_model,
     verify,
 )
-from organswap.models.clearer import METHODS
+from organswap.models.answering.clearer import METHODS
 from organswap.pool import InputError
 from tests.brute_force import optimum, pools, worth
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from organswap.models.control import Control
-from organswap.models.mip import Mip, maximise
-from organswap.models.mip_objective import MipObjective
-from organswap.models.stoppable import run_stoppable
+from organswap.models.engine.control import Control
+from organswap.models.formulations.highs.mip import Mip, maximise
+from organswap.models.formulations.highs.objective import MipObjective
+from organswap.models.formulations.highs.stoppable import run_stoppable
 from organswap.pool import InputError, OrganswapError
 
 

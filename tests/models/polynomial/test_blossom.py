@@ -2,8 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from organswap.models.control import Control
-from organswap.models.polynomial.blossom import WEIGHT_BITS, heaviest_matching
+from organswap.models.engine.control import Control
+from organswap.models.engine.polynomial.blossom import WEIGHT_BITS, heaviest_matching
 
 
 def random_graph(seed):

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
-from organswap.models.polynomial import auction, blossom, polynomial_method
-from organswap.models.problem import Problem
+from organswap.models.engine.polynomial import auction, blossom, polynomial_method
+from organswap.models.stating.problem import Problem
 from organswap.pool import Pool, Settings
 from tests.brute_force import optimum, pools
 from tests.models import routes

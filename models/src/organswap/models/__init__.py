@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from organswap.models.clearer import clear, clear_by_priorities
-from organswap.models.control import Progress
-from organswap.models.measures import Constraint, InfeasibleError, Measure, Priority
-from organswap.models.priorities.names import PRIORITIES
-from organswap.models.result import Result
+from organswap.files.lazy import lazy_names
+from organswap.models.answering.clearer import clear, clear_by_priorities
+from organswap.models.engine.result import Result
+from organswap.models.stating.priorities import PRIORITIES
+from organswap.pool import Progress
+from organswap.pool.measures import Constraint, InfeasibleError, Measure, Priority
 
 if TYPE_CHECKING:
     from organswap.models.explaining import explain, explain_unmatched
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
         solve_model,
     )
     from organswap.models.formulations.write import write_model
-    from organswap.models.verification import Verdict, verify
+    from organswap.models.proof.verification import Verdict, verify
 
 __all__ = [
     "PRIORITIES",
@@ -55,29 +55,21 @@ __all__ = [
 
 # Loaded at first use, as they bring in Pyomo, SciPy or numba.
 _MODULES = {
-    "ModelTooLargeError": "formulations.size",
-    "NoSolutionError": "formulations.solution",
-    "Solution": "formulations.solution",
-    "Verdict": "verification",
-    "cycle_model": "formulations.cycle",
-    "edge_model": "formulations.edge",
-    "explain": "explaining",
-    "explain_unmatched": "explaining",
-    "matching_of": "formulations.frame",
-    "position_indexed_model": "formulations.position_indexed",
-    "solution_of": "formulations.solution",
-    "solve_model": "formulations.solution",
-    "verify": "verification",
-    "write_model": "formulations.write",
+    "ModelTooLargeError": ".formulations.size",
+    "NoSolutionError": ".formulations.solution",
+    "Solution": ".formulations.solution",
+    "Verdict": ".proof.verification",
+    "cycle_model": ".formulations.cycle",
+    "edge_model": ".formulations.edge",
+    "explain": ".explaining",
+    "explain_unmatched": ".explaining",
+    "matching_of": ".formulations.frame",
+    "position_indexed_model": ".formulations.position_indexed",
+    "solution_of": ".formulations.solution",
+    "solve_model": ".formulations.solution",
+    "verify": ".proof.verification",
+    "write_model": ".formulations.write",
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in _MODULES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    __getattr__, __dir__ = lazy_names(__name__, _MODULES)

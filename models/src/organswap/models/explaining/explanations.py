@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from organswap.models.clearer import clear
-from organswap.models.control import Control, Share
+from organswap.models.answering.clearer import clear
+from organswap.models.engine.control import Control, Share
 from organswap.models.explaining.forcing import Forcer
 from organswap.models.explaining.reasons import Reasons
 from organswap.models.explaining.routes import Routes
-from organswap.models.measures import Constraint, InfeasibleError, Priority
-from organswap.models.statement import Statement
+from organswap.models.stating.statement import Statement
 from organswap.pool import Clearing, Pool
 from organswap.pool.arguments import expect, one_id
 from organswap.pool.explanation import Explanation
+from organswap.pool.measures import Constraint, InfeasibleError, Priority
 
 FEWEST_SHARES = 5
 """While that many candidates wait for their cost, none takes more than this part of the time."""

@@ -8,17 +8,17 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from organswap.models.branch_and_price.tuning import Tuning
-from organswap.models.control import Control
-from organswap.models.exchanges import Exchanges, concatenated
+from organswap.models.engine.branch_and_price.tuning import Tuning
+from organswap.models.engine.control import Control
+from organswap.models.engine.infeasibility import at_fault
+from organswap.models.engine.solver import Solver
+from organswap.models.engine.stages import in_order
 from organswap.models.explaining.routes import Routes
-from organswap.models.goals import Limit
-from organswap.models.infeasibility import at_fault
-from organswap.models.priorities.names import METHOD
-from organswap.models.priorities.sequence import in_order
-from organswap.models.scores import counting
-from organswap.models.solver import Solver
-from organswap.models.statement import Statement
+from organswap.models.stating.exchanges import Exchanges, concatenated
+from organswap.models.stating.limits import Limit
+from organswap.models.stating.priorities import METHOD
+from organswap.models.stating.scores import counting
+from organswap.models.stating.statement import Statement
 from organswap.pool import Clearing
 from organswap.pool.explanation import Forcing
 

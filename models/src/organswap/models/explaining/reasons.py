@@ -9,8 +9,8 @@ import numpy as np
 from organswap.models.explaining.routes import Routes
 from organswap.pool import Clearing
 from organswap.pool.explanation import Explanation
-from organswap.pool.rules import obstacles_for_candidate, obstacles_for_donor, why_not
 from organswap.pool.wording import counted
+from organswap.rules import obstacles_for_candidate, obstacles_for_donor, why_not
 
 
 class Reasons:

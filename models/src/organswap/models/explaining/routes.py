@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from organswap.models.arrays import Integers
-from organswap.models.exchanges import Exchanges
-from organswap.models.network import Network
+from organswap.models.stating.arrays import Integers
+from organswap.models.stating.exchanges import Exchanges
+from organswap.models.stating.network import Network
 
 
 class Routes:

@@ -7,10 +7,10 @@ from collections import defaultdict
 import numpy as np
 import pyomo.environ as pyo
 
-from organswap.models.arrays import Integers
+from organswap.models.engine.graph import Graph
 from organswap.models.formulations.frame import frame_of, total
 from organswap.models.formulations.steps import Windows, arc_weights, distances
-from organswap.models.graph import Graph
+from organswap.models.stating.arrays import Integers
 
 
 def chain_windows(graph: Graph, positioned: bool = True) -> Windows:

@@ -8,8 +8,9 @@ from itertools import pairwise
 
 import pyomo.environ as pyo
 
-from organswap.models.arrays import Floats, Integers
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
+from organswap.models.engine.graph import Graph
+from organswap.models.engine.listing import list_exchanges
 from organswap.models.formulations.frame import finish_model, frame_of, start_model
 from organswap.models.formulations.size import (
     MAX_SIZE,
@@ -18,12 +19,11 @@ from organswap.models.formulations.size import (
     estimated_exchanges,
     too_large,
 )
-from organswap.models.goals import Limit, limits_of
-from organswap.models.graph import Graph
-from organswap.models.listing import list_exchanges
-from organswap.models.measures import Constraint
-from organswap.models.problem import Problem
+from organswap.models.stating.arrays import Floats, Integers
+from organswap.models.stating.limits import Limit, limits_of
+from organswap.models.stating.problem import Problem
 from organswap.pool import Exchange, Pool, Settings
+from organswap.pool.measures import Constraint
 
 _FEW_ARCS = 1_000
 

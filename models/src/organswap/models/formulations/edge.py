@@ -13,8 +13,8 @@ import pyomo.environ as pyo
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from organswap.models.arrays import Integers
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
+from organswap.models.engine.graph import Graph
 from organswap.models.formulations.chains import (
     add_positioned_chains,
     add_uncapped_chains,
@@ -24,11 +24,11 @@ from organswap.models.formulations.frame import Step, finish_model, frame_of, st
 from organswap.models.formulations.side_constraints import require_expressible
 from organswap.models.formulations.size import MAX_SIZE, Plan, checked_size, too_large
 from organswap.models.formulations.steps import Windows, arc_weights, common_chance
-from organswap.models.goals import Limit, limits_of
-from organswap.models.graph import Graph
-from organswap.models.measures import Constraint
-from organswap.models.problem import Problem
+from organswap.models.stating.arrays import Integers
+from organswap.models.stating.limits import Limit, limits_of
+from organswap.models.stating.problem import Problem
 from organswap.pool import InputError, Pool, Settings
+from organswap.pool.measures import Constraint
 
 _QUICK = 50_000_000
 """Steps of a search that take well under a second."""

@@ -11,9 +11,9 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from organswap.models.exchanges import Exchanges
-from organswap.models.problem import Problem
-from organswap.models.trails import trails
+from organswap.models.stating.exchanges import Exchanges
+from organswap.models.stating.problem import Problem
+from organswap.models.stating.trails import trails
 from organswap.pool import InputError, InvalidMatchingError, Matching, OrganswapError
 from organswap.pool.pool import ALTRUIST
 

@@ -10,9 +10,9 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from organswap.models.arrays import Floats
-from organswap.models.mip import Mip
-from organswap.models.precision import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from organswap.models.formulations.highs.mip import Mip
+from organswap.models.stating.arrays import Floats
+from organswap.models.stating.precision import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from organswap.pool import InputError
 
 

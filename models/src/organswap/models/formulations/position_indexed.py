@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from organswap.models.arrays import Integers
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
+from organswap.models.engine.graph import Graph
 from organswap.models.formulations.chains import add_positioned_chains, chain_windows
 from organswap.models.formulations.frame import Step, finish_model, start_model, total
 from organswap.models.formulations.side_constraints import require_expressible
 from organswap.models.formulations.size import MAX_SIZE, Plan, checked_size, too_large
 from organswap.models.formulations.steps import Windows, arc_weights, common_chance, distances
-from organswap.models.goals import Limit, limits_of
-from organswap.models.graph import Graph
-from organswap.models.measures import Constraint
-from organswap.models.problem import Problem
+from organswap.models.stating.arrays import Integers
+from organswap.models.stating.limits import Limit, limits_of
+from organswap.models.stating.problem import Problem
 from organswap.pool import Pool, Settings
+from organswap.pool.measures import Constraint
 
 _NAME = "position-indexed"
 _SAMPLED_ARCS = 30_000_000

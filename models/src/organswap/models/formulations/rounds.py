@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from organswap.models.arrays import Floats
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
 from organswap.models.formulations.edge import forbid_cycle
 from organswap.models.formulations.frame import frame_of
+from organswap.models.formulations.highs.mip import Outcome, maximise
 from organswap.models.formulations.matrix import Matrix
-from organswap.models.mip import Outcome, maximise
+from organswap.models.stating.arrays import Floats
 from organswap.pool import InvalidMatchingError
 from organswap.pool.pool import ALTRUIST
 

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 import pyomo.environ as pyo
 
-from organswap.models.arrays import Floats
 from organswap.models.formulations.frame import Frame, Step, frame_of, nothing, total
-from organswap.models.goals import Limit
-from organswap.models.scores import CHAIN, CYCLE, Score
+from organswap.models.stating.arrays import Floats
+from organswap.models.stating.limits import Limit
+from organswap.models.stating.scores import CHAIN, CYCLE, Score
 from organswap.pool import InputError
 
 

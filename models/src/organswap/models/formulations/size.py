@@ -15,8 +15,8 @@ from organswap.pool.arguments import wrong_type
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
-    from organswap.models.goals import Limit
-    from organswap.models.graph import Graph
+    from organswap.models.engine.graph import Graph
+    from organswap.models.stating.limits import Limit
 
 MAX_SIZE = 2_000_000
 """Variables and length constraints. Pyomo takes about a kilobyte for each."""

@@ -8,12 +8,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from organswap.models.arrays import Floats
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
 from organswap.models.formulations.frame import frame_of, matching_of
 from organswap.models.formulations.matrix import Matrix, objective_of
 from organswap.models.formulations.rounds import Finding, solve_in_rounds
-from organswap.models.precision import ABSOLUTE_TOLERANCE
+from organswap.models.stating.arrays import Floats
+from organswap.models.stating.precision import ABSOLUTE_TOLERANCE
 from organswap.pool import Clearing, InputError, OrganswapError, Settings
 from organswap.pool.clearing import Status
 

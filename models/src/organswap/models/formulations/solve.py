@@ -9,20 +9,20 @@ from typing import NamedTuple
 
 import pyomo.environ as pyo
 
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
+from organswap.models.engine.greedy import greedy_matching
+from organswap.models.engine.result import Result, conclude
 from organswap.models.formulations.cycle import plan_cycle
 from organswap.models.formulations.edge import plan_edge
+from organswap.models.formulations.highs.stoppable import run_stoppable
 from organswap.models.formulations.matrix import Matrix
 from organswap.models.formulations.position_indexed import plan_position_indexed
 from organswap.models.formulations.rounds import Finding, solve_in_rounds
 from organswap.models.formulations.size import MAX_SIZE, Plan
-from organswap.models.goals import Limit
-from organswap.models.greedy import greedy_matching
-from organswap.models.measures import InfeasibleError
-from organswap.models.problem import Problem
-from organswap.models.result import Result, conclude
-from organswap.models.stoppable import run_stoppable
+from organswap.models.stating.limits import Limit
+from organswap.models.stating.problem import Problem
 from organswap.pool import Matching
+from organswap.pool.measures import InfeasibleError
 
 _LARGE = 5_000
 """Variables above which building or solving a model may be slow to stop."""

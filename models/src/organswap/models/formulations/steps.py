@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.arrays import Floats, Integers
-from organswap.models.graph import Graph
-from organswap.models.problem import Problem
+from organswap.models.engine.graph import Graph
+from organswap.models.stating.arrays import Floats, Integers
+from organswap.models.stating.problem import Problem
 from organswap.pool import InputError
 
 FAR = 2**30

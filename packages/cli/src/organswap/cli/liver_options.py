@@ -38,7 +38,7 @@ def liver_options(
 ) -> dict[str, Any]:
     """The keyword ``liver_rule``, if any of these options is given."""
     from organswap.pool import InputError
-    from organswap.pool.rules import GraftSize
+    from organswap.rules import GraftSize
 
     limits: dict[str, Any] = {
         "min_ratio_percent": min_graft_ratio,

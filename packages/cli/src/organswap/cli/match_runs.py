@@ -60,7 +60,7 @@ class MatchRun:
         """The clearing of that number. With none, the latest, unless settings were given."""
         from organswap.files.errors import warn
         from organswap.pool import InputError
-        from organswap.pool.run_wording import result_notices
+        from organswap.rules.run_wording import result_notices
 
         database, name = opened.database, opened.pool.name
         if number is not None and (self.settings or database is None):

@@ -56,7 +56,7 @@ reads_files = option_group("reading", _reading)
 
 def read_file(path: str | Path, reading: dict[str, Any]) -> Pool:
     """The pool in a file."""
-    from organswap.pool import read_pool
+    from organswap.formats import read_pool
 
     with working(f"Reading {path}"):
         return read_pool(path, **reading)
@@ -65,9 +65,9 @@ def read_file(path: str | Path, reading: dict[str, Any]) -> Pool:
 def open_pool(source: str, db: Path | None, reading: dict[str, Any] | None = None) -> OpenedPool:
     """The pool file of that name if there is one, else the stored pool."""
     from organswap.files.errors import warn
+    from organswap.formats.pool_files.names import is_pool_file
     from organswap.pool import InputError
-    from organswap.pool.formats.names import is_pool_file
-    from organswap.pool.rules import notices
+    from organswap.rules import notices
 
     is_file = Path(source).exists() and not Path(source).is_dir()
     if not (is_file and is_pool_file(source)):

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from organswap.cli.output import inert, note
 
 if TYPE_CHECKING:
-    from organswap.models.control import Progress
+    from organswap.pool import Progress
 
 TICK = 0.25
 FIRST_LINE = 3.0

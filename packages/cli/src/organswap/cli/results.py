@@ -10,8 +10,8 @@ if TYPE_CHECKING:
 
 def result_object(pool: Pool, clearing: Clearing, number: int | None) -> dict[str, Any]:
     """What ``--json`` prints. ``number`` is the clearing's in the database, if it is stored."""
-    from organswap.pool.rules import grafts_by_candidate
-    from organswap.pool.run_wording import result_notices
+    from organswap.rules import grafts_by_candidate
+    from organswap.rules.run_wording import result_notices
 
     pool, matched = clearing.pool_left(pool), set(clearing.matching.candidates)
     result: dict[str, Any] = clearing.to_dict() | {

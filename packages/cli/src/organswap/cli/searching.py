@@ -14,7 +14,7 @@ def search(pool: Pool, **settings: Any) -> Clearing:
     """Clear a pool. ``settings`` are those keywords of ``clear_run`` that the user gave."""
     from organswap.files.errors import warn
     from organswap.policy.next_run import clear_run
-    from organswap.pool.run_wording import transplant_notices
+    from organswap.rules.run_wording import transplant_notices
 
     with working("Clearing") as show:
         clearing = clear_run(pool, progress=show.search, **settings)

@@ -13,8 +13,8 @@ from organswap.cli.run_summary import (
     print_costs,
 )
 from organswap.pool.people import BLOOD_TYPES
-from organswap.pool.run_wording import scope, shortfall
 from organswap.pool.wording import MEASURES, counted
+from organswap.rules.run_wording import scope, shortfall
 
 if TYPE_CHECKING:
     from organswap.pool import Clearing, Pool
@@ -121,7 +121,7 @@ def _print_lengths(clearing: Clearing) -> None:
 
 
 def _print_transplants(pool: Pool, clearing: Clearing) -> None:
-    from organswap.pool.rules import grafts_by_candidate
+    from organswap.rules import grafts_by_candidate
 
     grafts = grafts_by_candidate(pool, clearing.matching)
     say()

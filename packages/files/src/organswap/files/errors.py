@@ -46,12 +46,25 @@ def located(file: str | PathLike[str] | None, place: str | None = None) -> Itera
 
 
 class OrganswapWarning(UserWarning):
-    """Something the user should know of, though the work goes on."""
+    """Something the user should know of, though the work goes on.
+
+    Where it is about a pool or a result, ``args[0]`` is the ``Notice``.
+    """
 
 
-def warn(message: str) -> None:
-    """Issue an ``OrganswapWarning``."""
-    warnings.warn(message, OrganswapWarning, stacklevel=2)
+def warn(notice: object) -> None:
+    """Issue a ``Notice``, or a sentence, as an ``OrganswapWarning``."""
+    warnings.warn(OrganswapWarning(notice), stacklevel=2)
+
+
+def setting(name: str, value: object = None) -> str:
+    """A keyword as a message names it, such as ```liver_rule="graft"```.
+
+    Each face turns that form into its own words: the command line shows ``--liver-rule graft``.
+    """
+    if value is None:
+        return f"`{name}=`"
+    return f'`{name}="{value}"`' if isinstance(value, str) else f"`{name}={value}`"
 
 
 def quoted(value: object, width: int = 60) -> str:

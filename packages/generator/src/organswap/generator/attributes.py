@@ -15,8 +15,8 @@ from organswap.ingest import Profile
 from organswap.ingest.quantity import Quantity
 from organswap.ingest.vocabulary import ATTRIBUTES, ORGANS
 from organswap.pool import InputError
-from organswap.pool.rules.chance import Keys, keys, uniforms
-from organswap.pool.rules.volumes import RIGHT_LOBE_DEVIATION, RIGHT_LOBE_SHARE
+from organswap.rules.chance import Keys, keys, uniforms
+from organswap.rules.volumes import RIGHT_LOBE_DEVIATION, RIGHT_LOBE_SHARE
 
 Columns = dict[str, NDArray[Any]]
 

@@ -11,7 +11,7 @@ from organswap.generator.alleles import antigens, genotypes, random_alleles
 from organswap.generator.attributes import Columns, Drawer, take
 from organswap.ingest.vocabulary import ADULT_AGE, BLOOD_RELATIONS, ORGANS
 from organswap.pool.people import BLOOD_TYPES
-from organswap.pool.rules.chance import Keys
+from organswap.rules.chance import Keys
 
 _FIRST_DEGREE = ("parent", "child", "sibling")
 _GENERATION = 18

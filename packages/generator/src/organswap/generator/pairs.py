@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from organswap.generator.attributes import Columns, Drawer, join, take
 from organswap.generator.couples import draw_couples, position_in_group
 from organswap.pool import InputError, People
-from organswap.pool.rules import Rule
-from organswap.pool.rules.rule import joint_test
+from organswap.rules import Rule
+from organswap.rules.rule import joint_test
 
 INCOMPATIBLE, COMPATIBLE, EITHER, AS_LISTED = range(4)
 """What a place asks for. A pair ``AS_LISTED`` counts as incompatible without a test, as its

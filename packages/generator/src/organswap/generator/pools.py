@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from organswap.generator.sampling import sample
 from organswap.ingest import Profile
 from organswap.pool import Pool
-from organswap.pool.rules import Rule
+from organswap.rules import Rule
 
 if TYPE_CHECKING:
     from organswap.store import Database

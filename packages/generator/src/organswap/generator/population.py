@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from organswap.pool import Arcs, InputError, People, Pool
 from organswap.pool.arguments import expect
 from organswap.pool.pool import ALTRUIST
-from organswap.pool.rules import Rule, connect
+from organswap.rules import Rule, connect
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -21,7 +21,7 @@ from organswap.ingest.vocabulary import ORGANS
 from organswap.pool import InputError, People
 from organswap.pool.arguments import several
 from organswap.pool.pool import ALTRUIST
-from organswap.pool.rules import (
+from organswap.rules import (
     BloodType,
     GraftSize,
     RandomCrossmatch,
@@ -29,7 +29,7 @@ from organswap.pool.rules import (
     Rule,
     Willingness,
 )
-from organswap.pool.rules.record import liver_rule_of, record
+from organswap.rules.record import liver_rule_of, record
 
 if TYPE_CHECKING:
     from organswap.store import Database

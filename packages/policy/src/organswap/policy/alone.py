@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from organswap.models import clear
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
 from organswap.policy.clauses import Clause
 from organswap.policy.expressions.evaluation import Evaluator, Values
 from organswap.policy.expressions.syntax import Column, Expression

@@ -9,7 +9,7 @@ import numpy as np
 
 from organswap.files.errors import quoted
 from organswap.models import Constraint, Measure, Priority
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
 from organswap.policy import compatible
 from organswap.policy.alone import floors_alone
 from organswap.policy.clauses import Aim, Clause, Document, Limit
@@ -22,7 +22,7 @@ from organswap.policy.notices import about_columns, some
 from organswap.policy.participants import Participants
 from organswap.policy.refusals import Ban, Refusals
 from organswap.pool import Pool, Withdrawals
-from organswap.pool.rules.compatible import graft_rule
+from organswap.rules.compatible import graft_rule
 
 MUST_MATCH = "must match"
 _GRAFT = Expression.parse("arc.graft")

@@ -10,7 +10,7 @@ from organswap.policy.expressions.evaluation import Evaluator
 from organswap.policy.expressions.syntax import Expression
 from organswap.policy.participants import Flags, Participants
 from organswap.pool import InputError
-from organswap.pool.rules.compatible import can_size_grafts, risks
+from organswap.rules.compatible import can_size_grafts, risks
 
 NAME = "compatible pairs"
 ALL_MATCHED = "compatible pairs matched"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from organswap.models import Constraint, Priority
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
 from organswap.policy.limits import Rows
 from organswap.pool import Clearing
 

@@ -9,8 +9,8 @@ import numpy as np
 from organswap.policy.expressions.columns import GRAFT_COLUMNS, HLA_COLUMNS, Columns
 from organswap.policy.expressions.syntax import Column
 from organswap.policy.participants import Participants
-from organswap.pool.rules.compatible import graft_rule
 from organswap.pool.wording import counted
+from organswap.rules.compatible import graft_rule
 
 _MOST_NAMED = 5
 

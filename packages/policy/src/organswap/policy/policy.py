@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from organswap import models
 from organswap.files.errors import located, warn
 from organswap.models import Constraint, Priority, Progress, Result
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
 from organswap.policy.clauses import TERMS, YARDSTICKS, Document
 from organswap.policy.reading import choice_of, date_of, parse
 from organswap.pool import Clearing, Explanation, InputError, Matching, Pool, Withdrawals

@@ -1,53 +1,52 @@
-"""Pools and matchings, compatibility rules, and pool files."""
+"""The types that every package shares: pools, questions, matchings, results and notices."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from organswap.files.errors import InputError, OrganswapError, OrganswapWarning
+from organswap.files.lazy import lazy_names
 from organswap.pool.arcs import Arcs
 from organswap.pool.clearing import Clearing, Duals, Settings
 from organswap.pool.explanation import Explanation, Forcing
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
+from organswap.pool.measures import Constraint, InfeasibleError, Measure, Priority
+from organswap.pool.notices import Notice
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
-from organswap.pool.reading import read_pool
+from organswap.pool.search import Progress, Search
 from organswap.pool.withdrawals import Withdrawals
 
 if TYPE_CHECKING:
-    from organswap.pool.formats.result import read_clearing
-    from organswap.pool.formats.write import write_pool
-    from organswap.pool.sheets.template import write_template
+    from organswap.pool.released import read_clearing, read_pool, write_pool, write_template
 else:
-
-    def __getattr__(name: str) -> object:
-        # Loaded at first use, as clearing a file needs none of them.
-        module = {
-            "read_clearing": "formats.result",
-            "write_pool": "formats.write",
-            "write_template": "sheets.template",
-        }.get(name)
-        if module is None:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"organswap.pool.{module}"), name)
-
-    def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
-
+    __getattr__, __dir__ = lazy_names(
+        __name__,
+        {"rules": ".released"}
+        | dict.fromkeys(
+            ("read_clearing", "read_pool", "write_pool", "write_template"), ".released"
+        ),
+    )
 
 __all__ = [
     "Arcs",
     "Clearing",
+    "Constraint",
     "Duals",
     "Exchange",
     "Explanation",
     "Forcing",
+    "InfeasibleError",
     "InputError",
     "InvalidMatchingError",
     "Matching",
+    "Measure",
+    "Notice",
     "OrganswapError",
     "OrganswapWarning",
     "People",
     "Pool",
+    "Priority",
+    "Progress",
+    "Search",
     "Settings",
     "Withdrawals",
     "read_clearing",

@@ -12,15 +12,17 @@ from organswap.files.errors import InputError
 _NUMBER = int | float
 _EXCHANGE = {"kind": str, "donors": [str], "candidates": [str]}
 _WITHDRAWALS = {"candidates?": [str], "donors?": [str], "arcs?": [(str, str)]}
+_NOTICES = [{"kind": str, "level": str, "text": str, "people": [str]}]
 _RANGE = {"value": _NUMBER, "at_least": _NUMBER | None, "at_most": _NUMBER | None, "binding": bool}
 
 OF_POOLS: dict[str, Any] = {
-    "file": {"name": str, "notices?": [str]},
+    "file": {"name": str, "notices?": [str], "notice_records?": _NOTICES},
     "generator": Mapping,
     "profile": {"name": str, "fingerprint": str, "sources": [{"source": str, "vintage": object}]},
     "rules": [{"rule": str, "description": str}],
     "sheet": {
         "notices": [str],
+        "notice_records?": _NOTICES,
         "left_out?": [{"id": str, "role": str, "reason": str, "detail": str}],
         "as_of?": str,
     },
@@ -39,6 +41,7 @@ OF_CLEARINGS: dict[str, Any] = {
     "without": _WITHDRAWALS,
     "model": {"name": str, "minimise": bool, "constraints": [str], "whole": bool},
     "notices": [str],
+    "notice_records": _NOTICES,
     "locked": [_EXCHANGE],
     "after": {
         "source": str,
@@ -62,6 +65,7 @@ OF_CLEARINGS: dict[str, Any] = {
         "text": str,
         "attributes": [str],
         "notices": [str],
+        "notice_records?": _NOTICES,
         "forbidden": [{"rule": str, "expression": str, "count": int, "arcs": [(str, str)]}],
         "limits": [
             {

@@ -14,10 +14,10 @@ from organswap.files import csv_text, write_bytes, write_text
 from organswap.pool import Clearing, InputError, Matching, Pool
 from organswap.pool.arguments import expect, expect_path
 from organswap.pool.clearing import recorded_exchanges
-from organswap.pool.run_wording import compared, result_notices
 from organswap.report import facts
 from organswap.report.transplants import ALWAYS, Row, transplant_rows
 from organswap.report.uk_json import uk_document
+from organswap.rules.run_wording import compared, result_notices
 
 SUFFIXES = (".csv", ".xlsx", ".json")
 

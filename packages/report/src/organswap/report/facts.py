@@ -7,8 +7,8 @@ from importlib.metadata import version
 
 from organswap.pool import Clearing, Pool
 from organswap.pool.clearing import recorded_exchanges
-from organswap.pool.run_wording import route, scope, shortfall
 from organswap.pool.wording import MEASURES, counted
+from organswap.rules.run_wording import route, scope, shortfall
 
 Facts = list[tuple[str, str]]
 

@@ -6,8 +6,8 @@ import math
 from typing import Any
 
 from organswap.pool import Matching, People, Pool
-from organswap.pool.rules import grafts
 from organswap.report.attributes import further
+from organswap.rules import grafts
 
 Row = dict[str, Any]
 

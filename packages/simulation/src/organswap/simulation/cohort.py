@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from organswap.generator import Population, sample
 from organswap.pool import InputError, People, Pool
 from organswap.pool.pool import ALTRUIST
-from organswap.pool.rules import luck
-from organswap.pool.rules.rule import numbers
+from organswap.rules import luck
+from organswap.rules.rule import numbers
 from organswap.simulation.scenario import Scenario, aim_mentions
 from organswap.simulation.start_pool import JoinedPopulation
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.pool import Exchange, Pool
-from organswap.pool.rules.chance import keys, luck, uniforms
-from organswap.pool.rules.rule import numbers
+from organswap.rules.chance import keys, luck, uniforms
+from organswap.rules.rule import numbers
 from organswap.simulation.scenario import Scenario, aim_mentions
 
 # Dickerson, Procaccia and Sandholm, "Failure-aware kidney exchange" (2019): the chance of a

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from organswap.models.clearer import clear
+from organswap.models.answering.clearer import clear
 from organswap.pool import Clearing, Pool
 from organswap.pool.arguments import expect
 from organswap.pool.pool import ALTRUIST

@@ -11,7 +11,7 @@ from typing import Any, TypedDict, TypeVar
 
 from organswap.generator import Profile
 from organswap.pool import Pool
-from organswap.pool.rules import Rule
+from organswap.rules import Rule
 from organswap.simulation.scenario import Scenario
 
 Function = TypeVar("Function", bound=Callable[..., Any])

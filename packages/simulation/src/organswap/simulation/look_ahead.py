@@ -18,7 +18,7 @@ from organswap.policy import Policy
 from organswap.pool import InputError, Pool
 from organswap.pool.arguments import expect, wrong_type
 from organswap.pool.people import BLOOD_TYPES
-from organswap.pool.rules.rule import numbers, texts
+from organswap.rules.rule import numbers, texts
 from organswap.simulation.hindsight import in_hindsight
 from organswap.simulation.scenario import Scenario
 from organswap.simulation.simulator import with_profile

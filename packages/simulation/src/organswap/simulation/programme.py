@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from organswap.pool import Arcs, Exchange, People, Pool
 from organswap.pool.pool import ALTRUIST
-from organswap.pool.rules.chance import keys, uniforms
-from organswap.pool.rules.rule import numbers, texts
+from organswap.rules.chance import keys, uniforms
+from organswap.rules.rule import numbers, texts
 from organswap.simulation.cohort import DAYS_A_MONTH, Cohort
 from organswap.simulation.failures import with_chances
 from organswap.simulation.scenario import Scenario

@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from organswap.files import limits
-from organswap.models.objectives import OBJECTIVES
+from organswap.models.stating.objectives import OBJECTIVES
 from organswap.pool import InputError
 
 

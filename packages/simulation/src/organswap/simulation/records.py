@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from organswap.pool import Clearing, Matching, People, Pool
 from organswap.pool.pool import ALTRUIST
-from organswap.pool.rules.rule import numbers, texts
+from organswap.rules.rule import numbers, texts
 from organswap.simulation.programme import DEPARTED, NEVER, SERVED, Programme, Roll
 from organswap.simulation.scenario import Scenario
 from organswap.simulation.surgeries import Step

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from organswap.models.clearer import clear
+from organswap.models.answering.clearer import clear
 from organswap.pool import Arcs, Matching, Pool
 from organswap.pool.pool import ALTRUIST
 from organswap.simulation.scenario import Scenario

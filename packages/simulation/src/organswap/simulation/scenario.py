@@ -13,8 +13,8 @@ from typing import Any
 from organswap.generator import Profile
 from organswap.policy import Policy, read_policy
 from organswap.pool import InputError, Pool
-from organswap.pool.rules import Rule
-from organswap.pool.rules.record import liver_rule_of
+from organswap.rules import Rule
+from organswap.rules.record import liver_rule_of
 from organswap.simulation.presets import preset_settings
 from organswap.simulation.ranges import ALLOWED
 from organswap.simulation.start_pool import fingerprint

@@ -8,10 +8,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Unpack
 
+from organswap.formats import read_pool
 from organswap.generator import load_profile
 from organswap.policy import Policy
 from organswap.policy.next_run import warn_left_behind
-from organswap.pool import InputError, Pool, read_pool
+from organswap.pool import InputError, Pool
 from organswap.pool.arguments import expect, wrong_type
 from organswap.simulation import records
 from organswap.simulation.cohort import Cohort

@@ -14,7 +14,7 @@ from organswap.generator import Population
 from organswap.pool import Arcs, InputError, People, Pool
 from organswap.pool.attributes import cells, column_of, kind_of, kinds
 from organswap.pool.pool import ALTRUIST
-from organswap.pool.rules.rule import numbers, texts
+from organswap.rules.rule import numbers, texts
 
 _NEW = "new-"
 """Goes before the id of a drawn person, where someone in the starting pool has that id."""

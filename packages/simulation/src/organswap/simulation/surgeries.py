@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from organswap.pool import Exchange, Matching, Pool
-from organswap.pool.rules import grafts
+from organswap.rules import grafts
 from organswap.simulation.failures import failing_steps
 from organswap.simulation.programme import Programme
 from organswap.simulation.recourse import among, best_among

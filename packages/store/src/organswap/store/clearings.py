@@ -35,7 +35,7 @@ def withdrawals(connection: DuckDBPyConnection, key: int) -> Withdrawals:
 
 def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearing) -> int:
     """Store a clearing of a stored pool, whose arcs are not needed, and return its number."""
-    from organswap.pool.rules import grafts_by_candidate
+    from organswap.rules import grafts_by_candidate
 
     check_details(clearing.details, OF_CLEARINGS)
     number = max(numbers(connection, key), default=0) + 1

@@ -45,8 +45,8 @@ def explain(
     the one that forces the candidate in.
     """
     from organswap.policy.next_run import explain_candidate, explain_donor
-    from organswap.pool.rules import notices
-    from organswap.pool.run_wording import result_notices
+    from organswap.rules import notices
+    from organswap.rules.run_wording import result_notices
 
     opened = open_pool(source, db, reading)
     pool = opened.pool

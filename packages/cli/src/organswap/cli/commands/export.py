@@ -30,7 +30,7 @@ def export(
 ) -> None:
     """Write a pool to a file, in the format that its suffix names."""
     from organswap.files import check_writable
-    from organswap.pool import write_pool
+    from organswap.formats import write_pool
 
     check_writable(file, replace)
     opened = open_pool(source, db, reading)

@@ -51,8 +51,9 @@ def verify(
     bound that a certificate or the result's duals give. Caps and objective are those that the
     result states, unless you give them. Exit code 1 rejects it.
     """
+    from organswap.formats import read_clearing
     from organswap.policy.next_run import verify_run
-    from organswap.pool import InvalidMatchingError, read_clearing
+    from organswap.pool import InvalidMatchingError
 
     settings = given(context, "max_cycle", "max_chain", "objective", "success_probability")
     pool = open_pool(source, db, reading).pool

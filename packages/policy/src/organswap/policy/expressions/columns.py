@@ -17,8 +17,8 @@ from organswap.policy.expressions.syntax import AS_OF, Column
 from organswap.policy.participants import Participants
 from organswap.pool import People
 from organswap.pool.pool import ALTRUIST
-from organswap.pool.rules import GRAFTS, hla_mismatches
-from organswap.pool.rules.compatible import can_size_grafts, graft_batches, risks
+from organswap.rules import GRAFTS, hla_mismatches
+from organswap.rules.compatible import can_size_grafts, graft_batches, risks
 
 _VALUES = {"weight": "weights", "success_probability": "success_probabilities"}
 HLA_COLUMNS = {"hla_mismatches": "total", "hla_level": "uk_level"}

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from organswap.models import Constraint, InfeasibleError, Measure, Priority, Progress
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
 from organswap.policy.next_run.changes import who_changes
 from organswap.policy.next_run.keeping import steps, those_not_in
 from organswap.policy.next_run.notices import with_notices

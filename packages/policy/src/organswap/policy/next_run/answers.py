@@ -14,7 +14,7 @@ from organswap.policy.next_run.question import Posed, Question
 from organswap.policy.next_run.sheet import absence
 from organswap.pool import Clearing, Explanation, InputError, InvalidMatchingError, Pool
 from organswap.pool.arguments import Id, expect, one_id
-from organswap.pool.run_wording import route
+from organswap.rules.run_wording import route
 
 if TYPE_CHECKING:
     from organswap.models import Verdict

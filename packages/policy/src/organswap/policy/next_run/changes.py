@@ -12,7 +12,7 @@ from organswap.policy.next_run.question import Posed, Question
 from organswap.policy.next_run.sheet import absence
 from organswap.pool import Exchange, InvalidMatchingError, Matching, Pool
 from organswap.pool.clearing import exchange_records
-from organswap.pool.run_wording import route
+from organswap.rules.run_wording import route
 
 _LABELS = {
     "max_cycle": "The cycle cap",

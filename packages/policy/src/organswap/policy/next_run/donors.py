@@ -98,7 +98,7 @@ def explain_donor(
 
 def refusal(pool: Pool, posed: Posed, donor: str, candidate: str) -> tuple[DonorReason, str] | None:
     """The first reason that a donor cannot give, and all of them in sentences."""
-    from organswap.pool.rules import why_not
+    from organswap.rules import why_not
 
     without, own = posed.without, pool.paired_with[pool.donor_row(donor)]
     pairs = dict.fromkeys([candidate, *([] if own == ALTRUIST else [pool.candidates.ids[own]])])
@@ -120,7 +120,7 @@ def refusal(pool: Pool, posed: Posed, donor: str, candidate: str) -> tuple[Donor
 def _possible(
     pool: Pool, clearing: Clearing | None, donor: str, candidate: str
 ) -> tuple[DonorReason, str]:
-    from organswap.pool.rules import grafts
+    from organswap.rules import grafts
 
     sentences = ["No rule refuses it." if "rules" in pool.details else "The pool lists the arc."]
     graft = grafts(pool, [pool.donor_row(donor)], [pool.candidate_row(candidate)])

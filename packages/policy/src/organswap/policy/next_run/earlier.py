@@ -106,7 +106,7 @@ def _stored(database: Database, name: str, number: int | None) -> EarlierRun:
 
 
 def _in_file(path: str) -> EarlierRun:
-    from organswap.pool import read_clearing
+    from organswap.formats import read_clearing
 
     stated = read_clearing(path)
     with located(path):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from organswap.models import Constraint, Measure, Priority
 from organswap.pool import Exchange, Pool, Withdrawals
-from organswap.pool.run_wording import route
+from organswap.rules.run_wording import route
 
 EXCHANGES_KEPT, TRANSPLANTS_KEPT = KEEPING = ("exchanges kept", "transplants kept")
 

@@ -9,7 +9,7 @@ from types import EllipsisType
 from typing import TYPE_CHECKING, Any
 
 from organswap.models import Progress
-from organswap.models.control import Control
+from organswap.models.engine.control import Control
 from organswap.policy.next_run.alternatives import check_count, find_alternatives
 from organswap.policy.next_run.changes import changes, is_gone, obstacle, surprises
 from organswap.policy.next_run.earlier import EarlierRun
@@ -23,7 +23,7 @@ from organswap.policy.next_run.solving import solve
 from organswap.pool import Clearing, InputError, Pool, Withdrawals
 from organswap.pool.arguments import Id, Ids, expect, ids, several
 from organswap.pool.clearing import exchange_records
-from organswap.pool.run_wording import route
+from organswap.rules.run_wording import route
 
 if TYPE_CHECKING:
     from organswap.policy import Policy

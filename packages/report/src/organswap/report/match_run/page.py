@@ -15,13 +15,13 @@ from organswap.pool.clearing import recorded_exchanges
 from organswap.pool.details import OF_CLEARINGS, check_details
 from organswap.pool.explanation import Explanation, Reason
 from organswap.pool.people import BLOOD_TYPES
-from organswap.pool.run_wording import compared, limit_rows, result_notices
 from organswap.report import facts
 from organswap.report.attributes import beside_people, used_by_policy
 from organswap.report.match_run.drawing import RADIUS, draw
 from organswap.report.match_run.exclusions import absent_people, forbidden_arcs
 from organswap.report.pages import render
 from organswap.report.transplants import attribute, transplant_rows
+from organswap.rules.run_wording import compared, limit_rows, result_notices
 
 
 def write_report(

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.generator import generate, sample
-from organswap.models.clearer import clear
+from organswap.models.answering.clearer import clear
 from organswap.pool import Pool
 from organswap.simulation.study.design import DEGREE_FAILURE_RATES, FAILURE_RATES, Design
 from organswap.simulation.study.donors import donors

@@ -1,0 +1,124 @@
+"""Clears by the default method, from the question to the result and its certificate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import closing, nullcontext
+from dataclasses import replace
+from functools import partial
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from organswap.models.engine.branch_and_price.tuning import Tuning
+from organswap.models.engine.control import Control
+from organswap.models.engine.infeasibility import at_fault
+from organswap.models.engine.journal import Claim, Journal, certificate_lines
+from organswap.models.engine.result import Result, conclude
+from organswap.models.engine.solver import Outcome, Solver
+from organswap.models.engine.stages import in_order, most_transplants, summary
+from organswap.models.stating.exchanges import Exchanges, concatenated
+from organswap.models.stating.priorities import METHOD
+from organswap.models.stating.problem import Problem
+from organswap.models.stating.statement import Statement
+from organswap.pool import Duals
+from organswap.pool.measures import InfeasibleError
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
+
+def solve(
+    statement: Statement,
+    control: Control,
+    tuning: Tuning,
+    start: Exchanges | None = None,
+    certificate: str | PathLike[str] | None = None,
+    costs: bool = True,
+) -> Result:
+    """The best matching by the statement's stages in order; the arguments are as in ``clear``."""
+    problem, order = statement.problem, statement.order
+    with nullcontext() if certificate is None else closing(Journal()) as journal:
+        solver = Solver(
+            problem, [each.score for each in order], statement.limits, control, tuning, journal
+        )
+        try:
+            stages = in_order(solver, order, control, start=start)
+        except InfeasibleError as error:
+            raise InfeasibleError(at_fault(solver)) if error.proven else error from None
+        levels = [stage.level.lower for stage in stages]
+        claims = [_claim(number, levels[:number], stage) for number, stage in enumerate(stages)]
+        if problem.settings.method != METHOD:
+            result = _of_one_stage(statement, control, stages[0])
+        else:
+            most = most_transplants(solver, order, stages, costs)
+            if most[0] is not stages[0]:
+                claims.append(
+                    _claim([each.counts_transplants for each in order].index(True), [], most[0])
+                )
+            rows = summary(order, stages, most, costs)
+            result = conclude(
+                problem, control, problem.network.matching(stages[-1].exchanges), most[0].bound
+            )
+            ended = "unproven" if math.isinf(control.remaining) else "time_limit"
+            stopped = "interrupted" if control.interrupted else ended
+            status: Any = "optimal" if all(row["proven"] for row in rows) else stopped
+            result = replace(result, status=status, details={"priorities": rows})
+        if certificate is not None:
+            _write(certificate, statement, claims)
+    return result
+
+
+def _claim(number: int, levels: Sequence[float], outcome: Outcome) -> Claim:
+    return Claim(number, levels, outcome.bound, outcome.objective.precision.grain, outcome.proof)
+
+
+def _write(path: str | PathLike[str], statement: Statement, claims: Sequence[Claim]) -> None:
+    from organswap.files import new_file
+    from organswap.models.proof.checker.reading import header
+    from organswap.models.proof.restating import question_of
+
+    with new_file(path, replace=True) as draft, draft.open("wb") as file:
+        file.writelines(certificate_lines(header(question_of(statement)), claims))
+
+
+def _of_one_stage(statement: Statement, control: Control, outcome: Outcome) -> Result:
+    """The result, with the root's duals and master where branch-and-price has them."""
+    problem, search = statement.problem, outcome.search
+    pool, matching = problem.pool, problem.network.matching(outcome.exchanges)
+    if search is None:
+        return conclude(
+            problem, control, matching, outcome.bound, details={"algorithm": outcome.algorithm}
+        )
+    duals = None
+    if search.duals is not None and not statement.limits:
+        prices, count = search.duals.tolist(), len(pool.candidates)
+        duals = Duals(
+            dict(zip(pool.candidates.ids, prices[:count], strict=True)),
+            {
+                pool.donors.ids[row]: price
+                for row, price in zip(pool.altruists, prices[count:], strict=True)
+            },
+        )
+    details = {"columns": search.columns.size, "nodes": search.nodes}
+    generated = concatenated([search.columns.exchanges, outcome.exchanges])
+    master = partial(_master_model, statement, generated)
+    return conclude(
+        problem, control, matching, outcome.bound, duals=duals, details=details, master=master
+    )
+
+
+def _master_model(statement: Statement, generated: Exchanges) -> ConcreteModel:
+    import numpy as np
+
+    from organswap.models.formulations.cycle import model_over
+    from organswap.models.formulations.side_constraints import add_limits
+
+    problem: Problem = statement.problem
+    generated = generated.take(~generated.walks())
+    generated = generated.take(
+        np.sort(np.unique(generated.fingerprints(True), return_index=True)[1])
+    )
+    model = model_over(problem, *generated.steps(), problem.score.of(generated))
+    add_limits(model, statement.limits)
+    return model

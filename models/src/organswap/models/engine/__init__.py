@@ -1,0 +1,1 @@
+"""The default method: branch-and-price, and the polynomial cases."""

@@ -1,0 +1,100 @@
+"""The best matching found so far, and the greedy rounding that feeds it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from organswap.models.engine.branch_and_price.master.columns import Columns, Matrix
+from organswap.models.engine.branch_and_price.master.rows import Master
+from organswap.models.stating.arrays import Flags, Floats, Integers
+from organswap.models.stating.exchanges import NO_EXCHANGES, Exchanges
+from organswap.models.stating.limits import Limit
+from organswap.models.stating.scores import Score
+from organswap.pool.compiled import loop
+
+
+@loop
+def _pack(matrix: Matrix, order: Integers, lower: Floats, room: Floats, taken: Flags) -> None:
+    """Take each column in turn unless it breaks a row further. Both ends fall by what is taken."""
+    offsets, vertices, side_offsets, side_rows, side_entries = matrix
+    for column in order:
+        fits = True
+        for entry in range(offsets[column], offsets[column + 1]):
+            fits &= room[vertices[entry]] > 0
+        for entry in range(side_offsets[column], side_offsets[column + 1]):
+            size, row = side_entries[entry], side_rows[entry]
+            fits &= size <= room[row] if size > 0 else size >= lower[row]
+        if fits:
+            taken[column] = True
+            for entry in range(offsets[column], offsets[column + 1]):
+                room[vertices[entry]] = 0
+            for entry in range(side_offsets[column], side_offsets[column + 1]):
+                room[side_rows[entry]] -= side_entries[entry]
+                lower[side_rows[entry]] -= side_entries[entry]
+
+
+def packed(master: Master, columns: Columns, shares: Floats) -> Integers:
+    """Disjoint columns, taken greedily by descending share, and in that order.
+
+    One of no value is taken only if it has a large share, and there are rows that may need it.
+    """
+    is_useful = (columns.values > 0) | ((shares > 0.5) & bool(master.sums))
+    if master.objective.network.max_chain > 1:
+        is_useful &= ~columns.exchanges.walks()
+    order = np.flatnonzero(is_useful)
+    order, taken = (
+        order[np.argsort(-shares[order], kind="stable")],
+        np.zeros(columns.size, np.bool_),
+    )
+    _pack(columns.matrix, order, master.lower.copy(), master.upper.copy(), taken)
+    return order[taken[order]]
+
+
+class Incumbent:
+    """Disjoint exchanges within the side constraints, replaced only by better ones.
+
+    Until there are any, ``value`` is below that of every matching.
+    """
+
+    def __init__(self, objective: Score, limits: Sequence[Limit]) -> None:
+        self.objective, self.limits = objective, limits
+        self.exchanges: Exchanges | None = None
+        self.value = -math.inf
+        self.offer(NO_EXCHANGES)
+
+    @cached_property
+    def _least(self) -> float:
+        """No matching is worth less."""
+        return 0.0 if self.objective.opaque else -self.objective.times(-1.0).ceiling
+
+    @property
+    def threshold(self) -> float:
+        """No bound below this leaves room for a better matching."""
+        if self.exchanges is None:
+            return self._least - (0 if self.objective.precision.whole else self.objective.typical)
+        return self.objective.precision.above(self.value)
+
+    @property
+    def resolution(self) -> float:
+        """The least difference in value that matters."""
+        precision = self.objective.precision
+        size = (
+            abs(self.value) if self.exchanges is not None and self.value else self.objective.typical
+        )
+        return precision.step if precision.whole else precision.tolerance(size)
+
+    def offer(self, exchanges: Exchanges) -> None:
+        """Keep these disjoint exchanges if they are allowed, and worth more."""
+        value = self.objective.total(exchanges)
+        if value > self.value and all(limit.admits(exchanges) for limit in self.limits):
+            self.exchanges, self.value = exchanges, value
+
+    def round(self, master: Master, columns: Columns, shares: Floats) -> None:
+        """Offer the greedy packing of the columns by descending share."""
+        chosen = packed(master, columns, shares)
+        if columns.values[chosen].sum() > self.value:
+            self.offer(columns.exchanges.take(chosen))

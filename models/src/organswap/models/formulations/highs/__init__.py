@@ -1,0 +1,1 @@
+"""Whole integer programmes in HiGHS."""

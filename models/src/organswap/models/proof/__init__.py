@@ -1,0 +1,1 @@
+"""Checks a result and its certificate, with none of the solver's code."""

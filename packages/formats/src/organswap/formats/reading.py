@@ -1,0 +1,171 @@
+"""Reading a pool from a file of any format."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from organswap.files.content import StrPath, plain_name, read_start
+from organswap.files.errors import InputError, located
+from organswap.formats.pool_files.content import content_format
+from organswap.formats.pool_files.names import (
+    COMPANIONS,
+    FORMATS,
+    SUFFIXES,
+    TABLE,
+    named_format,
+    refuse_options,
+)
+from organswap.pool.arguments import expect, expect_path
+from organswap.pool.pool import Pool
+
+if TYPE_CHECKING:
+    from organswap.rules import Rule
+
+# Each reader is imported only for a file that needs it.
+_READERS = {
+    "wmd": ("wmd", "read_wmd"),
+    "input": ("trimble", "read_input"),
+    "json": ("kep.json_files", "read_json"),
+    "xml": ("kep.xml_files", "read_xml"),
+    "yaml": ("kep.yaml_files", "read_yaml"),
+    "graphml": ("graphml", "read_graphml"),
+    "lists": ("lists", "read_lists"),
+    "parquet": ("parquet_files", "read_parquet"),
+}
+
+
+def read_pool(
+    path: StrPath,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    worksheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    organ: str | None = None,
+    donor_file: StrPath | None = None,
+    arcs: StrPath | None = None,
+    statuses: Mapping[str, str] | None = None,
+    as_of: date | str | None = None,
+    date_order: str | None = None,
+    liver_rule: str | Rule | None = None,
+    crossmatch: str | None = None,
+    crossmatch_seed: int | None = None,
+    include_compatible: bool = False,
+    cross_organ: bool = False,
+) -> Pool:
+    """Read a pool from a file of any format, which may be packed with gzip or xz.
+
+    The keywords from ``organ`` on are for a spreadsheet of pairs. Whatever is assumed or left out
+    is issued as an ``OrganswapWarning``, and kept for ``organswap.rules.notices``.
+
+    Args:
+        path: The file.
+        format: ``wmd``, ``input``, ``json``, ``xml``, ``yaml``, ``graphml``, ``csv``, ``parquet``,
+            ``edges``, ``matrix``, ``lists`` or ``sheet``. By default the suffix tells, or else the
+            content.
+        encoding: For text that is neither Unicode nor Windows-1252, such as ``"cp1250"``.
+        worksheet: The sheet of a workbook to read, if several would do.
+        columns: For a heading that is not known, the name of the column or attribute that it
+            stands for, or ``"ignore"``.
+        organ: ``"liver"`` or ``"kidney"``, where the sheet does not say.
+        donor_file: The donors, if they are in a file of their own.
+        arcs: A table of arcs to force, forbid or score. A workbook may also have it in a sheet.
+        statuses: For a value of the status column, whether it means ``"in"`` or ``"out"``.
+        as_of: The day on which ages are taken from dates of birth. By default today.
+        date_order: ``"dmy"`` or ``"mdy"``, for dates such as 03/04/2020.
+        liver_rule: ``"weight"`` (the default), ``"graft"``, or a rule.
+        crossmatch: Known unacceptable antigens always count, and with ``"virtual"`` (the default)
+            nothing else does. ``"listed"`` also requires each kidney arc to be in the table of
+            arcs. ``"random"`` draws the crossmatches of candidates who list no antigens.
+        crossmatch_seed: The seed of a random crossmatch. By default 1.
+        include_compatible: Whether pairs who are compatible with each other take part.
+        cross_organ: Whether paired donors give either organ, unless their row says otherwise.
+
+    Returns:
+        The pool, named after the file. ``details["file"]`` has the file's name and format.
+
+    Raises:
+        InputError: If the file cannot be read, fits no format, has a fault or is over a limit,
+            or if a keyword does not apply to it. The message names the place and the cause.
+    """
+    expect_path(path)
+    options = {
+        "worksheet": worksheet,
+        "columns": columns,
+        "organ": organ,
+        "donor_file": donor_file,
+        "arcs": arcs,
+        "statuses": statuses,
+        "as_of": as_of,
+        "date_order": date_order,
+        "liver_rule": liver_rule,
+        "crossmatch": crossmatch,
+        "crossmatch_seed": crossmatch_seed,
+        "include_compatible": include_compatible or None,
+        "cross_organ": cross_organ or None,
+    }
+    given = {name: value for name, value in options.items() if value is not None}
+    for keyword, kind in (("encoding", str), ("worksheet", str), ("columns", Mapping)):
+        if (value := {**given, "encoding": encoding}.get(keyword)) is not None:
+            expect(value, kind, keyword)
+    for keyword in sorted(given.keys() & {"donor_file", "arcs"}):
+        expect_path(given[keyword], keyword)
+    stated = None if format is None else named_format(format)
+    try:
+        with located(path):
+            name, pool = _read(path, stated, encoding, given)
+    except MemoryError:
+        raise InputError("there is not enough memory to read this pool", path) from None
+    # A name on disk need not be valid Unicode.
+    file = Path(os.fsencode(Path(path).name).decode(errors="replace"))
+    noted = {"notices": notes} if (notes := pool.details.get("file", {}).get("notices")) else {}
+    details = {**pool.details, "file": {"name": file.name, "format": name, **noted}}
+    return replace(pool, name=plain_name(file).stem, details=details)
+
+
+def _read(
+    path: StrPath, stated: str | None, encoding: str | None, options: dict[str, Any]
+) -> tuple[str, Pool]:
+    name = stated or _format(path, encoding)
+    if name not in _READERS:
+        from organswap.formats.reading_tables import read_table
+
+        return read_table(path, name, encoding, options)
+    refuse_options(options, name)
+    module, reader = _READERS[name]
+    read = getattr(import_module(f"organswap.formats.pool_files.{module}"), reader)
+    try:
+        return name, read(path, encoding)
+    except InputError as error:
+        shown = _shown(path, encoding)
+        if shown in (None, name) or (shown == TABLE and error.place != "line 1"):
+            raise
+        hint = (
+            "a table: try --format csv"
+            if shown == TABLE
+            else f"{FORMATS[str(shown)]}: try --format {shown}"
+        )
+        raise InputError(f"{error.cause}. It looks like {hint}", error.file, error.place) from None
+
+
+def _format(path: StrPath, encoding: str | None) -> str:
+    suffix = plain_name(path).suffix.lower()
+    start = read_start(path)  # that it is missing, or a folder, is the first thing to say
+    if suffix == ".ndds" or (suffix == ".dat" and b"out-deg" in start.lower()):
+        raise InputError(f"name the {COMPANIONS[suffix]} file that this belongs to", path)
+    if suffix == ".xml" and _shown(path, encoding) == "graphml":
+        return "graphml"
+    return SUFFIXES.get(suffix) or content_format(path, encoding)
+
+
+def _shown(path: StrPath, encoding: str | None) -> str | None:
+    try:
+        return content_format(path, encoding)
+    except InputError:
+        return None

@@ -1,0 +1,189 @@
+"""A table under its headings: cells by column name, with every fault recorded."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from typing import TypeVar
+
+from organswap.files import Table, unguard
+from organswap.files.errors import InputError, quoted
+from organswap.files.tables import column_letters
+from organswap.formats.sheets import dates, quantities, words
+from organswap.formats.sheets.headings import ANTIGENS, IGNORE, STATUSES, Heading
+from organswap.formats.sheets.reading import Reading
+from organswap.rules import hla
+
+Value = TypeVar("Value")
+
+_CONSENTS = ("donor_gives", "donor_grafts")
+"""Columns where "none" and "unknown" must not pass for an empty cell, which means consent."""
+_REPEATABLE = (*ANTIGENS, *STATUSES, "crossmatch")
+_TALLEST_METRES = 2.5
+
+
+class Grid:
+    """Some rows and columns of ``table``, whose headings are in the row ``header``."""
+
+    def __init__(
+        self,
+        table: Table,
+        header: int,
+        columns: Sequence[Heading],
+        rows: Sequence[int],
+        reading: Reading,
+    ) -> None:
+        self.table, self.header, self.reading = table, header, reading
+        self.columns = [column for column in columns if column.thing != IGNORE]
+        self.rows = [Row(self, index) for index in rows]
+        self.decimal_mark = "," if table.separator == ";" else "."
+        self._named: dict[str, list[Heading]] = {}
+        self._extremes: dict[str, float] = {}
+        self._used: dict[int, bool] = {}
+        self._orders: dict[int, str | None] = {}
+        for column in self.columns:
+            self._named.setdefault(column.name, []).append(column)
+        for name, same in self._named.items():
+            if name and len(same) > 1 and same[0].thing not in _REPEATABLE:
+                letters = [column_letters(column.position) for column in same]
+                raise table.error(
+                    f"columns {' and '.join(letters)} each stand for {name}; keep one, or say what "
+                    f'the other holds, as in --column "column {letters[-1]}={IGNORE}"',
+                    header,
+                )
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._named
+
+    def named(self, name: str) -> list[Heading]:
+        """The columns of a name. Those that are not recognised have the empty name."""
+        return self._named.get(name, [])
+
+    def require(self, names: Sequence[str], otherwise: str = "") -> None:
+        """Refuse a table that lacks any of these columns."""
+        if missing := [name for name in names if name not in self]:
+            unknown = [shown(column) for column in self.named("") if column.text]
+            listed = f" (not recognised: {', '.join(unknown)})" if unknown else ""
+            raise self.table.error(
+                f"no column for {', '.join(missing)}{listed}; {otherwise}if it has another "
+                f'heading, use --column "HEADING={missing[0]}"',
+                self.header,
+            )
+
+    def is_used(self, column: Heading) -> bool:
+        """Whether any row has something in a column."""
+        if column.position not in self._used:
+            cells = (row.cell(column) for row in self.rows)
+            self._used[column.position] = not all(map(words.is_empty, cells))
+        return self._used[column.position]
+
+    def refuse(self, column: Heading, cause: str) -> None:
+        """Record a fault in a heading."""
+        self.reading.faults.add(self.table, self.header, column.position, column.text, cause)
+
+    def largest(self, name: str) -> float:
+        """The largest plain number in a column that could be a percentage."""
+        if name not in self._extremes:
+            bare = (quantities.bare_number(row.text(name)) for row in self.rows)
+            self._extremes[name] = max((n for n in bare if n and n <= 100), default=0)
+        return self._extremes[name]
+
+    def date_order(self, column: Heading) -> str | None:
+        """Whether a column's dates have the day or the month first, if that is said or shown."""
+        if column.position not in self._orders:
+            self._orders[column.position] = (
+                dates.order_named(column.text)
+                or self.reading.date_order
+                or dates.order_shown(row.cell(column) for row in self.rows)
+            )
+        return self._orders[column.position]
+
+
+@dataclass(frozen=True)
+class Row:
+    """One row of a grid. A bad cell is recorded as a fault, and read as ``None``."""
+
+    grid: Grid
+    index: int
+
+    def cell(self, column: Heading) -> str:
+        """A cell as typed."""
+        return self.grid.table.rows[self.index][column.position]
+
+    def text(self, name: str) -> str:
+        """The cells of a name as typed; empty if there is no such column."""
+        return " ".join(filter(None, map(self.cell, self.grid.named(name))))
+
+    def fault(self, column: str | Heading, cause: str) -> None:
+        """Record a fault in a cell, or in the whole row if there is no such column."""
+        found = self.grid.named(column) if isinstance(column, str) else [column]
+        position, heading = (found[0].position, found[0].text) if found else (None, "")
+        self.grid.reading.faults.add(self.grid.table, self.index, position, heading, cause)
+
+    def parse(self, column: Heading, parse: Callable[[str], Value]) -> Value | None:
+        """A cell's value."""
+        try:
+            return parse(self.cell(column))
+        except InputError as error:
+            self.fault(column, error.cause)
+            return None
+
+    def identifier(self, name: str) -> str:
+        """An id. No id is taken to mean that there is none, not even ``NA``."""
+        found = self.grid.named(name)
+        return (self.parse(found[0], words.identifier) if found else None) or ""
+
+    def read(self, name: str, parse: Callable[[str], Value]) -> Value | None:
+        """A cell's value, or ``None`` if it is blank."""
+        blank = words.is_filler if name in _CONSENTS else words.is_blank
+        return None if blank(self.text(name)) else self.parse(self.grid.named(name)[0], parse)
+
+    def number(self, name: str) -> float | None:
+        """A measurement in its own unit."""
+        column = next(iter(self.grid.named(name)), None)
+        if column is None or column.measure is None:
+            return None
+        unit, parse = column.unit, partial(quantities.amount, measure=column.measure)
+        if column.measure is quantities.SHARE:
+            parse = partial(quantities.share, largest=self.grid.largest(name))
+        elif column.thing == "height_cm" and not unit:
+            bare = quantities.bare_number(self.cell(column))
+            unit = "m" if bare and bare <= _TALLEST_METRES else ""
+        return self.read(
+            name, partial(parse, column_unit=unit, decimal_mark=self.grid.decimal_mark)
+        )
+
+    def birth(self, name: str) -> date | None:
+        """A date of birth."""
+        order, as_of = self.grid.date_order(self.grid.named(name)[0]), self.grid.reading.as_of
+        return self.read(name, partial(dates.read_date, order=order, latest=as_of))
+
+    def antigens(self, name: str) -> str | None:
+        """The antigens under all the headings of a name, or ``None`` if there are none."""
+        found: list[str] = []
+        for column in self.grid.named(name):
+            try:
+                found += _antigens(column, unguard(self.cell(column)))
+            except InputError as error:
+                if name == "candidate_hla":  # no arc rests on it
+                    place = self.grid.table.place(self.index)
+                    self.grid.reading.unused.append(f"the candidate's own typing in {place}")
+                    return None
+                self.fault(column, error.cause)
+        return " ".join(sorted(found)) or None
+
+
+def shown(column: Heading) -> str:
+    """A column as a message names it."""
+    return f"column {quoted(column.text) if column.text else column_letters(column.position)}"
+
+
+def _antigens(column: Heading, cell: str) -> list[str]:
+    if cell[:1].isdigit() and (dates.is_date(cell) or dates.is_time(cell)):
+        raise InputError(
+            f"{quoted(cell)} is a date or a time, as a spreadsheet makes of 02:01 or 1/2; format "
+            "the column as text, and type the antigens again"
+        )
+    return (hla.read_typing if column.thing == "hla" else hla.read_unacceptable)(cell, column.unit)

@@ -1,0 +1,1 @@
+"""The web application, a face on ``organswap.workspace``."""
