@@ -25,7 +25,8 @@ if TYPE_CHECKING:
         solve_model,
     )
     from organswap.models.formulations.write import write_model
-    from organswap.models.proof.verification import Verdict, verify
+    from organswap.models.proof.verdict import Verdict
+    from organswap.models.proof.verification import verify
 
 __all__ = [
     "PRIORITIES",
@@ -58,7 +59,7 @@ _MODULES = {
     "ModelTooLargeError": ".formulations.size",
     "NoSolutionError": ".formulations.solution",
     "Solution": ".formulations.solution",
-    "Verdict": ".proof.verification",
+    "Verdict": ".proof.verdict",
     "cycle_model": ".formulations.cycle",
     "edge_model": ".formulations.edge",
     "explain": ".explaining",
