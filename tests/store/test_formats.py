@@ -1,5 +1,7 @@
 """Databases as releases wrote them. Those files are never to be made again."""
 
+from pathlib import Path
+
 import duckdb
 import pytest
 
@@ -7,6 +9,8 @@ from organswap.pool import OrganswapError, OrganswapWarning
 from organswap.store import migrations, schema
 from tests.store.contents import SCHEMA, contents, plain_contents
 from tests.store.samples import assert_same_pool, sample_clearing, sample_pool, sample_profile
+
+FROZEN = "format-{}.duckdb.xz"
 
 
 def assert_holds(database, before):
@@ -27,6 +31,8 @@ def stored_format(path):
 
 @pytest.mark.parametrize("version", range(1, schema.FORMAT + 1))
 def test_each_format_opens_whole_and_ends_up_as_a_new_database(version, frozen, tmp_path, database):
+    if version == schema.FORMAT and not Path(__file__).with_name(FROZEN.format(version)).exists():
+        pytest.skip("the newest format is not frozen yet: python -m tests.store.freeze")
     old = frozen(version, tmp_path / "old.duckdb")
     assert stored_format(old.path) == version
     assert_holds(old, plain_contents(old.path))
@@ -65,6 +71,14 @@ def test_a_database_that_cannot_be_written_is_read_as_it_lies(old):
         assert_old_runs_have_the_new_columns(old)
         assert_holds(old, held)
     assert old.path.read_bytes() == before
+
+
+@pytest.mark.parametrize("version", range(1, schema.FORMAT))
+def test_read_as_it_lies_each_format_has_every_table_and_view(version, frozen, tmp_path):
+    old = frozen(version, tmp_path / "old.duckdb")
+    with duckdb.connect(old.path, read_only=True), old.reading() as connection:
+        for name, definition in schema.definitions().items():
+            assert set(connection.sql(f"FROM {name}").columns) >= set(definition.columns)
 
 
 def test_a_failed_migration_loses_nothing(old, monkeypatch):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from organswap.files.errors import OrganswapError, warn
@@ -16,17 +16,35 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Changes:
-    """How the current format differs from an older one."""
+    """How a format differs from an older one."""
 
-    tables: Mapping[str, Mapping[str, str]]
+    tables: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """Each table that changed, with the SQL that fills each new column from an old row."""
-    views: tuple[str, ...]
+    new_tables: tuple[str, ...] = ()
+    """The tables that were added, which start empty."""
+    views: tuple[str, ...] = ()
     """The views that are now defined otherwise."""
-    new_views: tuple[str, ...]
+    new_views: tuple[str, ...] = ()
+    """The views that were added."""
+
+    def then(self, later: Changes) -> Changes:
+        """These changes followed by those of the next format, as one step."""
+        tables = {name: dict(added) for name, added in self.tables.items()}
+        for name, added in later.tables.items():
+            if name not in self.new_tables:
+                tables.setdefault(name, {}).update(added)
+        redefined = tuple(name for name in later.views if name not in self.new_views)
+        return Changes(
+            tables=tables,
+            new_tables=self.new_tables + later.new_tables,
+            views=self.views + redefined,
+            new_views=self.new_views + later.new_views,
+        )
 
 
-CHANGES_SINCE = {
-    1: Changes(
+# How each format differs from the one before it.
+CHANGES = {
+    2: Changes(
         tables={
             "profiles": {},
             "stored_pools": {},
@@ -55,15 +73,37 @@ CHANGES_SINCE = {
             "simulation_settings",
             "stored_outcomes",
         ),
-    )
+    ),
+    3: Changes(
+        tables={},
+        new_tables=(),
+        views=(),
+        new_views=(),
+    ),
 }
+
+
+def changes_since(version: int) -> Changes:
+    """How the current format differs from an older one."""
+    changes = Changes()
+    for later in range(version + 1, schema.FORMAT + 1):
+        changes = changes.then(CHANGES[later])
+    return changes
 
 
 def migrate(connection: DuckDBPyConnection, version: int) -> None:
     """Bring a database to the current format, within the caller's transaction."""
     if version == schema.FORMAT:
         return
-    changes, existing = CHANGES_SINCE[version], _columns(connection)
+    changes = changes_since(version)
+    existing = _columns(connection)
+    for table in changes.new_tables:
+        if table in existing:
+            raise OrganswapError(
+                f"the database's new format has a table {table}, and so have you; "
+                "rename yours with a DuckDB client, then try again"
+            )
+        schema.definitions()[table].create(connection)
     for table, added in changes.tables.items():
         _rebuild(connection, schema.definitions()[table], added, existing[table])
     for view in _views(changes, existing):
@@ -77,8 +117,12 @@ def migrate(connection: DuckDBPyConnection, version: int) -> None:
 
 def present_as_current(connection: DuckDBPyConnection, version: int) -> None:
     """Let one connection read a database that cannot be migrated, through temporary views."""
-    changes, existing = CHANGES_SINCE[version], _columns(connection)
+    changes = changes_since(version)
+    existing = _columns(connection)
     ((database,),) = connection.execute("SELECT current_database()").fetchall()
+    for table in changes.new_tables:
+        if table not in existing:
+            connection.execute(f"CREATE TEMP TABLE {table}{schema.definitions()[table].body}")
     for table, added in changes.tables.items():
         if added:
             source = f"{identifier(database)}.main.{table}"

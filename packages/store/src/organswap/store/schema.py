@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-FORMAT = 2
+FORMAT = 3
 """The format that this version of organswap writes."""
 STORAGE_VERSION = "v1.0.0"
 """The oldest DuckDB that can open a new file. A file keeps the version that it was made with."""
