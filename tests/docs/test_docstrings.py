@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import pkgutil
+import re
 from functools import cached_property
 from importlib import import_module
 
@@ -52,7 +53,7 @@ def _function_faults(name, function):
         yield f"{name} has no docstring"
         return
     documented = _documented(text)
-    yield from _parameter_faults(name, signature, documented)
+    yield from _parameter_faults(name, signature, documented | _forwarded(text))
     for stranger in sorted(documented - signature.parameters.keys()):
         yield f"{name} documents {stranger}, which it does not take"
     # The summary of a method that takes nothing says what it gives.
@@ -64,7 +65,8 @@ def _function_faults(name, function):
 def _parameter_faults(name, signature, documented):
     for each in signature.parameters.values():
         if each.kind is each.VAR_KEYWORD:
-            yield f"{name} hides parameters behind {each}"
+            if f"**{each.name}" not in documented:
+                yield f"{name} hides parameters behind {each}"
         elif each.name == "self" or each.name.startswith("_"):
             continue
         elif each.name not in documented:
@@ -77,6 +79,16 @@ def _documented(*texts):
     entries = [entry for text in texts for entry in PARSER.parse(text or "").params]
     names = [name for entry in entries for name in entry.arg_name.split(",")]
     return {name.strip(" *") for name in names if "**" not in name}
+
+
+def _forwarded(text):
+    """A ``**`` parameter, if it names the public function that documents its keywords."""
+    found = set()
+    for entry in PARSER.parse(text).params:
+        named = re.search(r"keywords\s+of\s+``([\w.]+)\.(\w+)``", entry.description)
+        if named and named[1] in MODULES and named[2] in import_module(named[1]).__all__:
+            found.add(entry.arg_name)
+    return {name for name in found if name.startswith("**")}
 
 
 @pytest.mark.parametrize("module_name", MODULES)
@@ -99,6 +111,7 @@ def test_each_kind_of_omission_is_found():
             told: A number.
             untyped: Anything.
             gone: No longer taken.
+            **options: The keywords of ``organswap.pool.nothing_public``.
         """
 
     assert list(faults_of("f", careless)) == [

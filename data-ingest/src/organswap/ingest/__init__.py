@@ -1,7 +1,7 @@
 """Agency tables in, profiles out: the distributions that pools are drawn from."""
 
 from organswap.ingest.catalogue import list_profiles, load_profile
-from organswap.ingest.comparison import Shift, compare_profiles
+from organswap.ingest.comparison import Shift, compare_profiles, summarise_profile
 from organswap.ingest.download import download_sources
 from organswap.ingest.profile import Profile
 from organswap.ingest.refresh import Refresh, ingest
@@ -15,4 +15,5 @@ __all__ = [
     "ingest",
     "list_profiles",
     "load_profile",
+    "summarise_profile",
 ]

@@ -41,6 +41,11 @@ class Shift(NamedTuple):
     after: float
     size: float
 
+    @property
+    def distribution(self) -> str:
+        """The distribution's name, from its role, organ and attribute."""
+        return str(Key(self.role, self.organ, self.attribute))
+
 
 def compare_profiles(before: Profile, after: Profile) -> list[Shift]:
     """Compare two profiles over the whole population.
@@ -69,6 +74,19 @@ def compare_profiles(before: Profile, after: Profile) -> list[Shift]:
             each = [each[0]._replace(organ=ANY)]
         shifts += each
     return sorted(shifts, key=lambda shift: 1 if math.isnan(shift.size) else -round(shift.size, 9))
+
+
+def summarise_profile(profile: Profile) -> dict[Key, dict[str, float]]:
+    """A few figures for each distribution of a profile, over everyone.
+
+    Args:
+        profile: The profile.
+
+    Returns:
+        For each named tuple of ``role``, ``organ`` and ``attribute``: the share of each category,
+        or a number's mean and its 5th and 95th percentiles.
+    """
+    return dict(summaries(expect(profile, Profile, "profile")))
 
 
 def summaries(profile: Profile) -> Iterator[tuple[Key, dict[str, float]]]:

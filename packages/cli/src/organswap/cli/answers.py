@@ -7,39 +7,38 @@ import math
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
 from organswap.cli.output import inert, note, print_table, say
+from organswap.workspace import Answer
 
 TABLE_ROWS = 1000
 
 Rows = Iterable[Sequence[Any]]
 
 
-def print_as_table(columns: Sequence[str], rows: Rows) -> None:
+def print_as_table(answer: Answer) -> None:
     """Print the first rows for reading, and say if there are more."""
-    shown = list(islice(rows, TABLE_ROWS + 1))
-    if list(columns) == ["explain_key", "explain_value"]:  # a query plan, already drawn
+    shown = list(islice(answer.rows, TABLE_ROWS + 1))
+    if answer.columns == ["explain_key", "explain_value"]:  # a query plan, already drawn
         say("\n".join(str(plan) for _, plan in shown))
     else:
-        print_table(columns, shown[:TABLE_ROWS])
+        print_table(answer.columns, shown[:TABLE_ROWS])
     if len(shown) > TABLE_ROWS:
         note(f"These are the first {TABLE_ROWS:,} rows; --format csv or json prints all.")
 
 
-def print_as_csv(columns: Sequence[str], rows: Rows) -> None:
+def print_as_csv(answer: Answer) -> None:
     """Print all rows as CSV in which no text is a formula."""
-    from organswap.files.safe_csv import csv_line
-
-    lines = map(csv_line, chain([columns], rows))
+    lines = answer.csv_lines()
     sys.stdout.writelines(map(inert, lines) if sys.stdout.isatty() else lines)
 
 
-def print_as_json(columns: Sequence[str], rows: Rows) -> None:
+def print_as_json(answer: Answer) -> None:
     """Print all rows as a JSON array of objects, one to a line."""
     sys.stdout.write("[")
-    for index, record in enumerate(records(columns, rows)):
+    for index, record in enumerate(records(answer.columns, answer.rows)):
         sys.stdout.write((",\n" if index else "") + json.dumps(record))
     sys.stdout.write("]\n")
 

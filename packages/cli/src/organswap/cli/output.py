@@ -29,6 +29,11 @@ def note(text: str) -> None:
     print(inert(text), file=sys.stderr, flush=True)
 
 
+def counted(count: int, noun: str) -> str:
+    """A number with its noun: ``1 cycle``, ``1,024 pairs``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def print_json(value: object) -> None:
     """Print a value as one line of JSON."""
     print(json.dumps(value))

@@ -2,35 +2,15 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
-from organswap.cli.databases import prepared
-from organswap.cli.output import Figure
-from organswap.cli.progress import working
-from organswap.pool.wording import counted
-
-if TYPE_CHECKING:
-    import polars as pl
-
-    from organswap.simulation import Sweep
+from organswap.cli.output import Figure, counted
+from organswap.cli.progress import Show
 
 
-def make_runs(
-    sweep: Sweep, db: Path | None, workers: int | None, scheduler: str | None, replace: bool = False
-) -> pl.DataFrame:
-    """Run a sweep, and show how far it has come."""
-    from organswap.simulation import run_sweep
-
-    with working(f"Sweep {sweep.name}") as show:
-        return run_sweep(
-            sweep,
-            prepared(db),
-            workers=workers,
-            scheduler=scheduler,
-            replace=replace,
-            progress=lambda done, runs: show(f"{done} of {counted(runs, 'run')} stored"),
-        )
+def showing_runs(show: Show) -> Callable[[int, int], None]:
+    """A listener that shows how far a sweep has come."""
+    return lambda done, runs: show(f"{done} of {counted(runs, 'run')} stored")
 
 
 def estimate(mean: float, high: float | None, sign: str = "", digits: int = 1) -> Figure:

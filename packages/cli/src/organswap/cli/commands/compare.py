@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from organswap.cli.options import Db, Json
-from organswap.cli.output import Figure, print_json, print_table, say
-from organswap.cli.sweeps import estimate, make_runs
+from organswap.cli.output import Figure, counted, print_json, print_table, say
+from organswap.cli.progress import working
+from organswap.cli.sweeps import estimate, showing_runs
 from organswap.cli.worker_options import Scheduler, WorkerCount
-from organswap.pool.wording import counted
+from organswap.workspace import Workspace
 
 if TYPE_CHECKING:
     import polars as pl
@@ -55,30 +56,21 @@ def compare(
     db: Db = None,
 ) -> None:
     """Compare a sweep's variants on paired seeds: transplants, deaths and waiting, by group."""
-    from organswap.files import check_writable
-    from organswap.report.plots.comparisons import figure_format, write_comparison
-    from organswap.simulation import compare_variants, outcomes, read_sweep
-    from organswap.simulation.comparison import baselines
-    from organswap.store import Database
-    from organswap.store.listings import KINDS
-
-    database, groups = Database(db), outcomes.groupings(by or ["organ"])
-    if figure is not None:
-        figure_format(figure)
-        check_writable(figure, replace)
-    is_file = Path(sweep).suffix.lower() == ".toml" or Path(sweep).is_file()
-    if is_file and sweep not in KINDS["sweep"].names(database):
-        planned = read_sweep(sweep)
-        baselines(list(planned.variants()), baseline)  # refuses a wrong one before the long work
-        make_runs(planned, db, workers, scheduler)
-        sweep = planned.name
-    table = compare_variants(sweep, database, baseline=baseline, by=groups)
+    with working(f"Sweep {sweep}") as show:
+        compared = Workspace(db).compare(
+            sweep,
+            baseline=baseline,
+            by=by or ["organ"],
+            figure=figure,
+            replace=replace,
+            workers=workers,
+            scheduler=scheduler,
+            progress=showing_runs(show),
+        )
     if as_json:
-        print_json({"name": sweep, "comparison": table.to_dicts()})
+        print_json({"name": compared.name, "comparison": compared.table.to_dicts()})
     else:
-        _print(sweep, table)
-    if figure is not None:
-        write_comparison(table, figure, replace=replace)
+        _print(compared.name, compared.table)
 
 
 def _print(name: str, table: pl.DataFrame) -> None:

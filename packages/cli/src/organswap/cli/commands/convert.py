@@ -10,6 +10,7 @@ import typer
 from organswap.cli.options import Db
 from organswap.cli.output import say
 from organswap.cli.progress import working
+from organswap.workspace import Workspace
 
 
 def convert(
@@ -21,9 +22,7 @@ def convert(
 
     The database itself stays as it is. To change the format of a pool file, use `export`.
     """
-    from organswap.store import Database
-
-    database = Database(db)
+    workspace = Workspace(db)
     with working("Copying"):
-        copy = database.convert(file, replace=replace)
-    say(f"Copied {database.path} to {copy.path}, which DuckDB 1.0 and later can open.")
+        copy = workspace.convert(file, replace=replace)
+    say(f"Copied {workspace.path} to {copy}, which DuckDB 1.0 and later can open.")

@@ -8,6 +8,7 @@ import typer
 
 from organswap.cli.options import Db
 from organswap.cli.output import say
+from organswap.workspace import Workspace
 
 
 def delete(
@@ -25,20 +26,8 @@ def delete(
 
     A pool's clearings go with it, and so do a sweep's runs. Pools drawn from a profile stay.
     """
-    from organswap.ingest.catalogue import is_bundled
-    from organswap.pool import InputError
-    from organswap.store import Database
-    from organswap.store.listings import KINDS, kind_of
-
-    database = Database(db)
-    if clearing is not None:
-        if kind not in (None, "pool"):
-            raise InputError(f"--clearing applies to a pool, not to a {kind}")
-        database.delete_clearing(name, clearing)
+    deleted = Workspace(db).delete(name, kind=kind, clearing=clearing)
+    if clearing is None:
+        say(f"Deleted {deleted} {name}.")
+    else:
         say(f"Deleted clearing {clearing} of pool {name}.")
-        return
-    chosen = kind or kind_of(database, name)
-    if chosen == "profile" and is_bundled(name, database):
-        raise InputError(f"the profile {name!r} comes with organswap, and cannot be deleted")
-    KINDS[chosen].delete(database, name)
-    say(f"Deleted {chosen} {name}.")

@@ -6,13 +6,12 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from organswap.cli import databases
 from organswap.cli.liver_options import liver_options
 from organswap.cli.options import Db, ProfileName, Replace, Seed, option_group
-from organswap.cli.output import say
+from organswap.cli.output import counted, say
 from organswap.cli.progress import working
 from organswap.cli.summary import describe_pool
-from organswap.pool.wording import counted
+from organswap.workspace import Workspace
 
 
 def _donors(text: str) -> int | list[float]:
@@ -100,19 +99,15 @@ def generate(
     liver: dict[str, Any],
 ) -> None:
     """Draw a pool from a profile's demographics, and store it."""
-    from organswap import generator
-    from organswap.store import Database
-
-    database = Database(db)
-    database.check_pool_name(name, replace)
+    workspace = Workspace(db)
     with working(f"Generating {counted(pairs, 'pair')}"):
-        pool = generator.generate(
-            organ,
-            pairs,
-            seed,
-            name=name,
+        pool = workspace.generate(
+            name,
+            replace=replace,
+            organ=organ,
+            pairs=pairs,
+            seed=seed,
             profile=profile,
-            database=database,
             failure_rate=failure_rate,
             altruists=altruists,
             donors=None if donors is None else _donors(donors),
@@ -126,6 +121,4 @@ def generate(
             compatible_share=_compatible_share(compatible_share),
             **liver,
         )
-    with working(f"Storing {counted(len(pool.arcs), 'arc')}"), databases.writing(db) as database:
-        database.save_pool(pool, replace=replace)
-    say(f"Stored pool {name!r} in {database.path}: {describe_pool(pool)}.")
+    say(f"Stored pool {name!r} in {workspace.path}: {describe_pool(pool)}.")

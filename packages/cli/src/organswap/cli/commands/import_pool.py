@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 import typer
 
-from organswap.cli.databases import writing
 from organswap.cli.options import Db, Replace
 from organswap.cli.output import say
-from organswap.cli.pools import read_file, reads_files
+from organswap.cli.pools import reads_files
 from organswap.cli.progress import working
 from organswap.cli.summary import describe_pool
+from organswap.workspace import Workspace
 
 
 @reads_files
@@ -32,13 +32,7 @@ def import_pool(
     It reads PrefLib's .wmd, kep_solver's JSON, XML and YAML, .input with .ndds, what `export`
     writes, and sheets of pairs in CSV or Excel.
     """
-    from organswap.store import Database
-
-    if name is None:
-        Database(db).check_writable()
-    else:
-        Database(db).check_pool_name(name, replace)
-    pool = read_file(file, reading)
-    with working("Storing"), writing(db) as database:
-        database.save_pool(pool, name, replace=replace)
-    say(f"Stored pool {name or pool.name} in {database.path}: {describe_pool(pool)}.")
+    workspace = Workspace(db)
+    with working(f"Importing {file}"):
+        pool = workspace.import_pool(file, name, replace=replace, **reading)
+    say(f"Stored pool {pool.name} in {workspace.path}: {describe_pool(pool)}.")

@@ -9,9 +9,10 @@ import typer
 
 from organswap.cli.commands.profiles import print_shifts
 from organswap.cli.options import Db, Replace
-from organswap.cli.output import note, say, shell_line
+from organswap.cli.output import counted, note, say, shell_line
 from organswap.cli.progress import working
-from organswap.pool.wording import counted
+from organswap.pool import InputError
+from organswap.workspace import Workspace
 
 if TYPE_CHECKING:
     from organswap.ingest import Refresh
@@ -65,9 +66,7 @@ def ingest(
     db: Db = None,
 ) -> None:
     """Make a demographic profile from agency files."""
-    import organswap.ingest as data
-    from organswap.pool import InputError
-    from organswap.store import Database
+    from organswap.ingest import download_sources
 
     if not download and (cycle or cache or mirror):
         raise InputError("--cycle, --cache and --mirror go with --download")
@@ -76,15 +75,14 @@ def ingest(
     files = list(paths or ())
     if download:
         with working("Downloading") as show:
-            files += data.download_sources(
+            files += download_sources(
                 year=year, cycles=cycle or ("L",), cache=cache, mirror=mirror, progress=show
             )
     with working("Reading"):
-        refresh = data.ingest(
+        refresh = Workspace(db).ingest(
             files,
             profile,
             base=base,
-            database=Database(db),
             replace=replace,
             population=population,
             organ=organ,

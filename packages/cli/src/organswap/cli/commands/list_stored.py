@@ -9,6 +9,7 @@ import typer
 from organswap.cli.answers import records
 from organswap.cli.options import Db, Json
 from organswap.cli.output import print_json, print_table, say
+from organswap.workspace import Workspace
 
 
 def list_stored(
@@ -20,17 +21,13 @@ def list_stored(
     db: Db = None,
 ) -> None:
     """List the stored pools, clearings, simulations, sweeps and profiles. Times are in UTC."""
-    from organswap.store import Database
-    from organswap.store.listings import LISTINGS
-
-    database = Database(db)
-    with database.reading():
-        found = {each: LISTINGS[each](database) for each in ([kind] if kind else LISTINGS)}
+    workspace = Workspace(db)
+    found = workspace.contents(kind) if kind else workspace.contents()
     if as_json:
         print_json({each: list(records(t.columns, t.rows())) for each, t in found.items()})
         return
     found = {each: table for each, table in found.items() if table.height}
     if not found:
-        say(f"{database.path} holds {f'no {kind}' if kind else 'nothing'} yet.")
+        say(f"{workspace.path} holds {f'no {kind}' if kind else 'nothing'} yet.")
     for index, (each, table) in enumerate(found.items()):
         print_table(table.columns, table.rows(), title="\n" * bool(index) + each.capitalize())

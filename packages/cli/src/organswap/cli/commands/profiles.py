@@ -10,6 +10,7 @@ import typer
 
 from organswap.cli.options import Db, Json
 from organswap.cli.output import Figure, print_json, print_table, say
+from organswap.workspace import Workspace
 
 if TYPE_CHECKING:
     from organswap.ingest import Profile, Shift
@@ -30,11 +31,8 @@ def _list_by_default(context: typer.Context, db: Db = None) -> None:
 @profiles.command("list")
 def list_all(as_json: Json = False, db: Db = None) -> None:
     """List the bundled profiles and those in the database."""
-    from organswap.ingest import list_profiles, load_profile
-    from organswap.store import Database
-
-    database = Database(db)
-    found = [load_profile(name, database) for name in list_profiles(database)]
+    workspace = Workspace(db)
+    found = [workspace.profile(name) for name in workspace.profile_names()]
     if as_json:
         print_json([profile.provenance() for profile in found])
     else:
@@ -45,12 +43,10 @@ def list_all(as_json: Json = False, db: Db = None) -> None:
 @profiles.command()
 def show(name: Name, as_json: Json = False, db: Db = None) -> None:
     """Show a profile's distributions, and where each came from."""
-    from organswap.ingest import load_profile
-    from organswap.ingest.comparison import summaries
-    from organswap.store import Database
+    from organswap.ingest import summarise_profile
 
-    profile = load_profile(name, Database(db))
-    figures = dict(summaries(profile))
+    profile = Workspace(db).profile(name)
+    figures = summarise_profile(profile)
     if as_json:
         listed = [{**key._asdict(), "summary": summary} for key, summary in figures.items()]
         print_json({**profile.provenance(), "distributions": listed})
@@ -70,11 +66,7 @@ def show(name: Name, as_json: Json = False, db: Db = None) -> None:
 @profiles.command()
 def compare(before: Name, after: Name, as_json: Json = False, db: Db = None) -> None:
     """Compare two profiles, largest shifts first."""
-    from organswap.ingest import compare_profiles, load_profile
-    from organswap.store import Database
-
-    database = Database(db)
-    shifts = compare_profiles(load_profile(before, database), load_profile(after, database))
+    shifts = Workspace(db).compare_profiles(before, after)
     if as_json:
         print_json([_without_nan(shift) for shift in shifts])
     elif shifts:
@@ -84,14 +76,11 @@ def compare(before: Name, after: Name, as_json: Json = False, db: Db = None) -> 
 
 
 def print_shifts(shifts: Sequence[Shift], before: str, after: str) -> None:
-    from organswap.ingest.vocabulary import Key
-
     rows = []
     for shift in shifts:
         style = "#.4g" if shift.value == "mean" else ".1%"
         figures = (_figure(shift.before, style), _figure(shift.after, style))
-        name = str(Key(shift.role, shift.organ, shift.attribute))
-        rows.append((name, _figure(shift.size, ".1%"), shift.value, *figures))
+        rows.append((shift.distribution, _figure(shift.size, ".1%"), shift.value, *figures))
     print_table(("distribution", "shift", "value", before, after), rows)
 
 

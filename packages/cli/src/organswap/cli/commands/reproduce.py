@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +10,7 @@ import typer
 from organswap.cli.output import say
 from organswap.cli.progress import working
 from organswap.cli.worker_options import Scheduler, WorkerCount
+from organswap.workspace import Workspace
 
 
 def reproduce(
@@ -28,23 +28,15 @@ def reproduce(
 
     The same command carries on where it stopped.
     """
-    from organswap.report.study.findings import headlines
-    from organswap.report.study.output import write_study
-    from organswap.simulation.study.design import FULL, QUICK
-    from organswap.simulation.study.runner import run_study
-    from organswap.simulation.workers import Workers
-
-    design = QUICK if quick else FULL
     with working("Reduced study" if quick else "Study") as show:
-        tables = run_study(
+        study = Workspace().reproduce(
             folder,
-            design,
-            Workers(workers, scheduler),
-            replace,
-            lambda part, done, planned: show(f"{part}, {done} of {planned} done"),
+            quick=quick,
+            workers=workers,
+            scheduler=scheduler,
+            replace=replace,
+            progress=lambda part, done, planned: show(f"{part}, {done} of {planned} done"),
         )
-        show("drawing")
-        page = write_study(folder, tables, asdict(design))
-    for line in headlines(tables, asdict(design)):
+    for line in study.headlines:
         say(line)
-    say(f"The page is {page}; beside it are figures/ and data/.")
+    say(f"The page is {study.page}; beside it are figures/ and data/.")

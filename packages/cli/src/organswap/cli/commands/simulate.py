@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from organswap.cli.databases import writing
 from organswap.cli.liver_options import liver_options
 from organswap.cli.options import Db, Json, Replace, option_group
-from organswap.cli.output import print_json, print_table, say
+from organswap.cli.output import counted, print_json, print_table, say
 from organswap.cli.progress import working
 from organswap.cli.scenario_options import scenario_settings
-from organswap.pool.wording import counted
+from organswap.workspace import Workspace
 
 if TYPE_CHECKING:
     from organswap.simulation import Run
@@ -38,26 +37,20 @@ def simulate(
     and kidney exchanges, and uk is a kidney scheme with absence, delay and recourse. The defaults
     shown hold without one.
     """
-    from organswap import simulation
-    from organswap.store import Database, simulations
+    from organswap.simulation import Scenario
 
-    scenario, source = simulation.Scenario().changed(settings | liver), Database(db)
-    if name is not None:
-        simulations.check_simulation_name(source, name, replace)
-    source.check_writable()
+    scenario = Scenario().changed(settings | liver)
     with working("Simulating") as show:
-        run = simulation.simulate(
+        stored = Workspace(db).simulate(
+            name,
             scenario,
-            database=source,
+            replace=replace,
             progress=lambda month: show(f"month {month} of {scenario.months}"),
         )
-    with writing(db) as database:
-        name = name or simulations.free_simulation_name(database)
-        run.save(database, name, replace=replace)
     if as_json:
-        print_json({"name": name, **run.to_dict()})
+        print_json({"name": stored.name, **stored.run.to_dict()})
     else:
-        _summarise(name, run)
+        _summarise(stored.name, stored.run)
 
 
 def _summarise(name: str, run: Run) -> None:

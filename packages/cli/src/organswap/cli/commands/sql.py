@@ -11,11 +11,11 @@ from typing import Annotated, Literal
 import typer
 
 from organswap.cli.answers import print_as_csv, print_as_json, print_as_table
-from organswap.cli.databases import stocked
 from organswap.cli.options import Db
 from organswap.cli.output import say
 from organswap.cli.summary import describe_pool
 from organswap.pool import InputError
+from organswap.workspace import Workspace
 
 PRINTERS = {"table": print_as_table, "csv": print_as_csv, "json": print_as_json}
 
@@ -47,31 +47,20 @@ def sql(
     The main views are pools, candidates, donors, arcs, clearings, transplants, distributions and
     sources. `organswap sql "SHOW TABLES"` lists them all.
     """
-    from organswap.files import decode
-    from organswap.store.selection import select_pool
-    from organswap.store.statements import answering
-
-    text = decode(sys.stdin.buffer.read(), "standard input") if query == "-" else query
+    text = sys.stdin.buffer.read() if query == "-" else query
     if save_pool is None and replace:
         raise InputError("--replace goes with --save-pool")
     if save_pool is not None and write:
         raise InputError("--save-pool takes a query that changes nothing, so leave out --write")
-    database = stocked(db)
-    if save_pool is not None:
-        database.check_pool_name(save_pool, replace)
-    with _ending_on_ctrl_c(), answering(database.path, text, write=write, files=files) as answer:
-        if save_pool is None:
-            if answer.columns:
-                PRINTERS[form](answer.columns, answer.rows)
+    workspace = Workspace(db)
+    with _ending_on_ctrl_c():
+        if save_pool is not None:
+            pool = workspace.select_pool(text, save_pool, replace=replace, files=files)
+            say(f"Stored pool {save_pool} in {workspace.path}: {describe_pool(pool)}.")
             return
-        pool = select_pool(
-            answer.columns, answer.rows, database.pool_names, database.load_pool, text
-        )
-    from organswap.policy.next_run import warn_left_behind
-
-    warn_left_behind(database, pool)
-    database.save_pool(pool, save_pool, replace=replace)
-    say(f"Stored pool {save_pool} in {database.path}: {describe_pool(pool)}.")
+        with workspace.execute(text, write=write, files=files) as answer:
+            if answer.columns:
+                PRINTERS[form](answer)
 
 
 @contextmanager

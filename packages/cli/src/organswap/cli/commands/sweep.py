@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from organswap.cli.options import Db, Json
-from organswap.cli.output import Figure, print_json, print_table, say, shell_line
-from organswap.cli.sweeps import estimate, make_runs
+from organswap.cli.output import Figure, counted, print_json, print_table, say, shell_line
+from organswap.cli.progress import working
+from organswap.cli.sweeps import estimate, showing_runs
 from organswap.cli.worker_options import Scheduler, WorkerCount
-from organswap.pool.wording import counted
+from organswap.workspace import Workspace
 
 if TYPE_CHECKING:
     import polars as pl
@@ -34,7 +35,15 @@ def sweep(
     from organswap.simulation import read_sweep
 
     planned = read_sweep(file)
-    summary = make_runs(planned, db, workers, scheduler, replace)
+    with working(f"Sweep {planned.name}") as show:
+        made = Workspace(db).sweep(
+            planned,
+            workers=workers,
+            scheduler=scheduler,
+            replace=replace,
+            progress=showing_runs(show),
+        )
+    summary = made.table
     if as_json:
         print_json({"name": planned.name, "runs": planned.size, "summary": summary.to_dicts()})
     else:

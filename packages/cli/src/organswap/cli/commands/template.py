@@ -19,7 +19,7 @@ def template(
     replace: Replace = False,
 ) -> None:
     """Write a filled example of a spreadsheet of pairs, to start from."""
-    from organswap.formats.sheets.template import write_template
+    from organswap.formats import write_template
 
     write_template(file, organ, replace)
     say(f"Wrote {file}. Put your own pairs in place of its rows, or try it as it is with `clear`.")
