@@ -1,7 +1,11 @@
+import os
+import subprocess
+import sys
 import threading
 from datetime import date
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import duckdb
 import pytest
 
 from organswap.policy.expressions import sandbox
@@ -87,3 +91,41 @@ def test_an_expression_that_takes_too_long_is_stopped():
 def test_what_could_grow_never_runs_in_the_callers_process(text):
     assert not Expression.parse(text).is_bounded
     assert Expression.parse("abs(donor.age - 3) <= 2 AND candidate.id NOT IN ('a')").is_bounded
+
+
+def is_allowed(text):
+    try:
+        Expression.parse(text)
+    except InputError:
+        return False
+    return True
+
+
+def test_no_function_that_duckdb_calls_unsteady_reaches_it():
+    listed = duckdb.sql(
+        "SELECT function_name FROM duckdb_functions() WHERE function_type = 'scalar' "
+        "GROUP BY ALL HAVING bool_and(stability <> 'CONSISTENT')"
+    )
+    names = {name for (name,) in listed.fetchall()} - {"error"}  # which fails on every run
+    assert "random" in names
+    for name in names:
+        for text in (f"{name}()", f'"{name.upper()}"()'):
+            assert not is_allowed(text) or Expression.parse(text).tokens == ("as_of",), text
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["current_time", "hour(LOCALTIME)", '"localtime"', "age(as_of,)", "as_of.age()", "version()"],
+)
+def test_the_clock_cannot_be_read_in_other_ways(text):
+    assert not is_allowed(text)
+    assert is_allowed("year(age(as_of, candidate.date_listed)) + candidate.localtime")
+
+
+def test_the_machines_time_zone_changes_nothing():
+    code = (
+        "from organswap.policy.expressions.sandbox import connect;"
+        "print(connect().sql('SELECT hour(to_timestamp(0))').fetchall()[0][0])"
+    )
+    environment = os.environ | {"TZ": "Asia/Tokyo"}
+    assert subprocess.check_output([sys.executable, "-c", code], env=environment).strip() == b"0"

@@ -12,6 +12,7 @@ from organswap.models import Constraint, Measure, Priority
 from organswap.models.engine.control import Control
 from organswap.policy import compatible
 from organswap.policy.alone import floors_alone
+from organswap.policy.as_written import Rewritings, Rewritten
 from organswap.policy.clauses import Aim, Clause, Document, Limit
 from organswap.policy.expressions.columns import Columns
 from organswap.policy.expressions.evaluation import Evaluator
@@ -21,7 +22,7 @@ from organswap.policy.measures import is_nothing, measure_of, measure_to_maximis
 from organswap.policy.notices import about_columns, some
 from organswap.policy.participants import Participants
 from organswap.policy.refusals import Ban, Refusals
-from organswap.pool import Pool, Withdrawals
+from organswap.pool import Matching, Pool, Withdrawals
 from organswap.rules.compatible import graft_rule
 
 MUST_MATCH = "must match"
@@ -39,6 +40,15 @@ class Findings:
     limits: tuple[Rows, ...]
     attributes: tuple[str, ...]
     notices: tuple[str, ...]
+    rewritings: Rewritings
+
+    def check_as_written(self, matching: Matching) -> None:
+        """Check that each priority and limit counts for a matching what its expression says.
+
+        Raises:
+            InvalidMatchingError: If one does not, or if ``pool`` lacks an arc of the matching.
+        """
+        self.rewritings.check(matching)
 
 
 def findings_of(
@@ -59,7 +69,7 @@ def findings_of(
         evaluator.columns = Columns(live, as_of, document.optional)
     longest = max(len(pool.candidates), 2)
     max_cycle, max_chain = (longest if cap is None else cap for cap in caps)
-    work = _Work(evaluator, live, (max_cycle, max_chain), control, [])
+    work = _Work(evaluator, live, (max_cycle, max_chain), control, [], [])
 
     priorities = [work.priority(each) for each in document.priorities]
     limits = [work.limit(each) for each in document.limits]
@@ -74,6 +84,7 @@ def findings_of(
         tuple(limits),
         tuple(str(each) for each in evaluator.used if not evaluator.columns.is_absent(each)),
         (*about_columns(evaluator.used, evaluator.columns, live), *work.notices),
+        Rewritings(evaluator.columns, live, tuple(work.rewritten)),
     )
 
 
@@ -114,6 +125,7 @@ class _Work:
     caps: tuple[int, int]
     control: Control
     notices: list[str]
+    rewritten: list[Rewritten]
 
     def priority(self, aim: str | Aim) -> str | Priority:
         if isinstance(aim, str):
@@ -128,6 +140,7 @@ class _Work:
             self.notices.append(
                 f"The priority {quoted(clause.name)} counts 0 for every transplant."
             )
+        self.rewritten.append(Rewritten(clause, {None: measure}))
         return Priority(clause.name, measure, aim.minimise)
 
     def limit(self, limit: Limit) -> Rows:
@@ -143,6 +156,8 @@ class _Work:
             self.notices.append(
                 f"The limit {quoted(limit.name)} names {some(absent)}, which the pool lacks."
             )
+        measures = {group: each.measure for group, each in rows.constraints.items()}
+        self.rewritten.append(Rewritten(limit.sum, measures, limit.per, limit.minus_per))
         return rows
 
     def must_match(self, clause: Clause) -> Rows:

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from organswap.files.errors import InputError
 from organswap.policy.expressions import sandbox
 from organswap.policy.expressions.columns import Columns, home
 from organswap.policy.expressions.sandbox import Labels, Rows, Source, UnknownNameError
-from organswap.policy.expressions.syntax import Column, Expression, sum_of
+from organswap.policy.expressions.syntax import SCOPES, Column, Expression, Token, sum_of
 from organswap.policy.expressions.watchdog import Allowance, run_watched
 from organswap.policy.participants import Participants, spans
 
@@ -75,11 +76,11 @@ class Evaluator:
         terms = expression.terms()
         if len(terms) == 1:
             return [expression]
-        sqls = [term.sql(self._absent(term)) for _, term in terms]
-        nobody = {scope: np.empty(0, np.int64) for scope in live.places("arc")}
-        rows = self._rows(expression, nobody | {"next_donor": nobody["arc"]})
-        if not self._run(sandbox.are_numbers, sqls, expression, rows):
+        types = self._types(expression, [term for _, term in terms])
+        if not all(map(sandbox.is_number, types)):
             return [expression]  # such as the days between two dates
+        if any(map(pa.types.is_float32, types)):
+            return [expression]  # it rounds at each step, so the order of its terms matters
         sides: dict[str, list[tuple[str, Expression]]] = {}
         for sign, term in terms:
             sides.setdefault(self._side(term), []).append((sign, term))
@@ -87,6 +88,22 @@ class Evaluator:
             constant = sides.pop("nobody")
             next(iter(sides.values())).extend(constant)
         return [sum_of(each) for each in sides.values()]
+
+    def as_written(self, expression: Expression, places: dict[str, NDArray[Any]]) -> Floats:
+        """An expression's values in some rows, from DuckDB's own reading of the whole of it."""
+        try:
+            return self._numbers(expression, places, True)
+        except InputError:
+            # DuckDB adds no truth values. They are cast where they stand, and nothing else moves.
+            terms = expression.terms()
+            types = self._types(expression, [term for _, term in terms])
+            if not any(map(pa.types.is_boolean, types)):
+                raise
+        tokens: list[Token] = []
+        for (sign, term), kind in zip(terms, types, strict=True):
+            is_truth = pa.types.is_boolean(kind)
+            tokens += [sign, *term.tokens, *(("::", "int") if is_truth else ())]
+        return self._numbers(Expression(expression.text, tuple(tokens)), places, True)
 
     def numbers(self, expression: Expression, live: Participants) -> Values:
         """An expression's values, with 0 for anyone who is in no live arc."""
@@ -158,6 +175,12 @@ class Evaluator:
         values = self._run(sandbox.numbers, sql, expression, self._rows(expression, places))
         self._require(expression, places, ~np.isfinite(values) & matters)
         return values if matters is True else np.where(matters, values, 0.0)
+
+    def _types(self, expression: Expression, terms: Sequence[Expression]) -> list[pa.DataType]:
+        """The type of each of an expression's terms."""
+        sqls = [term.sql(self._absent(term)) for term in terms]
+        no_rows = self._rows(expression, dict.fromkeys(SCOPES, np.empty(0, np.int64)))
+        return self._run(sandbox.types, sqls, expression, no_rows)
 
     def _side(self, expression: Expression) -> str:
         """Its side, which a column that the pool lacks has no part in."""

@@ -27,7 +27,6 @@ _SETTINGS: dict[str, Any] = {
     "python_enable_replacements": False,
     "temp_directory": "",
     "threads": 1,
-    "lock_configuration": True,
 }
 _ROW = "one row for each arc"
 
@@ -72,20 +71,23 @@ def connect() -> DuckDBPyConnection:
     """An empty database that can reach nothing, and whose settings cannot be changed."""
     import duckdb
 
-    return duckdb.connect(config=_SETTINGS)
+    connection = duckdb.connect(config=_SETTINGS)
+    # Otherwise the day of a moment would depend on the machine's time zone and language.
+    connection.execute("SET TimeZone = 'UTC'; SET Calendar = 'gregorian'")
+    connection.execute("SET lock_configuration = true")
+    return connection
 
 
-def are_numbers(connection: DuckDBPyConnection, sqls: Sequence[str], rows: Rows) -> bool:
-    """Whether each expression gives numbers or truth values."""
-    schema = _select(connection, sqls, rows, 0, 0).schema
-    return all(map(_is_number, schema.types[:-1]))
+def types(connection: DuckDBPyConnection, sqls: Sequence[str], rows: Rows) -> list[pa.DataType]:
+    """The type of each expression's values."""
+    return list(_select(connection, sqls, rows, 0, 0).schema.types[:-1])
 
 
 def numbers(connection: DuckDBPyConnection, sql: str, rows: Rows) -> NDArray[np.float64]:
     """The expression's value in each row: true is 1, and null is NaN."""
     values = np.empty(rows.count)
     for start, part in _parts(connection, sql, rows):
-        if not _is_number(part.type):
+        if not is_number(part.type):
             raise InputError(f"it gives {_kind(part.type)}, not a number or true or false")
         values[start : start + len(part)] = part.cast(pa.float64(), safe=False).to_numpy()
     return values
@@ -146,7 +148,8 @@ def _plain_errors() -> Iterator[None]:
         raise InputError(cause) from None
 
 
-def _is_number(kind: pa.DataType) -> bool:
+def is_number(kind: pa.DataType) -> bool:
+    """Whether values of this type are numbers or truth values."""
     tests = ("is_boolean", "is_integer", "is_floating", "is_decimal", "is_null")
     return any(getattr(pa.types, test)(kind) for test in tests)
 

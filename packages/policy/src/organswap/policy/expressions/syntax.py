@@ -28,8 +28,12 @@ _TODAY = {"current_date", "current_timestamp", "localtimestamp", "today", "now"}
 _QUERIES = {"from", "with", "values", "table", "pivot", "unpivot", "describe", "summarize", "show"}
 _UNSTEADY = re.compile(
     r"random|(gen_random_)?uuid(v\d)?|setseed|ago|(get_)?current_\w+|transaction_timestamp"
-    r"|txid_current|(next|curr|set)val|getenv|getvariable|pg_\w+"
+    r"|txid_current|(next|curr|set)val|getenv|getvariable|pg_\w+|version|in_search_path"
+    r"|stats|vector_type|sleep_ms|write_log"
 )
+"""Functions whose answer can depend on the moment, the machine or the release of DuckDB."""
+_CLOCKS = {"current_time", "localtime"}
+"""Such functions that SQL calls without brackets."""
 _ARITHMETIC = {"+", "-", "*", "/", "//", "%", "^", "**", "::"}
 _BOUNDED_WORDS = """
     ( ) , = == <> != < <= > >= and or not is null true false distinct from in between case when then
@@ -108,23 +112,27 @@ class Expression:
 
     def terms(self) -> list[tuple[str, Expression]]:
         """The signed terms of a sum. Any other expression is its own single term."""
-        words, depths = _words(self.tokens), _depths(self.tokens)
+        words = _words(self.tokens)
+        depths = _depths(self.tokens)
+        last = len(words) - 1
         cuts = []
-        for place, (word, depth) in enumerate(zip(words, depths, strict=True)):
-            before, after = words[place - 1] if place else "+", [*words, ""][place + 1]
-            if depth or word in _CLOSES or word in _CLOSES.values():
+        for place, word in enumerate(words):
+            if depths[place] or word in _CLOSES or word in _CLOSES.values():
                 continue
-            if word in ("+", "-") and before not in _ARITHMETIC and after:
+            # At the start, as after an operator, a sign belongs to the term that follows it.
+            before = words[place - 1] if place else "+"
+            if word in ("+", "-") and before not in _ARITHMETIC and place < last:
                 cuts.append(place)
-            is_call = after == "(" and before in _ARITHMETIC and word != "not"
+            has_bracket = place < last and words[place + 1] == "("
+            is_call = has_bracket and before in _ARITHMETIC and word != "not"
             if not (word in _ARITHMETIC or _is_operand(word) or is_call or before == "::"):
-                return [("+", self)]
+                return [("+", self)]  # this word may bind less tightly than a sum does
+        signs = ["+", *(words[cut] for cut in cuts)]
+        starts = [0, *(cut + 1 for cut in cuts)]
+        ends = [*cuts, len(words)]
         return [
-            (
-                "+" if start < 0 else words[start],
-                Expression(self.text, self.tokens[start + 1 : end]),
-            )
-            for start, end in zip([-1, *cuts], [*cuts, len(words)], strict=True)
+            (sign, Expression(self.text, self.tokens[start:end]))
+            for sign, start, end in zip(signs, starts, ends, strict=True)
         ]
 
     @property
@@ -184,14 +192,23 @@ def _check(tokens: Sequence[Token]) -> None:
                 f"an expression is about one arc, so it cannot have {word.upper()}: "
                 "it reads no table, no file and no other arc"
             )
+        name = _bare(word)
+        if name in _CLOCKS:
+            raise InputError(f"{word} is not allowed, as it can differ from one run to the next")
         if words[place + 1 : place + 2] != ["("]:
             continue
-        if _UNSTEADY.fullmatch(_bare(word)):
+        if _UNSTEADY.fullmatch(name):
             raise InputError(f"{word}() is not allowed, as it can differ from one run to the next")
-        if _bare(word) == "age":
-            inside = slice(place + 2, depths.index(depths[place], place + 2))
-            if (",", depths[place] + 1) not in zip(words[inside], depths[inside], strict=True):
-                raise InputError("age() needs two dates, as in age(as_of, candidate.date_listed)")
+        if name == "age" and not _has_several_arguments(words, depths, place):
+            raise InputError("age() needs two dates, as in age(as_of, candidate.date_listed)")
+
+
+def _has_several_arguments(words: Sequence[str], depths: Sequence[int], call: int) -> bool:
+    """Whether the function whose name is at the place ``call`` is given two arguments or more."""
+    closing = depths.index(depths[call], call + 2)
+    # DuckDB allows a comma after the last argument, so one just before the bracket does not count.
+    inside = range(call + 2, closing - 1)
+    return any(words[place] == "," and depths[place] == depths[call] + 1 for place in inside)
 
 
 def _depths(tokens: Sequence[Token]) -> list[int]:
