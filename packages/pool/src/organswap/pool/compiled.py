@@ -58,14 +58,19 @@ class Kernel:
     @cached_property
     def compiled(self) -> Any:
         """numba's dispatcher."""
+        from organswap.pool.kernel_cache import check_entries
+
         numba = _numba()
         # numba checks a cached kernel against its own file alone, and names the cache after it.
         self.function.__qualname__ += "_" + self.digest[:12]
         options = {"nogil": True, "no_cfunc_wrapper": True, **self._options}
         try:
-            return numba.njit(cache=True, **options)(self.function)
+            dispatcher = numba.njit(cache=True, **options)(self.function)
         except RuntimeError:  # neither the package folder nor the user's cache is writable
             return numba.njit(**options)(self.function)
+        if not numba.config.DISABLE_JIT:
+            check_entries(dispatcher)
+        return dispatcher
 
     @property
     def _numba_type_(self) -> Any:
