@@ -44,12 +44,15 @@ class Pairs(NamedTuple):
     direct: NDArray[np.bool_]
 
 
-def draw_pairs(drawer: Drawer, wanted: Places, rules: Sequence[Rule]) -> Pairs:
-    """For each place, its first draw that is of the kind wanted."""
+def draw_pairs(drawer: Drawer, wanted: Places, rules: Sequence[Rule], settled: Columns) -> Pairs:
+    """For each place, its first draw that is of the kind wanted.
+
+    ``settled`` has the attributes of each place, which its candidate and their donors both take.
+    """
     # Places are filled in batches, so that rules which refuse nobody are found out quickly.
     size = len(wanted.organs)
     batches = np.split(np.arange(size), [16] if size > _ROUND else [])
-    found = [each for batch in batches for each in _fill(batch, drawer, wanted, rules)]
+    found = [each for batch in batches for each in _fill(batch, drawer, wanted, rules, settled)]
     places = np.concatenate([each.places for each in found])
     donor_places = np.concatenate([each.donor_places for each in found])
     order, donor_order = np.argsort(places), np.argsort(donor_places, kind="stable")
@@ -63,7 +66,11 @@ def draw_pairs(drawer: Drawer, wanted: Places, rules: Sequence[Rule]) -> Pairs:
 
 
 def _fill(
-    waiting: NDArray[np.intp], drawer: Drawer, wanted: Places, rules: Sequence[Rule]
+    waiting: NDArray[np.intp],
+    drawer: Drawer,
+    wanted: Places,
+    rules: Sequence[Rule],
+    settled: Columns,
 ) -> list[Pairs]:
     found: list[Pairs] = []
     tried = 0
@@ -77,7 +84,8 @@ def _fill(
             )
         tries = max(1, min(_ROUND // max(len(waiting), 1), 8 + tried))
         places = np.repeat(waiting, tries)
-        found.append(_round(places, tried + position_in_group(places), drawer, wanted, rules))
+        attempts = tried + position_in_group(places)
+        found.append(_round(places, attempts, drawer, wanted, rules, settled))
         waiting = np.setdiff1d(waiting, found[-1].places)
         tried += tries
     return found
@@ -89,6 +97,7 @@ def _round(
     drawer: Drawer,
     wanted: Places,
     rules: Sequence[Rule],
+    settled: Columns,
 ) -> Pairs:
     """Make the given attempts, and keep the first at each place that is of its kind."""
     organs, donor_counts, kinds = (column[places] for column in wanted)
@@ -103,6 +112,8 @@ def _round(
         drawer.identify("donor", donor_names),
         own,
     )
+    candidates |= take(settled, places)
+    donors |= take(settled, places[own])
 
     spouse = donors["relation"] == "spouse"
     facing = take(candidates, own)  # each donor's candidate, as that donor meets them

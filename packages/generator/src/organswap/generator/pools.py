@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
 from organswap.generator.sampling import sample
 from organswap.ingest import Profile
@@ -35,6 +35,7 @@ def generate(
     relatives: bool | None = None,
     meld: bool | None = None,
     compatible_share: float | Literal["natural"] = 0.0,
+    attributes: Mapping[str, Mapping[Any, float]] | None = None,
 ) -> Pool:
     """Draw a pool from a profile's demographics.
 
@@ -69,6 +70,9 @@ def generate(
             profile has its table. A profile without one takes that of ``us-screened``.
         compatible_share: The chance that a pair is compatible, or ``natural`` to keep every
             compatible pair that comes up. Such a donor has an arc to their own candidate.
+        attributes: Attributes of your own, each with the shares of its values, such as
+            ``{"hospital": {"north": 0.7, "south": 0.3}}``. A candidate and their donors have the
+            same value, which is drawn apart from all else.
 
     Returns:
         The pool. Its ``details`` record the options, the rules and the profile's sources.
@@ -97,5 +101,6 @@ def generate(
         relatives=relatives,
         meld=meld,
         compatible_share=compatible_share,
+        attributes=attributes,
     )
     return people.pool(name=name)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from organswap.generator import parameters
 from organswap.generator.attributes import Columns, Drawer, join
 from organswap.generator.couples import position_in_group
 from organswap.generator.overrides import Overrides
+from organswap.generator.own_attributes import checked_shares, draw_own
 from organswap.generator.pairs import draw_pairs
 from organswap.generator.places import compatible_share_of, draw_places, liver_share_of, organ_of
 from organswap.generator.population import Population
@@ -57,6 +58,7 @@ def sample(
     relatives: bool | None = None,
     meld: bool | None = None,
     compatible_share: float | Literal["natural"] = 0.0,
+    attributes: Mapping[str, Mapping[Any, float]] | None = None,
 ) -> Population:
     """Draw the people of a pool, without the arcs.
 
@@ -90,6 +92,9 @@ def sample(
             profile has its table. A profile without one takes that of ``us-screened``.
         compatible_share: The chance that a pair is compatible, or ``natural`` to keep every
             compatible pair that comes up. Such a donor has an arc to their own candidate.
+        attributes: Attributes of your own, each with the shares of its values, such as
+            ``{"hospital": {"north": 0.7, "south": 0.3}}``. A candidate and their donors have the
+            same value, which is drawn apart from all else.
 
     Returns:
         The people and their rules, of whom any can then form a pool. Paired donors come in the
@@ -106,6 +111,7 @@ def sample(
     failure_rate = parameters.share(failure_rate, "the failure rate")
     willingness = parameters.share(liver_willingness, "the willingness to give a liver")
     donor_shares = None if donors is None else parameters.donor_shares(donors)
+    own_shares = checked_shares(attributes)
     overrides = Overrides.checked(max_donor_age, max_donor_bmi, relatives, meld)
     limits.check_size(candidates=pairs, donors=pairs + altruists)
     if not isinstance(profile, Profile):
@@ -123,7 +129,8 @@ def sample(
     candidate_ids = [str(number + 1) for number in range(pairs)]
     places = draw_places(drawer, candidate_ids, liver_share, donor_shares, compatible)
     limits.check_size(donors=int(places.donor_counts.sum()) + altruists)
-    candidates, _, paired, own, direct = draw_pairs(drawer, places, medical)
+    of_pairs = draw_own(own_shares, seed, "pair", candidate_ids)
+    candidates, _, paired, own, direct = draw_pairs(drawer, places, medical, of_pairs)
     if compatible:
         candidates["compatible"] = np.where(np.bincount(own, direct, pairs) > 0, "yes", "no")
     if spouse_effect == "husband":
@@ -135,6 +142,7 @@ def sample(
     paired["gives"] = np.where(willing | (places.organs[own] == "liver"), "both", "kidney")
     altruist_ids = [f"a{number + 1}" for number in range(altruists)]
     unpaired = _altruists(drawer, altruist_ids, "liver" if organ == "liver" else "kidney")
+    unpaired |= draw_own(own_shares, seed, "altruist", altruist_ids)
 
     all_rules = (
         *([Willingness()] if organ == "both" else []),
@@ -153,6 +161,7 @@ def sample(
         "spouse_effect": spouse_effect,
         **overrides.settings(),
         **({"compatible_share": compatible} if compatible else {}),
+        **({"attributes": own_shares} if own_shares else {}),
     }
     provenance = profile.provenance() | {"sources": drawer.profile.provenance()["sources"]}
     return Population(

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from organswap.cli.attribute_options import Attributes, attribute_shares
 from organswap.cli.liver_options import liver_options
 from organswap.cli.options import Db, ProfileName, Replace, Seed, option_group
 from organswap.cli.output import counted, say
@@ -91,6 +92,7 @@ def generate(
             help="Chance that a pair is compatible; natural keeps all that come up.",
         ),
     ] = "0",
+    attributes: Attributes = None,
     seed: Seed = 1,
     profile: ProfileName = "paper",
     replace: Replace = False,
@@ -119,6 +121,7 @@ def generate(
             relatives=relatives,
             meld=meld,
             compatible_share=_compatible_share(compatible_share),
+            attributes=attribute_shares(attributes),
             **liver,
         )
     say(f"Stored pool {name!r} in {workspace.path}: {describe_pool(pool)}.")
