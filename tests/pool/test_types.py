@@ -67,7 +67,7 @@ def test_arcs_are_sorted_with_their_values():
     assert arcs.offsets.tolist() == [0, 1, 1, 3, 3]
     assert arcs.candidates.tolist() == [1, 3, 5]
     assert arcs.weights.tolist() == [20, 30, 10]
-    assert arcs.success_probabilities is None
+    assert arcs.success_probabilities.tolist() == [1, 1, 1]
     assert (arcs.find(2, 5), arcs.find(2, 4), arcs.find(1, 3)) == (2, None, None)
 
 

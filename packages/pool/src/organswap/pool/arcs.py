@@ -20,7 +20,8 @@ class Arcs:
         offsets: Where each donor's arcs start, and last how many arcs there are.
         candidates: The candidate of each arc.
         weights: The weight of each arc, or ``None`` if all are 1.
-        success_probabilities: The chance that each arc succeeds, or ``None`` if all are 1.
+        success_probabilities: The chance that each arc succeeds, or ``None`` if none is stated. A
+            clearing then takes each as 1, and a simulation uses its own rate of failure.
     """
 
     offsets: NDArray[np.int64]
@@ -55,7 +56,7 @@ class Arcs:
             donors: The row of each arc's donor.
             candidates: The row of each arc's candidate.
             weights: The weight of each arc. By default 1.
-            success_probabilities: The chance that each arc succeeds. By default 1.
+            success_probabilities: The chance that each arc succeeds. By default none is stated.
 
         Returns:
             The arcs, sorted by donor and then by candidate.
@@ -71,7 +72,8 @@ class Arcs:
         ]
         if any(column is not None and column.shape != tails.shape for column in (heads, *values)):
             raise InputError("the columns of the arcs differ in length")
-        values = [None if column is None or np.all(column == 1) else column for column in values]
+        if values[0] is not None and np.all(values[0] == 1):
+            values[0] = None
         if not _ascending(tails, heads):
             order = np.argsort(_keys(tails, heads), kind="stable")
             tails, heads = tails[order], heads[order]

@@ -103,6 +103,7 @@ class _Edges:
         self, rows: Rows, positions: dict[str, int], first: int, headings: list[str]
     ) -> None:
         self.builder = PoolBuilder(rows.file, rows.place)
+        self.builder.states_chances = any(name.endswith("_probability") for name in positions)
         self.records = 0
         self.remark = ""
         self._rows, self._positions, self._first, self._headings = rows, positions, first, headings

@@ -137,6 +137,7 @@ def with_listed_arcs(pool: Pool, listed: Sequence[ListedArc]) -> Pool:
         return values
 
     weights = column([arc.weight for arc in listed])
-    chances = column([arc.success_probability for arc in listed])
+    stated_chances = [arc.success_probability for arc in listed]
+    chances = None if all(each is None for each in stated_chances) else column(stated_chances)
     tails, heads = np.divmod(cells, width)
     return replace(pool, arcs=Arcs.from_rows(len(pool.donors), tails, heads, weights, chances))

@@ -43,7 +43,8 @@ def _values(
         values[positions] = _by_count(numbers(list(given.values()), name), len(positions), name)
     else:
         values = numbers(_by_arc(parts, given, name), name).copy()
-    return None if np.all(values == 1) else values
+    # Probabilities of 1 are kept: to a simulation, "certain" differs from "not stated".
+    return None if name == "weights" and np.all(values == 1) else values
 
 
 def _by_arc(parts: Parts, given: Any, name: str) -> NDArray[Any]:

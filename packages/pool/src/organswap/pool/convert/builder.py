@@ -23,11 +23,14 @@ _BATCH = 1 << 16
 class PoolBuilder:
     """Checks what it is given, and names the place of any fault.
 
-    A place is a number, which ``name_place`` puts into words.
+    A place is a number, which ``name_place`` puts into words. A reader sets ``states_chances``
+    where its source gives success probabilities, so that they are kept even if all are 1. It does
+    not for the layouts in which organswap writes that column for every pool.
     """
 
     def __init__(self, file: StrPath | None, name_place: Callable[[int], str]) -> None:
         self.file = file
+        self.states_chances = False
         self.candidates = Roster("candidate", limits.CANDIDATES, self.at)
         self.donors = Roster("donor", limits.DONORS, self.at)
         self._name_place = name_place
@@ -108,6 +111,8 @@ class PoolBuilder:
             np.concatenate(column) if any(np.any(part != 1) for part in column) else None
             for column in self._columns[3:]
         )
+        if chances is None and self.states_chances:
+            chances = np.ones(len(tails))
         self._columns.clear()
         with located(self.file):
             return Parts(

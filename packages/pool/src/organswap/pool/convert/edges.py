@@ -37,6 +37,7 @@ def from_edges(table: Any) -> tuple[Parts, list[str]]:
             chances = success_of(numbers(frame["failure_probability"], "failure probabilities"))
             frame = frame.with_columns(success_probability=chances)
         builder = PoolBuilder(None, lambda place: f"edges, row {place - 1}")
+        builder.states_chances = "success_probability" in frame.columns
         add_arcs(builder, frame.rename({"source": "donor", "target": "candidate"}), 0)
     return finish_pairs(builder)
 

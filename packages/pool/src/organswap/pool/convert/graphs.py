@@ -132,6 +132,8 @@ class GraphReader:
         chance = as_number(values.get("success_probability", 1.0), "success probability")
         if "failure_probability" in values:
             chance = float(success_of(as_number(values["failure_probability"], "probability")))
+        if "success_probability" in values or "failure_probability" in values:
+            self._builder.states_chances = True
         self._undirected |= not directed
         ends = [(source, target), *([] if directed or source == target else [(target, source)])]
         for tail, head in ends:

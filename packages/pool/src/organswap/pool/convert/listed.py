@@ -24,6 +24,7 @@ def from_listed(donors: Mapping[Any, Any], arcs: Iterable[Any], candidates: Any)
     named = [*map(str, several(candidates)), *(own for own in paired if own is not None)]
     receivers, givers = People(dict.fromkeys(named)), People(donors)
     listed = []
+    states_chances = False
     if hasattr(arcs, "columns"):
         raise wrong_type("arcs", "a list; Pool.from_frames takes frames", arcs)
     for arc in several(arcs):
@@ -31,6 +32,7 @@ def from_listed(donors: Mapping[Any, Any], arcs: Iterable[Any], candidates: Any)
         fields = list(arc) if isinstance(arc, str) and len(arc) == 2 else several(arc)
         if not 2 <= len(fields) <= 4:
             raise wrong_type("each of arcs", _ARC, arc)
+        states_chances |= len(fields) == 4
         listed.append((*fields, 1.0, 1.0)[:4])
     return Parts(
         receivers,
@@ -41,6 +43,6 @@ def from_listed(donors: Mapping[Any, Any], arcs: Iterable[Any], candidates: Any)
             [row_of(givers, arc[0], "donor") for arc in listed],
             [row_of(receivers, arc[1]) for arc in listed],
             [arc[2] for arc in listed],
-            [arc[3] for arc in listed],
+            [arc[3] for arc in listed] if states_chances else None,
         ),
     )

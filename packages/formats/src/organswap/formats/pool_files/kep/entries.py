@@ -171,6 +171,8 @@ class _Document:
                     raise InputError("some matches have a score, and some have none")
                 self._scored = "score" in match
             weight, chance = match.get("score", 1.0), match.get("success_probability", 1.0)
+            if "success_probability" in match:
+                self.builder.states_chances = True
             if type(weight) is not float:
                 weight = as_number(weight, f"score for recipient {quoted(recipient)}")
             if type(chance) is not float:
