@@ -14,10 +14,10 @@ from organswap.models.engine.branch_and_price.tuning import Tuning
 from organswap.models.engine.control import Control
 from organswap.models.stating.criteria import Criterion, criteria
 from organswap.models.stating.limits import limits_of
-from organswap.models.stating.priorities import METHOD, parse_priorities
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.statement import Statement
 from organswap.pool import Pool, Settings
+from organswap.pool.aims import METHOD, parse_priorities
 
 PRICED = Tuning(threads=1, listed_at_once=0, polynomial=False)
 UNAIDED = replace(PRICED, local_search=False)

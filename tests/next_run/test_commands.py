@@ -137,7 +137,7 @@ def test_a_lock_holds_at_a_cost_until_it_is_lifted_or_lapses(sheet):
     lapsed = cleared(f"{again} --without-arc B2,A1")
     assert lapsed["notices"][0].startswith("The lock on the cycle A1, B2 has lapsed. Donor b2")
     free = cleared("july.csv")
-    free["details"]["locked"] = locked["details"]["locked"]
+    free["question"]["locked"] = free["details"]["locked"] = locked["details"]["locked"]
     Path("free.json").write_text(json.dumps(free))
     assert "is locked, but is not in the matching" in run("verify july.csv free.json").out
 

@@ -1,3 +1,4 @@
+import json
 import pickle
 import subprocess
 import sys
@@ -140,7 +141,7 @@ def test_a_notebook_shows_the_empty_and_the_large_briefly():
     assert "and 1,000 more" in page
 
 
-def test_reading_a_wmd_file_loads_no_library_but_numpy(tmp_path):
+def test_reading_a_wmd_file_loads_no_heavy_library(tmp_path):
     path = tmp_path / "one.wmd"
     path.write_text("1,0\n1,Pair 1\n")
     code = (
@@ -149,4 +150,8 @@ def test_reading_a_wmd_file_loads_no_library_but_numpy(tmp_path):
         "print(sorted(added - sys.stdlib_module_names - {'numpy'}))"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code, path], text=True)
-    assert loaded.strip() == "['organswap']"
+    assert set(json.loads(loaded.replace("'", '"'))) <= {
+        "organswap",
+        "msgspec",
+        "typing_extensions",
+    }

@@ -7,10 +7,10 @@ from organswap.models.answering.default_method import solve
 from organswap.models.engine.control import Control
 from organswap.models.stating.criteria import Criterion, criteria
 from organswap.models.stating.limits import limits_of
-from organswap.models.stating.priorities import METHOD, parse_priorities
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.statement import Statement
 from organswap.pool import Settings
+from organswap.pool.aims import METHOD, parse_priorities
 from tests.models.routes import ROUTES
 
 

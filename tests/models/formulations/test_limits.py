@@ -87,7 +87,7 @@ def test_no_time_gives_a_valid_bound(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_stop_before_the_model_is_solved_gives_a_greedy_matching(method, monkeypatch):
     def stop(_work, control, *_, **__):
-        control.interrupted = True
+        control._had_ctrl_c = True
 
     monkeypatch.setattr(solve, "run_stoppable", stop)
     pool = random_pool(20, 0.2, altruists=2)

@@ -1,5 +1,6 @@
 import math
 import os
+import threading
 import time
 from functools import partial
 from itertools import permutations
@@ -99,11 +100,12 @@ def fails(how, control, tell):
 
 
 def test_work_that_never_polls_is_ended():
-    control, heard = Control(), []
+    stop = threading.Event()
+    control, heard = Control(stop=stop), []
 
     def hear(process):
         heard.append(process)
-        control.interrupted = True
+        stop.set()
 
     run_stoppable(never_ends, control, hear, large=True)
     with pytest.raises(ProcessLookupError):

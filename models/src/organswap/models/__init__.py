@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from organswap.files.lazy import lazy_names
 from organswap.models.answering.clearer import clear, clear_by_priorities
 from organswap.models.engine.result import Result
-from organswap.models.stating.priorities import PRIORITIES
 from organswap.pool import Progress
+from organswap.pool.aims import PRIORITIES
 from organswap.pool.measures import Constraint, InfeasibleError, Measure, Priority
 
 if TYPE_CHECKING:

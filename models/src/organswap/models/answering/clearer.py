@@ -13,7 +13,6 @@ from organswap.models.engine.control import Control
 from organswap.models.engine.result import Result
 from organswap.models.stating.criteria import Criterion, criteria
 from organswap.models.stating.limits import Limit, limits_of
-from organswap.models.stating.priorities import METHOD, parse_priorities
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.statement import Statement
 from organswap.pool import (
@@ -25,6 +24,7 @@ from organswap.pool import (
     Settings,
     Withdrawals,
 )
+from organswap.pool.aims import METHOD, parse_priorities
 from organswap.pool.arguments import expect, expect_path
 from organswap.pool.measures import Constraint, Priority
 

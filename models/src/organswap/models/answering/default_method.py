@@ -18,10 +18,10 @@ from organswap.models.engine.result import Result, conclude
 from organswap.models.engine.solver import Outcome, Solver
 from organswap.models.engine.stages import in_order, most_transplants, summary
 from organswap.models.stating.exchanges import Exchanges, concatenated
-from organswap.models.stating.priorities import METHOD
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.statement import Statement
 from organswap.pool import Duals
+from organswap.pool.aims import METHOD
 from organswap.pool.measures import InfeasibleError
 
 if TYPE_CHECKING:

@@ -19,10 +19,13 @@ FEW_ARCS = 400
 
 
 class Control:
-    """A time limit, Ctrl-C and a listener. Searches poll ``stopped`` between short steps."""
+    """A time limit, a way to stop and a listener. Searches poll ``stopped`` between short steps."""
 
     def __init__(
-        self, time_limit: float | None = None, listener: Callable[[Progress], None] | None = None
+        self,
+        time_limit: float | None = None,
+        listener: Callable[[Progress], None] | None = None,
+        stop: threading.Event | None = None,
     ) -> None:
         if time_limit is not None and not isinstance(time_limit, int | float | Real):
             raise wrong_type("time_limit", "a number of seconds, or None", time_limit)
@@ -35,7 +38,13 @@ class Control:
         self._lock = threading.Lock()
         self._limit = math.inf if time_limit is None else time_limit
         self._listener = listener
-        self.interrupted = False
+        self._stop = stop
+        self._had_ctrl_c = False
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C was pressed, or the caller has asked for a stop."""
+        return self._had_ctrl_c or (self._stop is not None and self._stop.is_set())
 
     @property
     def seconds(self) -> float:
@@ -89,7 +98,7 @@ class Control:
             return
 
         def interrupt(*_: object) -> None:
-            self.interrupted = True
+            self._had_ctrl_c = True
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
         signal.signal(signal.SIGINT, interrupt)
@@ -109,6 +118,10 @@ class Share(Control):
         super().__init__(whole.seconds + (share and share * whole.remaining))
         self._whole = whole
         self._label = label
+
+    @property
+    def interrupted(self) -> bool:
+        return self._whole.interrupted
 
     @property
     def seconds(self) -> float:

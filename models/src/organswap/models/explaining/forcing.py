@@ -16,10 +16,10 @@ from organswap.models.engine.stages import in_order
 from organswap.models.explaining.routes import Routes
 from organswap.models.stating.exchanges import Exchanges, concatenated
 from organswap.models.stating.limits import Limit
-from organswap.models.stating.priorities import METHOD
 from organswap.models.stating.scores import counting
 from organswap.models.stating.statement import Statement
 from organswap.pool import Clearing
+from organswap.pool.aims import METHOD
 from organswap.pool.explanation import Forcing
 
 

@@ -8,10 +8,10 @@ from os import PathLike
 import numpy as np
 
 from organswap.models.proof.restating import question_of
-from organswap.models.stating.priorities import METHOD
 from organswap.models.stating.problem import LARGEST_WEIGHT, Problem
 from organswap.models.stating.statement import Statement
 from organswap.pool import Clearing, Duals, InvalidMatchingError
+from organswap.pool.aims import METHOD
 
 PATIENCE = 3_000_000
 """Arcs tried from one start, where duals come with no certificate and may be poor."""

@@ -11,10 +11,10 @@ from organswap.files.errors import quoted
 from organswap.models.proof.confirmation import bound_from_duals, confirm, refute_by_leftovers
 from organswap.models.proof.stages import check_form, check_stages
 from organswap.models.proof.verdict import Verdict
-from organswap.models.stating.priorities import METHOD
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.statement import OWN, Statement
 from organswap.pool import Clearing, InputError, InvalidMatchingError, Pool
+from organswap.pool.aims import METHOD
 from organswap.pool.arguments import expect, expect_path, several
 from organswap.pool.clearing import Status
 from organswap.pool.measures import Constraint, Priority

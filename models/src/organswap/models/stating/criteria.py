@@ -11,10 +11,10 @@ from organswap.models.stating.arrays import Floats
 from organswap.models.stating.limits import score_of
 from organswap.models.stating.network import Network
 from organswap.models.stating.objectives import OBJECTIVES
-from organswap.models.stating.priorities import BuiltIn
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.scores import CHAIN, CYCLE, Score, counting, shape_table
 from organswap.pool import InputError, Pool
+from organswap.pool.aims import BuiltIn
 from organswap.pool.measures import Priority
 from organswap.pool.wording import MEASURES
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from organswap.models.stating.criteria import Criterion, criteria
 from organswap.models.stating.limits import Limit, limits_of
-from organswap.models.stating.priorities import METHOD, parse_priorities
 from organswap.models.stating.problem import Problem
 from organswap.pool import Clearing, InputError, InvalidMatchingError, Pool
+from organswap.pool.aims import METHOD, parse_priorities
 from organswap.pool.arguments import expect, several
 
 OWN = "own"

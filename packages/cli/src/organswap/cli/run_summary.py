@@ -8,8 +8,9 @@ from typing import Any
 from organswap.cli.output import Figure, print_table, say
 from organswap.pool import Clearing
 from organswap.pool.clearing import recorded_exchanges
+from organswap.pool.matching import route
 from organswap.pool.wording import counted
-from organswap.rules.run_wording import compared, limit_rows, route
+from organswap.rules.run_wording import compared, limit_rows
 
 _MOST_LISTED = 12
 """Of a longer list, the summary gives the start. The report and the JSON have it whole."""

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from organswap.models import clear
-from organswap.models.engine.control import Control
 from organswap.policy.clauses import Clause
 from organswap.policy.expressions.evaluation import Evaluator, Values
 from organswap.policy.expressions.syntax import Column, Expression
 from organswap.policy.measures import arc_values
 from organswap.policy.participants import Participants
-from organswap.pool import Arcs, OrganswapError
+from organswap.pool import Arcs, OrganswapError, Pool
+
+BestWeight = Callable[[Pool], float | None]
+"""Gives the greatest weight of a pool's matchings within the caps, or ``None`` if not proven."""
 
 
 def floors_alone(
@@ -22,8 +23,7 @@ def floors_alone(
     parts: Sequence[Values],
     evaluator: Evaluator,
     live: Participants,
-    caps: tuple[int, int],
-    control: Control,
+    best_weight: BestWeight,
 ) -> dict[str, float]:
     """The most that each group can make of a sum, with its own pairs and its own altruists."""
     with per.place.blamed():
@@ -39,13 +39,13 @@ def floors_alone(
         own = codes[heads] == code
         arcs = Arcs.from_rows(len(live.donors), tails[own], heads[own], weights[own])
         centre = replace(live.pool, arcs=arcs)
-        best = clear(centre, *caps, objective="weight", time_limit=control.remaining)
-        if best.status != "optimal":
+        best = best_weight(centre)
+        if best is None:
             raise OrganswapError(
                 f"the search stopped before it found what {names[code]} can do alone; "
                 "allow more time"
             )
-        floors[names[code]] = best.objective
+        floors[names[code]] = best
     return floors
 
 

@@ -8,10 +8,8 @@ from datetime import date
 import numpy as np
 
 from organswap.files.errors import quoted
-from organswap.models import Constraint, Measure, Priority
-from organswap.models.engine.control import Control
 from organswap.policy import compatible
-from organswap.policy.alone import floors_alone
+from organswap.policy.alone import BestWeight, floors_alone
 from organswap.policy.as_written import Rewritings, Rewritten
 from organswap.policy.clauses import Aim, Clause, Document, Limit
 from organswap.policy.expressions.columns import Columns
@@ -22,7 +20,7 @@ from organswap.policy.measures import is_nothing, measure_of, measure_to_maximis
 from organswap.policy.notices import about_columns, some
 from organswap.policy.participants import Participants
 from organswap.policy.refusals import Ban, Refusals
-from organswap.pool import Matching, Pool, Withdrawals
+from organswap.pool import Constraint, Matching, Measure, Pool, Priority, Withdrawals
 from organswap.rules.compatible import graft_rule
 
 MUST_MATCH = "must match"
@@ -57,7 +55,7 @@ def findings_of(
     without: Withdrawals,
     as_of: date,
     caps: tuple[int | None, int | None],
-    control: Control,
+    best_weight: BestWeight,
 ) -> Findings:
     """Evaluate every clause on the people and arcs that the withdrawals leave."""
     live = Participants.of(pool, without)
@@ -69,7 +67,7 @@ def findings_of(
         evaluator.columns = Columns(live, as_of, document.optional)
     longest = max(len(pool.candidates), 2)
     max_cycle, max_chain = (longest if cap is None else cap for cap in caps)
-    work = _Work(evaluator, live, (max_cycle, max_chain), control, [], [])
+    work = _Work(evaluator, live, (max_cycle, max_chain), best_weight, [], [])
 
     priorities = [work.priority(each) for each in document.priorities]
     limits = [work.limit(each) for each in document.limits]
@@ -123,7 +121,7 @@ class _Work:
     evaluator: Evaluator
     live: Participants
     caps: tuple[int, int]
-    control: Control
+    best_weight: BestWeight
     notices: list[str]
     rewritten: list[Rewritten]
 
@@ -150,7 +148,7 @@ class _Work:
         if not any(part.values.any() for part in parts):
             self.notices.append(f"The limit {quoted(limit.name)} counts 0 for every transplant.")
         if limit.alone:
-            floors = floors_alone(limit.per[0], parts, evaluator, live, self.caps, self.control)
+            floors = floors_alone(limit.per[0], parts, evaluator, live, self.best_weight)
         rows = rows_of(limit, parts, evaluator, live, floors)
         if absent := strangers(limit, rows):
             self.notices.append(

@@ -5,11 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models import Constraint, Measure
 from organswap.policy.expressions.evaluation import Evaluator
 from organswap.policy.expressions.syntax import Expression
 from organswap.policy.participants import Flags, Participants
-from organswap.pool import InputError
+from organswap.pool import Constraint, InputError, Measure
 from organswap.rules.compatible import can_size_grafts, risks
 
 NAME = "compatible pairs"

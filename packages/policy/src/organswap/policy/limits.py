@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.files.errors import quoted
-from organswap.models import Constraint, Measure
 from organswap.policy.clauses import OTHERS, Bound, Limit
 from organswap.policy.expressions.evaluation import Evaluator, Values
 from organswap.policy.measures import FIELDS, arc_values, measure_of
 from organswap.policy.participants import Participants
+from organswap.pool import Constraint, Measure
 
 MOST_GROUPS = 20_000
 

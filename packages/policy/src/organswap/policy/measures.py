@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from organswap.models import Measure
 from organswap.policy.expressions.evaluation import Evaluator, Values, looks_onward
 from organswap.policy.expressions.syntax import Expression
 from organswap.policy.onward import gains_of_exchanges
 from organswap.policy.participants import Participants
+from organswap.pool import Measure
 
 FIELDS = {"candidate": "candidates", "nobody": "candidates", "donor": "donors", "arc": "arcs"}
 """The part of a ``Measure`` that holds the values of each side."""

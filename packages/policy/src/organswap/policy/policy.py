@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -75,6 +76,11 @@ class Policy:
     def has_priorities(self) -> bool:
         """Whether the text lists any priority."""
         return bool(self._document.priorities)
+
+    @property
+    def sha256(self) -> str:
+        """The hash of the text, whatever its line endings, by which a result names its policy."""
+        return hashlib.sha256(self.text.replace("\r\n", "\n").encode()).hexdigest()
 
     @property
     def _document(self) -> Document:
@@ -156,7 +162,13 @@ class Policy:
         max_chain = self.caps.get("max_chain", _DEFAULT_CAP) if max_chain is ... else max_chain
         as_of = date_of(self.as_of or pool.details.get("sheet", {}).get("as_of")) or date.today()
         caps = (max_cycle, max_chain)
-        found = findings_of(self._document, pool, without, as_of, caps, Control(time_limit))
+        control = Control(time_limit)
+
+        def best_weight(centre: Pool) -> float | None:
+            best = models.clear(centre, *caps, objective="weight", time_limit=control.remaining)
+            return best.objective if best.status == "optimal" else None
+
+        found = findings_of(self._document, pool, without, as_of, caps, best_weight)
         constraints = tuple(each for limit in found.limits for each in limit.constraints.values())
         dated = replace(self, as_of=as_of)
         return AppliedPolicy(

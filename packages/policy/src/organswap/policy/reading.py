@@ -11,11 +11,11 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
-from organswap import models
 from organswap.files.errors import InputError, quoted
 from organswap.policy.clauses import ALONE, TERMS, YARDSTICKS, Aim, Bound, Clause, Document, Limit
 from organswap.policy.expressions.syntax import Column, Expression
 from organswap.policy.places import Place
+from organswap.pool.aims import PRIORITIES
 
 MOST_BYTES = 1 << 16
 _LEAST_CAPS = {"max_cycle": 2, "max_chain": 0}
@@ -158,7 +158,7 @@ def _priority(value: object, place: Place) -> str | Aim:
         if (built_in := _built_in(name)) is None:
             raise (place / "name").error(
                 f"there is no built-in priority {quoted(name)}; add maximise or minimise, or "
-                f"choose from {', '.join(models.PRIORITIES)}"
+                f"choose from {', '.join(PRIORITIES)}"
             )
         return built_in
     (sense,) = senses
@@ -171,7 +171,7 @@ def _priority(value: object, place: Place) -> str | Aim:
 
 def _built_in(value: object) -> str | None:
     text = str(value).lower().replace(" ", "").replace("sensitized", "sensitised")
-    return text if text.partition("=")[0] in models.PRIORITIES else None
+    return text if text.partition("=")[0] in PRIORITIES else None
 
 
 def _limit(value: object, place: Place) -> Limit:

@@ -12,6 +12,7 @@ from organswap.pool.measures import Constraint, InfeasibleError, Measure, Priori
 from organswap.pool.notices import Notice
 from organswap.pool.people import People
 from organswap.pool.pool import Pool
+from organswap.pool.question import Question
 from organswap.pool.search import Progress, Search
 from organswap.pool.withdrawals import Withdrawals
 
@@ -46,6 +47,7 @@ __all__ = [
     "Pool",
     "Priority",
     "Progress",
+    "Question",
     "Search",
     "Settings",
     "Withdrawals",

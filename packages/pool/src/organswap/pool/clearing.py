@@ -4,14 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, cast
 
+from organswap.files.version import VERSION
+from organswap.pool.answers import (
+    ENTRIES,
+    Alternative,
+    Changes,
+    OwnModel,
+    PolicyOutcome,
+    Stage,
+    Standing,
+)
+from organswap.pool.answers import Status as Status
+from organswap.pool.details import entry, plain
 from organswap.pool.display import html_table
 from organswap.pool.matching import Exchange, Matching
+from organswap.pool.notices import Notice, by_level, recorded_notices
 from organswap.pool.pool import Pool
+from organswap.pool.question import Question
+from organswap.pool.recorded_question import recorded_question
 from organswap.pool.withdrawals import Withdrawals
-
-Status = Literal["optimal", "time_limit", "interrupted", "unproven"]
 
 _PROOF = {
     "optimal": "optimal (proven)",
@@ -23,7 +37,7 @@ _PROOF = {
 
 @dataclass(frozen=True)
 class Settings:
-    """The question that a clearing answers.
+    """The caps, objective and method of a clearing. Its ``question`` has all that was asked.
 
     Attributes:
         max_cycle: Most pairs in a cycle; ``None`` for no cap.
@@ -66,7 +80,9 @@ class Clearing:
         seconds: The time that the search took.
         settings: The caps, objective and method.
         duals: Prices from which a bound follows, where the method gives them.
-        details: Whatever else was asked and found, and only what JSON can hold.
+        details: Whatever else was asked and found, as JSON can hold it. The properties give the
+            same as typed records.
+        version: The version of organswap that made it; ``None`` for those before 0.3.0.
     """
 
     matching: Matching
@@ -77,6 +93,58 @@ class Clearing:
     settings: Settings
     duals: Duals | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
+    version: str | None = field(default=VERSION, kw_only=True, compare=False)
+    _asked: Question | None = field(default=None, kw_only=True, compare=False)
+
+    @cached_property
+    def question(self) -> Question:
+        """All that was asked. Give it to ``clear`` to ask the same again."""
+        return recorded_question(self, self._asked)
+
+    @cached_property
+    def stages(self) -> tuple[Stage, ...]:
+        """What each aim reached, in order. There are none where one objective stood alone."""
+        return cast("tuple[Stage, ...]", self._entry("priorities", ()))
+
+    @cached_property
+    def constraints(self) -> tuple[Standing, ...]:
+        """How the matching stands against each limit and lock."""
+        return cast("tuple[Standing, ...]", self._entry("constraints", ()))
+
+    @cached_property
+    def policy_outcome(self) -> PolicyOutcome | None:
+        """What the question's policy forbade and cost, if it has one."""
+        return cast("PolicyOutcome | None", self._entry("policy", None))
+
+    @cached_property
+    def changes(self) -> Changes | None:
+        """How this run differs from the one that it follows, if it follows any."""
+        return cast("Changes | None", self._entry("after", None))
+
+    @cached_property
+    def alternatives(self) -> tuple[Alternative, ...] | None:
+        """The next best matchings, the best first; ``None`` if none were sought."""
+        return cast("tuple[Alternative, ...] | None", self._entry("alternatives", None))
+
+    @cached_property
+    def own_model(self) -> OwnModel | None:
+        """The Pyomo model that this solves, if it solves one of a user's own."""
+        return cast("OwnModel | None", self._entry("model", None))
+
+    @cached_property
+    def locked(self) -> tuple[Exchange, ...]:
+        """The exchanges that the matching had to have."""
+        return cast("tuple[Exchange, ...]", self._entry("locked", ()))
+
+    @property
+    def notices(self) -> list[Notice]:
+        """What a reader must be told of the run and its transplants, the most pressing first."""
+        of_policy = self.policy_outcome.told if self.policy_outcome else []
+        of_transplants = self._entry("transplant_notices", ())
+        return by_level([*recorded_notices(self.details), *of_policy, *of_transplants])
+
+    def _entry(self, name: str, default: Any) -> Any:
+        return entry(self.details, name, ENTRIES[name], default)
 
     @property
     def transplants(self) -> int:
@@ -126,10 +194,12 @@ class Clearing:
             "seconds": self.seconds,
             "cycles": self.cycles,
             "chains": self.chains,
-            "exchanges": exchange_records(self.matching.exchanges),
+            "exchanges": plain(self.matching.exchanges),
             "settings": asdict(self.settings),
             "duals": None if self.duals is None else asdict(self.duals),
             "details": dict(self.details),
+            "question": self.question.to_dict(),
+            "version": self.version,
         }
 
     def _repr_html_(self) -> str:
@@ -157,10 +227,7 @@ class Clearing:
 
 def exchange_records(exchanges: Iterable[Exchange]) -> list[dict[str, Any]]:
     """Exchanges as a result and its details hold them."""
-    return [
-        {"kind": each.kind, "donors": list(each.donors), "candidates": list(each.candidates)}
-        for each in exchanges
-    ]
+    return [plain(each) for each in exchanges]
 
 
 def recorded_exchanges(records: Iterable[Mapping[str, Any]]) -> tuple[Exchange, ...]:

@@ -190,3 +190,9 @@ class Matching:
 def _steps(exchange: Exchange) -> str:
     steps = zip(exchange.donors, exchange.candidates, strict=False)
     return ", ".join(f"{donor} \u2192 {candidate}" for donor, candidate in steps)
+
+
+def route(exchange: Exchange) -> str:
+    """An exchange in a few words: ``the cycle K1, K2`` or ``the chain N1, K3``."""
+    people = [*exchange.donors[: exchange.kind == "chain"], *exchange.candidates]
+    return f"the {exchange.kind} {', '.join(people)}"

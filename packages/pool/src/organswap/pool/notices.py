@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
+from organswap.pool.details import entry
+
 Level = Literal["decide", "look", "routine"]
 LEVELS: tuple[Level, ...] = get_args(Level)
 """The levels, from the most pressing to the least."""
@@ -54,22 +56,22 @@ def notice_entries(notices: Iterable[Notice]) -> dict[str, Any]:
     }
 
 
+@dataclass(frozen=True, kw_only=True)
+class Noticed:
+    """A record that has the entries of ``notice_entries``."""
+
+    notices: tuple[str, ...] = ()
+    notice_records: tuple[Notice, ...] = ()
+
+    @property
+    def told(self) -> list[Notice]:
+        """The notices. One that an earlier release stored as text alone deserves a look."""
+        known = {notice.text: notice for notice in self.notice_records}
+        return [known.get(text) or Notice("other", "look", text) for text in self.notices]
+
+
 def recorded_notices(entries: Mapping[str, Any]) -> list[Notice]:
-    """The notices that ``notice_entries`` wrote. One stored as text alone deserves a look."""
-    known = {
-        each["text"]: Notice(each["kind"], each["level"], each["text"], tuple(each["people"]))
-        for each in entries.get("notice_records", ())
-        if each["level"] in LEVELS
-    }
-    return [known.get(text) or Notice("other", "look", text) for text in entries.get("notices", ())]
-
-
-def noted(details: Mapping[str, Any]) -> list[str]:
-    """The notices from reading a pool's file, whether a sheet of pairs or another."""
-    return [notice.text for notice in reading_notices(details)]
-
-
-def reading_notices(details: Mapping[str, Any]) -> list[Notice]:
-    """The notices from reading a pool's file, whether a sheet of pairs or another."""
-    entries = (details.get(entry, {}) for entry in ("file", "sheet"))
-    return [notice for each in entries for notice in recorded_notices(each)]
+    """The notices that ``notice_entries`` wrote."""
+    texts = entry(entries, "notices", tuple[str, ...], ())
+    records = entry(entries, "notice_records", tuple[Notice, ...], ())
+    return Noticed(notices=texts, notice_records=records).told

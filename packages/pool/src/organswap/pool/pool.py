@@ -15,9 +15,8 @@ from organswap.pool.arguments import IdPairs, Ids, array, expect, id_pairs, ids,
 from organswap.pool.convert.arc_values import changed_arcs
 from organswap.pool.convert.listed import from_listed
 from organswap.pool.convert.matrices import dense_values, from_labelled, to_matrix
-from organswap.pool.details import OF_POOLS, check_details
 from organswap.pool.display import pool_html
-from organswap.pool.notices import noted
+from organswap.pool.origin import Origin, origin_of
 from organswap.pool.parts import ALTRUIST as ALTRUIST
 from organswap.pool.parts import Parts, row_of
 from organswap.pool.people import People
@@ -64,7 +63,12 @@ class Pool:
         paired = array(self.paired_with, "paired_with")
         Parts(self.candidates, self.donors, paired, self.arcs).check()
         object.__setattr__(self, "paired_with", paired.astype(np.int32, copy=False))
-        check_details(self.details, OF_POOLS)
+        origin_of(self.details)
+
+    @property
+    def origin(self) -> Origin:
+        """How the pool was made, as typed records: its file, sheet, profile and rules."""
+        return origin_of(self.details)
 
     @property
     def _parts(self) -> Parts:
@@ -373,7 +377,7 @@ class Pool:
         return Pool(*from_sparse(matrix, paired_with, donors, candidates), name)
 
     def _repr_html_(self) -> str:
-        return pool_html(self._parts, self.name, noted(self.details))
+        return pool_html(self._parts, self.name, list(map(str, self.origin.notices)))
 
     def __repr__(self) -> str:
         return (

@@ -7,8 +7,9 @@ from importlib.metadata import version
 
 from organswap.pool import Clearing, Pool
 from organswap.pool.clearing import recorded_exchanges
+from organswap.pool.matching import route
 from organswap.pool.wording import MEASURES, counted
-from organswap.rules.run_wording import route, scope, shortfall
+from organswap.rules.run_wording import scope, shortfall
 
 Facts = list[tuple[str, str]]
 

@@ -9,7 +9,6 @@ import numpy as np
 from organswap.files.errors import quoted
 from organswap.pool.arguments import expect
 from organswap.pool.matching import Matching
-from organswap.pool.notices import noted
 from organswap.pool.pool import Pool
 from organswap.pool.wording import counted
 from organswap.rules.basic import DonorWeight
@@ -42,7 +41,8 @@ def notices(pool: Pool, matching: Matching | None = None) -> list[str]:
     Raises:
         InputError: The matching is not of this pool, or the record of its rules is damaged.
     """
-    told = noted(expect(pool, Pool, "pool", "read a file with read_pool").details)
+    expect(pool, Pool, "pool", "read a file with read_pool")
+    told = [notice.text for notice in pool.origin.notices]
     if matching is not None:
         told += [*matching_notices(pool, matching), *worse_off(pool, matching)]
     return told

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from organswap.pool.clearing import Clearing
-from organswap.pool.matching import Exchange
 from organswap.pool.pool import Pool
 from organswap.pool.wording import MEASURES
 from organswap.rules import matching_notices, notices
@@ -29,12 +28,6 @@ class LimitRow(NamedTuple):
     value: float
     binding: bool
     cost: str
-
-
-def route(exchange: Exchange) -> str:
-    """An exchange in a few words: ``the cycle K1, K2`` or ``the chain N1, K3``."""
-    people = [*exchange.donors[: exchange.kind == "chain"], *exchange.candidates]
-    return f"the {exchange.kind} {', '.join(people)}"
 
 
 def scope(clearing: Clearing) -> str:

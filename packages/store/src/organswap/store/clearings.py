@@ -8,7 +8,9 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from organswap.pool import Clearing, Duals, Exchange, Matching, Pool, Settings, Withdrawals
-from organswap.pool.details import OF_CLEARINGS, check_details
+from organswap.pool.answers import ENTRIES
+from organswap.pool.details import check_details
+from organswap.pool.recorded_question import asked_from_dict
 from organswap.store.tables import insert, now, to_json
 
 if TYPE_CHECKING:
@@ -37,10 +39,10 @@ def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearin
     """Store a clearing of a stored pool, whose arcs are not needed, and return its number."""
     from organswap.rules import grafts_by_candidate
 
-    check_details(clearing.details, OF_CLEARINGS)
+    check_details(clearing.details, ENTRIES)
     number = max(numbers(connection, key), default=0) + 1
     connection.execute(
-        "INSERT INTO stored_clearings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        "INSERT INTO stored_clearings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [
             key,
             number,
@@ -52,6 +54,8 @@ def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearin
             to_json(asdict(clearing.settings)),
             None if clearing.duals is None else to_json(vars(clearing.duals)),
             to_json(clearing.details),
+            to_json(clearing.question.to_dict()),
+            clearing.version,
         ],
     )
     exchanges = clearing.matching.exchanges
@@ -70,11 +74,13 @@ def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearin
 
 def load(connection: DuckDBPyConnection, key: int, number: int) -> Clearing:
     """A stored clearing."""
-    ((status, value, bound, seconds, settings, duals, details),) = connection.execute(
-        "SELECT status, value, bound, seconds, settings, duals, details FROM stored_clearings "
-        "WHERE pool_key = ? AND clearing = ?",
-        [key, number],
-    ).fetchall()
+    ((status, value, bound, seconds, settings, duals, details, question, version),) = (
+        connection.execute(
+            "SELECT status, value, bound, seconds, settings, duals, details, question, version "
+            "FROM stored_clearings WHERE pool_key = ? AND clearing = ?",
+            [key, number],
+        ).fetchall()
+    )
     exchanges = connection.execute(
         "SELECT kind, list(donor ORDER BY position), list(candidate ORDER BY position) "
         "FROM stored_transplants WHERE pool_key = ? AND clearing = ? "
@@ -82,7 +88,7 @@ def load(connection: DuckDBPyConnection, key: int, number: int) -> Clearing:
         [key, number],
     ).fetchall()
     noted = json.loads(details)
-    check_details(noted, OF_CLEARINGS)
+    check_details(noted, ENTRIES)
     return Clearing(
         Matching(tuple(Exchange(kind, tuple(by), tuple(to)) for kind, by, to in exchanges)),
         status,
@@ -92,6 +98,8 @@ def load(connection: DuckDBPyConnection, key: int, number: int) -> Clearing:
         Settings(**json.loads(settings)),
         None if duals is None else Duals(**json.loads(duals)),
         noted,
+        version=version,
+        _asked=None if question is None else asked_from_dict(json.loads(question)),
     )
 
 

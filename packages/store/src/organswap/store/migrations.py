@@ -75,10 +75,12 @@ CHANGES = {
         ),
     ),
     3: Changes(
-        tables={},
+        tables={
+            "stored_clearings": {"question": "NULL::JSON", "version": "NULL::VARCHAR"},
+        },
         new_tables=(),
         views=(),
-        new_views=(),
+        new_views=("clearing_questions",),
     ),
 }
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from organswap.files.content import StrPath
 from organswap.files.errors import warn
-from organswap.pool.notices import noted
 from organswap.pool.pool import Pool
 
 
@@ -15,5 +14,5 @@ def with_notices(pool: Pool, notices: list[str], file: StrPath) -> Pool:
     """Issue each notice as a warning. The pool that results has them in its details."""
     for notice in notices:
         warn(f"{file}: {notice}")
-    entry = {"name": Path(file).name, "notices": [*noted(pool.details), *notices]}
+    entry = {"name": Path(file).name, "notices": [*map(str, pool.origin.notices), *notices]}
     return replace(pool, details={"file": entry})

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from types import EllipsisType
 from typing import Any, get_args
 
@@ -12,12 +12,14 @@ from organswap.files.errors import InputError, located, quoted
 from organswap.files.json_stream import parse_json
 from organswap.files.text import read_text
 from organswap.formats.pool_files.donor_choice import chain_of, cycle_of
+from organswap.pool.answers import ENTRIES
 from organswap.pool.arguments import expect, expect_path
 from organswap.pool.clearing import Clearing, Duals, Settings, Status
 from organswap.pool.convert.values import as_id, as_number
-from organswap.pool.details import OF_CLEARINGS, check_details
+from organswap.pool.details import check_details
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
 from organswap.pool.pool import Pool
+from organswap.pool.recorded_question import asked_from_dict
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,8 @@ def read_clearing(
             return default[0]
 
     cycles, chains = take("cycles", _id_lists), take("chains", _id_lists)
-    question = Settings(**take("settings", _settings, {}) | settings)
+    stated = Settings(**take("settings", _settings, {}))
+    question = replace(stated, **settings)
     matching = take("exchanges", _matching, *([] if pool is None else [None]))
     if matching is None and pool is not None:
         exchanges = [cycle_of(pool, ids, question) for ids in cycles]
@@ -98,15 +101,34 @@ def read_clearing(
         take("objective", lambda value: as_number(value, "objective")),
         take("bound", lambda value: as_number(value, "bound")),
         take("seconds", lambda value: as_number(value, "time"), 0.0),
-        question,
+        stated,
         take("duals", _duals, None),
         take("details", _details, {}),
+        version=take("version", str, None),
+        _asked=take("question", asked_from_dict, None),
     )
+    if asked := document.get("question"):
+        _require_one_question(asked, clearing)
+    clearing = replace(clearing, settings=question)
     transplants = take("transplants", lambda value: _count(value, "number of transplants"), None)
     if _unordered(cycles, chains) != _unordered(matching.cycles, matching.chains):
         raise InvalidMatchingError("'cycles' and 'chains' are not the same matching as 'exchanges'")
     rules = take("rules", lambda value: list(map(str, _list(value))), None)
     return StatedClearing(clearing, transplants, take("unmatched", _ids, None), rules)
+
+
+def _require_one_question(asked: dict[str, Any], clearing: Clearing) -> None:
+    """Refuse a file whose question is not the one that its settings and details give."""
+    try:
+        answered = clearing.question.to_dict()
+    except InputError as error:
+        raise InvalidMatchingError(str(error)) from None
+    for part, value in answered.items():
+        if asked.get(part, value) != value:
+            raise InvalidMatchingError(
+                f"the result states two questions: {part!r} under 'question' is not what its "
+                "'settings' and 'details' say"
+            )
 
 
 def _unordered(cycles: list[list[str]], chains: list[list[str]]) -> list[list[list[str]]]:
@@ -129,7 +151,7 @@ def _mapping(value: Any) -> dict[str, Any]:
 
 def _details(value: Any) -> dict[str, Any]:
     # The stages of priorities are claims, which are for ``verify`` to accept or reject.
-    check_details(value, {key: shape for key, shape in OF_CLEARINGS.items() if key != "priorities"})
+    check_details(value, {key: shape for key, shape in ENTRIES.items() if key != "priorities"})
     return dict(value)
 
 

@@ -14,12 +14,12 @@ import numpy as np
 from organswap.models import Constraint, InfeasibleError, Measure, Priority, Progress
 from organswap.models.engine.control import Control
 from organswap.policy.next_run.changes import who_changes
-from organswap.policy.next_run.keeping import steps, those_not_in
 from organswap.policy.next_run.notices import with_notices
 from organswap.policy.next_run.question import DEFAULT_METHOD, Posed, Question
 from organswap.pool import Clearing, InputError, Matching, Pool
 from organswap.pool.arguments import expect, wrong_type
 from organswap.pool.clearing import Status, exchange_records
+from organswap.pool.keeping import steps, those_not_in
 from organswap.pool.wording import MEASURES, counted
 
 _FEWER = "Fewer alternatives than were asked for"

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from organswap import models
-from organswap.policy.next_run.keeping import those_not_in
 from organswap.policy.next_run.question import Posed, Question
 from organswap.policy.next_run.sheet import absence
 from organswap.pool import Clearing, Explanation, InputError, InvalidMatchingError, Pool
 from organswap.pool.arguments import Id, expect, one_id
-from organswap.rules.run_wording import route
+from organswap.pool.keeping import those_not_in
+from organswap.pool.matching import route
 
 if TYPE_CHECKING:
     from organswap.models import Verdict

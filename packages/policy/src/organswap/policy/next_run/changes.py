@@ -7,12 +7,12 @@ from typing import Any
 
 from organswap.policy.next_run.donors import refusal
 from organswap.policy.next_run.earlier import EarlierRun, rule_descriptions
-from organswap.policy.next_run.keeping import those_not_in
 from organswap.policy.next_run.question import Posed, Question
 from organswap.policy.next_run.sheet import absence
 from organswap.pool import Exchange, InvalidMatchingError, Matching, Pool
 from organswap.pool.clearing import exchange_records
-from organswap.rules.run_wording import route
+from organswap.pool.keeping import those_not_in
+from organswap.pool.matching import route
 
 _LABELS = {
     "max_cycle": "The cycle cap",

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 
 from organswap.files.errors import located, quoted
 from organswap.pool import Clearing, InputError, Pool
+from organswap.pool.answers import ENTRIES
 from organswap.pool.arguments import expect, wrong_type
-from organswap.pool.details import OF_CLEARINGS, check_details
+from organswap.pool.details import check_details
 
 if TYPE_CHECKING:
     from organswap.store import Database
@@ -110,7 +111,7 @@ def _in_file(path: str) -> EarlierRun:
 
     stated = read_clearing(path)
     with located(path):
-        check_details(stated.clearing.details, OF_CLEARINGS)
+        check_details(stated.clearing.details, ENTRIES)
     clearing, candidates = stated.clearing, None
     if stated.unmatched is not None:
         candidates = [

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from organswap.policy.next_run.keeping import Step
 from organswap.pool import Clearing, Exchange, InputError, Pool, Withdrawals
 from organswap.pool.arguments import id_pairs, one_id, several
+from organswap.pool.keeping import Step
 from organswap.pool.withdrawals import donors_named
 
 

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from organswap import models
 from organswap.models import Constraint, Priority
-from organswap.policy.next_run.keeping import KEEPING, keeping, locks
 from organswap.pool import Clearing, Exchange, InvalidMatchingError, Matching, Pool, Withdrawals
+from organswap.pool.answers import ENTRIES
 from organswap.pool.arguments import expect
 from organswap.pool.clearing import recorded_exchanges
-from organswap.pool.details import OF_CLEARINGS, check_details
+from organswap.pool.details import check_details
+from organswap.pool.keeping import KEEPING, keeping, locks
 
 if TYPE_CHECKING:
     from organswap.policy import AppliedPolicy, Policy
@@ -40,7 +41,7 @@ class Question:
     def of(cls, clearing: Clearing) -> Question:
         """The question that a clearing answers."""
         settings, details = expect(clearing, Clearing, "clearing").settings, clearing.details
-        check_details(details, OF_CLEARINGS)
+        check_details(details, ENTRIES)
         policy = None
         if "policy" in details:
             from organswap.policy import Policy

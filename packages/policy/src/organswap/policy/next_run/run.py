@@ -14,7 +14,6 @@ from organswap.policy.next_run.alternatives import check_count, find_alternative
 from organswap.policy.next_run.changes import changes, is_gone, obstacle, surprises
 from organswap.policy.next_run.earlier import EarlierRun
 from organswap.policy.next_run.inheritance import exchanges_with, inherit
-from organswap.policy.next_run.keeping import lock_name
 from organswap.policy.next_run.notices import with_notices
 from organswap.policy.next_run.question import Posed, Question
 from organswap.policy.next_run.settings import updated
@@ -23,7 +22,8 @@ from organswap.policy.next_run.solving import solve
 from organswap.pool import Clearing, InputError, Pool, Withdrawals
 from organswap.pool.arguments import Id, Ids, expect, ids, several
 from organswap.pool.clearing import exchange_records
-from organswap.rules.run_wording import route
+from organswap.pool.keeping import lock_name
+from organswap.pool.matching import route
 
 if TYPE_CHECKING:
     from organswap.policy import Policy

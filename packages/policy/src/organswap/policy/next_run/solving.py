@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from organswap.models import InfeasibleError
-from organswap.policy.next_run.keeping import steps
 from organswap.policy.next_run.notices import with_notices
 from organswap.policy.next_run.question import DEFAULT_METHOD, Posed
 from organswap.pool import Clearing, Matching
+from organswap.pool.keeping import steps
 
 SHARE_FOR_OBJECTIVE = 0.7
 """The part of the time limit that an objective may use, when ties are to be broken after it."""

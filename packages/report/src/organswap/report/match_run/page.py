@@ -10,9 +10,10 @@ from typing import Any, get_args
 
 from organswap.files import write_text
 from organswap.pool import Clearing, Exchange, Pool, Withdrawals
+from organswap.pool.answers import ENTRIES
 from organswap.pool.arguments import expect, expect_path, several
 from organswap.pool.clearing import recorded_exchanges
-from organswap.pool.details import OF_CLEARINGS, check_details
+from organswap.pool.details import check_details
 from organswap.pool.explanation import Explanation, Reason
 from organswap.pool.people import BLOOD_TYPES
 from organswap.report import facts
@@ -50,7 +51,7 @@ def write_report(
         InvalidMatchingError: If the matching is not one of this pool.
         OrganswapError: If the file exists, or cannot be written.
     """
-    check_details(expect(clearing, Clearing, "clearing").details, OF_CLEARINGS)
+    check_details(expect(clearing, Clearing, "clearing").details, ENTRIES)
     expect_path(path)
     pool = clearing.pool_left(pool)
     explanations = [

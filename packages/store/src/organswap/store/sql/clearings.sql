@@ -9,7 +9,9 @@ CREATE TABLE stored_clearings (
     seconds DOUBLE NOT NULL, -- The time that the search took
     settings JSON NOT NULL, -- Caps, objective, method and success probability
     duals JSON, -- Prices by candidate and altruist, where the method gives them
-    details JSON NOT NULL -- Whatever else the method reports
+    details JSON NOT NULL, -- Whatever else the method reports
+    question JSON, -- All that was asked; NULL if it was stored before version 0.3.0
+    version VARCHAR -- The version of organswap that made it; NULL before 0.3.0
 );
 
 -- The transplants of all clearings. Query the view `transplants`.
@@ -46,6 +48,17 @@ JOIN stored_pools p USING (pool_key)
 LEFT JOIN (
     SELECT pool_key, clearing, count(*) AS transplants FROM stored_transplants GROUP BY ALL
 ) t USING (pool_key, clearing);
+
+-- What each clearing was asked, and by which version.
+CREATE VIEW clearing_questions AS
+SELECT
+    p.name AS pool, -- The pool's name
+    c.clearing, -- The clearing's number within its pool
+    c.question, -- Caps, aims, limits, policy, withdrawals and locks; NULL if stored before 0.3.0
+    c.question ->> '$.policy.sha256' AS policy_sha256, -- The hash of the policy's text, if it has one
+    c.version -- The version of organswap that made it; NULL before 0.3.0
+FROM stored_clearings c
+JOIN stored_pools p USING (pool_key);
 
 -- One row for each cycle or chain of each clearing.
 CREATE VIEW exchanges AS

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from organswap.models import Constraint, Measure, Priority
-from organswap.pool import Exchange, Pool, Withdrawals
-from organswap.rules.run_wording import route
+from organswap.pool.matching import Exchange, route
+from organswap.pool.measures import Constraint, Measure, Priority
+from organswap.pool.pool import Pool
+from organswap.pool.withdrawals import Withdrawals
 
 EXCHANGES_KEPT, TRANSPLANTS_KEPT = KEEPING = ("exchanges kept", "transplants kept")
 

@@ -7,11 +7,14 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from organswap.pool import InputError
+from organswap.files.errors import InputError
 from organswap.pool.arguments import several, wrong_type
 from organswap.pool.measures import Priority
 
 METHOD = "priorities"
+"""What a result's settings give as the method, where its aims were solved in stages."""
+OBJECTIVES = ("transplants", "weight", "expected", "expected-transplants", "expected-recourse")
+"""The aims that can stand alone. Any other is followed by ``transplants``."""
 
 PRIORITIES: Mapping[str, str] = MappingProxyType(
     {

@@ -1,0 +1,140 @@
+"""How a pool was made: the typed records in its ``details``."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from organswap.pool.details import check_details, entry
+from organswap.pool.notices import Notice, Noticed
+
+
+@dataclass(frozen=True)
+class SourceFile(Noticed):
+    """The file that a pool was read from, and what was assumed in reading it."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A ``candidate`` or ``donor`` who is in a sheet but not in its pool, with the reason."""
+
+    id: str
+    role: str
+    reason: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Sheet(Noticed):
+    """How a programme's sheet was understood.
+
+    Attributes:
+        left_out: Those who do not take part.
+        compatible_pairs: The candidates whose own donor can give to them.
+        compatible_included: Whether those pairs are in the pool.
+        as_of: The date from which ages and waiting times were counted, if any was needed.
+    """
+
+    left_out: tuple[LeftOut, ...] = ()
+    compatible_pairs: tuple[str, ...] = ()
+    compatible_included: bool = False
+    as_of: str | None = None
+
+    @property
+    def compatible_left_out(self) -> tuple[str, ...]:
+        """The compatible pairs that were not asked in."""
+        return () if self.compatible_included else self.compatible_pairs
+
+
+@dataclass(frozen=True)
+class ProfileSource:
+    """One of the tables behind a profile, with the year or years that it describes."""
+
+    source: str
+    vintage: Any
+
+
+@dataclass(frozen=True)
+class ProfileUsed:
+    """The demographic profile that a pool was drawn from."""
+
+    name: str
+    fingerprint: str
+    sources: tuple[ProfileSource, ...]
+
+
+@dataclass(frozen=True)
+class RuleUsed:
+    """One of the rules that made a pool's arcs: its name, and what it asks in words."""
+
+    rule: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a pool was made. A part that does not apply is ``None`` or empty.
+
+    Attributes:
+        file: The file that it was read from.
+        sheet: How that file was understood, if it lists people.
+        generator: The arguments that it was drawn with.
+        profile: The profile that it was drawn from.
+        rules: The rules that made its arcs.
+    """
+
+    file: SourceFile | None = None
+    sheet: Sheet | None = None
+    generator: Mapping[str, Any] | None = None
+    profile: ProfileUsed | None = None
+    rules: tuple[RuleUsed, ...] = ()
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether its people are invented."""
+        return self.generator is not None or self.profile is not None
+
+    @property
+    def notices(self) -> list[Notice]:
+        """What was assumed or left out when its file was read."""
+        return [notice for part in (self.file, self.sheet) if part for notice in part.told]
+
+    def absence(self, person: str, role: str) -> str:
+        """Why someone who is in the pool's sheet is not in the pool.
+
+        Args:
+            person: Their id.
+            role: ``candidate`` or ``donor``.
+
+        Returns:
+            A sentence, which is empty for anyone who was not left out.
+        """
+        sheet = self.sheet or Sheet()
+        for each in sheet.left_out:
+            if (each.id, each.role) == (person, role):
+                return each.detail
+        if role == "candidate" and person in sheet.compatible_left_out:
+            return f"Pair {person} is compatible, and so was left out of the pool."
+        return ""
+
+
+_KINDS: Mapping[str, Any] = {
+    "file": SourceFile,
+    "sheet": Sheet,
+    "generator": dict[str, Any],
+    "profile": ProfileUsed,
+    "rules": tuple[RuleUsed, ...],
+}
+
+
+def origin_of(details: Mapping[str, Any]) -> Origin:
+    """The origin that a pool's details record. Damaged details are an ``InputError``."""
+    check_details(details, {})
+    parts = {
+        part.name: entry(details, part.name, _KINDS[part.name], part.default)
+        for part in fields(Origin)
+    }
+    return Origin(**parts)
