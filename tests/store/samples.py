@@ -135,6 +135,7 @@ def fill(database):
     run = simulate(start_pairs=30, arrivals=5, months=3, delay=1, absence=0.1, max_chain=None)
     with database.transaction():
         database.save_profile(sample_profile())
+        database.save_pool(sample_pool().with_arcs(attributes={"km": [5, 80, 0.5, 12]}), "apart")
         for name, pool, clearing in [
             ("sample", sample_pool(), sample_clearing()),
             ("typed", typed_pool(), policy_clearing()),

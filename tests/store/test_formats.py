@@ -12,16 +12,24 @@ from tests.store.samples import assert_same_pool, sample_clearing, sample_pool, 
 
 FROZEN = "format-{}.duckdb.xz"
 
+ADDED = {"candidates": ["meld"], "pools": ["seed"]}
+"""The columns that a released view has gained, each after all its old ones."""
+
 
 def assert_holds(database, before):
-    """Every row of every table and view is there, and each public view has the same columns."""
+    """Every row of every table and view is there, and each public view keeps its columns."""
     before = {name: each for name, each in before.items() if name != "organswap_format"}
     with database.reading() as connection:
         assert contents(connection, {name: each[0] for name, each in before.items()}) == before
         for name, (columns, _) in before.items():
             now = connection.sql(f"FROM {name}").columns
             is_view = name in schema.definitions() and schema.definitions()[name].kind == "VIEW"
-            assert (now if is_view else [each for each in now if each in columns]) == columns
+            if is_view:
+                assert now == columns + [
+                    each for each in ADDED.get(name, ()) if each not in columns
+                ]
+            else:
+                assert [each for each in now if each in columns] == columns
 
 
 def stored_format(path):

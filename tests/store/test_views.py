@@ -11,7 +11,7 @@ from tests.docs.examples import ROOT
 from tests.store.samples import ODD_ID, assert_same_pool, policy_clearing, sample_pool, typed_pool
 
 CONTRACT = {
-    "candidates": "pool id organ sex age blood_type weight_kg height_cm cpra",
+    "candidates": "pool id organ sex age blood_type weight_kg height_cm cpra meld",
     "donors": "pool id candidate sex age blood_type weight_kg height_cm",
     "arcs": "pool donor candidate weight success_probability",
     "transplants": "pool clearing exchange position donor candidate",
@@ -32,8 +32,8 @@ def test_the_promised_columns(plain):
 
 def test_people_with_null_for_unknown(plain):
     assert plain("FROM candidates WHERE id IN ('007', '7') ORDER BY id") == [
-        ("sample", "007", "kidney", None, None, "AB", None, None, 0.97),
-        ("sample", "7", "liver", None, 60, None, None, None, None),
+        ("sample", "007", "kidney", None, None, "AB", None, None, 0.97, None),
+        ("sample", "7", "liver", None, 60, None, None, None, None, None),
     ]
     assert dict(plain("SELECT id, candidate FROM donors")) == {
         "d1": "007",

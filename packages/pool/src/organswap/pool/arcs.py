@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,12 +24,15 @@ class Arcs:
         weights: The weight of each arc, or ``None`` if all are 1.
         success_probabilities: The chance that each arc succeeds, or ``None`` if none is stated. A
             clearing then takes each as 1, and a simulation uses its own rate of failure.
+        attributes: By name, a further value for each arc, such as a distance. They are text,
+            numbers, dates or true and false, as the attributes of ``People`` are.
     """
 
     offsets: NDArray[np.int64]
     candidates: NDArray[np.int32]
     weights: NDArray[np.float64] | None = None
     success_probabilities: NDArray[np.float64] | None = None
+    attributes: Mapping[str, NDArray[Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # Compiled kernels are built for exactly these types.
@@ -39,6 +44,8 @@ class Arcs:
         ):
             if (column := getattr(self, name)) is not None:
                 object.__setattr__(self, name, np.require(column, kind, ["C", "W"]))
+        columns = {name: np.asarray(column) for name, column in self.attributes.items()}
+        object.__setattr__(self, "attributes", columns)
 
     @classmethod
     def from_rows(
@@ -48,6 +55,7 @@ class Arcs:
         candidates: ArrayLike,
         weights: ArrayLike | None = None,
         success_probabilities: ArrayLike | None = None,
+        attributes: Mapping[str, ArrayLike] | None = None,
     ) -> Arcs:
         """Arcs from parallel columns in any order.
 
@@ -57,6 +65,7 @@ class Arcs:
             candidates: The row of each arc's candidate.
             weights: The weight of each arc. By default 1.
             success_probabilities: The chance that each arc succeeds. By default none is stated.
+            attributes: By name, a further value for each arc.
 
         Returns:
             The arcs, sorted by donor and then by candidate.
@@ -70,7 +79,9 @@ class Arcs:
             None if column is None else numbers(column, name)
             for name, column in (("weights", weights), ("probabilities", success_probabilities))
         ]
-        if any(column is not None and column.shape != tails.shape for column in (heads, *values)):
+        further = {name: np.asarray(column) for name, column in (attributes or {}).items()}
+        columns = (heads, *values, *further.values())
+        if any(column is not None and column.shape != tails.shape for column in columns):
             raise InputError("the columns of the arcs differ in length")
         if values[0] is not None and np.all(values[0] == 1):
             values[0] = None
@@ -78,8 +89,9 @@ class Arcs:
             order = np.argsort(_keys(tails, heads), kind="stable")
             tails, heads = tails[order], heads[order]
             values = [None if column is None else column[order] for column in values]
+            further = {name: column[order] for name, column in further.items()}
         offsets = np.searchsorted(tails, np.arange(donor_count + 1, dtype=np.int32))
-        return cls(offsets, heads, *values)
+        return cls(offsets, heads, values[0], values[1], further)
 
     @property
     def donors(self) -> NDArray[np.int32]:
@@ -112,8 +124,29 @@ def arcs_where(arcs: Arcs, keep: NDArray[np.bool_]) -> Arcs:
     before = np.zeros(len(keep) + 1, dtype=np.int32)
     np.cumsum(keep, out=before[1:])
     columns = (arcs.weights, arcs.success_probabilities)
-    values = (None if column is None else column[keep] for column in columns)
-    return Arcs(before[arcs.offsets].astype(np.int64), arcs.candidates[keep], *values)
+    weights, chances = (None if column is None else column[keep] for column in columns)
+    attributes = {name: column[keep] for name, column in arcs.attributes.items()}
+    offsets = before[arcs.offsets].astype(np.int64)
+    return Arcs(offsets, arcs.candidates[keep], weights, chances, attributes)
+
+
+def positions_of(
+    arcs: Arcs, donors: NDArray[np.integer[Any]], candidates: NDArray[np.integer[Any]]
+) -> NDArray[np.int64]:
+    """Where each of many arcs is in the arrays, or -1 for one that is not there."""
+    if not len(arcs):
+        return np.full(len(donors), -1)
+    # All the arcs are searched for at once, each by halving its own donor's range.
+    low = arcs.offsets[donors]
+    end = arcs.offsets[donors + 1]
+    high = end
+    while (is_open := low < high).any():
+        middle = (low + high) // 2
+        is_before = arcs.candidates.take(middle, mode="clip") < candidates
+        low = np.where(is_open & is_before, middle + 1, low)
+        high = np.where(is_open & ~is_before, middle, high)
+    is_found = (low < end) & (arcs.candidates.take(low, mode="clip") == candidates)
+    return np.where(is_found, low, -1)
 
 
 def numbers(values: ArrayLike, name: str) -> NDArray[np.float64]:

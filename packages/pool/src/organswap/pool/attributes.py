@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from datetime import date
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from organswap.files.errors import InputError
 
 KINDS = ("text", "number", "boolean", "date")
 _KIND_OF_TYPE = dict.fromkeys("iuf", "number") | {"b": "boolean"}
@@ -39,6 +43,35 @@ def column_of(values: Sequence[Any], kind: str) -> NDArray[Any]:
     if kind == "date":
         return np.array(values, dtype=_DAYS)
     return np.array(values, np.bool_ if kind == "boolean" and None not in values else np.float64)
+
+
+def unknowns(like: NDArray[Any], count: int) -> NDArray[Any]:
+    """A column of unknown values, which can also hold those of another column."""
+    kind = kind_of(like)
+    if kind == "text":
+        return np.full(count, "", dtype=like.astype(np.str_).dtype)
+    return np.full(count, "NaT", dtype=_DAYS) if kind == "date" else np.full(count, np.nan)
+
+
+def as_column(values: NDArray[Any], name: str) -> NDArray[Any]:
+    """An array as an attribute holds it. Python's own objects become one of ``KINDS``."""
+    if values.dtype.kind not in "OT":
+        return values.copy()
+    known = [None if each is None or each != each else each for each in values.tolist()]
+    found = {_kind_of_value(each) for each in known if each is not None}
+    if len(found) > 1 or None in found:
+        raise InputError(f"attribute {name!r} must be all text, numbers, dates, or true and false")
+    return column_of(known, next(filter(None, found), "number"))
+
+
+def _kind_of_value(value: object) -> str | None:
+    if isinstance(value, str):
+        return "text"
+    if isinstance(value, bool | np.bool_):
+        return "boolean"
+    if isinstance(value, Real):
+        return "number"
+    return "date" if isinstance(value, date) else None
 
 
 def _cells(column: NDArray[Any]) -> list[Any]:

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from organswap.files.errors import InputError
 from organswap.pool.arcs import Arcs, arcs_where
+from organswap.pool.arguments import by_label, ids, several, wrong_type
 from organswap.pool.people import People
 
 ALTRUIST = -1
 """In ``Pool.paired_with``, marks a donor who has no candidate."""
+ARC_COLUMNS = ("pool", "donor", "candidate", "weight", "success_probability")
+"""The columns of a table of arcs, whose names an attribute of the arcs cannot have."""
 
 
 class Parts(NamedTuple):
@@ -51,11 +56,18 @@ class Parts(NamedTuple):
             self._require(np.isfinite(weights), "has a weight that is not a finite number")
         if chances is not None:
             self._require((chances >= 0) & (chances <= 1), "has a probability outside 0 to 1")
+        for name, column in self.arcs.attributes.items():
+            if not isinstance(name, str) or name.lower() in ARC_COLUMNS:
+                raise InputError(f"an attribute of the arcs cannot be named {name!r}")
+            if column.shape != heads.shape:
+                raise InputError(
+                    f"attribute {name!r} has {column.size:,} values for {len(heads):,} arcs"
+                )
 
     def paired_ids(self) -> list[str | None]:
         """The id of each donor's candidate, or ``None`` for an altruist."""
-        ids = [*self.candidates.ids, None]
-        return [ids[own] for own in self.paired_with.tolist()]
+        named = [*self.candidates.ids, None]
+        return [named[own] for own in self.paired_with.tolist()]
 
     def position(self, donor: object, candidate: object) -> int:
         """The position of an arc, given by ids."""
@@ -83,11 +95,10 @@ class Parts(NamedTuple):
             self.candidates.take(np.flatnonzero(has_candidate[:-1])),
             self.donors.take(np.flatnonzero(has_donor)),
             new_row[self.paired_with[has_donor]],
-            Arcs(
-                kept.offsets[np.append(has_donor, True)],
-                new_row[kept.candidates],
-                kept.weights,
-                kept.success_probabilities,
+            replace(
+                kept,
+                offsets=kept.offsets[np.append(has_donor, True)],
+                candidates=new_row[kept.candidates],
             ),
         )
 
@@ -105,6 +116,25 @@ def row_of(people: People, person: object, role: str = "candidate") -> int:
         return people.rows[str(person)]
     except KeyError:
         raise InputError(f"there is no {role} {str(person)!r} in the pool") from None
+
+
+def not_chosen(people: People, chosen: Any, role: str) -> list[str]:
+    """The ids of those whom a mask or a list of ids leaves out. ``None`` chooses everyone."""
+    if chosen is None:
+        return []
+    if hasattr(chosen, "columns"):
+        raise wrong_type(f"{role}s", "ids or a mask, such as one column of a frame", chosen)
+    listed = several(chosen)
+    if listed and all(isinstance(each, bool | np.bool_) for each in listed):
+        labelled = by_label(chosen, f"{role}s")
+        if isinstance(labelled, Mapping):
+            listed = [person for person, stays in labelled.items() if stays]
+        elif len(listed) != len(people):
+            raise InputError(f"the mask has {len(listed):,} values for {len(people):,} {role}s")
+        else:
+            return [person for person, stays in zip(people.ids, listed, strict=True) if not stays]
+    rows = {row_of(people, person, role) for person in ids(listed, f"{role}s")}
+    return [person for row, person in enumerate(people.ids) if row not in rows]
 
 
 def _within(values: NDArray[np.int32], low: int, high: int) -> bool:

@@ -18,7 +18,7 @@ from organswap.pool.convert.matrices import dense_values, from_labelled, to_matr
 from organswap.pool.display import pool_html
 from organswap.pool.origin import Origin, origin_of
 from organswap.pool.parts import ALTRUIST as ALTRUIST
-from organswap.pool.parts import Parts, row_of
+from organswap.pool.parts import Parts, not_chosen, row_of
 from organswap.pool.people import People
 from organswap.pool.wording import counted
 
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import polars as pl
     from scipy import sparse
+
+    from organswap.rules.rule import Rule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,6 +81,12 @@ class Pool:
         """The rows of the donors who have no candidate."""
         return np.flatnonzero(self.paired_with == ALTRUIST)
 
+    @property
+    def seed(self) -> int | None:
+        """The seed that a generated pool was drawn with, or ``None`` for any other pool."""
+        seed = self.details.get("generator", {}).get("seed")
+        return None if seed is None else int(seed)
+
     def candidate_row(self, candidate: object) -> int:
         """Where a candidate is in the pool's arrays.
 
@@ -124,12 +132,40 @@ class Pool:
         gone = ids(candidates, "candidates"), ids(donors, "donors"), id_pairs(arcs, "arcs")
         return replace(self, **self._parts.without(*gone)._asdict())
 
+    def subset(
+        self,
+        candidates: Ids | ArrayLike | None = None,
+        donors: Ids | ArrayLike | None = None,
+        *,
+        altruists: Ids | ArrayLike | None = None,
+    ) -> Pool:
+        """The pool of some of the people. Each argument is ids, or true or false for each row.
+
+        Args:
+            candidates: The candidates who stay. The others leave with their donors. By default all.
+            donors: The donors, altruists included, who may stay. By default all.
+            altruists: The altruists who may stay, such as ``[]`` for none. By default all.
+
+        Returns:
+            A pool of those people, in this pool's order, with the same name and rules.
+
+        Raises:
+            InputError: If the pool has no such person, or a mask has the wrong length.
+        """
+        parts = self._parts
+        unpaired = self.donors.take(self.altruists)
+        gone_candidates = not_chosen(self.candidates, candidates, "candidate")
+        gone_donors = not_chosen(self.donors, donors, "donor")
+        gone_donors += not_chosen(unpaired, altruists, "altruist")
+        return replace(self, **parts.without(gone_candidates, gone_donors, [])._asdict())
+
     def with_arcs(
         self,
         *,
         keep: ArrayLike | None = None,
         weights: ArrayLike | Mapping[Any, float] | None = None,
         success_probabilities: ArrayLike | Mapping[Any, float] | None = None,
+        attributes: Mapping[str, Any] | None = None,
     ) -> Pool:
         """The same people, with new values on the arcs or with only some of them.
 
@@ -142,6 +178,8 @@ class Pool:
             weights: The new weights. A mapping from ``(donor, candidate)``, or a pandas Series with
                 that index, changes only those arcs.
             success_probabilities: The new probabilities, from 0 to 1, given likewise.
+            attributes: By name, further values, each given likewise. ``None`` drops one. A policy
+                reads the attribute ``km`` as ``arc.km``.
 
         Returns:
             A pool with the same rows, name and details.
@@ -150,7 +188,75 @@ class Pool:
             InputError: If the values do not fit the arcs, a weight is not finite, or a probability
                 is outside 0 to 1.
         """
-        return replace(self, arcs=changed_arcs(self._parts, keep, weights, success_probabilities))
+        arcs = changed_arcs(self._parts, keep, weights, success_probabilities, attributes)
+        return replace(self, arcs=arcs)
+
+    def with_candidates(self, columns: Any) -> Pool:
+        """The pool with new attributes of its candidates, or with further candidates.
+
+        The pool's rules decide the arcs that the change bears on. The other arcs stay as they are,
+        so one that was dropped does not come back.
+
+        Args:
+            columns: By name, one value for everyone, a value for each row, or a mapping from ids
+                that changes only those people. Or a table with the column ``id``, in any form that
+                ``from_frames`` takes: it changes those whom the pool has, and adds the others.
+
+        Returns:
+            A pool with the same name and rules. Whoever was in it has the same row.
+
+        Raises:
+            InputError: If a value is bad, or the pool lacks the rules to decide an arc.
+        """
+        from organswap.pool.convert.people_values import changed_candidates
+        from organswap.rules.reapplying import after_change
+
+        return after_change(self, changed_candidates(self._parts, columns))
+
+    def with_donors(self, columns: Any) -> Pool:
+        """The pool with new attributes of its donors, or with further donors.
+
+        Arcs follow the change, as in ``with_candidates``.
+
+        Args:
+            columns: As in ``with_candidates``. The column ``candidate`` says whom a donor comes
+                with, and is ``None`` for an altruist or a bridge donor. New donors need it.
+
+        Returns:
+            A pool with the same name and rules. Whoever was in it has the same row.
+
+        Raises:
+            InputError: If a value is bad, or the pool lacks the rules to decide an arc.
+        """
+        from organswap.pool.convert.people_values import changed_donors
+        from organswap.rules.reapplying import after_change
+
+        return after_change(self, changed_donors(self._parts, columns))
+
+    def with_rules(
+        self, rules: Iterable[Rule] | None = None, *, liver_rule: str | Rule | None = None
+    ) -> Pool:
+        """The same people under other rules of compatibility.
+
+        What was said of single arcs still holds: one that was forbidden or dropped stays out, and
+        one that was forced stays in unless a new rule refuses it. An arc that stays keeps its
+        values. A pair whom the rules make compatible gets an arc of its own.
+
+        Args:
+            rules: The rules in place of the pool's. In a pool that records none, such as an edge
+                list, they decide every arc anew.
+            liver_rule: ``weight``, ``graft`` or a rule, in place of the liver rule alone.
+
+        Returns:
+            A pool with the same rows and name, which records the new rules.
+
+        Raises:
+            InputError: If neither is given, or ``liver_rule`` alone is given and the pool's other
+                rules cannot be applied again.
+        """
+        from organswap.rules.reapplying import under_rules
+
+        return under_rules(self, rules, liver_rule)
 
     @classmethod
     def from_arcs(
@@ -237,7 +343,7 @@ class Pool:
             donors: The columns ``id`` and ``candidate``, which is null for an altruist. Any others
                 are attributes.
             arcs: The columns ``donor`` and ``candidate``, and any of ``weight`` and
-                ``success_probability``.
+                ``success_probability``. Any others are attributes.
             name: The pool's name.
 
         Returns:

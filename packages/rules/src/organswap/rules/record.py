@@ -36,6 +36,18 @@ _NOBODY, _NO_ROWS = People(()), np.empty(0, dtype=np.int32)
 LIVER_RULES = ("weight", "graft")
 
 
+class _OwnEntry(dict[str, Any]):
+    """The record of a user's own rule. It holds the rule too, until it is stored or copied."""
+
+    def __init__(self, rule: Rule) -> None:
+        super().__init__(rule=_OWN, description=rule.describe(), reason=rule.reason)
+        self.rule = rule
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The rule's class may be one that cannot be pickled, or that another process lacks.
+        return dict, (dict(self),)
+
+
 def liver_rule_of(choice: str | Rule) -> Rule:
     """The liver rule of that name, or the rule itself."""
     if isinstance(choice, Rule):
@@ -48,11 +60,11 @@ def liver_rule_of(choice: str | Rule) -> Rule:
 
 
 def record(rules: Iterable[Rule]) -> list[dict[str, Any]]:
-    """What ``details["rules"]`` holds. A rule of the user's own is described, but not kept."""
+    """What ``details["rules"]`` holds. A rule of the user's own is stored as words only."""
     return [
         {"rule": _NAMES[type(rule)], "description": rule.describe(), **_plain(vars(rule))}
         if type(rule) in _NAMES
-        else {"rule": _OWN, "description": rule.describe(), "reason": rule.reason}
+        else _OwnEntry(rule)
         for rule in rules
     ]
 
@@ -71,6 +83,20 @@ def recorded_rules(pool: Pool) -> list[Rule]:
             rule.test(_NOBODY, _NOBODY)(_NO_ROWS, _NO_ROWS)
     except (KeyError, TypeError, ValueError):
         raise InputError(f"the record of the rules of pool {pool.name!r} is damaged") from None
+    return rules
+
+
+def runnable_rules(pool: Pool) -> list[Rule] | None:
+    """All the rules that made a pool's arcs, or ``None`` if the code of one is not at hand."""
+    built_in = iter(recorded_rules(pool))
+    rules = []
+    for entry in pool.details.get("rules", ()):
+        if isinstance(entry, _OwnEntry):
+            rules.append(entry.rule)
+        elif entry["rule"] == _OWN:
+            return None
+        else:
+            rules.append(next(built_in))
     return rules
 
 

@@ -78,9 +78,9 @@ CHANGES = {
         tables={
             "stored_clearings": {"question": "NULL::JSON", "version": "NULL::VARCHAR"},
         },
-        new_tables=(),
-        views=(),
-        new_views=("clearing_questions",),
+        new_tables=("stored_arc_attributes",),
+        views=("pools", "candidates", "attributes"),
+        new_views=("clearing_questions", "arc_attributes"),
     ),
 }
 

@@ -11,13 +11,23 @@ import numpy as np
 
 from organswap.pool import Arcs, Pool
 from organswap.pool.pool import ALTRUIST
+from organswap.store.arc_attributes import load_arc_attributes, save_arc_attributes
 from organswap.store.people import load_people, save_people
 from organswap.store.tables import insert, now, to_json
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-_TABLES = ("transplants", "clearings", "arcs", "attributes", "donors", "candidates", "pools")
+_TABLES = (
+    "transplants",
+    "clearings",
+    "arc_attributes",
+    "arcs",
+    "attributes",
+    "donors",
+    "candidates",
+    "pools",
+)
 _ROW_GROUP = 122_880
 """DuckDB writes batches of this many rows in parallel, straight to the file."""
 
@@ -61,6 +71,7 @@ def save(connection: DuckDBPyConnection, pool: Pool, name: str) -> Entry:
             arcs=np.diff(arcs.offsets),
         ),
         "arcs": list(values),
+        "arc_attributes": save_arc_attributes(connection, key, arcs),
     }
     table = pa.table({"donor_row": arcs.donors, "candidate_row": arcs.candidates, **values})
     batches = pa.Table.from_batches(table.to_batches(_ROW_GROUP), table.schema)
@@ -86,19 +97,20 @@ def load_without_arcs(connection: DuckDBPyConnection, entry: Entry) -> Pool:
 
 def load(connection: DuckDBPyConnection, entry: Entry) -> Pool:
     """A stored pool."""
-    values = json.loads(entry.layout)["arcs"]
+    layout = json.loads(entry.layout)
     # A scan returns rows in the order in which they were inserted, so no sort is needed.
     columns: dict[str, Any] = {
         name: connection.execute(
             f"SELECT {name} FROM stored_arcs WHERE pool_key = {entry.key}"
         ).fetchnumpy()[name]
-        for name in ("candidate_row", *values)
+        for name in ("candidate_row", *layout["arcs"])
     }
     arcs = Arcs(
         np.concatenate(([0], np.cumsum(_donor_column(connection, entry, "arcs")))),
         columns["candidate_row"],
         columns.get("weight"),
         columns.get("success_probability"),
+        load_arc_attributes(connection, entry.key, layout.get("arc_attributes", {})),
     )
     return replace(load_without_arcs(connection, entry), arcs=arcs)
 
@@ -117,10 +129,21 @@ def same(stored: Pool, pool: Pool) -> bool:
             (side.ids, {name: repr(column.tolist()) for name, column in side.attributes.items()})
             for side in (each.candidates, each.donors)
         ]
-        return to_json(each.details), each.paired_with.tolist(), people
+        return to_json(each.details), each.paired_with.tolist(), people, list(each.arcs.attributes)
 
-    columns = zip(vars(stored.arcs).values(), vars(pool.arcs).values(), strict=True)
-    return content(stored) == content(pool) and all(np.array_equal(*both) for both in columns)
+    def arrays(arcs: Arcs) -> list[Any]:
+        values = [arcs.weights, arcs.success_probabilities, *arcs.attributes.values()]
+        return [arcs.offsets, arcs.candidates, *values]
+
+    return content(stored) == content(pool) and all(
+        map(_equal, arrays(stored.arcs), arrays(pool.arcs))
+    )
+
+
+def _equal(first: Any, second: Any) -> bool:
+    """Whether two arrays, or ``None``, are the same. Unknown values equal each other."""
+    may_be_unknown = all(np.asarray(each).dtype.kind in "fM" for each in (first, second))
+    return np.array_equal(first, second, equal_nan=may_be_unknown)
 
 
 def _donor_column(connection: DuckDBPyConnection, entry: Entry, expression: str) -> Any:

@@ -12,7 +12,7 @@ from organswap.files.errors import quoted
 from organswap.pool import InputError, People, Pool
 
 _NAMING = ("pool", "role", "id", "candidate", "donor")
-_ONLY_OF_CANDIDATES = {"organ", "cpra"}
+_ONLY_OF_CANDIDATES = {"organ", "cpra", "meld"}
 """Columns of the view ``candidates`` that show whose its ``id`` is."""
 _Named = tuple[set[str], set[str]]
 """The ids of candidates, and of donors."""

@@ -27,7 +27,8 @@ from organswap.pool.pool import Pool
 def write_pool(pool: Pool, path: StrPath, *, replace: bool = False) -> None:
     """Write a pool to a file, which appears whole or not at all.
 
-    ``.wmd`` holds people, arcs and weights, and warns of what it leaves out. The others hold all.
+    ``.wmd`` holds people, arcs and weights, and warns of what it leaves out. The others hold all
+    but the attributes of arcs.
 
     Args:
         pool: The pool.
@@ -60,6 +61,9 @@ def write_pool(pool: Pool, path: StrPath, *, replace: bool = False) -> None:
                 from organswap.formats.pool_files.parquet_files import write_parquet
 
                 write_parquet(pool, raw)
+    if pool.arcs.attributes:
+        names = ", ".join(pool.arcs.attributes)
+        warn(f"{path}: the attributes of the arcs are left out ({names}); a database holds them")
     if suffix == ".wmd":
         if lost := not_held(pool):
             warn(f"{path}: .wmd cannot hold {', or '.join(lost)}; .json, .csv and .parquet can")

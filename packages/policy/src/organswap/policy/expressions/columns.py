@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date
 from difflib import get_close_matches
 from functools import cached_property
@@ -56,12 +56,17 @@ class Columns:
     def _donors(self) -> dict[str, NDArray[Any]]:
         return _of_people(self.pool.donors) | {"altruist": self.pool.paired_with == ALTRUIST}
 
+    @cached_property
+    def _arcs(self) -> dict[str, NDArray[Any]]:
+        return _in_lower_case(self.pool.arcs.attributes)
+
     def names(self, scope: str) -> list[str]:
         """The columns of ``donor``, ``candidate`` or another scope."""
         if scope == "arc":
             is_typed = "hla" in self.pool.donors and "hla" in self.pool.candidates
             grafts = GRAFT_COLUMNS if can_size_grafts(self.pool) else ()
-            return [*_VALUES, *grafts, *(HLA_COLUMNS if is_typed else ())]
+            built_in = [*_VALUES, *grafts, *(HLA_COLUMNS if is_typed else ())]
+            return list(dict.fromkeys([*built_in, *self._arcs]))
         return list(self._donors if is_donor(scope) else self._candidates)
 
     def is_absent(self, column: Column) -> bool:
@@ -93,6 +98,8 @@ class Columns:
         if name in _VALUES:
             values = getattr(self.pool.arcs, _VALUES[name])
             return pa.array(np.ones(len(arcs)) if values is None else values[arcs])
+        if name in self._arcs and name not in GRAFT_COLUMNS:
+            return _arrow(self._arcs[name][arcs])
         ends = donors, self.pool.arcs.candidates[arcs]
         if name in HLA_COLUMNS:
             counts = getattr(hla_mismatches(self.pool, *ends), HLA_COLUMNS[name])
@@ -116,10 +123,14 @@ def home(column: Column) -> Column:
 
 
 def _of_people(people: People) -> dict[str, NDArray[Any]]:
-    columns = {"id": np.array(people.ids, dtype=np.object_)}
+    return {"id": np.array(people.ids, dtype=np.object_)} | _in_lower_case(people.attributes)
+
+
+def _in_lower_case(attributes: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    columns: dict[str, NDArray[Any]] = {}
     # SQL ignores case. Of names that differ only in that, the one in lower case is kept.
-    for name, values in people.attributes.items():
-        if name != "id" and (name.islower() or name.lower() not in columns):
+    for name, values in attributes.items():
+        if name.lower() != "id" and (name.islower() or name.lower() not in columns):
             columns[name.lower()] = values
     return columns
 

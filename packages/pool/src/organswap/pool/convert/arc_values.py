@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from organswap.files.errors import InputError
 from organswap.pool.arcs import Arcs, arcs_where, numbers
 from organswap.pool.arguments import by_label, id_pairs, wrong_type
+from organswap.pool.attributes import as_column, kind_of, unknowns
 from organswap.pool.parts import Parts
 
 
-def changed_arcs(parts: Parts, keep: Any, weights: Any, chances: Any) -> Arcs:
+def changed_arcs(parts: Parts, keep: Any, weights: Any, chances: Any, attributes: Any) -> Arcs:
     """The arcs of ``Pool.with_arcs``."""
     arcs = parts.arcs
     changed = Arcs(
@@ -22,6 +23,7 @@ def changed_arcs(parts: Parts, keep: Any, weights: Any, chances: Any) -> Arcs:
         arcs.candidates,
         _values(parts, weights, arcs.weights, "weights"),
         _values(parts, chances, arcs.success_probabilities, "success_probabilities"),
+        _attributes(parts, attributes),
     )
     if keep is None:
         return changed
@@ -45,6 +47,41 @@ def _values(
         values = numbers(_by_arc(parts, given, name), name).copy()
     # Probabilities of 1 are kept: to a simulation, "certain" differs from "not stated".
     return None if name == "weights" and np.all(values == 1) else values
+
+
+def _attributes(parts: Parts, given: Any) -> dict[str, NDArray[Any]]:
+    columns = dict(parts.arcs.attributes)
+    if given is None:
+        return columns
+    if not isinstance(given, Mapping):
+        raise wrong_type("attributes", "a mapping from names to values", given)
+    for name, values in given.items():
+        values = by_label(values, name)
+        if values is None:
+            columns.pop(name, None)
+        elif isinstance(values, Mapping):
+            columns[name] = _changed_at(parts, values, columns.get(name), name)
+        elif isinstance(values, str):
+            columns[name] = np.full(len(parts.arcs), values)
+        else:
+            columns[name] = as_column(_by_arc(parts, values, name), name)
+    return columns
+
+
+def _changed_at(
+    parts: Parts, given: Mapping[Any, Any], present: NDArray[Any] | None, name: str
+) -> NDArray[Any]:
+    """An attribute with new values for some arcs. A new one is unknown for the other arcs."""
+    positions = [parts.position(*arc) for arc in id_pairs(list(given), f"the keys of {name}")]
+    values = as_column(np.fromiter(given.values(), np.object_), name)
+    if present is None:
+        present = unknowns(values, len(parts.arcs))
+    kinds = {kind_of(present), kind_of(values)}
+    if len(kinds) > 1 and kinds != {"number", "boolean"}:
+        raise InputError(f"attribute {name!r} must be all {kind_of(present)}, as it is now")
+    column = present.astype(np.result_type(present, values))
+    column[positions] = values
+    return column
 
 
 def _by_arc(parts: Parts, given: Any, name: str) -> NDArray[Any]:

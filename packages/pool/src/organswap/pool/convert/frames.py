@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from organswap.files.errors import InputError, located
-from organswap.pool.attributes import cells, kinds
+from organswap.pool.attributes import cells, kind_of, kinds
 from organswap.pool.convert import arrow
 from organswap.pool.convert.any_frame import as_polars
+from organswap.pool.convert.arc_columns import IGNORE, arc_column
 from organswap.pool.convert.builder import PoolBuilder
 from organswap.pool.convert.values import VALUES, as_id
 from organswap.pool.parts import Parts
@@ -19,6 +23,10 @@ from organswap.pool.people import People
 
 _FRAMES = ("candidates", "donors", "arcs")
 _TYPES = {"text": pl.String, "number": pl.Float64, "boolean": pl.Boolean, "date": pl.Date}
+_MAY_FORBID = re.compile(
+    "crossmatch|xm|^(?:is.?)?(?:in)?compat|forbid|allowed|feasible|action|^failed", re.IGNORECASE
+)
+"""Headings of a column by which some rows of a table of arcs may be no arcs at all."""
 
 
 def to_frames(pool: Parts) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
@@ -33,6 +41,8 @@ def to_frames(pool: Parts) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
         name: pl.Series(np.ones(len(pool.arcs)) if column is None else column.copy())
         for name, column in zip(VALUES, values, strict=True)
     }
+    for name, column in pool.arcs.attributes.items():
+        arcs[name] = _series(column)
     return candidates, donors, pl.DataFrame(arcs)
 
 
@@ -70,12 +80,54 @@ def from_frames(candidates: Any, donors: Any, arcs: Any) -> Parts:
                 donor, None if own in (None, "") or own != own else as_id(own), row, place
             )
     with located(None, "arcs"):
-        if extra := set(arcs.columns) - {*required[2], *VALUES}:
-            raise InputError(
-                f"a pool has no place for the column {min(extra)!r}; rename or drop it"
-            )
-        add_arcs(builder, arcs, starts[2])
-    return builder.finish(*stated)
+        further = [name for name in arcs.columns if name not in (*required[2], *VALUES)]
+        for name in further:
+            # Kept as an attribute, a score or a verdict would be passed over without a word.
+            if arc_column(name) not in (None, IGNORE) or _MAY_FORBID.search(name):
+                raise InputError(
+                    f"the column {name!r} may say what an arc is worth or whether it is possible; "
+                    f"name it {' or '.join(VALUES)}, or keep only the rows of possible arcs and "
+                    "drop it"
+                )
+        add_arcs(builder, arcs.drop(further), starts[2])
+        attributes = {name: _column(arcs[name]) for name in further}
+    return _with_attributes(builder.finish(*stated), arcs, attributes)
+
+
+def _with_attributes(
+    parts: Parts, arcs: pl.DataFrame, attributes: dict[str, NDArray[Any]]
+) -> Parts:
+    """The parts with attributes on their arcs, given in the order of the frame."""
+    if not attributes:
+        return parts
+    rows = []
+    for role, people in (("donor", parts.donors), ("candidate", parts.candidates)):
+        named, which = arrow.distinct(arcs[role].rechunk().to_arrow())
+        known = [-1 if each is None else people.rows.get(as_id(each), -1) for each in named]
+        rows.append(np.array(known)[which])
+    order = np.lexsort((rows[1], rows[0]))
+    ordered = {name: column[order] for name, column in attributes.items()}
+    return parts._replace(arcs=replace(parts.arcs, attributes=ordered))
+
+
+def _series(column: NDArray[Any]) -> pl.Series:
+    """An attribute of the arcs, with null for unknown."""
+    kind = kind_of(column)
+    if kind == "text":
+        return pl.Series(column.astype(np.str_), dtype=pl.String).replace("", None)
+    if kind == "date":
+        return pl.Series(column.astype("datetime64[D]"))
+    return pl.Series(column.copy(), nan_to_null=True)
+
+
+def _column(series: pl.Series) -> NDArray[Any]:
+    """A frame's column as an attribute of the arcs."""
+    kind = _kinds(series.to_frame())[series.name]
+    if kind == "text":
+        return series.cast(pl.String).fill_null("").to_numpy().astype(np.str_)
+    if kind == "date" or (kind == "boolean" and not series.has_nulls()):
+        return series.to_numpy(writable=True)
+    return series.cast(pl.Float64).to_numpy(writable=True)
 
 
 def _frame(people: People, keys: dict[str, Sequence[str | None]]) -> pl.DataFrame:

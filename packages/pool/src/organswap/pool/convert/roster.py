@@ -24,7 +24,7 @@ from organswap.pool.convert.values import (
 )
 from organswap.pool.people import People
 
-_USUAL_KINDS = dict.fromkeys(("organ", "sex", "blood_type"), "text") | dict.fromkeys(
+USUAL_KINDS = dict.fromkeys(("organ", "sex", "blood_type"), "text") | dict.fromkeys(
     ("age", "weight_kg", "height_cm", "cpra"), "number"
 )
 _BYTES_A_VALUE = 64
@@ -89,7 +89,7 @@ class Roster:
         columns = {}
         for name in (*kinds, *(name for name in self.values if name not in kinds)):
             known = self._column(name)
-            kind = kinds.get(name) or _USUAL_KINDS.get(name) or _kind_of(known)
+            kind = kinds.get(name) or USUAL_KINDS.get(name) or _kind_of(known)
             parsed: dict[str, Any] = {}
             for person, value in known.items():
                 try:
@@ -133,7 +133,7 @@ def _parse(name: str, kind: str, value: object) -> object:
         return as_date(value, name)
     if kind == "boolean":
         return as_flag(value, name)
-    truth = None if name in _USUAL_KINDS else as_truth(value)
+    truth = None if name in USUAL_KINDS else as_truth(value)
     number = as_number(value, name) if truth is None else float(truth)
     if name == "cpra" and not 0 <= number <= 1:
         raise InputError(f"the cpra is {number:g}, which is not a share from 0 to 1")

@@ -53,6 +53,18 @@ CREATE TABLE stored_arcs (
     success_probability DOUBLE -- NULL in a pool whose probabilities are all 1
 );
 
+-- Further values of the arcs, in the order of the arcs. Query the view `arc_attributes`.
+CREATE TABLE stored_arc_attributes (
+    pool_key INTEGER NOT NULL, -- The pool
+    attribute VARCHAR NOT NULL, -- The attribute's name
+    donor_row INTEGER NOT NULL, -- The row of the arc's donor
+    candidate_row INTEGER NOT NULL, -- The row of the arc's candidate
+    number DOUBLE, -- The value, if it is a number
+    text VARCHAR, -- The value, if it is a text
+    boolean BOOLEAN, -- The value, if it is a yes or no
+    date DATE -- The value, if it is a date
+);
+
 -- One row for each stored pool.
 CREATE VIEW pools AS
 SELECT
@@ -64,7 +76,8 @@ SELECT
     p.details ->> '$.profile.name' AS profile, -- The profile that it was drawn from, if any
     p.details ->> '$.file.name' AS file, -- The file that it was read from, if any
     p.created, -- When it was stored, in UTC
-    p.details -- How it was made: parameters, compatibility rules and sources
+    p.details, -- How it was made: parameters, compatibility rules and sources
+    TRY_CAST(p.details ->> '$.generator.seed' AS BIGINT) AS seed -- The seed that it was drawn with, if it was generated
 FROM stored_pools p
 LEFT JOIN (
     SELECT pool_key, count(*) AS candidates FROM stored_candidates GROUP BY pool_key
@@ -86,9 +99,14 @@ SELECT
     c.blood_type, -- O, A, B or AB
     c.weight_kg, -- Body weight in kilograms
     c.height_cm, -- Height in centimetres
-    c.cpra -- Calculated panel reactive antibody: a share from 0 to 1
+    c.cpra, -- Calculated panel reactive antibody: a share from 0 to 1
+    TRY_CAST(m.value AS DOUBLE) AS meld -- A liver candidate's MELD score
 FROM stored_candidates c
-JOIN stored_pools p USING (pool_key);
+JOIN stored_pools p USING (pool_key)
+LEFT JOIN (
+    SELECT pool_key, person_row, value FROM stored_attributes
+    WHERE role = 'candidate' AND attribute = 'meld'
+) m ON m.pool_key = c.pool_key AND m.person_row = c.candidate_row;
 
 -- One row for each donor of each pool. NULL means unknown.
 CREATE VIEW donors AS
@@ -118,7 +136,24 @@ JOIN stored_pools p USING (pool_key)
 JOIN stored_donors d ON d.pool_key = a.pool_key AND d.donor_row = a.donor_row
 JOIN stored_candidates c ON c.pool_key = a.pool_key AND c.candidate_row = a.candidate_row;
 
--- Known attributes beyond the columns of `candidates` and `donors`, one row for each.
+-- One row for each known attribute of an arc, with its value in the column that fits its type.
+CREATE VIEW arc_attributes AS
+SELECT
+    p.name AS pool, -- The pool's name
+    d.id AS donor, -- The donor's id
+    c.id AS candidate, -- The candidate's id
+    a.attribute, -- The attribute's name
+    a.number, -- A number; also 1 or 0 for a yes or no that is unknown for some arc
+    a.text, -- A text
+    a.boolean, -- A yes or no
+    a.date -- A date
+FROM stored_arc_attributes a
+JOIN stored_pools p USING (pool_key)
+JOIN stored_donors d ON d.pool_key = a.pool_key AND d.donor_row = a.donor_row
+JOIN stored_candidates c ON c.pool_key = a.pool_key AND c.candidate_row = a.candidate_row
+WHERE a.number IS NOT NULL OR a.text IS NOT NULL OR a.boolean IS NOT NULL OR a.date IS NOT NULL;
+
+-- Known attributes beyond the columns of `candidates` and `donors`, and MELD, one row for each.
 CREATE VIEW attributes AS
 SELECT
     p.name AS pool, -- The pool's name
