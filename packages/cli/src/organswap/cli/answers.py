@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import math
 import sys
@@ -30,9 +31,15 @@ def print_as_table(answer: Answer) -> None:
 
 
 def print_as_csv(answer: Answer) -> None:
-    """Print all rows as CSV in which no text is a formula."""
+    """Print all rows as CSV, in UTF-8, in which no text is a formula."""
     lines = answer.csv_lines()
-    sys.stdout.writelines(map(inert, lines) if sys.stdout.isatty() else lines)
+    if sys.stdout.isatty():
+        lines = map(inert, lines)
+    elif isinstance(sys.stdout, io.TextIOWrapper):
+        # Windows would give a file or a pipe its own code page, and turn a line feed within a
+        # cell into two characters.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")
+    sys.stdout.writelines(lines)
 
 
 def print_as_json(answer: Answer) -> None:

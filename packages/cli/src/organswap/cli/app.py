@@ -12,8 +12,9 @@ from typing import Annotated
 import typer
 
 from organswap.cli.options import Db
-from organswap.cli.output import note, say
+from organswap.cli.output import note, note_warning, say
 from organswap.pool import OrganswapError, OrganswapWarning
+from organswap.workspace import VERSION
 
 # Each command's module in ``commands``, which holds a function or a group of the module's name.
 COMMANDS = {
@@ -44,7 +45,7 @@ def execute(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit code."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", OrganswapWarning)
-        warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+        warnings.showwarning = _show_warning
         try:
             try:
                 _program(arguments)(list(arguments), prog_name="organswap")
@@ -59,6 +60,13 @@ def execute(arguments: Sequence[str]) -> int:
         except OSError as error:
             _report(error)
     return BAD_INPUT
+
+
+def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
+    if isinstance(message, OrganswapWarning) and len(message.args) == 1:
+        note_warning(message.args[0])
+    else:
+        note_warning(message)
 
 
 def _report(error: OSError) -> None:
@@ -94,9 +102,7 @@ def _program(arguments: Sequence[str]) -> typer.Typer:
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        say(f"organswap {version('organswap')}")
+        say(f"organswap {VERSION}")
         raise typer.Exit
 
 

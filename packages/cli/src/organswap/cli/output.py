@@ -5,13 +5,16 @@ from __future__ import annotations
 import json
 import math
 import re
-import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Number
 
+from organswap.cli.flags import as_flags, shell_word, with_flags
+from organswap.pool import Notice
+
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _DIGITS = 6
+_HEADINGS = {"decide": "Warning (needs a decision)", "look": "Warning", "routine": "Note"}
 
 
 def inert(text: str) -> str:
@@ -26,7 +29,13 @@ def say(text: str = "") -> None:
 
 def note(text: str) -> None:
     """Print progress, a warning or an error, to standard error."""
-    print(inert(text), file=sys.stderr, flush=True)
+    print(inert(as_flags(text)), file=sys.stderr, flush=True)
+
+
+def note_warning(warning: object) -> None:
+    """Print a warning to standard error, headed by its level if it is a ``Notice``."""
+    level = warning.level if isinstance(warning, Notice) else "look"
+    note(f"{_HEADINGS[level]}: {warning}")
 
 
 def counted(count: int, noun: str) -> str:
@@ -36,17 +45,12 @@ def counted(count: int, noun: str) -> str:
 
 def print_json(value: object) -> None:
     """Print a value as one line of JSON."""
-    print(json.dumps(value))
+    print(json.dumps(with_flags(value)))
 
 
 def shell_line(*words: str) -> str:
-    """A command to paste into a shell, in double quotes where every shell reads those alike."""
-
-    def quote(word: str) -> str:
-        plain = shlex.quote(word)
-        return plain if plain == word or re.search(r'["$`\\!]', word) else f'"{word}"'
-
-    return " ".join(map(quote, words))
+    """A command to paste into a shell."""
+    return " ".join(map(shell_word, words))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:

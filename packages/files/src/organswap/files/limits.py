@@ -65,11 +65,20 @@ def check(
         raise InputError(f"{count:,} {things} is over the limit of {limit:,}", file, place)
 
 
+def size_in_words(size: int) -> str:
+    """A number of bytes, in MiB if it is at least one, and else in a smaller unit."""
+    if size >= 1 << 20:
+        return f"{size >> 20:,} MiB"
+    if size >= 1 << 10:
+        return f"{size >> 10:,} KiB"
+    return f"{size:,} bytes"
+
+
 def too_large(limit: int, file: str | PathLike[str]) -> InputError:
     """The refusal of a file that holds more than ``limit`` bytes."""
-    return InputError(f"the content is over the limit of {limit >> 20:,} MiB, unpacked", file)
+    return InputError(f"the content is over the limit of {size_in_words(limit)}, unpacked", file)
 
 
 def entry_too_large(limit: int = ENTRY_BYTES) -> str:
     """Why one part of a document is refused."""
-    return f"one entry is over the limit of {limit >> 20} MiB"
+    return f"one entry is over the limit of {size_in_words(limit)}"

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from organswap.files.content import StrPath
-from organswap.files.errors import OrganswapError
+from organswap.files.errors import OrganswapError, setting
 
 
 def check_writable(path: StrPath, replace: bool = False) -> None:
@@ -73,7 +73,8 @@ def _claim(draft: Path, target: Path, path: StrPath) -> None:
 
 
 def _exists(path: StrPath) -> OrganswapError:
-    return OrganswapError(f"{path}: the file already exists; choose another name, or use --replace")
+    remedy = f"choose another name, or use {setting('replace', True)}"
+    return OrganswapError(f"{path}: the file already exists; {remedy}")
 
 
 @contextmanager

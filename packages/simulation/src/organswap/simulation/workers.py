@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Mapping
 from contextlib import ExitStack
@@ -63,9 +62,10 @@ class Workers:
 
 
 def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The processors that we may use, within a container's quota and ``LOKY_MAX_CPU_COUNT``."""
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 def _run_locally(

@@ -6,14 +6,16 @@ import os
 import threading
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from organswap.files.errors import setting
 from organswap.pool import InputError, OrganswapError
 from organswap.store import migrations, new_files, schema
 from organswap.store.faults import is_lock, plain_errors
+from organswap.store.logs import room_for_log
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -52,7 +54,11 @@ def connected(
                 use.spoilt |= write
                 raise
             return
-        with plain_errors(path), closing(_open(path, write, dict(settings or {}))) as connection:
+        with (
+            room_for_log(path) if write else nullcontext(),
+            plain_errors(path),
+            closing(_open(path, write, dict(settings or {}))) as connection,
+        ):
             use.connection, use.writes, use.spoilt = connection, write, False
             try:
                 if write:
@@ -125,7 +131,8 @@ def _open_older(path: Path, settings: dict[str, Any]) -> DuckDBPyConnection:
 def _format(connection: DuckDBPyConnection, path: Path) -> int:
     version = schema.stored_format(connection)
     if version is None or version < 1:
-        raise InputError("organswap did not make this database; choose another with --db", path)
+        cause = f"organswap did not make this database; choose another with {setting('database')}"
+        raise InputError(cause, path)
     if version > schema.FORMAT:
         raise InputError(
             f"the database has format {version}, and this organswap reads up to format "
@@ -136,7 +143,7 @@ def _format(connection: DuckDBPyConnection, path: Path) -> int:
 
 
 def _migrate(path: Path, wait: float) -> None:
-    with closing(_connect(path, True, {}, wait)) as connection:
+    with room_for_log(path), closing(_connect(path, True, {}, wait)) as connection:
         connection.begin()
         migrations.migrate(connection, _format(connection, path))
         connection.commit()

@@ -5,21 +5,25 @@ from __future__ import annotations
 from pathlib import Path
 
 from organswap.files import new_file
+from organswap.files.errors import setting
 from organswap.pool import InputError
 from organswap.store import migrations, new_files
 from organswap.store.connections import unmigrated
 from organswap.store.faults import plain_errors
+from organswap.store.logs import log_path
 from organswap.store.tables import identifier, literal
 
 
 def convert(source: Path, target: Path, replace: bool) -> None:
     """Write ``target``, in the current format, with all that ``source`` holds."""
     if not source.exists():
-        raise InputError("this database does not exist; name it with --db", source)
+        raise InputError(
+            f"this database does not exist; name it with {setting('database')}", source
+        )
     if target.exists() and target.samefile(source):
         raise InputError("this is the database itself; give the copy another name", target)
-    if Path(f"{target}.wal").exists():  # DuckDB would replay it into the copy
-        raise InputError(f"{target}.wal is the log of a database of this name; choose another name")
+    if (log := log_path(target)).exists():  # DuckDB would replay it into the copy
+        raise InputError(f"{log} is the log of a database of this name; choose another name")
     with (
         unmigrated(source) as version,
         new_file(target, replace) as draft,

@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from organswap.files.errors import quoted
+from organswap.files.errors import quoted, setting
 from organswap.pool import InputError, OrganswapError
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FORBIDDEN = (errno.EACCES, errno.EROFS, errno.EPERM)
 _CTRL_C = re.compile(r"^Query interrupted$|(^|: )KeyboardInterrupt\b")
 """How DuckDB passes on Ctrl-C: in a query, and while it calls back into Python."""
-_FOREIGN = "this is not a DuckDB database; choose another file with --db"
+_FOREIGN = f"this is not a DuckDB database; choose another file with {setting('database')}"
 _DAMAGED = "the database is cut off or damaged; restore it from a copy"
 _UNREADABLE = {
     "not a valid DuckDB database file": _FOREIGN,

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from organswap.files.errors import setting
 from organswap.pool import InputError
 from organswap.store import simulations
 from organswap.store.database import Database
@@ -77,6 +78,6 @@ def kind_of(database: Database, name: str) -> str:
         known = (each for some in names.values() for each in some)
         raise not_found(database.path, "pool, simulation, sweep or profile", name, known)
     if len(found) > 1:
-        cause = f"{name!r} names a {' and a '.join(found)}; say which with --kind"
+        cause = f"{name!r} names a {' and a '.join(found)}; say which with {setting('kind')}"
         raise InputError(cause, database.path)
     return found[0]

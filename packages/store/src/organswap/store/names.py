@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
 
-from organswap.files.errors import quoted
+from organswap.files.errors import quoted, setting
 from organswap.pool import InputError
 from organswap.pool.arguments import expect
 
@@ -32,7 +32,9 @@ def check_name(kind: str, name: str) -> None:
 def name_in_use(path: Path, kind: str, name: str) -> InputError:
     """The error for a name that is taken."""
     return InputError(
-        f"there is already a {kind} named {name!r}; choose another name, or use --replace", path
+        f"there is already a {kind} named {name!r}; choose another name, "
+        f"or use {setting('replace', True)}",
+        path,
     )
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from organswap.files import new_file
 from organswap.pool import OrganswapError
 from organswap.store import schema
+from organswap.store.logs import log_path, room_for_log
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -44,9 +45,10 @@ def drafted(draft: Path) -> Iterator[DuckDBPyConnection]:
 
     draft.unlink()  # DuckDB refuses a file of no length
     settings = {**schema.OFFLINE, "storage_compatibility_version": schema.STORAGE_VERSION}
-    try:
-        with closing(duckdb.connect(draft.absolute(), config=settings)) as connection:
-            yield connection
-            connection.checkpoint()
-    finally:
-        Path(f"{draft}.wal").unlink(missing_ok=True)
+    with room_for_log(draft):
+        try:
+            with closing(duckdb.connect(draft.absolute(), config=settings)) as connection:
+                yield connection
+                connection.checkpoint()
+        finally:
+            log_path(draft).unlink(missing_ok=True)

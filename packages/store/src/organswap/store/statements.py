@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from organswap.files.errors import setting
 from organswap.pool import InputError
 from organswap.store.connections import connected
+from organswap.store.logs import log_path
+from organswap.store.tables import literal
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -32,8 +35,10 @@ def answering(path: Path, sql: str, *, write: bool, files: bool) -> Iterator[Ans
     With ``write`` the statements may change the database, in one transaction. With ``files``
     they may read and write other files.
     """
-    settings = {"enable_external_access": files, "python_enable_replacements": False}
+    settings = {"python_enable_replacements": False}
     with connected(path, write=write, settings=settings) as connection, _query_errors():
+        if not files:
+            _deny_files(connection, path)
         connection.execute("SET enable_progress_bar = false; SET lock_configuration = true")
         answer = _run(connection, sql)
         if not write:
@@ -41,6 +46,14 @@ def answering(path: Path, sql: str, *, write: bool, files: bool) -> Iterator[Ans
             return
         answer = Answer(answer.columns, iter(list(answer.rows)))
     yield answer  # only once the change is committed
+
+
+def _deny_files(connection: DuckDBPyConnection, path: Path) -> None:
+    """Leave a connection no file but the database and its log."""
+    # DuckDB allows itself the log, but looks for it in the wrong place if the path has a "?".
+    logs = [log_path(path, ending) for ending in (".wal", ".wal.checkpoint", ".wal.recovery")]
+    connection.execute(f"SET allowed_paths = [{', '.join(literal(str(log)) for log in logs)}]")
+    connection.execute("SET enable_external_access = false")
 
 
 def _run(connection: DuckDBPyConnection, sql: str) -> Answer:
@@ -72,8 +85,10 @@ def _query_errors() -> Iterator[None]:
     try:
         yield
     except duckdb.PermissionException:
-        raise InputError("the query uses another file; add --files to allow that") from None
+        cause = f"the query uses another file; add {setting('files', True)} to allow that"
+        raise InputError(cause) from None
     except duckdb.Error as error:
         if "read-only mode" in str(error):
-            raise InputError("the query changes the database; add --write to allow that") from None
+            cause = f"the query changes the database; add {setting('write', True)} to allow that"
+            raise InputError(cause) from None
         raise InputError(str(error).strip()) from None
