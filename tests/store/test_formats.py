@@ -12,7 +12,7 @@ from tests.store.samples import assert_same_pool, sample_clearing, sample_pool, 
 
 FROZEN = "format-{}.duckdb.xz"
 
-ADDED = {"candidates": ["meld"], "pools": ["seed"]}
+ADDED = {"candidates": ["meld"], "pools": ["seed", "version"]}
 """The columns that a released view has gained, each after all its old ones."""
 
 

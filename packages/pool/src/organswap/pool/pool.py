@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from organswap.files.errors import warn
+from organswap.files.version import VERSION
 from organswap.pool.arcs import Arcs
 from organswap.pool.arguments import IdPairs, Ids, array, expect, id_pairs, ids, is_pandas
 from organswap.pool.convert.arc_values import changed_arcs
@@ -45,6 +46,8 @@ class Pool:
         arcs: Who can give to whom, by row.
         name: What results and reports call the pool.
         details: How the pool was made. It holds only what JSON can.
+        version: The version of organswap that drew it or first read it, which storing it and our
+            own file formats keep. It is ``None`` if that was before 0.3.0.
 
     Raises:
         InputError: If the parts do not fit together.
@@ -56,6 +59,7 @@ class Pool:
     arcs: Arcs
     name: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)
+    version: str | None = VERSION
 
     def __post_init__(self) -> None:
         advice = "Pool.from_arcs and its like take plain values"

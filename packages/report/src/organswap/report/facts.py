@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from datetime import UTC, datetime
-from importlib.metadata import version
 
+from organswap.files.version import VERSION
 from organswap.pool import Clearing, Pool
 from organswap.pool.clearing import recorded_exchanges
 from organswap.pool.matching import route
@@ -56,7 +56,7 @@ def settings(clearing: Clearing) -> Facts:
         if names:
             facts.append((label, ", ".join(names)))
     facts.append(("Time to clear", f"{clearing.seconds:,.2f} s"))
-    made = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, by organswap {version('organswap')}"
+    made = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, by organswap {VERSION}"
     return [*facts, ("Report made", made)]
 
 

@@ -76,6 +76,7 @@ CHANGES = {
     ),
     3: Changes(
         tables={
+            "stored_pools": {"version": "NULL::VARCHAR"},
             "stored_clearings": {"question": "NULL::JSON", "version": "NULL::VARCHAR"},
         },
         new_tables=("stored_arc_attributes",),

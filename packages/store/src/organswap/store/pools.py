@@ -28,6 +28,7 @@ _TABLES = (
     "candidates",
     "pools",
 )
+_COLUMNS = "pool_key, name, created, details, layout, version"
 _ROW_GROUP = 122_880
 """DuckDB writes batches of this many rows in parallel, straight to the file."""
 
@@ -41,11 +42,12 @@ class Entry:
     created: datetime
     details: str = field(compare=False)
     layout: str = field(compare=False)
+    version: str | None = field(compare=False)
 
 
 def find(connection: DuckDBPyConnection, name: str) -> Entry | None:
     """The pool of that name, if there is one."""
-    query = "SELECT pool_key, name, created, details, layout FROM stored_pools WHERE name = ?"
+    query = f"SELECT {_COLUMNS} FROM stored_pools WHERE name = ?"
     row = connection.execute(query, [name]).fetchone()
     return None if row is None else Entry(*row)
 
@@ -76,8 +78,8 @@ def save(connection: DuckDBPyConnection, pool: Pool, name: str) -> Entry:
     table = pa.table({"donor_row": arcs.donors, "candidate_row": arcs.candidates, **values})
     batches = pa.Table.from_batches(table.to_batches(_ROW_GROUP), table.schema)
     insert(connection, "stored_arcs", batches, pool_key=key)
-    row = (key, name, now(), to_json(pool.details), to_json(layout))
-    connection.execute("INSERT INTO stored_pools VALUES (?, ?, ?, ?, ?)", row)
+    row = (key, name, now(), to_json(pool.details), to_json(layout), pool.version)
+    connection.execute(f"INSERT INTO stored_pools ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?)", row)
     return Entry(*row)
 
 
@@ -92,6 +94,7 @@ def load_without_arcs(connection: DuckDBPyConnection, entry: Entry) -> Pool:
         Arcs.from_rows(len(donors), [], []),
         entry.name,
         json.loads(entry.details),
+        entry.version,
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from organswap.files import limits
 from organswap.files.errors import InputError
 from organswap.files.json_stream import JsonStream
+from organswap.files.version import VERSION
 from organswap.pool.attributes import KINDS, kinds
 from organswap.pool.convert.builder import PoolBuilder
 from organswap.pool.pool import Pool
@@ -24,6 +25,8 @@ class Description:
     details: dict[str, Any] = field(default_factory=dict)
     candidates: dict[str, str] = field(default_factory=dict)
     donors: dict[str, str] = field(default_factory=dict)
+    made_by: str | None = VERSION
+    """The version that made the pool. A file with no description is made a pool now."""
 
     @classmethod
     def parse(cls, value: object) -> Description:
@@ -40,11 +43,16 @@ class Description:
             json.dumps(parts, allow_nan=False, ensure_ascii=False).encode()
         except ValueError:
             raise InputError("the description of the pool holds what JSON cannot") from None
-        return cls(*parts)
+        made_by = fields.get("made_by")
+        if not isinstance(made_by, str) or not made_by.isprintable():
+            made_by = None
+        details, candidates, donors = parts
+        return cls(details, candidates, donors, made_by)
 
     def pool(self, builder: PoolBuilder) -> Pool:
         """The pool so described, of the people and arcs that a builder was given."""
-        return Pool(*builder.finish(self.candidates, self.donors), details=self.details)
+        parts = builder.finish(self.candidates, self.donors)
+        return Pool(*parts, details=self.details, version=self.made_by)
 
 
 def describe(pool: Pool) -> str:
@@ -53,6 +61,7 @@ def describe(pool: Pool) -> str:
     plain = {*candidates.values(), *donors.values()} <= {"text", "number"}
     fields = {
         "version": 1 if plain else _VERSION,  # the oldest that can hold it
+        "made_by": pool.version,
         "candidates": candidates,
         "donors": donors,
         "details": dict(pool.details),

@@ -4,7 +4,8 @@ CREATE TABLE stored_pools (
     name VARCHAR NOT NULL, -- The pool's name
     created TIMESTAMP NOT NULL, -- When it was stored, in UTC
     details JSON NOT NULL, -- How it was made
-    layout JSON NOT NULL -- The order and NumPy type of the attributes, and which values arcs have
+    layout JSON NOT NULL, -- The order and NumPy type of the attributes, and which values arcs have
+    version VARCHAR -- The version of organswap that made it; NULL before 0.3.0
 );
 
 -- The candidates of all pools. Query the view `candidates`.
@@ -77,7 +78,8 @@ SELECT
     p.details ->> '$.file.name' AS file, -- The file that it was read from, if any
     p.created, -- When it was stored, in UTC
     p.details, -- How it was made: parameters, compatibility rules and sources
-    TRY_CAST(p.details ->> '$.generator.seed' AS BIGINT) AS seed -- The seed that it was drawn with, if it was generated
+    TRY_CAST(p.details ->> '$.generator.seed' AS BIGINT) AS seed, -- The seed that it was drawn with, if it was generated
+    p.version -- The version of organswap that made it; NULL before 0.3.0
 FROM stored_pools p
 LEFT JOIN (
     SELECT pool_key, count(*) AS candidates FROM stored_candidates GROUP BY pool_key
