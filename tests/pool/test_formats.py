@@ -49,10 +49,10 @@ def test_other_formats_by_content(tmp_path):
 
 def test_a_misleading_suffix_is_overruled_on_request(tmp_path):
     path = saved(tmp_path, "p.json", FILES["current.wmd"])
-    assert refusal(path).endswith("It looks like a PrefLib file: try --format wmd")
+    assert refusal(path).endswith('It looks like a PrefLib file: try `format="wmd"`')
     assert graph(read_pool(path, format="WMD")) == graph(EXAMPLE)
     path = saved(tmp_path, "p.wmd", "source,target\n1,2\n2,1\n")
-    assert refusal(path).endswith("try --format csv")
+    assert refusal(path).endswith('try `format="csv"`')
     assert len(read_pool(path, format="csv").arcs) == 2
     with pytest.raises(InputError, match="no format 'gml'; choose one of wmd, input"):
         read_pool(path, format="gml")

@@ -12,7 +12,7 @@ import pytest
 import xlsxwriter
 
 from organswap.pool import InputError, OrganswapWarning, read_pool, write_pool
-from organswap.pool.notices import noted
+from organswap.pool.notices import reading_notices
 from tests.pool.examples import graph, refusal, saved
 
 EDGES = "source,target,weight\n1,2,1\n2,3,2.5\n3,1,1\n3,4,1\n"
@@ -27,7 +27,7 @@ def read(folder, text, name="p.csv", **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", OrganswapWarning)
         pool = read_pool(saved(folder, name, text), **options)
-    notices = noted(pool.details)
+    notices = [notice.text for notice in reading_notices(pool.details)]
     assert [str(each.message) for each in caught] == [f"{folder / name}: {n}" for n in notices]
     return pool, " ".join(notices)
 
@@ -186,7 +186,7 @@ def test_graphs_in_a_workbook(tmp_path):
     assert weights(pool) == dict.fromkeys(map(tuple, ARCS), 1)
     assert "not read: 'Notes'" in said
     book = workbook(1, 1, One=BARE, Two="0,1\n1,0")
-    assert "name one with --worksheet" in refusal(saved(tmp_path, "p.xlsx", book))
+    assert "name one with `worksheet=`" in refusal(saved(tmp_path, "p.xlsx", book))
     assert weights(read(tmp_path, book, "no suffix", worksheet="One")[0]) == WEIGHTED
 
 

@@ -123,7 +123,7 @@ def test_a_bad_typing_is_refused_with_its_owner(hla):
 def test_what_could_not_be_checked_is_said_of_the_pool_and_of_the_result(hla, unacceptable, words):
     candidate = {"organ": "kidney", "unacceptable": unacceptable}
     pool = pool_of([VirtualCrossmatch()], [{"hla": hla}], [candidate])
-    of_pool = list(about_antigens(pool, "virtual"))
+    of_pool = list(map(str, about_antigens(pool, "virtual")))
     of_result = notices(pool, Matching((Exchange("chain", ("d0",), ("c0",)),)))
     assert [words in each for each in of_pool] == [True] * bool(words)
     assert [f"'c0' ({unacceptable})" in each for each in of_result] == [True] * bool(words)
@@ -139,7 +139,7 @@ def test_a_result_names_a_stored_arc_whose_crossmatch_is_positive():
 @pytest.mark.parametrize("crossmatch", ["virtual", "listed"])
 def test_a_sensitised_candidate_without_antigens_is_named(crossmatch):
     pool = pool_of([], [{}], [{"organ": "kidney", "cpra": 0.99}, {"organ": "kidney", "cpra": 0}])
-    assert list(about_antigens(pool, crossmatch))[-1].endswith("antigens to check: 'c0'.")
+    assert list(about_antigens(pool, crossmatch))[-1].text.endswith("antigens to check: 'c0'.")
 
 
 def test_agrees_with_sets_over_more_antigens_than_a_word_holds():

@@ -5,6 +5,7 @@ import warnings
 import pytest
 import xlsxwriter
 
+from organswap.cli.flags import as_flags
 from organswap.pool import InputError, OrganswapWarning, read_pool
 from tests.rules.people import arc_ids
 
@@ -37,7 +38,7 @@ def read(folder, text, arcs=None, **options):
 def refusal(folder, text, arcs=None, **options):
     with pytest.raises(InputError) as caught:
         read(folder, text, arcs, **options)
-    return str(caught.value)
+    return as_flags(str(caught.value))
 
 
 def workbook(path, **sheets):

@@ -77,7 +77,7 @@ def test_a_column_takes_the_type_that_fits_all_its_cells(tmp_path, typed, expect
     ("typed", "words"),
     [
         (("22", ">40"), "not as numbers (row 3: '>40' is not a number)"),
-        (("03/04/2020", "05/06/2020"), "--date-order"),
+        (("03/04/2020", "05/06/2020"), "date_order="),
         (("25/12/2019", "12/25/2019"), "not a date in the order dmy"),
     ],
 )

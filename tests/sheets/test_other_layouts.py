@@ -185,7 +185,7 @@ def test_the_organ_is_asked_for_and_must_not_disagree(tmp_path):
     assert "--organ kidney" in refusal(tmp_path, PLAIN)
     text = "pair,organ,patient abo,donor abo\n1,kidney,A,B\n2,,B,A\n"
     assert len(read(tmp_path, text, organ="Kidney").arcs) == 2
-    assert "--organ says liver" in refusal(tmp_path, text, organ="liver")
+    assert "against --organ liver" in refusal(tmp_path, text, organ="liver")
 
 
 WEIGHTS = "1,A,60,B,170\n2,B,70,A,140\n3,B,80,A,200\n"
@@ -256,7 +256,7 @@ def test_the_user_names_columns(tmp_path):
         ({"columns": {"pair": 1}}, "must map each heading to its name"),
         ({"statuses": {"hold": "maybe"}}, "choose one of in, out"),
         ({"as_of": "03/04/2020"}, "2026-03-31"),
-        ({"date_order": 1}, "choose one of dmy, mdy"),
+        ({"date_order": "ymd"}, "choose one of dmy, mdy"),
     ],
 )
 def test_bad_keywords(tmp_path, options, words):

@@ -75,7 +75,7 @@ def test_donors_give_the_other_organ_only_if_the_sheet_or_the_user_says_so(tmp_p
     text = f"{HEADER},donor gives\nL,liver,A,60,B,70,\nK,kidney,B,,A,80,\n"
     apart = read(tmp_path, text)
     assert arc_ids(apart) == set()
-    assert any("--cross-organ" in notice for notice in notices(apart))
+    assert any("cross_organ=True" in notice for notice in notices(apart))
     assert arc_ids(read(tmp_path, text, cross_organ=True)) == {("L", "K"), ("K", "L")}
     assert arc_ids(read(tmp_path, text.replace("70,", "70,both"))) == {("L", "K")}
     assert arc_ids(read(tmp_path, text.replace("80,", "80,kidney"), cross_organ=True)) == {
@@ -91,7 +91,7 @@ def test_the_graft_rule_takes_the_sheets_volumes_and_consent(tmp_path):
     assert (chosen.names, chosen.sources) == (["left lobe"] * 2, ["by subtraction", "estimated"])
     assert notices(pool) == ["Lobe volumes are estimated, wholly or in part, for donors '2'."]
     assert arc_ids(read(tmp_path, text.format("left lateral"), liver_rule="graft")) == {("1", "2")}
-    assert "--liver-rule graft" in notices(read(tmp_path, text.format("")))[0]
+    assert 'liver_rule="graft"' in notices(read(tmp_path, text.format("")))[0]
     assert "not less than the whole" in refusal(tmp_path, text.format("").replace("900", "1500"))
     assert "not a list of grafts" in refusal(tmp_path, text.format("none"))
 
@@ -160,9 +160,9 @@ def test_pounds_under_a_heading_in_kilograms_are_pointed_out(tmp_path):
 def test_ids_that_differ_only_in_case_are_pointed_out(tmp_path):
     pool = read(tmp_path, f"{HEADER}\np1,liver,A,70,B,80\nP1,liver,A,70,B,75\n2,liver,B,70,A,80\n")
     (notice,) = notices(pool)
-    assert notice.endswith("different candidates: 'p1', 'P1'.")
+    assert notice.endswith("different people: 'p1', 'P1'.")
 
 
 def test_a_notebook_shows_the_notices(tmp_path):
     pool = read(tmp_path, f"{HEADER}\n<b>,liver,A,70,O,80\n")
-    assert "--include-compatible: &#x27;&lt;b&gt;&#x27;" in pool._repr_html_()
+    assert "include_compatible=True`: &#x27;&lt;b&gt;&#x27;" in pool._repr_html_()

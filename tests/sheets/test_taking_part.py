@@ -57,7 +57,7 @@ def test_a_status_decides_who_takes_part(tmp_path, heading, stays, goes):
 )
 def test_a_status_that_cannot_be_judged_is_refused_with_the_way_to_say(tmp_path, cell, name):
     text = with_column("Status", "Active", cell)
-    assert f'--status "{name}=out"' in refusal(tmp_path, text)
+    assert f"{name}=out" in refusal(tmp_path, text)
     assert read(tmp_path, text, statuses={name: "out"}).candidates.ids == ("1",)
     assert read(tmp_path, text, statuses={name: "in"}).candidates.ids == ("1", "2")
 
@@ -145,7 +145,9 @@ def test_an_unknown_column_that_could_matter_is_refused_until_it_is_named(tmp_pa
     text = f'pair,patient abo,donor abo,"{heading}"\n1,A,B,"{cell}"\n2,B,A,\n'
     message = refusal(tmp_path, text, organ="kidney")
     assert "row 1, column D" in message
-    for name, meaning in re.findall('--column "(.*?)=(.*?)"', message)[-2:]:
+    ways = re.findall(r'--column "?(.*?)=(\w+)', message)[-2:]
+    assert len(ways) == 2
+    for name, meaning in ways:
         assert len(read(tmp_path, text, organ="kidney", columns={name: meaning}).arcs) == 2
 
 

@@ -14,6 +14,12 @@ from organswap.files.errors import InputError, quoted
 
 @option_group("liver", liver_options)
 def sheet_options(
+    saved: Annotated[
+        Path | None,
+        typer.Option(
+            "--options", metavar="FILE", help="Options for the sheet, as `check` saves them."
+        ),
+    ] = None,
     worksheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="The workbook's sheet of pairs, if several.")
     ] = None,
@@ -70,6 +76,7 @@ def sheet_options(
 ) -> dict[str, Any]:
     """The keywords for ``read_pool`` that were given."""
     options = {
+        "options": saved,
         "worksheet": worksheet,
         "organ": organ,
         "columns": _meanings("--column", "HEADING=NAME", column),

@@ -8,10 +8,10 @@ from dataclasses import replace
 from datetime import date
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from organswap.files.content import StrPath, plain_name, read_start
-from organswap.files.errors import InputError, located
+from organswap.files.errors import InputError, located, setting, warn
 from organswap.formats.pool_files.content import content_format
 from organswap.formats.pool_files.names import (
     COMPANIONS,
@@ -21,7 +21,12 @@ from organswap.formats.pool_files.names import (
     named_format,
     refuse_options,
 )
-from organswap.pool.arguments import expect, expect_path
+from organswap.formats.sheets.checking import SheetCheck, SheetColumn
+from organswap.formats.sheets.faults import SheetError, SheetFault
+from organswap.formats.sheets.options import SheetOptions
+from organswap.formats.slips import about_alike_ids
+from organswap.pool.arguments import expect_path
+from organswap.pool.notices import notice_entries, recorded_notices
 from organswap.pool.pool import Pool
 
 if TYPE_CHECKING:
@@ -38,11 +43,14 @@ _READERS = {
     "lists": ("lists", "read_lists"),
     "parquet": ("parquet_files", "read_parquet"),
 }
+_TYPED_GRAPHS = ("edges", "matrix", "lists")
+"""The formats whose ids people type, so that a slip makes a second person."""
 
 
 def read_pool(
     path: StrPath,
     *,
+    options: SheetOptions | StrPath | None = None,
     format: str | None = None,
     encoding: str | None = None,
     worksheet: str | None = None,
@@ -66,6 +74,7 @@ def read_pool(
 
     Args:
         path: The file.
+        options: Saved options, or the file that has them. The other keywords add to them.
         format: ``wmd``, ``input``, ``json``, ``xml``, ``yaml``, ``graphml``, ``csv``, ``parquet``,
             ``edges``, ``matrix``, ``lists`` or ``sheet``. By default the suffix tells, or else the
             content.
@@ -93,9 +102,11 @@ def read_pool(
     Raises:
         InputError: If the file cannot be read, fits no format, has a fault or is over a limit,
             or if a keyword does not apply to it. The message names the place and the cause.
+            A ``SheetError`` also has each bad cell and doubtful column as data.
     """
-    expect_path(path)
-    options = {
+    keywords = {
+        "format": format,
+        "encoding": encoding,
         "worksheet": worksheet,
         "columns": columns,
         "organ": organ,
@@ -107,37 +118,78 @@ def read_pool(
         "liver_rule": liver_rule,
         "crossmatch": crossmatch,
         "crossmatch_seed": crossmatch_seed,
-        "include_compatible": include_compatible or None,
-        "cross_organ": cross_organ or None,
+        "include_compatible": include_compatible,
+        "cross_organ": cross_organ,
     }
-    given = {name: value for name, value in options.items() if value is not None}
-    for keyword, kind in (("encoding", str), ("worksheet", str), ("columns", Mapping)):
-        if (value := {**given, "encoding": encoding}.get(keyword)) is not None:
-            expect(value, kind, keyword)
-    for keyword in sorted(given.keys() & {"donor_file", "arcs"}):
-        expect_path(given[keyword], keyword)
-    stated = None if format is None else named_format(format)
+    return _named_pool(path, _saved(options) | SheetOptions.from_dict(keywords), [])
+
+
+def check_sheet(path: StrPath, options: SheetOptions | StrPath | None = None) -> SheetCheck:
+    """Read a file as ``read_pool`` does, and give any faults as data in place of an error.
+
+    Args:
+        path: The file.
+        options: How to read it, or the file that says so.
+
+    Returns:
+        The pool or the faults, and what each column is taken to hold.
+
+    Raises:
+        InputError: If the options themselves cannot be read.
+    """
+    stated = _saved(options)
+    columns: list[SheetColumn] = []
+    try:
+        pool = _named_pool(path, stated, columns)
+    except SheetError as error:
+        return SheetCheck(None, tuple(columns), error.faults)
+    except InputError as error:
+        cause = f"{error.place}: {error.cause}" if error.place else error.cause
+        fault = SheetFault("file", cause, str(error.file or path))
+        return SheetCheck(None, tuple(columns), (fault,))
+    return SheetCheck(pool, tuple(columns), ())
+
+
+def _saved(options: SheetOptions | StrPath | None) -> SheetOptions:
+    if options is None:
+        return SheetOptions()
+    if isinstance(options, SheetOptions):
+        return options
+    expect_path(options, "options")
+    return SheetOptions.read(options)
+
+
+def _named_pool(path: StrPath, options: SheetOptions, columns: list[SheetColumn]) -> Pool:
+    """The pool, named after its file. A sheet's columns are added to ``columns``."""
+    expect_path(path)
+    stated = None if options.format is None else named_format(options.format)
     try:
         with located(path):
-            name, pool = _read(path, stated, encoding, given)
+            name, pool = _read(path, stated, options, columns)
     except MemoryError:
         raise InputError("there is not enough memory to read this pool", path) from None
     # A name on disk need not be valid Unicode.
     file = Path(os.fsencode(Path(path).name).decode(errors="replace"))
-    noted = {"notices": notes} if (notes := pool.details.get("file", {}).get("notices")) else {}
+    notices = recorded_notices(pool.details.get("file", {}))
+    if name in _TYPED_GRAPHS:
+        for notice in about_alike_ids(pool, shared_ids=True):
+            warn(notice)
+            notices.append(notice)
+    noted = notice_entries(notices) if notices else {}
     details = {**pool.details, "file": {"name": file.name, "format": name, **noted}}
     return replace(pool, name=plain_name(file).stem, details=details)
 
 
 def _read(
-    path: StrPath, stated: str | None, encoding: str | None, options: dict[str, Any]
+    path: StrPath, stated: str | None, options: SheetOptions, columns: list[SheetColumn]
 ) -> tuple[str, Pool]:
+    encoding = options.encoding
     name = stated or _format(path, encoding)
     if name not in _READERS:
         from organswap.formats.reading_tables import read_table
 
-        return read_table(path, name, encoding, options)
-    refuse_options(options, name)
+        return read_table(path, name, options, columns)
+    refuse_options(options.stated().keys() - {"format", "encoding"}, name)
     module, reader = _READERS[name]
     read = getattr(import_module(f"organswap.formats.pool_files.{module}"), reader)
     try:
@@ -147,9 +199,9 @@ def _read(
         if shown in (None, name) or (shown == TABLE and error.place != "line 1"):
             raise
         hint = (
-            "a table: try --format csv"
+            f"a table: try {setting('format', 'csv')}"
             if shown == TABLE
-            else f"{FORMATS[str(shown)]}: try --format {shown}"
+            else f"{FORMATS[str(shown)]}: try {setting('format', shown)}"
         )
         raise InputError(f"{error.cause}. It looks like {hint}", error.file, error.place) from None
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from organswap.files.errors import quoted
+from organswap.pool.notices import Level, Notice
 
 _MOST_NAMED = 12
 _MOST_DIGITS = 17
@@ -33,3 +34,9 @@ def some(things: Sequence[str], most: int = _MOST_NAMED, between: str = ", ") ->
 def named(ids: Sequence[str], chosen: Iterable[bool]) -> str:
     """The first of the ids that are chosen, in quotes; empty if none is."""
     return some([quoted(person) for person, wanted in zip(ids, chosen, strict=True) if wanted])
+
+
+def notice_of(kind: str, level: Level, text: str, people: Iterable[str]) -> Iterator[Notice]:
+    """A notice about some people, if there are any. The first are named where ``text`` has {}."""
+    if ids := tuple(people):
+        yield Notice(kind, level, text.replace("{}", some([*map(quoted, ids)])), ids)

@@ -54,7 +54,7 @@ def named_format(name: object) -> str:
 
 def refuse_options(options: Iterable[str], name: str) -> None:
     """Refuse keywords of ``read_pool`` that a file of this format has no use for."""
-    if given := ", ".join(option.replace("_", " ") for option in options):
+    if given := ", ".join(option.replace("_", " ") for option in sorted(options)):
         raise InputError(
             f"this is {FORMATS[name]}, not a spreadsheet of pairs, so these do not apply: {given}"
         )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.files.errors import quoted
+from organswap.files.errors import quoted, setting
 from organswap.formats.sheets import words
 from organswap.formats.sheets.blocks import Block
 from organswap.formats.sheets.doubts import check_columns_of_arcs
@@ -72,7 +72,8 @@ def read_arcs(
                 places[arc] = grid.table.place(row.index)
                 listed.append(ListedArc(*arc, action or "score", *values))
     if stale:
-        reading.note(f"Listed arcs are not used, as someone is not in the pool: {some(stale)}.")
+        notice = f"Listed arcs are not used, as someone is not in the pool: {some(stale)}."
+        reading.note("stale-arcs", "look", notice)
     return listed
 
 
@@ -99,7 +100,7 @@ def _loosely(name: str) -> str:
 def _action(row: Row, bare_rows: bool) -> str | None:
     """What a row asks, or ``None`` if that is a fault."""
     if not bare_rows and all(words.is_blank(row.text(name)) for name in _VALUES):
-        fix = "or use --crossmatch listed if the table lists the compatible kidney arcs"
+        fix = f"or use {setting('crossmatch', 'listed')} if it lists the compatible kidney arcs"
         row.fault("action", f"say force or forbid, or give a weight; {fix}")
         return None
     action = "score" if words.is_blank(row.text("action")) else row.read("action", words.action)

@@ -144,7 +144,8 @@ def _typed(name: str, cells: list[tuple[Entry, Row, Heading]]) -> list[Any]:
             return values
         like = sum(dates.is_date(texts[k]) for k in known) if kind == "dates" else 0
         if 2 * max(like, len(known) - len(errors)) >= len(known):
-            grid.reading.note(f"The {shown(heading)} is kept as text, not as {kind} ({errors[0]}).")
+            notice = f"The {shown(heading)} is kept as text, not as {kind} ({errors[0]})."
+            grid.reading.note("kept-as-text", "look", notice)
             break
     return [None if words.is_filler(text) else text for text in texts]
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from organswap.files.errors import setting
 from organswap.formats.sheets.entries import DonorEntry, Entries, Entry
 
 _LOBES_TOLERANCE = 0.15
 """How far the two lobes may miss the whole liver: neither need include the caudate lobe."""
-_ONE_ORGAN = "if everyone needs the same organ, use --organ kidney or --organ liver; "
+_ONE_ORGAN = (
+    f"if everyone needs the same organ, use {setting('organ', 'kidney')} or "
+    f"{setting('organ', 'liver')}; "
+)
 
 
 def complete(entries: Entries, organ: str | None, cross_organ: bool, needs_cpra: bool) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 
-from organswap.files.errors import InputError, quoted
+from organswap.files.errors import InputError, quoted, setting
 from organswap.formats.sheets.words import plain, squashed
 
 ORDERS = ("dmy", "mdy")
@@ -34,7 +34,7 @@ def read_date(cell: str, order: str | None, latest: date) -> date:
     if len(possible) > 1:
         raise InputError(
             f"{quoted(cell)} could be {readings['dmy']} or {readings['mdy']}; say which with "
-            "--date-order dmy or --date-order mdy"
+            f"{setting('date_order', 'dmy')} or {setting('date_order', 'mdy')}"
         )
     if not possible:
         how = f" in the order {order}" if readings else "; write it as in 2026-03-31"

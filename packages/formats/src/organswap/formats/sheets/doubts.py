@@ -12,7 +12,7 @@ from typing import NamedTuple
 from organswap.files.errors import quoted
 from organswap.formats.sheets import words
 from organswap.formats.sheets.entries import Entries
-from organswap.formats.sheets.grid import Grid, Row, shown
+from organswap.formats.sheets.grid import Grid, Row, naming, shown
 from organswap.formats.sheets.headings import ANTIGENS, IGNORE, Heading
 from organswap.formats.sheets.status import says_gone, speaks_of_leaving, takes_part
 from organswap.rules.phrases import some
@@ -90,7 +90,11 @@ def check_unknown_columns(entries: Entries, concerns: Collection[str]) -> None:
                 _refuse(grid, column, doubt)
             elif noted := [row for row in own if speaks_of_leaving(row.cell(column))]:
                 told = some([f"row {row.index + 1} ({quoted(row.cell(column))})" for row in noted])
-                grid.reading.note(f"Nobody is left out for what {shown(column)} says; see {told}.")
+                grid.reading.note(
+                    "remark",
+                    "look",
+                    f"Nobody is left out for what {shown(column)} says; see {told}.",
+                )
 
 
 def check_compatible_pairs(entries: Entries, compatible: Iterable[str]) -> None:
@@ -111,8 +115,8 @@ def check_columns_of_arcs(grid: Grid) -> None:
             grid.refuse(
                 column,
                 "this column is not recognised, and could be saying which arcs are refused; say "
-                f'what it holds with --column "{heading}=crossmatch" (or action), or leave it out '
-                f'with --column "{heading}={IGNORE}"',
+                f"what it holds with {naming(heading, 'crossmatch')} (or action), or leave it out "
+                f"with {naming(heading, IGNORE)}",
             )
         else:
             grid.reading.unused.append(shown(column))
@@ -128,12 +132,13 @@ def _refuse(grid: Grid, column: Heading, doubt: _Doubt) -> None:
     if column.role and guess in ("status", "include", "exclude"):
         guess = f"{column.role}_{guess}"
     kept = "_".join(filter(None, (column.role, column.label or "column", "note")))
-    apply = f'--column "{heading}={guess}"' if guess else "--column, or a table of arcs"
+    apply = naming(heading, guess) if guess else "a column's name, or a table of arcs"
     grid.refuse(
         column,
         f"this column is not recognised, but {doubt.sign} suggests that it changes who takes part "
         f"or who can give to whom. Apply it with {apply}; keep it unapplied with "
-        f'--column "{heading}={kept}"; or leave it out with --column "{heading}={IGNORE}"',
+        f"{naming(heading, kept)}; or leave it out with {naming(heading, IGNORE)}",
+        guess,
     )
 
 

@@ -9,9 +9,10 @@ from functools import partial
 from typing import TypeVar
 
 from organswap.files import Table, unguard
-from organswap.files.errors import InputError, quoted
+from organswap.files.errors import InputError, quoted, setting
 from organswap.files.tables import column_letters
 from organswap.formats.sheets import dates, quantities, words
+from organswap.formats.sheets.faults import FaultKind
 from organswap.formats.sheets.headings import ANTIGENS, IGNORE, STATUSES, Heading
 from organswap.formats.sheets.reading import Reading
 from organswap.rules import hla
@@ -45,14 +46,17 @@ class Grid:
         self._orders: dict[int, str | None] = {}
         for column in self.columns:
             self._named.setdefault(column.name, []).append(column)
+        reading.describe(table, header, columns)
         for name, same in self._named.items():
             if name and len(same) > 1 and same[0].thing not in _REPEATABLE:
                 letters = [column_letters(column.position) for column in same]
-                raise table.error(
+                last = f"column {letters[-1]}"
+                cause = (
                     f"columns {' and '.join(letters)} each stand for {name}; keep one, or say what "
-                    f'the other holds, as in --column "column {letters[-1]}={IGNORE}"',
-                    header,
+                    f"the other holds, as in {naming(last, IGNORE)}"
                 )
+                reading.faults.add(table, header, None, "", cause, "column", last)
+                raise reading.faults.error()
 
     def __contains__(self, name: str) -> bool:
         return name in self._named
@@ -66,11 +70,13 @@ class Grid:
         if missing := [name for name in names if name not in self]:
             unknown = [shown(column) for column in self.named("") if column.text]
             listed = f" (not recognised: {', '.join(unknown)})" if unknown else ""
-            raise self.table.error(
+            cause = (
                 f"no column for {', '.join(missing)}{listed}; {otherwise}if it has another "
-                f'heading, use --column "HEADING={missing[0]}"',
-                self.header,
+                f"heading, use {naming('HEADING', missing[0])}"
             )
+            for name in missing:
+                self.reading.faults.add(self.table, self.header, None, "", cause, "missing", name)
+            raise self.reading.faults.error()
 
     def is_used(self, column: Heading) -> bool:
         """Whether any row has something in a column."""
@@ -79,9 +85,10 @@ class Grid:
             self._used[column.position] = not all(map(words.is_empty, cells))
         return self._used[column.position]
 
-    def refuse(self, column: Heading, cause: str) -> None:
-        """Record a fault in a heading."""
-        self.reading.faults.add(self.table, self.header, column.position, column.text, cause)
+    def refuse(self, column: Heading, cause: str, suggestion: str = "") -> None:
+        """Record that the user must say what a column holds."""
+        place = (self.table, self.header, column.position, column.text)
+        self.reading.faults.add(*place, cause, "column", called(column), suggestion)
 
     def largest(self, name: str) -> float:
         """The largest plain number in a column that could be a percentage."""
@@ -116,11 +123,15 @@ class Row:
         """The cells of a name as typed; empty if there is no such column."""
         return " ".join(filter(None, map(self.cell, self.grid.named(name))))
 
-    def fault(self, column: str | Heading, cause: str) -> None:
+    def fault(
+        self, column: str | Heading, cause: str, kind: FaultKind = "cell", subject: str = ""
+    ) -> None:
         """Record a fault in a cell, or in the whole row if there is no such column."""
         found = self.grid.named(column) if isinstance(column, str) else [column]
         position, heading = (found[0].position, found[0].text) if found else (None, "")
-        self.grid.reading.faults.add(self.grid.table, self.index, position, heading, cause)
+        self.grid.reading.faults.add(
+            self.grid.table, self.index, position, heading, cause, kind, subject
+        )
 
     def parse(self, column: Heading, parse: Callable[[str], Value]) -> Value | None:
         """A cell's value."""
@@ -178,6 +189,16 @@ class Row:
 def shown(column: Heading) -> str:
     """A column as a message names it."""
     return f"column {quoted(column.text) if column.text else column_letters(column.position)}"
+
+
+def called(column: Heading) -> str:
+    """A column as the user's options must name it."""
+    return column.text or f"column {column_letters(column.position)}"
+
+
+def naming(heading: str, name: str) -> str:
+    """The option that says what a column holds, as a message words it."""
+    return setting("columns", {heading: name})
 
 
 def _antigens(column: Heading, cell: str) -> list[str]:

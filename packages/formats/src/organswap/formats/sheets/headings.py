@@ -152,6 +152,19 @@ class Heading:
         return MEASURES.get(self.name) or _measure(self.thing)
 
 
+def column_names() -> list[str]:
+    """The names that ``SheetOptions.columns`` can give to a column that a rule uses.
+
+    Any other name keeps the column as an attribute, and ``ignore`` sets it aside.
+    """
+    names = [*OF_PAIRS, *STATUSES]
+    for role in ROLES:
+        own = [thing for thing, owner in SOLE_ROLE.items() if owner == role]
+        names.append(role)
+        names += [f"{role}_{thing}" for thing in (*PERSONAL, "hla", *own, *STATUSES)]
+    return names
+
+
 @lru_cache(maxsize=4096)
 def pair_heading(text: str) -> Heading:
     """What a heading means in a table of people."""

@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from organswap.files import Table
 from organswap.files.content import StrPath
-from organswap.files.errors import InputError, quoted
+from organswap.files.errors import InputError, quoted, setting
 from organswap.formats.sheets import words
 from organswap.formats.sheets.blocks import Block, find_blocks
+from organswap.formats.sheets.grid import naming
+from organswap.formats.sheets.header import read_header
 from organswap.formats.sheets.headings import ANTIGENS, OF_BOTH, ROLES, STATUSES, pair_heading
 from organswap.formats.sheets.reading import Reading
 from organswap.formats.sheets.roles import in_table_of_pairs
@@ -19,7 +21,7 @@ from organswap.formats.sheets.roles import in_table_of_pairs
 GUIDE_SHEET = "guide"
 _PAIR_COLUMNS = (
     "the headings of a table of pairs, such as pair, candidate_blood_type and donor_blood_type; "
-    'if yours are others, name each, as in --column "HEADING=donor_blood_type"'
+    f"if yours are others, name each, as in {naming('HEADING', 'donor_blood_type')}"
 )
 _ARC_COLUMNS = "the headings donor and candidate, and any of action, weight and success_probability"
 _SHEET_NAMES = {
@@ -63,10 +65,13 @@ def locate(
     if named and not mains:
         block = named[0][1]
         cause = "this seems to be a table of donors; name the candidates' file first, and this one "
-        raise block.table.error(f"{cause}with --donor-file", block.header.row)
+        raise block.table.error(f"{cause}with {setting('donor_file')}", block.header.row)
     if not mains:
+        _describe_likely_headings(tables, worksheet, reading)
         where = f" in a sheet called {quoted(worksheet)}" if worksheet else ""
         raise InputError(f"no row{where} has {_PAIR_COLUMNS}", path)
+    for _, block in named:
+        reading.describe(block.table, block.header.rows.stop - 1, block.header.columns)
     kind, main = _only(mains, "pairs", path)
     others = [(k, b) for k, b in (found if kind in ("", "candidate") else named) if b is not main]
     if donor_tables is not None:
@@ -84,7 +89,7 @@ def locate(
             if worksheet is None and donor_tables is None:
                 raise block.table.error(
                     "are these candidates or donors? Say so in the sheet's name or the headings, "
-                    "or name the one sheet to read with --worksheet",
+                    f"or name the one sheet to read with {setting('worksheet')}",
                     block.header.row,
                 )
             reading.unused.append(f"the table at {block.place}")
@@ -98,6 +103,18 @@ def arcs_in(tables: Sequence[Table], path: StrPath, reading: Reading) -> list[Bl
     if found := [each for table in tables for each in find_blocks(table, reading) if each.of_arcs]:
         return found
     raise InputError(f"no row has {_ARC_COLUMNS}", path)
+
+
+def _describe_likely_headings(
+    tables: Sequence[Table], worksheet: str | None, reading: Reading
+) -> None:
+    """Record the fullest of the first rows as headings, so that the user can say what each is."""
+    for table in tables:
+        if worksheet in (None, table.sheet) and table.rows:
+            filled = [sum(map(bool, cells)) for cells in table.rows[:_TITLE_ROWS]]
+            row = filled.index(max(filled))
+            reading.describe(table, row, read_header(table, row, reading).columns)
+            return
 
 
 def _blocks(tables: Sequence[Table], reading: Reading, strict: bool) -> list[Block]:
@@ -122,7 +139,7 @@ def _refuse_if_it_matters(table: Table) -> None:
             raise table.error(
                 f"the column {quoted(matter[0])} could change who can give to whom, but this sheet "
                 "cannot be read; move it to the table of people, or name the one sheet to read "
-                "with --worksheet",
+                f"with {setting('worksheet')}",
                 row,
             )
 
@@ -147,7 +164,9 @@ def _only(found: list[tuple[str, Block]], what: str, path: StrPath) -> tuple[str
     if len(found) > 1:
         places = " and ".join(block.place for _, block in found)
         several_sheets = found[0][1].table is not found[-1][1].table
-        fix = "name a sheet with --worksheet" if several_sheets else "join them under one heading"
+        fix = "join them under one heading"
+        if several_sheets:
+            fix = f"name a sheet with {setting('worksheet')}"
         raise InputError(f"there are several tables of {what}, at {places}; {fix}", path)
     return found[0]
 

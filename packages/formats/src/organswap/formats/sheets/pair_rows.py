@@ -5,15 +5,16 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from organswap.files.errors import setting
 from organswap.formats.sheets import roles, words
 from organswap.formats.sheets.blocks import Block
-from organswap.formats.sheets.grid import Row, shown
+from organswap.formats.sheets.grid import Row, naming, shown
 from organswap.formats.sheets.headings import PERSONAL, STATUSES, Heading
 from organswap.formats.sheets.lines import Line, Lines, pair_column
 from organswap.formats.sheets.reading import Reading
 from organswap.rules.phrases import some
 
-_NO_DONORS = "if the donors are in another file, name it with --donor-file; "
+_NO_DONORS = f"if the donors are in another file, name it with {setting('donor_file')}; "
 
 
 def add_pairs(lines: Lines, block: Block, rows: list[int], reading: Reading) -> None:
@@ -52,9 +53,11 @@ def _owned(block: Block, reading: Reading) -> list[Heading]:
         if column.thing == "hla" and not column.role:
             among_candidates = before[column.position][0] == "candidate"
             if among_candidates and any(each.role == "donor" for each in columns[at:]):
-                fix = f'--column "{column.text}=donor {column.label}", or candidate in its place'
+                fix = f"{naming(column.text, f'donor {column.label}')}, or candidate in its place"
                 cause = f"is this the donor's typing or the candidate's? Say which with {fix}"
-                reading.faults.add(block.table, block.header.row, at, column.text, cause)
+                reading.faults.add(
+                    block.table, block.header.row, at, column.text, cause, "column", column.text
+                )
             columns[at] = replace(column, role="donor")
             if not among_candidates:
                 continue
@@ -81,7 +84,8 @@ def _by_donor(block: Block, columns: list[Heading]) -> list[list[Heading]]:
     if strays:
         raise block.table.error(
             f"no column has the blood type of the donor of {some([shown(c) for c in strays])}; "
-            'give each donor\'s columns their number, as in --column "HEADING=donor 2 blood type"',
+            "give each donor's columns their number, as in "
+            + naming("HEADING", "donor 2 blood type"),
             block.header.row,
         )
     if len(numbers) < 2:

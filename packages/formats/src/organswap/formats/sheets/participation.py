@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from organswap.files.errors import quoted
+from organswap.files.errors import quoted, setting
 from organswap.formats.sheets import words
 from organswap.formats.sheets.entries import DonorEntry, Entries, Entry
-from organswap.formats.sheets.grid import Row
+from organswap.formats.sheets.grid import Row, naming
 from organswap.formats.sheets.headings import STATUSES, Heading
 from organswap.formats.sheets.reading import BLANK
 from organswap.formats.sheets.status import takes_part
@@ -66,7 +66,7 @@ def taking_part(everyone: Entries) -> tuple[Entries, list[LeftOut]]:
 def as_compatible(entries: Entries, compatible: Sequence[str]) -> Iterator[LeftOut]:
     """These candidates and their donors, left out because they need no exchange."""
     donors = entries.donors_by_candidate()
-    why = "they are compatible with their own donor, and --include-compatible was not given"
+    why = "they are compatible with their own donor, and compatible pairs were not asked in"
     for name in compatible:
         leaving = LeftOut("candidate", name, "compatible", why)
         yield from leaving.with_donors(donors[entries.candidates[name]])
@@ -93,7 +93,7 @@ def _why_out(person: Entry, role: str) -> str:
             against[0].fault(
                 column,
                 f"the rows of pair {quoted(person.id)} disagree on whether it takes part; if this "
-                f'column is the donors\', use --column "{column.text}=donor_{column.thing}"',
+                f"column is the donors', use {naming(column.text, f'donor_{column.thing}')}",
             )
         if against:
             cell = against[0].cell(column)
@@ -123,6 +123,8 @@ def _verdict(row: Row, column: Heading) -> bool | None:
         value, what = (
             (BLANK, "an empty cell") if empty else (words.as_typed(cell)[:200], quoted(cell))
         )
-        fix = f'--status "{value}=in" or --status "{value}=out"'
-        row.fault(column, f"does {what} mean that they take part? Say so with {fix}")
+        fix = " or ".join(setting("statuses", {value: meaning}) for meaning in ("in", "out"))
+        row.fault(
+            column, f"does {what} mean that they take part? Say so with {fix}", "status", value
+        )
     return said

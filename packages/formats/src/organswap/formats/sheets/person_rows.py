@@ -8,7 +8,7 @@ from dataclasses import replace
 from organswap.files.errors import quoted
 from organswap.formats.sheets import roles, words
 from organswap.formats.sheets.blocks import Block
-from organswap.formats.sheets.grid import Grid, shown
+from organswap.formats.sheets.grid import Grid, naming, shown
 from organswap.formats.sheets.headings import IGNORE, ROLES, Heading
 from organswap.formats.sheets.lines import Line, Lines, pair_column
 from organswap.formats.sheets.reading import Reading
@@ -20,7 +20,7 @@ def add_table_of(kind: str, lines: Lines, block: Block, rows: list[int], reading
     grid = block.grid(roles.in_table_of(role, block.header.columns), rows, reading)
     for column in _of_the_other(grid, block.header.columns):
         if column.thing:
-            fix = f'move it to their table, or leave it out with --column "{column.text}={IGNORE}"'
+            fix = f"move it to their table, or leave it out with {naming(column.text, IGNORE)}"
             grid.refuse(
                 column, f"this is a table of {role}s, but the column is {column.owner}s'; {fix}"
             )
@@ -83,7 +83,8 @@ def _with_merged_pairs(
     for row, role in paired.items():
         pair = cells[row][at] if role == leading else pair
         cells[row] = [*cells[row][:at], cells[row][at] or pair, *cells[row][at + 1 :]]
-    reading.note("A row without a pair's id is taken to be of the pair above, as in a merged cell.")
+    notice = "A row without a pair's id is taken to be of the pair above, as in a merged cell."
+    reading.note("merged-cells", "look", notice)
     return replace(block, table=replace(block.table, rows=cells))
 
 
@@ -121,7 +122,7 @@ def _pairs_of(donors: Grid, lines: Lines, needed: bool) -> Iterator[str]:
     if needed and not links:
         raise donors.table.error(
             "no column says whose donor each one is; add the candidate's or the pair's id, or yes "
-            'under altruist, and if it has another heading, use --column "HEADING=pair"',
+            f"under altruist, and if it has another heading, use {naming('HEADING', 'pair')}",
             donors.header,
         )
     pairs: dict[str, dict[str, str]] = {name: {} for name in links}

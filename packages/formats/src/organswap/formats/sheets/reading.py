@@ -4,52 +4,61 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from difflib import get_close_matches
 
+from organswap.files import Table
 from organswap.files.errors import InputError, quoted
+from organswap.files.tables import column_letters
 from organswap.formats.sheets import words
+from organswap.formats.sheets.checking import SheetColumn
 from organswap.formats.sheets.dates import ORDERS
 from organswap.formats.sheets.faults import Faults
-from organswap.formats.sheets.headings import IGNORE, THINGS, arc_heading, pair_heading
+from organswap.formats.sheets.headings import IGNORE, THINGS, Heading, arc_heading, pair_heading
+from organswap.formats.sheets.options import SheetOptions
+from organswap.pool.notices import Level, Notice
 
 BLANK = "blank"
 """How the user names an empty status cell."""
 _LIKENESS = 0.85
 """From this likeness to a column's name, an attribute's name is taken for a slip in typing it."""
+_EXAMPLES = 3
+"""How many of a column's cells are shown to someone who is to say what it holds."""
+_EXAMPLE_ROWS = 200
+"""How far down a column those cells are looked for."""
 
 
 class Reading:
-    """The keywords of ``read_sheet`` of the same names, checked, and the findings.
+    """The user's options, checked, and the findings.
 
-    ``unused`` describes what is passed over, ``presumed`` the columns whose owner is assumed, and
-    ``kept`` names the attributes that no rule uses.
+    ``columns`` is filled with the columns as they are understood. ``unused`` describes what is
+    passed over, ``presumed`` the columns whose owner is assumed, and ``kept`` names the attributes
+    that no rule uses.
     """
 
     def __init__(
-        self,
-        organ: str | None = None,
-        columns: Mapping[str, str] | None = None,
-        statuses: Mapping[str, str] | None = None,
-        as_of: datetime.date | str | None = None,
-        date_order: str | None = None,
+        self, options: SheetOptions | None = None, columns: list[SheetColumn] | None = None
     ) -> None:
-        self.organ = organ and one_of(organ, ("liver", "kidney"), "organ")
-        self.date_order = date_order and one_of(date_order, ORDERS, "date order")
-        self.as_of, self.states_date = _date(as_of), as_of is not None
+        options = options or SheetOptions()
+        self.options = options
+        self.columns = [] if columns is None else columns
+        self.organ = options.organ and one_of(options.organ, ("liver", "kidney"), "organ")
+        self.date_order = options.date_order and one_of(options.date_order, ORDERS, "date order")
+        self.as_of = options.as_of or datetime.date.today()
+        self.states_date = options.as_of is not None
         self.uses_date = self.states_date
         self._columns = {
             _key(heading): (heading, _column_name(name))
-            for heading, name in _texts(columns, "columns", "heading", "name").items()
+            for heading, name in options.columns.items()
         }
         self._unmet = dict(self._columns)
         self.statuses = {
             words.plain(value) or BLANK: one_of(meaning, ("in", "out"), "meaning of a status")
             == "in"
-            for value, meaning in _texts(statuses, "statuses", "value", "meaning").items()
+            for value, meaning in options.statuses.items()
         }
         self.faults = Faults()
-        self.notices: list[str] = []
+        self.notices: list[Notice] = []
         self.unused: list[str] = []
         self.presumed: list[str] = []
         self.kept: list[str] = []
@@ -73,10 +82,29 @@ class Reading:
         """Whether the user says that people with this status take part."""
         return self.statuses.get(words.plain(status) or BLANK)
 
-    def note(self, notice: str) -> None:
+    def note(self, kind: str, level: Level, text: str) -> None:
         """Keep a notice, once."""
+        notice = Notice(kind, level, text)
         if notice not in self.notices:
             self.notices.append(notice)
+
+    def describe(self, table: Table, header: int, columns: Sequence[Heading]) -> None:
+        """Record what some columns are taken to hold, in place of what was thought before."""
+        places = {(each.file, each.sheet, each.column): k for k, each in enumerate(self.columns)}
+        rows = table.rows[header + 1 : header + 1 + _EXAMPLE_ROWS]
+        for column in columns:
+            letters = column_letters(column.position)
+            cells = dict.fromkeys(row[column.position] for row in rows if row[column.position])
+            if not (cells or column.text):
+                continue
+            place = (str(table.file), table.sheet, letters)
+            heading = column.text or f"column {letters}"
+            examples = tuple(cells)[:_EXAMPLES]
+            described = SheetColumn(*place, column.position, heading, column.name, examples)
+            if place in places:
+                self.columns[places[place]] = described
+            else:
+                self.columns.append(described)
 
 
 def one_of(choice: object, choices: tuple[str, ...], what: str) -> str:
@@ -88,14 +116,6 @@ def one_of(choice: object, choices: tuple[str, ...], what: str) -> str:
 
 def _key(text: str) -> str:
     return words.squashed(text) or words.plain(text)
-
-
-def _texts(given: object, keyword: str, key: str, value: str) -> Mapping[str, str]:
-    if given is None:
-        return {}
-    if isinstance(given, Mapping) and all(isinstance(x, str) for kv in given.items() for x in kv):
-        return given
-    raise InputError(f"{keyword} must map each {key} to its {value}, as text, not {quoted(given)}")
 
 
 def _column_name(name: str) -> str:
@@ -111,14 +131,3 @@ def _column_name(name: str) -> str:
         meant = "_".join(filter(None, (heading.role, spelled.get(close[0], IGNORE))))
         raise InputError(f"no column is called {quoted(name)}; is {meant} meant?")
     return name
-
-
-def _date(given: object) -> datetime.date:
-    if given is None:
-        return datetime.date.today()
-    if isinstance(given, datetime.date):
-        return datetime.date(given.year, given.month, given.day)
-    try:
-        return datetime.date.fromisoformat(str(given))
-    except ValueError:
-        raise InputError(f"write the date as in 2026-03-31, not {quoted(given)}") from None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from organswap.files.errors import quoted
+from organswap.files.errors import quoted, setting
 from organswap.formats.sheets import dates, words
 from organswap.formats.sheets.entries import DonorEntry, Entries, Entry
 from organswap.formats.sheets.grid import Row
@@ -65,7 +65,7 @@ def _says_incompatible(row: Row) -> bool:
 def _organ(row: Row) -> dict[str, Any]:
     organ, stated = row.read("organ", words.organ), row.grid.reading.organ
     if stated and organ not in (None, stated, "both"):
-        cause = f"the organ is {organ} here, but --organ says {stated}; leave the option out"
+        cause = f"the organ is {organ} here, against {setting('organ', stated)}; leave that out"
         raise row.grid.table.error(cause, row.index, row.grid.named("organ")[0].position)
     return {"organ": organ} if organ else {}
 
@@ -111,5 +111,7 @@ def _settle_age(person: Entry, role: str) -> None:
         )
     person.values["age"] = age
     reading.uses_date = True
-    fix = "" if reading.states_date else "; --as-of states another day"
-    reading.note(f"Ages from dates of birth are as of {reading.as_of}{fix}.")
+    fix = "" if reading.states_date else f"; {setting('as_of')} states another day"
+    reading.note(
+        "day-of-ages", "routine", f"Ages from dates of birth are as of {reading.as_of}{fix}."
+    )
