@@ -162,3 +162,105 @@ def test_an_edited_table_is_refused(tmp_path, edit, cause):
     edit(rows)
     with pytest.raises(InputError, match=cause):
         profile_of(write_csv(tmp_path / "t.csv", rows))
+
+
+def in_percent(block):
+    """The rows of S0101 until 2016: a total, and the ages as percentages of it."""
+    total = number(block, 2032)
+    yield "Total population", total
+    for name, *ends in [*BANDS, *OVERLAPPING]:
+        yield name, round(100 * number(block, 2032, *ends) / total, 1)
+    yield "Median age (years)", 37.8
+
+
+def percent_download(heading):
+    def write(folder):
+        cells = [("GEO.id", "Id", "0100000US"), ("GEO.display-label", "Geography", "Ohio")]
+        for row in zip(*map(in_percent, SEXES), strict=True):
+            for block, (name, value) in zip(SEXES, row, strict=True):
+                for kind, cell in (("Estimate", value), ("Margin of Error", 0.1)):
+                    path = ["AGE", name] if "year" in name else [name]
+                    cells.append((f"HC{len(cells)}", heading(block, kind, path), cell))
+        return write_csv(folder / "ACS_15_5YR_S0101.csv", zip(*cells, strict=True))
+
+    return write
+
+
+def percent_page(show, name):
+    def write(folder):
+        rows = [["Subject", "Ohio"], ["", *SEXES], ["", *["Estimate"] * 3]]
+        for row in zip(*map(in_percent, SEXES), strict=True):
+            rows.append([row[0][0], *(show(value) if value < 100 else value for _, value in row)])
+        path = folder / name
+        return write_csv(path, rows) if name.endswith("csv") else write_workbook(path, a=rows)
+
+    return write
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        percent_download(lambda block, kind, path: f"{block}; {kind}; {' - '.join(path)}"),
+        percent_download(lambda block, kind, path: "!!".join([block, kind, *path])),
+        percent_download(lambda block, kind, path: "!!".join([kind, block, *path])),
+        percent_page("{}%".format, "t.csv"),
+        percent_page(lambda value: f"{value}".replace(".", ","), "t.csv"),
+        percent_page(lambda value: value / 100, "t.xlsx"),
+    ],
+)
+def test_ages_as_percentages_of_each_sex(tmp_path, layout):
+    profile = profile_of(layout(tmp_path))
+    assert profile.shares("donor", "any", "sex")["male"] == pytest.approx(adult_men(2032), abs=2e-3)
+    ages = list(group(profile, "donor", "any", "age", "sex=male").values())
+    youngest = number("Male", 2032, 18, 20) / number("Male", 2032, 18)
+    assert sum(ages[:2]) == pytest.approx(youngest, abs=2e-3)
+
+
+def test_percentages_that_do_not_make_a_hundred_are_refused(tmp_path):
+    with pytest.raises(InputError, match=r"add up to 9\d\.\d+%, not to 100%"):
+        profile_of(percent_page(lambda value: f"{value * 0.95:.1f}%", "t.csv")(tmp_path))
+
+
+def county_by_column(places=("North",)):
+    rows = []
+    for place in places:
+        for code, year in enumerate(YEARS, 3):
+            row = {"CTYNAME": place, "YEAR": code}
+            for block, suffix in (("Male", "MALE"), ("Female", "FEM")):
+                row[f"POPEST_{suffix}"] = number(block, year)
+                row[f"AGE18PLUS_{suffix}"] = number(block, year, 18)
+                row[f"AGE2544_{suffix}"] = number(block, year, 25, 45)
+                for _, low, high in BANDS:
+                    ages = f"{low}{high - 1}" if low < 85 else "85PLUS"
+                    row[f"AGE{ages}_{suffix}"] = number(block, year, low, high)
+            rows.append(row)
+    return [list(rows[0]), *(list(row.values()) for row in rows)]
+
+
+def county_by_row():
+    rows = [["CTYNAME", "YEAR", "AGEGRP", "TOT_MALE", "TOT_FEMALE"]]
+    for code, (_, *ends) in enumerate([("", 0, 101), *BANDS]):
+        rows.append(["North", 5, code, number("Male", 2032, *ends), number("Female", 2032, *ends)])
+    return rows
+
+
+@pytest.mark.parametrize(("layout", "within"), [(county_by_column, 1e-9), (county_by_row, 1e-3)])
+def test_a_countys_newest_year(tmp_path, layout, within):
+    profile = profile_of(write_csv(tmp_path / "t.csv", layout()))
+    men = profile.shares("donor", "any", "sex")["male"]
+    assert men == pytest.approx(adult_men(2032), abs=within)
+
+
+def test_counties_are_not_mixed_and_a_coded_year_is_not_guessed(tmp_path):
+    with pytest.raises(InputError, match="counts 2 places"):
+        profile_of(write_csv(tmp_path / "t.csv", county_by_column(("North", "South"))))
+    with pytest.raises(InputError, match="years as codes"):
+        profile_of(write_csv(tmp_path / "t.csv", county_by_column()), year=2031)
+    with pytest.raises(InputError, match="lacks females aged 85"):
+        profile_of(write_csv(tmp_path / "t.csv", [row[:-1] for row in county_by_column()]))
+
+
+@pytest.mark.parametrize("name", ["s0101-in-percent.csv", "county-agesex.csv"])
+def test_the_shared_cases(shared, name):
+    profile = profile_of(shared / "cases" / "agency" / name)
+    assert profile.shares("donor", "any", "sex")["female"] == pytest.approx(0.53, abs=0.005)

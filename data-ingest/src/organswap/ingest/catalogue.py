@@ -21,8 +21,8 @@ def load_profile(name: str, database: Database | None = None) -> Profile:
     """A profile by name.
 
     Args:
-        name: ``paper``, ``saidman``, ``us-recent``, ``us-screened`` or ``uk-2022``, or the name
-            of a profile that was ingested into the database.
+        name: ``paper``, ``saidman``, ``us-recent``, ``us-screened``, ``us-kpd`` or ``uk-2022``,
+            or the name of a profile that was ingested into the database.
         database: Where to look for a profile that is not bundled.
 
     Returns:

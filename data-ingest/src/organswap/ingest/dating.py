@@ -24,6 +24,8 @@ def vintage_in(name: str) -> str | None:
 
     Any later one is taken for the day of the download.
     """
+    if download := re.match(r"acs_(\d\d)_[135]yr", name.casefold()):  # American FactFinder's
+        return f"20{download[1]}"
     found = _DATE.search(name.casefold())
     if found is None:
         return None

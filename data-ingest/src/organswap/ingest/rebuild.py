@@ -36,6 +36,7 @@ def rebuild(raw: Path, folder: Path = bundled.FOLDER) -> None:
         "us-recent": _us_recent,
         "us-screened": _us_screened,
         "uk-2022": _uk_2022,
+        "us-kpd": _us_kpd,
     }
     for name, recipe in recipes.items():
         base = built.get(bundled.BASES[name] or "")
@@ -83,6 +84,10 @@ def _us_screened(raw: Path) -> Iterator[Finding]:
 
 def _uk_2022(raw: Path) -> Iterator[Finding]:
     yield from _read(PUBLISHED / "uk-2022.csv")
+
+
+def _us_kpd(raw: Path) -> Iterator[Finding]:
+    yield from _read(PUBLISHED / "us-kpd.csv")
 
 
 def _read(*paths: Path, statement: Statement | None = None) -> Iterator[Finding]:

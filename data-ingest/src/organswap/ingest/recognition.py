@@ -8,6 +8,7 @@ from pathlib import Path
 from organswap.files import Table, read_bytes, read_tables
 from organswap.ingest.findings import NotStatedError, Reading
 from organswap.ingest.readers.cdc_summary import read_cdc_summary
+from organswap.ingest.readers.census_counties import read_census_counties
 from organswap.ingest.readers.census_data import read_census_data
 from organswap.ingest.readers.census_formatted import read_census_formatted
 from organswap.ingest.readers.long_form import read_long_form
@@ -96,6 +97,7 @@ def _read_sheets(path: Path, tables: list[Table], statement: Statement) -> list[
         if (
             reading := read_long_form(table, statement)
             or read_census_data(table, statement)
+            or read_census_counties(table, statement)
             or read_cdc_summary(table, statement)
             or read_optn(table, statement)
             or read_census_formatted(table, statement, tables)

@@ -61,7 +61,7 @@ ATTRIBUTES = {
     ),
     "donor_blood_type": Attribute(
         _CANDIDATE,
-        _PERSON,
+        (*_PERSON, "cpra"),
         BLOOD_TYPES,
         organs=_KIDNEY,
         optional=True,

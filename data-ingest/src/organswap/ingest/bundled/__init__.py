@@ -21,6 +21,7 @@ BASES = {
     "us-recent": "paper",
     "us-screened": "us-recent",
     "uk-2022": "us-screened",
+    "us-kpd": "us-screened",
 }
 
 _TYPES: dict[str, Callable[[str], Any]] = {

@@ -8,14 +8,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from itertools import takewhile
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, pairwise, takewhile
 from typing import NamedTuple
 
 from organswap.files import Table
 from organswap.ingest.bands import Band, age_band
 from organswap.ingest.findings import NotStatedError, Reading
-from organswap.ingest.readers.cells import count, count_at, filled_rows, plain, sex_of, sexes_in
+from organswap.ingest.readers.cells import (
+    body_rows,
+    count,
+    count_at,
+    decimal,
+    filled_rows,
+    plain,
+    sex_of,
+    sexes_in,
+)
 from organswap.ingest.readers.population import (
     BASE,
     BOTH,
@@ -23,13 +33,16 @@ from organswap.ingest.readers.population import (
     ESTIMATE,
     Population,
     population_reading,
+    split_at_adulthood,
 )
 from organswap.ingest.statement import Statement, years_in
-from organswap.ingest.vocabulary import ADULT_AGE, SEXES
+from organswap.ingest.vocabulary import SEXES
 
 _TOTALS = ("total", "total population", "both sexes", "all ages")
 _NOT_COUNTS = re.compile(r"percent|margin of error|annotation|%")
 _CENSUS_WORDS = re.compile(r"estimate|census")
+_LEVELS = re.compile(r"!!|; |(?<!\d) - ")
+"""What parts the levels of a download's heading."""
 
 
 class _Column(NamedTuple):
@@ -126,27 +139,79 @@ def _read_column(
 ) -> None:
     """Take each sex's bands from birth to the open band. The groups after that overlap them."""
     sex = column.sex or BOTH
+    bands: dict[str, dict[Band, int]] = {}
+    groups: dict[str, dict[Band, int]] = {}
     for row, label in labels.items():
         cell = table.rows[row][column.position]
         if sex_of(label) and not column.sex:
             sex = sex_of(label) or sex
-        bands = population.counts.setdefault(sex, {})
+        rows = bands.setdefault(sex, {})
         ages = age_band(label)
         if ages is None:
-            if cell and (label in _TOTALS or sex_of(label) == sex) and not bands:
+            if cell and (label in _TOTALS or sex_of(label) == sex) and not rows:
                 population.totals[sex] = count_at(table, row, column.position)
-        elif ages.low == max((band.high for band in bands), default=0):
-            bands[ages] = count_at(table, row, column.position)
-        elif (number := count(cell)) is not None:
-            _split_at_adulthood(bands, ages, number)
+        elif ages.low == max((band.high for band in rows), default=0):
+            rows[ages] = row
+        else:
+            groups.setdefault(sex, {}).setdefault(ages, row)
+    for sex, rows in bands.items():
+        cells = _Cells(table, column.position, list(rows.values()), population.totals.get(sex))
+        counts = population.counts.setdefault(sex, {})
+        counts.update(zip(rows, cells.counts(), strict=True))
+        for ages, row in groups.get(sex, {}).items():
+            if (number := cells.count_in(row)) is not None:
+                split_at_adulthood(counts, ages, number)
 
 
-def _split_at_adulthood(bands: dict[Band, int], group: Band, number: int) -> None:
-    """Use a group such as "15 to 17 years" to part the children in a band from its adults."""
-    for band, total in list(bands.items()):
-        if band.low == group.low and group.high == ADULT_AGE < band.high and number <= total:
-            del bands[band]
-            bands[group], bands[Band(ADULT_AGE, band.high)] = number, total - number
+@dataclass(frozen=True)
+class _Cells:
+    """One sex's bands in a column: counts, or percentages of its total as in S0101 until 2016."""
+
+    table: Table
+    column: int
+    rows: list[int]
+    total: int | None
+
+    @cached_property
+    def whole(self) -> float | None:
+        """What the cells add up to if they are shares, or ``None`` if they are counts."""
+        cells = [self.table.rows[row][self.column] for row in self.rows]
+        counts = [number for number in map(count, cells) if number is not None]
+        if not self.total or not cells or sum(counts) == self.total:
+            return None
+        shares = [share for share in map(_share, cells) if share is not None]
+        if len(shares) < len(cells):
+            return None
+        # Each percentage is rounded to a tenth. A spreadsheet keeps 6.5% as 0.065.
+        added = sum(shares)
+        percent = added * 100 if added < 2 else added
+        if abs(percent - 100) <= 0.05 * len(cells) + 1e-9:
+            return added
+        if len(counts) < len(cells) / 2:
+            cause = f"the ages add up to {percent:.4g}%, not to 100%; is the file cut off?"
+            raise self.table.error(cause, self.rows[0], self.column)
+        return None
+
+    def counts(self) -> list[int]:
+        """The people in each band. From shares, they are so rounded that they make the total."""
+        if self.whole is None or self.total is None:
+            return [count_at(self.table, row, self.column) for row in self.rows]
+        shares = [_share(self.table.rows[row][self.column]) or 0 for row in self.rows]
+        reached = [round(self.total * share / self.whole) for share in accumulate([0, *shares])]
+        return [high - low for low, high in pairwise(reached)]
+
+    def count_in(self, row: int) -> int | None:
+        """The people in a further group, if its cell says."""
+        cell = self.table.rows[row][self.column]
+        if self.whole is None or self.total is None:
+            return count(cell)
+        share = _share(cell)
+        return None if share is None else round(self.total * share / self.whole)
+
+
+def _share(cell: str) -> float | None:
+    share = decimal(cell.removesuffix("%").rstrip())
+    return None if share is None or share < 0 else share
 
 
 def _year_in_notes(sheets: Sequence[Table]) -> int | None:
@@ -159,24 +224,33 @@ def _year_in_notes(sheets: Sequence[Table]) -> int | None:
 
 
 def _upright(table: Table) -> Table:
-    """Turn the ZIP download of data.census.gov, one row a place, into the table on its page.
+    """Turn a download with one row a place into the table on its page.
 
-    Its headings read ``Estimate!!Male!!Total population!!AGE!!Under 5 years``.
+    Its headings read ``Estimate!!Male!!Total population!!AGE!!Under 5 years`` at data.census.gov,
+    and ``Male; Estimate; AGE - Under 5 years`` at American FactFinder, which came before.
     """
     rows = filled_rows(table)
-    header = next((row for row in rows[:5] if "geography" in map(plain, table.rows[row])), None)
-    if header is None or not any("!!" in cell for cell in table.rows[header]):
+    header = next((row for row in rows[:20] if _is_heading_of_download(table.rows[row])), None)
+    if header is None:
         return table
-    places = [table.rows[row] for row in rows if row > header]
+    places = [table.rows[row] for row in body_rows(table, header)]
     places = [row for row in places if "united states" in map(plain, row)] or places
-    if not places:
-        raise table.error("there are no rows below the header; the file looks cut off", header)
     if len(places) > 1:
         raise NotStatedError(f"counts {len(places)} places; keep the row of one", table.file)
-    upright = [["Label", "Estimate"]]
+    entries = []
     for heading, cell in zip(table.rows[header], places[0], strict=True):
-        kind, *path = map(_label, heading.split("!!"))
-        if kind == "estimate" and path and not _NOT_COUNTS.search(" ".join(path)):
-            sex = next(filter(None, map(sex_of, path)), None)
-            upright.append([sex if sex and path[-1] in _TOTALS else path[-1], cell])
-    return replace(table, rows=upright)
+        parts = list(map(_label, _LEVELS.split(heading)))
+        path = [part for part in parts if part != "estimate"]
+        if "estimate" in parts and path and not _NOT_COUNTS.search(" ".join(path)):
+            sex = next(filter(None, map(sex_of, path)), "")
+            entries.append((sex, sex if sex and path[-1] in _TOTALS else path[-1], cell))
+    if any(sex and age_band(label) for sex, label, _ in entries):
+        # The older downloads go age by age, where the page has one sex after the other.
+        entries.sort(key=lambda entry: entry[0])
+    upright = [[label, cell] for _, label, cell in entries]
+    return replace(table, rows=[["Label", "Estimate"], *upright])
+
+
+def _is_heading_of_download(cells: Sequence[str]) -> bool:
+    names_place = any(plain(cell) in ("geography", "geographic area name") for cell in cells)
+    return names_place and any(map(_LEVELS.search, cells))

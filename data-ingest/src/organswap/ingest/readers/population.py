@@ -102,6 +102,24 @@ def population_reading(
     )
 
 
+def split_at_adulthood(bands: dict[Band, int], group: Band, number: int) -> None:
+    """Use a group such as "15 to 17 years" or "18 and over" to part a band at that age."""
+    for band, total in list(bands.items()):
+        if not band.low < ADULT_AGE < band.high:
+            continue
+        if group == Band(band.low, ADULT_AGE):
+            children = number
+        elif group == Band(ADULT_AGE, EVERY_AGE.high):
+            older = sum(count for ages, count in bands.items() if ages.low >= band.high)
+            children = total - (number - older)
+        else:
+            continue
+        if 0 <= children <= total:
+            del bands[band]
+            bands[Band(band.low, ADULT_AGE)] = children
+            bands[Band(ADULT_AGE, band.high)] = total - children
+
+
 def _adults(counts: Mapping[Band, int]) -> float:
     """A band that straddles 18 counts by the share of its years that are adult."""
     return sum(
