@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from organswap.ingest.as_surveyed import WEIGHT, as_surveyed, has_papers_weights
 from organswap.ingest.distribution import Group
 from organswap.ingest.marginals import Outcomes, outcomes
 from organswap.ingest.profile import Profile
@@ -50,6 +51,9 @@ class Shift(NamedTuple):
 def compare_profiles(before: Profile, after: Profile) -> list[Shift]:
     """Compare two profiles over the whole population.
 
+    The profile ``paper`` draws heavier people than its survey found. Where either profile has its
+    weights, those of both are compared by their sources' means and deviations.
+
     Args:
         before: The profile to compare from, as ``load_profile`` gives it.
         after: The profile to compare to.
@@ -63,10 +67,14 @@ def compare_profiles(before: Profile, after: Profile) -> list[Shift]:
     """
     for name, profile in (("before", before), ("after", after)):
         expect(profile, Profile, name, "load one with load_profile(name)")
+    weighed = (before, after)
+    if has_papers_weights(before) or has_papers_weights(after):
+        weighed = (as_surveyed(before), as_surveyed(after))
     shifts = []
     for role, attribute in product(ROLES, ATTRIBUTES):
+        first, second = weighed if attribute == WEIGHT else (before, after)
         each = [
-            _shift(before, after, key)
+            _shift(first, second, key)
             for key in _drawn(role, attribute, before, after)
             if _groups(before, key) != _groups(after, key)
         ]

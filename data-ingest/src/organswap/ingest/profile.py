@@ -12,8 +12,9 @@ from organswap.ingest.distribution import Distribution, Group
 from organswap.ingest.given import Given
 from organswap.ingest.marginals import shares
 from organswap.ingest.vocabulary import ANY, Key
-from organswap.pool import InputError
+from organswap.pool import InputError, Notice
 from organswap.pool.arguments import expect
+from organswap.pool.provenance import old_sources
 
 Rows = Sequence[Sequence[Any]]
 
@@ -127,6 +128,11 @@ class Profile:
     def fingerprint(self) -> str:
         """A SHA-256 checksum of the distributions."""
         return hashlib.sha256(repr(self.tables()["distributions"]).encode()).hexdigest()
+
+    @property
+    def notices(self) -> list[Notice]:
+        """A notice if a source is over ten years old, unless the profile reproduces a paper."""
+        return old_sources(self.provenance())
 
     def provenance(self) -> dict[str, Any]:
         """What a pool records of the profile that it was drawn from.

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from organswap.files.errors import setting
 from organswap.ingest.assembly import own_profile, whole_profile
 from organswap.ingest.catalogue import (
     check_database,
@@ -21,16 +22,19 @@ from organswap.ingest.dating import dated_by_name
 from organswap.ingest.findings import Reading
 from organswap.ingest.gathering import gather
 from organswap.ingest.precedence import Contest, choose
-from organswap.ingest.profile import Profile
+from organswap.ingest.profile import Profile, Source
 from organswap.ingest.selection import without_selected
 from organswap.ingest.statement import Statement
-from organswap.pool import InputError
+from organswap.pool import InputError, Notice
 from organswap.pool.arguments import expect, expect_path, several
+from organswap.pool.provenance import last_year
 
 if TYPE_CHECKING:
     from organswap.store import Database
 
 PathName = str | PathLike[str]
+_NEWEST = "us-recent"
+"""The bundled profile with the newest tables of the kinds that ``paper`` has."""
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -59,6 +63,11 @@ class Refresh:
         """What the user should know of the files that were used, each with its file and place."""
         return [warning for reading in self.readings for warning in reading.warnings]
 
+    @property
+    def notices(self) -> list[Notice]:
+        """The profile's old sources, and the inherited tables of which a newer one is bundled."""
+        return [*self.profile.notices, *_outdated(self.profile)]
+
     def __repr__(self) -> str:
         return f"Refresh({self.profile.name!r}: {len(self.shifts)} distributions changed)"
 
@@ -85,7 +94,8 @@ def ingest(
     Args:
         paths: A file or a folder, or several: OPTN, Census, NHANES, CDC or long-form tables.
         profile: The name of the new profile.
-        base: The name of the profile that gives what the files lack.
+        base: The name of the profile that gives what the files lack. The result's ``notices`` say
+            where those figures are old.
         database: Where to store the profile, and to find a base that is not bundled.
         replace: Whether other figures may take the place of a stored profile of that name.
         population: ``waitlist``, ``living-donors`` or ``recipients``, for OPTN files that do not
@@ -137,6 +147,29 @@ def ingest(
     made = whole_profile(own_profile(profile, winners, parent), parent)
     previous = (_store(made, database, replace) if database else None) or parent
     return Refresh(made, previous, compare_profiles(previous, made), readings, left_out, contests)
+
+
+def _outdated(profile: Profile) -> list[Notice]:
+    """A notice of the tables that came from the paper, though ``us-recent`` has newer ones."""
+    recent = load_profile(_NEWEST)
+    outdated = []
+    for key, sources in profile.sources.items():
+        if recent.has(*key) and all(each.inherited_from == "paper" for each in sources):
+            year = _year(sources)
+            newer = _year(recent.sources[recent.distribution(*key).key])
+            if newer > year:
+                outdated.append(f"{key} ({newer}, not {year or 'undated'})")
+    if not outdated:
+        return []
+    text = (
+        f"{_NEWEST} has newer figures than those inherited from paper: {', '.join(outdated)}. "
+        f"To inherit those, use {setting('base', _NEWEST)}."
+    )
+    return [Notice("newer-source", "look", text)]
+
+
+def _year(sources: Iterable[Source]) -> int:
+    return max(last_year(source.vintage) or 0 for source in sources)
 
 
 def _store(profile: Profile, database: Database, replace: bool) -> Profile | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from organswap.files.errors import setting
 from organswap.ingest.findings import Closeness, Finding, Reading
 from organswap.pool import InputError
 
@@ -21,7 +22,8 @@ def without_selected(reading: Reading, asked: bool, alone: bool) -> Reading:
     if alone:
         cause = f"{_WHY}; pools drawn with these blood types match more pairs than real ones"
         return replace(reading, warnings=(*reading.warnings, InputError(cause, reading.files[0])))
-    remark = f"its blood types are not used, as {_WHY}; --living-donor-blood-types uses them"
+    option = setting("living_donor_blood_types", True)
+    remark = f"its blood types are not used, as {_WHY}; {option} uses them"
     return replace(reading, description=f"{reading.description}; {remark}", findings=others)
 
 

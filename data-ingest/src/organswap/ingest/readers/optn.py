@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from organswap.files import Table
+from organswap.files.errors import setting
 from organswap.ingest.findings import (
     UNDATED,
     NotStatedError,
@@ -25,6 +26,7 @@ from organswap.ingest.statement import (
     ALL_ORGANS,
     LIVING_DONORS,
     POPULATIONS,
+    RECIPIENTS,
     WAITLIST,
     Statement,
 )
@@ -79,7 +81,7 @@ def _read(totals: Totals, statement: Statement) -> tuple[Reading, str | None]:
     if population == WAITLIST and is_assumed(totals, statement):
         description += (
             "; the waiting list is assumed, as transplants have the same statuses: "
-            "if it counts those, give --population recipients"
+            f"if it counts those, give {setting('population', RECIPIENTS)}"
         )
     return Reading((path,), description, findings), report.year
 
@@ -92,8 +94,8 @@ def _variable_name(axis: Axis) -> str:
 
 def _not_stated(table: Table, population: bool, organ: bool) -> NotStatedError:
     options = {
-        "population": f"--population {'|'.join(POPULATIONS)}" * population,
-        "organ": "--organ kidney|liver|heart|..." * organ,
+        "population": f"{setting('population')} ({', '.join(POPULATIONS)})" * population,
+        "organ": f"{setting('organ')} (kidney, liver, heart, ...)" * organ,
     }
     names = " or ".join(name for name, option in options.items() if option)
     flags = " and ".join(filter(None, options.values()))

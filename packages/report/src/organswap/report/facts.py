@@ -8,6 +8,7 @@ from organswap.files.version import VERSION
 from organswap.pool import Clearing, Pool
 from organswap.pool.clearing import recorded_exchanges
 from organswap.pool.matching import route
+from organswap.pool.provenance import old_sources
 from organswap.pool.wording import MEASURES, counted
 from organswap.rules.run_wording import scope, shortfall
 
@@ -79,6 +80,7 @@ def data(pool: Pool) -> Facts:
         facts.append(("Profile", f"{profile['name']} (fingerprint {profile['fingerprint'][:12]})"))
         cited = (f"{each['source']} ({each['vintage']})" for each in profile["sources"])
         facts += [("Source", source) for source in dict.fromkeys(cited)]
+        facts += [("Warning", notice.text) for notice in old_sources(profile)]
     rules = [("Rule", rule["description"]) for rule in details.get("rules", ())]
     return facts + (rules or [("Rule", "The arcs are taken as the pool lists them.")])
 

@@ -39,7 +39,7 @@ def generate(
         typer.Option(
             "--organ",
             metavar="ORGAN",
-            help="liver, kidney or both. Default: liver, or kidney for uk-2022.",
+            help="liver, kidney or both. Default: liver, or kidney for uk-2022 and us-kpd.",
         ),
     ] = None,
     pairs: Annotated[int, typer.Option(metavar="N", help="How many pairs.")] = 1024,

@@ -95,7 +95,7 @@ def ingest(
     _print_files(refresh)
     _print_contests(refresh)
     _print_changes(refresh)
-    for warning in refresh.warnings:
+    for warning in (*refresh.notices, *refresh.warnings):
         note(f"Warning: {warning}")
     for error in refresh.left_out:
         note(f"Warning: left out {error}")
@@ -134,7 +134,7 @@ def _print_changes(refresh: Refresh) -> None:
     else:
         say(f"\nNo change from {'the earlier ' * again}{previous.name}.")
     inherited = [
-        str(key)
+        f"{key} ({', '.join(dict.fromkeys(each.vintage or 'undated' for each in sources))})"
         for key, sources in profile.sources.items()
         if all(source.inherited_from for source in sources)
     ]

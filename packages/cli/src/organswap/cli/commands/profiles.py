@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from organswap.cli.options import Db, Json
-from organswap.cli.output import Figure, print_json, print_table, say
+from organswap.cli.output import Figure, note, print_json, print_table, say
 from organswap.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ def list_all(as_json: Json = False, db: Db = None) -> None:
     """List the bundled profiles and those in the database."""
     workspace = Workspace(db)
     found = [workspace.profile(name) for name in workspace.profile_names()]
+    _warn_of_old_sources(found)
     if as_json:
         print_json([profile.provenance() for profile in found])
     else:
@@ -47,6 +48,7 @@ def show(name: Name, as_json: Json = False, db: Db = None) -> None:
 
     profile = Workspace(db).profile(name)
     figures = summarise_profile(profile)
+    _warn_of_old_sources([profile])
     if as_json:
         listed = [{**key._asdict(), "summary": summary} for key, summary in figures.items()]
         print_json({**profile.provenance(), "distributions": listed})
@@ -82,6 +84,14 @@ def print_shifts(shifts: Sequence[Shift], before: str, after: str) -> None:
         figures = (_figure(shift.before, style), _figure(shift.after, style))
         rows.append((shift.distribution, _figure(shift.size, ".1%"), shift.value, *figures))
     print_table(("distribution", "shift", "value", before, after), rows)
+    if any(shift.attribute == "weight_kg" for shift in shifts):
+        say("Weights are compared as surveyed. Those of paper are drawn about 2 kg heavier.")
+
+
+def _warn_of_old_sources(listed: Sequence[Profile]) -> None:
+    for profile in listed:
+        for notice in profile.notices:
+            note(f"Warning: {notice}")
 
 
 def _figure(number: float, style: str) -> Figure:
