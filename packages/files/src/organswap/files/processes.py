@@ -29,6 +29,9 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 POLL_SECONDS = 0.05
 """How often a caller who waits for an answer looks whether to give up."""
 
+asked_to_stop = threading.Event()
+"""In a worker, this is set once its caller has called ``Worker.ask_to_stop``."""
+
 _turn = threading.Lock()
 _caller: Any = None
 """In a worker, the connection to the process that started it."""
@@ -115,6 +118,11 @@ class Worker:
                 raise content
             hear(content)
         raise TimeoutError
+
+    def ask_to_stop(self) -> None:
+        """Set ``asked_to_stop`` in the process, for a call that can end early to heed."""
+        with suppress(OSError):  # it has ended already
+            self._lifeline.send_bytes(b"stop")
 
     def close(self) -> None:
         """End the process, whatever it is doing."""
@@ -241,5 +249,6 @@ def _limit_memory(limit: int | None) -> None:
 
 def _end_with_parent(lifeline: Any) -> None:
     with suppress(EOFError, OSError):
-        lifeline.recv_bytes()
+        while lifeline.recv_bytes():
+            asked_to_stop.set()
     os._exit(1)

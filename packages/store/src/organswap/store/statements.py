@@ -48,6 +48,33 @@ def answering(path: Path, sql: str, *, write: bool, files: bool) -> Iterator[Ans
     yield answer  # only once the change is committed
 
 
+@contextmanager
+def answering_confined(path: Path, sql: str) -> Iterator[Answer]:
+    """Like ``answering``, for a query that only reads, and may not even spill to a file."""
+    import duckdb
+
+    settings = {
+        "enable_external_access": False,
+        "python_enable_replacements": False,
+        "threads": 2,
+    }
+    with connected(path, write=False, settings=settings) as connection:
+        connection.execute(
+            "SET enable_progress_bar = false; SET disabled_filesystems = 'LocalFileSystem'; "
+            "SET lock_configuration = true"
+        )
+        try:
+            yield _run(connection, sql)
+        except duckdb.OutOfMemoryException:
+            raise MemoryError from None
+        except duckdb.PermissionException:
+            raise InputError("a query here cannot use a file") from None
+        except duckdb.Error as error:
+            if "read-only mode" in str(error):
+                raise InputError("a query here can only read the database") from None
+            raise InputError(str(error).strip()) from None
+
+
 def _deny_files(connection: DuckDBPyConnection, path: Path) -> None:
     """Leave a connection no file but the database and its log."""
     # DuckDB allows itself the log, but looks for it in the wrong place if the path has a "?".

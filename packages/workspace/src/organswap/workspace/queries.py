@@ -37,6 +37,21 @@ class Answer:
         return map(csv_line, chain([self.columns], self.rows))
 
 
+@dataclass(frozen=True)
+class View:
+    """A view or a table that queries can rely on.
+
+    Attributes:
+        name: Its name.
+        description: What a row of it stands for.
+        columns: The name, the type and the description of each column.
+    """
+
+    name: str
+    description: str
+    columns: tuple[tuple[str, str, str], ...]
+
+
 class Queries(Operations):
     """The operations that take SQL."""
 
@@ -54,6 +69,24 @@ class Queries(Operations):
             OrganswapError: DuckDB refuses the query.
         """
         return self._stocked().query(sql, parameters)
+
+    def views(self) -> list[View]:
+        """The views and tables that are meant for queries, and any of your own, by name."""
+        rows = self.database.rows(
+            """
+            SELECT table_name, coalesce(any_value(t.comment), ''),
+                list((column_name, data_type, coalesce(c.comment, '')) ORDER BY column_index)
+            FROM duckdb_columns c
+            JOIN (
+                SELECT table_name, comment FROM duckdb_tables
+                UNION SELECT view_name, comment FROM duckdb_views
+            ) t USING (table_name)
+            WHERE schema_name = 'main' AND NOT starts_with(table_name, 'stored_')
+                AND table_name <> 'organswap_format'
+            GROUP BY table_name ORDER BY table_name
+            """
+        )
+        return [View(name, description, tuple(columns)) for name, description, columns in rows]
 
     @contextmanager
     def execute(

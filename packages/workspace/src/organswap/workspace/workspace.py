@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from organswap.workspace.confined_queries import ConfinedQueries
 from organswap.workspace.contents import Contents
+from organswap.workspace.jobs import Jobs
 from organswap.workspace.pools import Pools
 from organswap.workspace.profiles import Profiles
 from organswap.workspace.queries import Queries
@@ -10,7 +12,9 @@ from organswap.workspace.simulations import Simulations
 
 
 class Workspace(
+    ConfinedQueries,
     Contents,
+    Jobs,
     Pools,
     Profiles,
     Queries,
