@@ -54,11 +54,23 @@ def test_a_candidate_may_be_named_by_their_own_id(tmp_path):
     assert (arc_ids(pool), pool.candidates["person_id"].tolist()) == ({("2", "1")}, ["R1", "R2"])
 
 
+def test_a_laboratorys_positive_by_any_method_or_on_any_day_forbids_the_arc(tmp_path):
+    arcs = (
+        "Donor ID,Recipient ID,Date,T-cell flow,B-cell flow,CDC\n"
+        "1,2,2026-01-20,Negative,Weak positive,Negative\n"
+        "1,2,2026-02-20,Negative,Negative,Negative\n"
+        "1,3,2026-02-20,Negative,Negative,ND\n"
+    )
+    found = arc_ids(read(tmp_path, KIDNEYS, arcs, include_compatible=True))
+    assert ("1", "2") not in found
+    assert ("1", "3") in found
+
+
 def test_a_positive_crossmatch_is_never_listed_as_compatible(tmp_path):
     arcs = "donor,recipient,crossmatch\n1,2,negative\n1,3,\n2,1,positive\n"
     assert arc_ids(read(tmp_path, KIDNEYS, arcs, crossmatch="listed")) == {("1", "2")}
-    unknown = arcs.replace("crossmatch", "T cells")
-    assert "T cells=crossmatch" in refusal(tmp_path, KIDNEYS, unknown, crossmatch="listed")
+    unknown = arcs.replace("crossmatch", "Lab says")
+    assert "Lab says=crossmatch" in refusal(tmp_path, KIDNEYS, unknown, crossmatch="listed")
 
 
 def test_a_listed_crossmatch_allows_only_what_is_listed_and_suits(tmp_path):

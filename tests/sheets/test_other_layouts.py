@@ -130,7 +130,15 @@ def test_the_candidates_table_may_name_the_donors(tmp_path):
     text = 'Patient,ABO,Donor\nR1,A,"D1, D3"\nR2,B,D2\nR3,B,\n'
     pool = read(tmp_path, text, organ="kidney", donor_file=donors)
     assert paired(pool) == {"D1": "R1", "D2": "R2", "D3": "R1", "N": None}
-    assert notices(pool)[0] == "Pairs left out, as they have no donor: 'R3'."
+    assert "Candidates who have no donor, and so can only end a chain: 'R3'." in notices(pool)
+    assert ("N", "R3") in arc_ids(pool)
+
+
+def test_a_row_with_nothing_of_a_donor_is_a_candidate_who_can_end_a_chain(tmp_path):
+    header = "pair,organ,candidate_blood_type,donor,donor_blood_type\n"
+    pool = read(tmp_path, header + "W1,kidney,A,,\naltruist,kidney,,N1,O\n")
+    assert (paired(pool), arc_ids(pool)) == ({"N1": None}, {("N1", "W1")})
+    assert "blood type is missing" in refusal(tmp_path, header + "W1,kidney,A,W1a,\n")
 
 
 @pytest.mark.parametrize(

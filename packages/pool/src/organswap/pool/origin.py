@@ -19,12 +19,30 @@ class SourceFile(Noticed):
 
 @dataclass(frozen=True)
 class LeftOut:
-    """A ``candidate`` or ``donor`` who is in a sheet but not in its pool, with the reason."""
+    """A ``candidate`` or ``donor`` who is in a sheet but not in its pool, with the reason.
+
+    ``status`` is what the sheet says of them, such as ``inactive`` or ``transplanted``.
+    """
 
     id: str
     role: str
     reason: str
     detail: str
+    status: str = "active"
+
+
+@dataclass(frozen=True)
+class SpareDonor:
+    """A donor whom a sheet has as active, though their candidate is transplanted.
+
+    They are not in its pool, but may be the bridge donor of an earlier run's chain. ``fault`` says
+    what could not be read in their row.
+    """
+
+    id: str
+    candidate: str
+    values: dict[str, Any]
+    fault: str
 
 
 @dataclass(frozen=True)
@@ -36,12 +54,17 @@ class Sheet(Noticed):
         compatible_pairs: The candidates whose own donor can give to them.
         compatible_included: Whether those pairs are in the pool.
         as_of: The date from which ages and waiting times were counted, if any was needed.
+        unnamed_donors: The donors whose ids were made up, as the sheet gives them none; or
+            ``None`` if a release that did not record this read the sheet.
+        spare_donors: The active donors of transplanted candidates.
     """
 
     left_out: tuple[LeftOut, ...] = ()
     compatible_pairs: tuple[str, ...] = ()
     compatible_included: bool = False
     as_of: str | None = None
+    unnamed_donors: tuple[str, ...] | None = None
+    spare_donors: tuple[SpareDonor, ...] = ()
 
     @property
     def compatible_left_out(self) -> tuple[str, ...]:

@@ -45,8 +45,8 @@ def read_arcs(
     if not blocks:
         return []
     present, known = _names(entries), _names(everyone)
-    alike = {_loosely(name): name for names in known.values() for name in names}
-    listed: list[ListedArc] = []
+    alike = {loosely(name): name for names in known.values() for name in names}
+    listed: dict[tuple[str, str], ListedArc] = {}
     stale: list[str] = []
     places: dict[tuple[str, str], str] = {}
     for block in blocks:
@@ -57,7 +57,7 @@ def read_arcs(
             action = _action(row, bare_rows)
             ends = {role: row.identifier(role) for role in present}
             for role, name in ends.items():
-                like = alike.get(_loosely(name))
+                like = alike.get(loosely(name))
                 # A slip in typing must not pass for someone who has left, and so allow an arc.
                 if name not in known[role] and (like or not name or action in ("force", None)):
                     hint = f"; is {quoted(like)} meant?" if like and like != name else ""
@@ -67,14 +67,16 @@ def read_arcs(
                 stale.append(" to ".join(map(quoted, ends.values())))
             values = row.number("weight"), row.number("success_probability")
             for arc in ((tail, head) for tail in tails for head in heads):
-                if arc in places:
+                # A dated crossmatch may be repeated, and a positive one outlasts any negative.
+                if arc in places and not (row.text("tested_on") and values == (None, None)):
                     row.fault("donor", f"this arc is also in {places[arc]}")
                 places[arc] = grid.table.place(row.index)
-                listed.append(ListedArc(*arc, action or "score", *values))
+                if arc not in listed or action == "forbid":
+                    listed[arc] = ListedArc(*arc, action or "score", *values)
     if stale:
         notice = f"Listed arcs are not used, as someone is not in the pool: {some(stale)}."
         reading.note("stale-arcs", "look", notice)
-    return listed
+    return list(listed.values())
 
 
 def _names(entries: Entries) -> dict[str, dict[str, list[str]]]:
@@ -92,7 +94,7 @@ def _names(entries: Entries) -> dict[str, dict[str, list[str]]]:
     return {"donor": donors, "candidate": candidates}
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     """An id without what a person or a spreadsheet may change: case, spaces, leading zeros."""
     return re.sub(r"(?<!\d)0+(?=\d)", "", words.squashed(re.sub(r"[.,]0$", "", name)))
 

@@ -51,7 +51,7 @@ def keep_attributes(entries: Entries, grids: Sequence[Grid]) -> None:
             if not column.label:
                 grid.reading.unused.append(shown(column))
                 continue
-            name = _name(column)
+            name = attribute_name(column)
             for role in _owners(column, name, own, entries):
                 if (people := own if role == "candidate" else donors) and len(taken) < _MOST:
                     unique = _unique(role, name, taken)
@@ -71,7 +71,8 @@ def keep_attributes(entries: Entries, grids: Sequence[Grid]) -> None:
                 donor.values.setdefault(name, value)
 
 
-def _name(column: Heading) -> str:
+def attribute_name(column: Heading) -> str:
+    """The name under which a column that no rule uses is kept."""
     label = column.label
     label = re.sub("_(?:[dmy]{2,4}_?){3}$", "", label)  # (dd/mm/yyyy)
     label = next((name for name, form in _ALIASES.items() if re.fullmatch(form, label)), label)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from organswap.files.errors import quoted
 from organswap.formats.sheets import words
+from organswap.formats.sheets.faults import Faults, SheetFault
 from organswap.formats.sheets.grid import Row
 from organswap.formats.sheets.lines import Line, Lines, pair_column
 
@@ -30,12 +33,14 @@ class Entry:
 class DonorEntry(Entry):
     """``pair`` is the pair's id in their row. ``candidate`` is ``None`` for an altruist.
 
-    ``presumed`` marks an altruist whom the sheet does not call so.
+    ``presumed`` marks an altruist whom the sheet does not call so. ``named`` is false where the id
+    is made up from the pair's, and so need not be the same person's in another sheet.
     """
 
     pair: str = ""
     candidate: Entry | None = None
     presumed: bool = False
+    named: bool = True
 
 
 @dataclass
@@ -108,6 +113,34 @@ def check_ids(entries: Entries) -> None:
             )
 
 
+def faults_by_person(people: Sequence[tuple[str, Entry]], faults: Faults) -> dict[Entry, str]:
+    """The first fault of each who has one: in a cell of theirs, or in a heading over one."""
+    by_row: dict[tuple[str, str, int | None], list[SheetFault]] = {}
+    for fault in faults.found():
+        by_row.setdefault((fault.file, fault.sheet, fault.row), []).append(fault)
+    found: dict[Entry, str] = {}
+    for role, person in people:
+        for row in person.rows:
+            table = row.grid.table
+            owners = {column.position: column.owner for column in row.grid.columns}
+            cells = table.rows[row.index]
+            own = by_row.get((str(table.file), table.sheet, row.index + 1), [])
+            above = by_row.get((str(table.file), table.sheet, row.grid.header + 1), [])
+            above = [each for each in above if each.position is None or cells[each.position]]
+            for fault in own + above:
+                if fault.position is None or owners.get(fault.position) in ("", role):
+                    found.setdefault(person, f"{fault.place}: {fault.cause}")
+    return found
+
+
+def plain_values(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Someone's values as JSON can hold them, with each date as text."""
+    plain = {
+        name: each.isoformat() if isinstance(each, date) else each for name, each in values.items()
+    }
+    return {name: float(each) if type(each) is int else each for name, each in plain.items()}
+
+
 def _doubt_of_altruist(line: Line, repeated: bool) -> str:
     """Why a donor without a candidate may be something other than an altruist."""
     in_pairs = "candidate_blood_type" in line.row.grid
@@ -129,4 +162,5 @@ def _name_donors(donors: list[DonorEntry]) -> None:
         seen[donor.pair] += 1
         if not donor.id:
             alone = donor.pair and counts[donor.pair] == 1
+            donor.named = bool(alone) and donor.candidate is None
             donor.id = donor.pair if alone else f"{donor.pair or 'altruist'}-{seen[donor.pair]}"

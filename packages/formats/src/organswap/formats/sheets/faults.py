@@ -129,6 +129,10 @@ class Faults:
         )
         self._found.setdefault(order, fault)
 
+    def found(self) -> list[SheetFault]:
+        """The faults in reading order."""
+        return [self._found[position] for position in sorted(self._found)]
+
     def raise_any(self) -> None:
         """Raise one error that lists the faults in reading order, if there are any."""
         if self._found:

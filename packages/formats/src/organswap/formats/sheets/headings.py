@@ -38,6 +38,11 @@ _BLOOD = "(?:(?:abo)?(?:blood|bld)(?:type|group|grp|gp)?s?(?:abo)?|abo(?:type|gr
 _CLASS = "(?:class(?:ii|i|1|2))?"
 _RUN = "(?:(?:in|for|from|to)?(?:the|this|next)?(?:match(?:ing)?|run|pool|kpd|kep|exchange){1,2})?"
 _CROSSMATCH = "(?:flow|cdc|actual|physical)?(?:crossmatch|xmatch|f?c?xm)(?:result)?"
+_ASSAY = (
+    "[tb](?:cells?)?(?=.)|(?<=..)[tb](?:cells?)?|[tb]cells?|flow(?:cytometr(?:y|ic))?|cdc|ahg"
+    "|cytotoxic(?:ity)?|actual|physical|crossmatch|xmatch|f?c?xm"
+)
+"""The words of a heading for one of a laboratory's results, as in T-cell flow or CDC XM."""
 
 PERSONAL = {
     "blood_type": f"{_BLOOD}(?:(?:and)?rhd?)?",
@@ -91,7 +96,10 @@ _ARC_FORMS = {
     "donor": f"(?:from)?donor{_ID}?|from(?:pair)?",
     "candidate": f"(?:to)?(?:candidate|recipient|patient){_ID}?|to(?:pair)?",
     "action": "action|rule",
-    "crossmatch": _CROSSMATCH,
+    "crossmatch": f"(?:{_ASSAY}){{1,5}}(?:results?|interpretation)?|(?:final|overall)?result",
+    "tested_on": "(?:(?:crossmatch|xm|test|sample|serum|result|report)?date)"
+    "(?:tested|oftest|ofcrossmatch)?(?:[dmy]{6,8})?|tested(?:on)?",
+    "method": "(?:crossmatch|xm|test)?(?:method|technique|assay)|(?:crossmatch|xm|test)type",
     "weight": "weight|score",
     "success_probability": "(?:success)?probability(?:ofsuccess)?|success",
 }

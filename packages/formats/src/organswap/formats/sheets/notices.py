@@ -53,6 +53,10 @@ def about_layout(reading: Reading, entries: Entries) -> Iterator[Notice]:
     if any(not column.unit for column in weights):
         text = "A heading for weight names no unit, so its plain numbers are taken as kilograms."
         yield Notice("units", "routine", text)
+    donors = entries.donors_by_candidate()
+    alone = [candidate.id for candidate in entries.candidates.values() if not donors[candidate]]
+    text = "Candidates who have no donor, and so can only end a chain: {}."
+    yield from notice_of("no-donor", "look", text, alone)
     presumed = [donor.id for donor in entries.donors if donor.presumed]
     text = "Donors taken as altruists, because their rows have no candidate: {}."
     yield from notice_of("presumed-altruists", "look", text, presumed)

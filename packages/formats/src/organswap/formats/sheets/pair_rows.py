@@ -40,6 +40,8 @@ def add_pairs(lines: Lines, block: Block, rows: list[int], reading: Reading) -> 
         named = names_candidates and not (said or words.is_empty(same[0].text("candidate")))
         if named or _describes(same[0], "candidate"):
             lines.candidates.append(Line(same[0], own_id))
+            if not said and not any(map(_mentions_donor, same)):
+                continue
         donors = [row for row in same if len(same) == 1 or _describes(row, "donor")]
         lines.donors += [Line(row, pair, said) for row in donors or same[:1]]
 
@@ -99,6 +101,11 @@ def _numbered(column: Heading) -> Heading:
     """Among several donors, HLA 2 is the second's typing."""
     found = re.fullmatch("(?:hla|typing|antigens?)_?([1-9])", column.label)
     return replace(column, number=int(found[1])) if found and not column.number else column
+
+
+def _mentions_donor(row: Row) -> bool:
+    """Whether a row has anything at all under a donor's heading."""
+    return any(not words.is_empty(row.cell(c)) for c in row.grid.columns if c.owner == "donor")
 
 
 def _describes(row: Row, role: str) -> bool:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 from organswap.files.errors import quoted, setting
 from organswap.formats.sheets import words
 from organswap.formats.sheets.entries import DonorEntry, Entries, Entry
+from organswap.formats.sheets.faults import Faults
 from organswap.formats.sheets.grid import Row, naming
 from organswap.formats.sheets.headings import STATUSES, Heading
 from organswap.formats.sheets.reading import BLANK
-from organswap.formats.sheets.status import takes_part
+from organswap.formats.sheets.status import status_of_absent, takes_part
 from organswap.pool.pool import Pool
 
 
@@ -19,7 +20,8 @@ class LeftOut(NamedTuple):
     """Someone who is in the sheet but not in the pool.
 
     ``reason`` is ``status``, ``incomplete`` or ``compatible``, and ``why`` is a clause. ``follows``
-    marks a donor who is out only because their candidate is.
+    marks a donor who is out only because their candidate is. ``status`` is what the sheet says of
+    this person, in a register's words.
     """
 
     role: str
@@ -27,11 +29,13 @@ class LeftOut(NamedTuple):
     reason: str
     why: str
     follows: bool = False
+    status: str = "active"
 
     def record(self) -> dict[str, str]:
         """Their entry in the pool's details."""
         detail = f"{self.role.capitalize()} {self.id} is not in the pool: {self.why}."
-        return {"id": self.id, "role": self.role, "reason": self.reason, "detail": detail}
+        entry = {"id": self.id, "role": self.role, "reason": self.reason, "detail": detail}
+        return entry if self.status == "active" else entry | {"status": self.status}
 
     def with_donors(self, donors: Sequence[DonorEntry]) -> list[LeftOut]:
         """This candidate, and their donors."""
@@ -40,21 +44,21 @@ class LeftOut(NamedTuple):
 
 
 def taking_part(everyone: Entries) -> tuple[Entries, list[LeftOut]]:
-    """Those whom the status columns let in, less any candidate who then has no donor."""
+    """Those whom the status columns let in, less any candidate whose donors are all out."""
     gone = set[Entry]()
     left_out: list[LeftOut] = []
     donors_of = everyone.donors_by_candidate()
     for candidate, donors in donors_of.items():
         leaving = None
-        if candidate and (why := _why_out(candidate, "candidate")):
-            leaving = LeftOut("candidate", candidate.id, "status", why)
-        else:
+        if candidate:
+            leaving = kept_out(candidate, "candidate")
+        if leaving is None:
             for donor in donors:
-                if why := _why_out(donor, "donor"):
+                if absent := kept_out(donor, "donor"):
                     gone.add(donor)
-                    left_out.append(LeftOut("donor", donor.id, "status", why))
-            if candidate and gone.issuperset(donors):
-                why = "none of their donors takes part" if donors else "they have no donor"
+                    left_out.append(absent)
+            if candidate and donors and gone.issuperset(donors):
+                why = "none of their donors takes part"
                 leaving, donors = LeftOut("candidate", candidate.id, "incomplete", why), []
         if candidate and leaving:
             gone.update([candidate, *donors])
@@ -77,9 +81,29 @@ def records(left_out: Sequence[LeftOut], pool: Pool) -> list[dict[str, str]]:
     return [e.record() for e in left_out if e.role != "donor" or e.id not in pool.donors.rows]
 
 
-def _why_out(person: Entry, role: str) -> str:
-    """What a status column says against someone, if any does."""
-    for column in _columns(person.row, role):
+def has_own_status(donor: DonorEntry) -> bool:
+    """Whether a donor has a status that is not their pair's."""
+    row = donor.row
+    return any(_is_own(column, row) and row.cell(column) for column in _columns(row, "donor"))
+
+
+def own_status(donor: DonorEntry) -> str:
+    """What the sheet says of a donor whose candidate is out. A cell in doubt keeps them out."""
+    reading = donor.row.grid.reading
+    before = reading.faults
+    reading.faults = Faults()
+    absent = kept_out(donor, "donor", own_only=True)
+    in_doubt = bool(reading.faults.found())
+    reading.faults = before
+    if absent is not None:
+        return absent.status
+    return "inactive" if in_doubt else "active"
+
+
+def kept_out(person: Entry, role: str, own_only: bool = False) -> LeftOut | None:
+    """What the status columns say against someone. ``own_only`` passes over those of the pair."""
+    columns = [c for c in _columns(person.row, role) if not own_only or _is_own(c, person.row)]
+    for column in columns:
         filled = [row for row in person.rows if not words.is_empty(row.cell(column))]
         paired = isinstance(person, DonorEntry) and person.candidate is not None
         if not filled and paired and not column.role:
@@ -97,8 +121,29 @@ def _why_out(person: Entry, role: str) -> str:
             )
         if against:
             cell = against[0].cell(column)
-            return f"{quoted(column.text)} is {quoted(cell) if cell else 'empty'}"
-    return ""
+            why = f"{quoted(column.text)} is {quoted(cell) if cell else 'empty'}"
+            return LeftOut(
+                role, person.id, "status", why, status=_status(against[0], columns, role)
+            )
+    return None
+
+
+def _status(row: Row, columns: Sequence[Heading], role: str) -> str:
+    """The status of someone who is out. Any column may say that it is for good."""
+    for column in columns:
+        cell = row.cell(column)
+        if takes_part(column.thing, cell) or words.is_empty(cell):
+            continue
+        status = status_of_absent(column.text, cell)
+        if status in ("transplanted", "donated"):
+            return "transplanted" if role == "candidate" else "donated"
+        if status != "inactive":
+            return status
+    return "inactive"
+
+
+def _is_own(column: Heading, row: Row) -> bool:
+    return bool(column.role) or "candidate_blood_type" not in row.grid
 
 
 def _columns(row: Row, role: str) -> Iterator[Heading]:

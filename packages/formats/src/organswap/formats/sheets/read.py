@@ -5,35 +5,50 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from organswap import rules
 from organswap.files import Table, limits, read_tables
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, quoted, setting, warn
 from organswap.formats.sheets import notices
-from organswap.formats.sheets.arc_table import ends_of, read_arcs, with_listed_arcs
-from organswap.formats.sheets.assembly import assemble
+from organswap.formats.sheets.arc_table import read_arcs
+from organswap.formats.sheets.assembly import assemble, crossmatch_of, liver_rule
 from organswap.formats.sheets.attributes import keep_attributes
 from organswap.formats.sheets.checking import SheetColumn
 from organswap.formats.sheets.completeness import complete
 from organswap.formats.sheets.doubts import check_compatible_pairs, check_unknown_columns
-from organswap.formats.sheets.entries import Entries, check_ids, read_entries
+from organswap.formats.sheets.entries import (
+    Entries,
+    Entry,
+    check_ids,
+    faults_by_person,
+    plain_values,
+    read_entries,
+)
+from organswap.formats.sheets.faults import Faults
 from organswap.formats.sheets.lines import Lines
 from organswap.formats.sheets.locate import Located, arcs_in, locate
 from organswap.formats.sheets.options import SheetOptions
 from organswap.formats.sheets.pair_rows import add_pairs
-from organswap.formats.sheets.participation import LeftOut, as_compatible, records, taking_part
+from organswap.formats.sheets.participation import LeftOut, has_own_status, own_status, taking_part
 from organswap.formats.sheets.person_rows import add_persons, add_table_of
-from organswap.formats.sheets.reading import Reading, one_of
+from organswap.formats.sheets.reading import Reading
 from organswap.formats.sheets.values import is_incompatible, read_values
 from organswap.pool.notices import notice_entries
+from organswap.pool.origin import Sheet
 from organswap.pool.pool import Pool
-from organswap.rules.record import liver_rule_of
 
-CROSSMATCHES = ("virtual", "listed", "random")
+
+class Contents(NamedTuple):
+    """The people of a sheet. Only ``entries``, who take part, have their values as yet."""
+
+    reading: Reading
+    located: Located
+    lines: Lines
+    everyone: Entries
+    entries: Entries
+    left_out: list[LeftOut]
 
 
 def read_sheet(
@@ -47,59 +62,109 @@ def read_sheet(
     ``tables`` are the file's, if it has already been read. Its columns are added to ``columns`` as
     they are understood, even if there is then an error.
     """
-    liver = liver_rule_of(options.liver_rule or "weight")
-    crossmatch = one_of(options.crossmatch or "virtual", CROSSMATCHES, "crossmatch")
-    crossmatch_seed = 1 if options.crossmatch_seed is None else options.crossmatch_seed
-    include_compatible = options.include_compatible
-    reading = Reading(options, columns)
-    located = _located(path, tables, reading)
-    if crossmatch == "listed" and not located.arcs:
+    is_listed = crossmatch_of(options) == "listed"
+    contents = read_contents(path, Reading(options, columns), tables)
+    reading, located, _, everyone, entries, left_out = contents
+    if is_listed and not located.arcs:
         cause = f"a listed crossmatch needs a table of arcs; name one with {setting('arcs')}"
         raise InputError(cause, path)
-
-    everyone, entries, left_out = _people(located, reading, liver, crossmatch)
     incompatible = [
         [d.id, d.candidate.id] for d in entries.donors if d.candidate and is_incompatible(d)
     ]
-    listed = read_arcs(located.arcs, everyone, entries, crossmatch == "listed", reading)
+    listed = read_arcs(located.arcs, everyone, entries, is_listed, reading)
     reading.faults.raise_any()
     if not everyone.donors:
         block = list(located.people.values())[-1]
         raise block.table.error("no pairs follow the headings", block.header.row)
 
-    ruled = assemble(entries, liver, crossmatch, crossmatch_seed, listed, incompatible)
-    pool = with_listed_arcs(ruled, listed)
-    direct = pool.arcs.candidates[pool.paired_with[pool.arcs.donors] == pool.arcs.candidates]
-    compatible = [pool.candidates.ids[row] for row in np.unique(direct).tolist()]
-    check_compatible_pairs(entries, compatible)
+    pool = assemble(entries, options, listed, incompatible, left_out)
+    sheet = pool.origin.sheet or Sheet()
+    check_compatible_pairs(entries, sheet.compatible_pairs)
     reading.faults.raise_any()
-    told = [
-        *notices.about_left_out(left_out),
-        *notices.about_crossmatch(pool, crossmatch, crossmatch_seed),
-        *notices.about_compatible_pairs(compatible, include_compatible),
-        *notices.about_organs(pool, liver),
-        *notices.about_arcs(ruled, listed),
-        *notices.about_slips(pool),
-        *notices.about_layout(reading, entries),
-    ]
+    told = [*notices.about_left_out(left_out), *sheet.told, *notices.about_layout(reading, entries)]
     for notice in told:
         warn(notice)
-    if not include_compatible:
-        left_out += as_compatible(entries, compatible)
-        pool = pool.without(candidates=compatible)
-    has_kidneys = any(each.values["organ"] == "kidney" for each in entries.candidates.values())
-    sheet: dict[str, Any] = {
-        "compatible_pairs": compatible,
-        "compatible_included": include_compatible,
-        "random_crossmatch": crossmatch == "random" and has_kidneys,
-        "forced": ends_of(listed, "force"),
-        "left_out": records(left_out, pool),
-        "options": _recorded(options),
+    further: dict[str, Any] = {
+        "unnamed_donors": [donor.id for donor in everyone.donors if not donor.named],
+        "spare_donors": _spare_donors(contents),
         **notice_entries(told),
     }
     if reading.uses_date:
-        sheet["as_of"] = reading.as_of.isoformat()
-    return replace(pool, details={**pool.details, "sheet": sheet})
+        further["as_of"] = reading.as_of.isoformat()
+    return replace(pool, details={**pool.details, "sheet": pool.details["sheet"] | further})
+
+
+def read_contents(
+    path: StrPath, reading: Reading, tables: Sequence[Table] | None = None
+) -> Contents:
+    """Find everyone in a sheet, and read those who take part. Faults are only recorded."""
+    located = _located(path, tables, reading)
+    lines = _lines(located, reading)
+    file = lines.grids[0].table.file
+    limits.check_size(donors=len(lines.donors), file=file)
+    everyone = read_entries(lines)
+    limits.check_size(candidates=len(everyone.candidates), file=file)
+    entries, left_out = taking_part(everyone)
+    contents = Contents(reading, located, lines, everyone, entries, left_out)
+    check_ids(entries)
+    _fill_values(entries, contents)
+    return contents
+
+
+def read_absent(absent: Entries, contents: Contents) -> dict[Entry, str]:
+    """Read some of those who take no part, and give the first fault of each who has one.
+
+    Such a fault does not stop the reading, as nothing rests on it while they stay out.
+    """
+    reading = contents.reading
+    before = reading.faults, list(reading.notices), list(reading.unused), list(reading.kept)
+    reading.faults = Faults()
+    people: list[tuple[str, Entry]] = [("candidate", each) for each in absent.candidates.values()]
+    people += [("donor", each) for each in absent.donors]
+    try:
+        _fill_values(absent, contents)
+    except InputError as error:
+        return {person: error.cause for _, person in people}
+    else:
+        return faults_by_person(people, reading.faults)
+    finally:
+        reading.faults, reading.notices, reading.unused, reading.kept = before
+
+
+def _fill_values(entries: Entries, contents: Contents) -> None:
+    """Give some people all their values. It is called once more for those who take no part."""
+    reading = contents.reading
+    options = reading.options
+    read_values(entries)
+    needs_cpra = crossmatch_of(options) == "random"
+    complete(entries, reading.organ, options.cross_organ, needs_cpra=needs_cpra)
+    concerns = {each.values.get("organ", "") for each in entries.candidates.values()} - {""}
+    if "liver" in concerns and isinstance(liver_rule(options), rules.GraftSize):
+        concerns.add("graft")
+    check_unknown_columns(entries, concerns)
+    keep_attributes(entries, contents.lines.grids)
+
+
+def _spare_donors(contents: Contents) -> list[dict[str, Any]]:
+    """The donors whose own status lets them in, though their candidate is transplanted."""
+    served = {each.id for each in contents.left_out if each.status == "transplanted"}
+    donors = [
+        donor
+        for donor in contents.everyone.donors
+        if donor.candidate and donor.candidate.id in served and has_own_status(donor)
+    ]
+    donors = [donor for donor in donors if own_status(donor) == "active"]
+    candidates = {donor.candidate.id: donor.candidate for donor in donors if donor.candidate}
+    faults = read_absent(Entries(candidates, donors), contents) if donors else {}
+    return [
+        {
+            "id": donor.id,
+            "candidate": donor.pair,
+            "values": plain_values(donor.values),
+            "fault": faults.get(donor, ""),
+        }
+        for donor in donors
+    ]
 
 
 def _located(path: StrPath, tables: Sequence[Table] | None, reading: Reading) -> Located:
@@ -121,38 +186,9 @@ def _located(path: StrPath, tables: Sequence[Table] | None, reading: Reading) ->
     return located
 
 
-def _recorded(options: SheetOptions) -> dict[str, Any]:
-    """The options as a pool keeps them. A rule of the user's own is described among its rules."""
-    try:
-        return options.to_dict()
-    except InputError:
-        return replace(options, liver_rule=None).to_dict()
-
-
 def _lines(located: Located, reading: Reading) -> Lines:
     lines = Lines()
     for kind, block in located.people.items():
         add = {"pair": add_pairs, "person": add_persons}.get(kind, partial(add_table_of, kind))
         add(lines, block, list(block.data_rows(reading)), reading)
     return lines
-
-
-def _people(
-    located: Located, reading: Reading, liver: rules.Rule, crossmatch: str
-) -> tuple[Entries, Entries, list[LeftOut]]:
-    """Everyone in the tables; those who take part, with their values; and the others."""
-    lines = _lines(located, reading)
-    file = lines.grids[0].table.file
-    limits.check_size(donors=len(lines.donors), file=file)
-    everyone = read_entries(lines)
-    limits.check_size(candidates=len(everyone.candidates), file=file)
-    entries, left_out = taking_part(everyone)
-    check_ids(entries)
-    read_values(entries)
-    complete(entries, reading.organ, reading.options.cross_organ, needs_cpra=crossmatch == "random")
-    concerns = {each.values.get("organ", "") for each in entries.candidates.values()} - {""}
-    if "liver" in concerns and isinstance(liver, rules.GraftSize):
-        concerns.add("graft")
-    check_unknown_columns(entries, concerns)
-    keep_attributes(entries, lines.grids)
-    return everyone, entries, left_out

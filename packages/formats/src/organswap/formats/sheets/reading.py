@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 from organswap.files import Table
@@ -73,6 +73,11 @@ class Reading:
     def unmet_headings(self) -> list[str]:
         """The headings that the user named, and that no table has."""
         return [heading for heading, _ in self._unmet.values()]
+
+    def excuse(self, headings: Iterable[str]) -> None:
+        """Let some of the headings that the user named be absent, as those of an earlier sheet."""
+        for heading in headings:
+            self._unmet.pop(_key(heading), None)
 
     def names_by_letter(self) -> bool:
         """Whether the user names a column by its letter, as ``column G``."""

@@ -9,6 +9,7 @@ from organswap.formats.sheets import dates, words
 _IN = (
     "(?:re)?activ(?:e|ated)(?: waiting| listed)?|(?:wait ?)?listed|waiting|eligible|available"
     "|approved|cleared|ready|enrolled|registered|included?|in(?: pool)?|unmatched|urgent|1 ?[ab]"
+    "|bridge(?: donor)?"
 )
 _GONE = (
     "inactiv(?:e|ated)|deactivated|transplanted|deceased|died|dead|withdr[ae]wn?|removed|delisted"
@@ -16,6 +17,13 @@ _GONE = (
     "|donated|do not (?:match|use|include)|unfit"
     "|(?:not|no longer) (?:active|eligible|available|approved|cleared|ready|included|willing)"
 )
+_FOR_GOOD = {
+    "died": "deceased|died|dead",
+    "transplanted": "transplanted",
+    "donated": "donated",
+    "withdrawn": "withdr[ae]wn?|removed|delisted|declined|ruled out|transferred|closed",
+}
+"""The words of those who have left for good. Anyone else who takes no part is inactive."""
 _WHO = "(?:(?:status|pair|patient|recipient|candidate|donor|temp|temporarily|already|is|has) )*"
 
 
@@ -37,6 +45,15 @@ def takes_part(thing: str, cell: str) -> bool | None:
     if says_gone(cell) or re.fullmatch("out|hold|exclude|closed|transferred|status 7", text):
         return False
     return None
+
+
+def status_of_absent(heading: str, cell: str) -> str:
+    """The status of someone whom a cell keeps out, by its words or else by its heading's."""
+    for text in map(_spaced, (cell, heading)):
+        for status, form in _FOR_GOOD.items():
+            if re.match(rf"{_WHO}(?:{form})\b", text) and "temp" not in text:
+                return status
+    return "inactive"
 
 
 def says_gone(cell: str) -> bool:

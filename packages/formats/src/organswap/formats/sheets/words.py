@@ -35,7 +35,10 @@ _ANSWERS = _meanings(yes="y true t 1 x", no="n false f 0")
 _TICKS = _meanings(yes="\u2713 \u2714 \u2611 \u2705", no="\u2717 \u2718 \u2610 \u274c")
 _ACTIONS = _meanings(force="forced", forbid="forbidden block exclude", score="scored")
 _ROLES = _meanings(candidate="recipient patient recip rec pt r p c", donor="don d")
-_RESULTS = _meanings(positive="pos incompatible", negative="neg compatible")
+_RESULTS = _meanings(
+    positive="pos incompatible weakpositive weakpos weaklypositive strongpositive stronglypositive",
+    negative="neg compatible",
+)
 _ALTRUISTS = ("altruist", "altruistic", "ndd", "nondirected", "ndad", "bridge")
 _GRAFTS = dict(
     zip(
