@@ -1,4 +1,4 @@
-"""The profiles of the first release draw the people and the arcs that they drew then."""
+"""The profiles of each release draw the people and the arcs that they drew then."""
 
 import hashlib
 
@@ -23,6 +23,9 @@ RELEASED = {
     ("us-recent", "liver"): "00e590304c21ffbf",
     ("us-recent", "kidney"): "3c5faea0fb105b2d",
     ("us-recent", "both"): "a7ca6d3676701035",
+    # With the code of commit 1ff8e05.
+    ("us-screened", "both"): "9aa4fca168243e66",
+    ("uk-2022", "kidney"): "6498d4f6f002a404",
 }
 
 

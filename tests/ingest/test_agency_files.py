@@ -151,7 +151,7 @@ def test_the_whole_folder(raw):
 def test_the_bundled_tables_are_those_that_the_raw_files_give(raw, tmp_path):
     rebuild(raw, tmp_path)
     tables = sorted(path.relative_to(tmp_path) for path in tmp_path.rglob("*.csv"))
-    assert len(tables) == 15
+    assert len(tables) == 18
     for table in tables:
         assert (tmp_path / table).read_text() == (bundled.FOLDER / table).read_text(), table
 

@@ -170,7 +170,7 @@ def test_the_command_prints_warnings_and_takes_the_request_for_donors_blood_type
 
 def test_a_fault_that_makes_the_newest_year_look_unfinished_is_refused(tmp_path):
     path = write(tmp_path, YEARS.replace("40,16,12,8,4", "4,16,12,8,4"))
-    with pytest.raises(InputError, match="--year 2023"):
+    with pytest.raises(InputError, match="`year=2023`"):
         profile_of(path, organ="kidney")
     assert type_o(profile_of(path, organ="kidney", year=2023)) == pytest.approx(0.3)
 
@@ -247,7 +247,7 @@ def test_living_donors_blood_types_wait_for_a_request(tmp_path):
         plain = ingest(given, "mine")
         assert type_o(plain.profile, "donor") == pytest.approx(0.44)
         assert plain.profile.shares("donor", "kidney", "sex")["male"] == pytest.approx(0.4)
-        assert "--living-donor-blood-types" in plain.readings[1].description
+        assert "`living_donor_blood_types=True`" in plain.readings[1].description
     asked = profile_of(tmp_path, living_donor_blood_types=True)
     alone = ingest(path, "mine")
     assert "selected" in alone.warnings[0].cause

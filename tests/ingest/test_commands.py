@@ -36,6 +36,7 @@ def test_list_show_and_compare():
         "us-recent",
         "us-screened",
         "uk-2022",
+        "us-kpd",
     ]
     shown = organswap("profiles", "show", "mine", *db).out
     assert "O 31.00%, A 38.00%, B 22.00%, AB 9.00%" in shown

@@ -23,7 +23,7 @@ from tests.ingest.files import (
 )
 
 CENSUS, WAITLIST = FIXTURES / "census.csv", FIXTURES / "optn_waitlist.csv"
-BUNDLED = ["paper", "saidman", "us-recent", "us-screened", "uk-2022"]
+BUNDLED = ["paper", "saidman", "us-recent", "us-screened", "uk-2022", "us-kpd"]
 
 
 @pytest.fixture

@@ -177,7 +177,7 @@ class _Cells:
         """What the cells add up to if they are shares, or ``None`` if they are counts."""
         cells = [self.table.rows[row][self.column] for row in self.rows]
         counts = [number for number in map(count, cells) if number is not None]
-        if not self.total or not cells or sum(counts) == self.total:
+        if not self.total or len(counts) == len(cells):
             return None
         shares = [share for share in map(_share, cells) if share is not None]
         if len(shares) < len(cells):
@@ -252,5 +252,6 @@ def _upright(table: Table) -> Table:
 
 
 def _is_heading_of_download(cells: Sequence[str]) -> bool:
-    names_place = any(plain(cell) in ("geography", "geographic area name") for cell in cells)
-    return names_place and any(map(_LEVELS.search, cells))
+    """Whether the ages are in these headings, and not down the first column."""
+    paths = (list(map(_label, _LEVELS.split(cell))) for cell in cells)
+    return any("estimate" in path and age_band(path[-1]) for path in paths)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from organswap.files.errors import setting
 from organswap.ingest.readers.optn_subject import position
 from organswap.ingest.readers.optn_totals import Totals
 from organswap.pool import InputError
@@ -42,7 +43,8 @@ class Faults:
             where = labels[self._years]
             later = not where or (where.isdigit() and where > year)
             if where == year or (later and not asked):
-                advice = "" if where == year else f" (--year {year} would pass over this)"
+                option = setting("year", int(year) if year.isdigit() else year)
+                advice = "" if where == year else f" ({option} would pass over this)"
                 raise InputError(error.cause + advice, error.file, error.place)
         if not self._found:
             return ()

@@ -25,17 +25,18 @@ def old_sources(provenance: Mapping[str, Any], today: date | None = None) -> lis
     if provenance["name"] in REPRODUCTIONS:
         return []
     this_year = (today or date.today()).year
-    tables: dict[int, list[str]] = {}
+    years: dict[str, int] = {}
     for source in provenance["sources"]:
         year = last_year(source["vintage"])
         if year is not None and this_year - year > OLD_AFTER_YEARS:
             words = (source.get(part) for part in ("organ", "role", "attribute"))
-            name = " ".join(word for word in words if word and word != "any")
-            tables.setdefault(year, []).append(name or source["source"])
-    if not tables:
+            table = " ".join(word for word in words if word and word != "any") or source["source"]
+            years[table] = max(year, years.get(table, year))
+    if not years:
         return []
     listed = "; ".join(
-        f"{', '.join(dict.fromkeys(tables[year]))} ({year})" for year in sorted(tables)
+        f"from {year}, {', '.join(table for table in years if years[table] == year)}"
+        for year in sorted(set(years.values()))
     )
     text = (
         f"Profile {provenance['name']} has figures that are over {OLD_AFTER_YEARS} years old: "

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from organswap.cli.commands.profiles import print_shifts
+from organswap.cli.flags import as_flags
 from organswap.cli.options import Db, Replace
 from organswap.cli.output import counted, note, say, shell_line
 from organswap.cli.progress import working
@@ -106,7 +107,7 @@ def _print_files(refresh: Refresh) -> None:
     for reading in refresh.readings:
         say(f"  {', '.join(path.name for path in reading.files)}")
         keys = ", ".join(str(finding.distribution.key) for finding in reading.findings)
-        say(f"    {reading.description}" + (f"\n    gives {keys}" if keys else ""))
+        say(f"    {as_flags(reading.description)}" + (f"\n    gives {keys}" if keys else ""))
     for error in refresh.left_out:
         say(f"  {Path(str(error.file)).name}\n    left out: see the warning")
 

@@ -84,8 +84,9 @@ def print_shifts(shifts: Sequence[Shift], before: str, after: str) -> None:
         figures = (_figure(shift.before, style), _figure(shift.after, style))
         rows.append((shift.distribution, _figure(shift.size, ".1%"), shift.value, *figures))
     print_table(("distribution", "shift", "value", before, after), rows)
-    if any(shift.attribute == "weight_kg" for shift in shifts):
-        say("Weights are compared as surveyed. Those of paper are drawn about 2 kg heavier.")
+    has_weights = any(shift.attribute == "weight_kg" for shift in shifts)
+    if has_weights and {before, after} & {"paper", "saidman"}:
+        say("Weights are compared as surveyed. The paper's method draws heavier people than that.")
 
 
 def _warn_of_old_sources(listed: Sequence[Profile]) -> None:

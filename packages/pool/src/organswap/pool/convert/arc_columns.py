@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from organswap.files.errors import InputError, quoted
+from organswap.files.errors import InputError, quoted, setting
 
 IGNORE = "ignore"
 ENDS = ("source", "target")
@@ -47,7 +47,9 @@ def arc_positions(
     """Where each column is. One that is not known is refused, as it might rule out some arcs."""
     for heading in named or {}:
         if squashed(heading) not in map(squashed, headings):
-            raise InputError(f"--column names {quoted(heading)}, and no column has that heading")
+            raise InputError(
+                f"{setting('columns')} names {quoted(heading)}, and no column has that heading"
+            )
     positions: dict[str, int] = {}
     for position, heading in enumerate(headings):
         name = arc_column(heading, named) if heading else IGNORE
