@@ -10,8 +10,8 @@ from benchmarks.cases import Case
 from benchmarks.process import print_header, print_row
 from organswap import models
 from organswap.generator import generate
-from organswap.models.answering.clearer import SEEDINGS
 from organswap.pool import Pool
+from organswap.pool.search import SEEDINGS
 
 LIMIT = 15
 SEEDS = range(101, 111)

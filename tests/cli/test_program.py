@@ -12,8 +12,8 @@ import pytest
 from organswap.cli import progress
 from organswap.cli.app import COMMANDS
 from organswap.models import PRIORITIES
-from organswap.models.answering.clearer import METHODS, SEEDINGS
 from organswap.models.stating.objectives import OBJECTIVES
+from organswap.pool.search import METHODS, SEEDINGS
 from tests.cli.running import COMMAND, organswap
 from tests.docs.examples import ROOT
 

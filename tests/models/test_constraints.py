@@ -1,6 +1,7 @@
 """Side constraints and users' own priorities, against every matching of small pools."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -188,7 +189,9 @@ def test_verify_and_explain_heed_withdrawals():
 def test_verify_checks_the_constraints_it_is_given_and_says_when_it_has_none():
     one = Constraint("one", Measure(cycles=1), at_most=1)
     result = clear(RING, constraints=one)
-    assert "side constraints" in str(verify(RING, result))
+    assert not verify(RING, result).unchecked
+    of_an_earlier_release = replace(result, _asked=None)
+    assert "side constraints" in str(verify(RING, of_an_earlier_release))
     with pytest.raises(InvalidMatchingError, match="'one', which breaks it"):
         verify(RING, clear(RING), constraints=one)
 

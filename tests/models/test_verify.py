@@ -44,6 +44,8 @@ def having(*exchanges, **changes):
 def test_duals_alone_can_prove_optimality():
     verdict = verify(POOL, HONEST, transplants=5)
     assert verdict.to_dict() == {
+        "question": HONEST.question.to_dict(),
+        "statement": list(verdict.statement),
         "valid": True,
         "transplants": 5,
         "objective": 5,
@@ -163,7 +165,7 @@ def test_priorities_may_cost_transplants():
         (by_priorities({"bound": 1}), "beats the stated bound 1"),
         (by_priorities({"bound": -1, "proven": False}), "said to be proven"),
         (by_priorities({"bound": -1}, "time_limit"), "said to be proven"),
-        (by_priorities({"value": "0"}), "must list its stages"),
+        (by_priorities({"value": "0"}), "'priorities' is not as organswap writes it"),
         (by_priorities(details={}), "must list its stages"),
         (by_priorities({"priority": "luck"}), "unknown priority 'luck'"),
         (by_priorities({"priority": "children"}), "needs the candidates' age"),

@@ -5,8 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from organswap.generator import generate
-from organswap.models.answering.clearer import clear, clear_by_priorities
-from organswap.models.explaining import explain, explain_unmatched
+from organswap.models import clear, clear_by_priorities, explain, explain_unmatched
 from organswap.pool import InputError, InvalidMatchingError, Matching, Pool
 from tests.brute_force import all_exchanges
 from tests.priorities.exhaustion import CHAIN_CAPS, CYCLE_CAPS, ORDERS, Exhaustion, programmes

@@ -7,8 +7,7 @@ from itertools import combinations
 import pytest
 
 from organswap.generator import generate
-from organswap.models import clear, clear_by_priorities
-from organswap.models.explaining import explain_unmatched
+from organswap.models import clear, clear_by_priorities, explain_unmatched
 from organswap.pool import Exchange, People, Pool
 from organswap.report import write_report
 from organswap.report.match_run.drawing import RADIUS, draw

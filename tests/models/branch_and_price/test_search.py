@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from organswap.models import clear, verify
-from organswap.models.answering.clearer import SEEDINGS
 from organswap.models.engine.control import Control
 from organswap.models.stating.problem import Problem
 from organswap.pool import Pool, Settings
+from organswap.pool.search import SEEDINGS
 from tests.brute_force import optimum, pools
 from tests.models.routes import ROUTES, StopsAfter, pairs, random_pool, solve
 

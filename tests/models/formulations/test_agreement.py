@@ -15,8 +15,8 @@ from organswap.models import (
     position_indexed_model,
     verify,
 )
-from organswap.models.answering.clearer import METHODS
 from organswap.pool import InputError
+from organswap.pool.search import METHODS
 from tests.brute_force import optimum, pools, worth
 
 questions = st.fixed_dictionaries(

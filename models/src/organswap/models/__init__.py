@@ -5,14 +5,18 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from organswap.files.lazy import lazy_names
-from organswap.models.answering.clearer import clear, clear_by_priorities
+from organswap.models.answering.clearer import clear
 from organswap.models.engine.result import Result
+from organswap.models.released import clear_by_priorities
 from organswap.pool import Progress
 from organswap.pool.aims import PRIORITIES
 from organswap.pool.measures import Constraint, InfeasibleError, Measure, Priority
 
 if TYPE_CHECKING:
-    from organswap.models.explaining import explain, explain_unmatched
+    from organswap.models.answering.alternatives import with_alternatives
+    from organswap.models.answering.verifying import verify
+    from organswap.models.explaining.donors import DonorExplanation, explain_donor
+    from organswap.models.explaining.explanations import explain, explain_unmatched
     from organswap.models.formulations.cycle import cycle_model
     from organswap.models.formulations.edge import edge_model
     from organswap.models.formulations.frame import matching_of
@@ -26,11 +30,11 @@ if TYPE_CHECKING:
     )
     from organswap.models.formulations.write import write_model
     from organswap.models.proof.verdict import Verdict
-    from organswap.models.proof.verification import verify
 
 __all__ = [
     "PRIORITIES",
     "Constraint",
+    "DonorExplanation",
     "InfeasibleError",
     "Measure",
     "ModelTooLargeError",
@@ -45,30 +49,35 @@ __all__ = [
     "cycle_model",
     "edge_model",
     "explain",
+    "explain_donor",
     "explain_unmatched",
     "matching_of",
     "position_indexed_model",
     "solution_of",
     "solve_model",
     "verify",
+    "with_alternatives",
     "write_model",
 ]
 
 # Loaded at first use, as they bring in Pyomo, SciPy or numba.
 _MODULES = {
+    "DonorExplanation": ".explaining.donors",
     "ModelTooLargeError": ".formulations.size",
     "NoSolutionError": ".formulations.solution",
     "Solution": ".formulations.solution",
     "Verdict": ".proof.verdict",
     "cycle_model": ".formulations.cycle",
     "edge_model": ".formulations.edge",
-    "explain": ".explaining",
-    "explain_unmatched": ".explaining",
+    "explain": ".explaining.explanations",
+    "explain_donor": ".explaining.donors",
+    "explain_unmatched": ".explaining.explanations",
     "matching_of": ".formulations.frame",
     "position_indexed_model": ".formulations.position_indexed",
     "solution_of": ".formulations.solution",
     "solve_model": ".formulations.solution",
-    "verify": ".proof.verification",
+    "verify": ".answering.verifying",
+    "with_alternatives": ".answering.alternatives",
     "write_model": ".formulations.write",
 }
 

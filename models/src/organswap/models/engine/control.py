@@ -109,13 +109,16 @@ class Control:
 
 
 class Share(Control):
-    """Part of the time that another control has left, by that one's clock.
+    """Part of the time that another control has left, by that one's clock, up to ``at_most``.
 
     Its progress is reported under ``label``, or not at all if that is ``None``.
     """
 
-    def __init__(self, whole: Control, share: float, label: str | None = "") -> None:
-        super().__init__(whole.seconds + (share and share * whole.remaining))
+    def __init__(
+        self, whole: Control, share: float, label: str | None = "", *, at_most: float = math.inf
+    ) -> None:
+        seconds = share * whole.remaining if share else 0.0
+        super().__init__(whole.seconds + min(seconds, at_most))
         self._whole = whole
         self._label = label
 

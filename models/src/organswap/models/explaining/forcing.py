@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,6 @@ from organswap.models.stating.limits import Limit
 from organswap.models.stating.scores import counting
 from organswap.models.stating.statement import Statement
 from organswap.pool import Clearing
-from organswap.pool.aims import METHOD
 from organswap.pool.explanation import Forcing
 
 
@@ -38,9 +38,11 @@ class Forcer:
         self._original = self.network.exchanges_of(clearing.matching)
         self._values = [each.score.total(self._original) for each in self.order]
         bounds = [clearing.bound]
-        if clearing.settings.method == METHOD:
-            stages = zip(self.order, clearing.details["priorities"], strict=True)
-            bounds = [criterion.sign * stage["bound"] for criterion, stage in stages]
+        if clearing.stages:
+            bounds = [
+                math.inf if stage.bound is None else criterion.sign * stage.bound
+                for criterion, stage in zip(self.order, clearing.stages, strict=True)
+            ]
         self._known = list(zip(self._values, bounds, strict=True))
         counts = [criterion.counts_transplants for criterion in self.order]
         self.leading = counts.index(True) + 1 if True in counts else len(counts)

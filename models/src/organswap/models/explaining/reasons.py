@@ -61,7 +61,7 @@ class Reasons:
         detail = "No other donor can give to them" + _tallied(refusals, "donor")
         own = np.flatnonzero(pool.paired_with == row)
         for donor, why in zip(own, why_not(pool, own, row), strict=True):
-            if "rules" in pool.details:
+            if pool.origin.rules:
                 detail += f" Their own donor {pool.donors.ids[donor]}: {why}."
         return Explanation(candidate, "no compatible donor", detail, refusals)
 

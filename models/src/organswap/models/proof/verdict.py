@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from organswap.pool import Question
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,8 @@ class Verdict:
             at every stage if it has priorities.
         confirmed_bound: The result's bound, if a certificate has confirmed it.
         unchecked: What the result rests on that was not at hand, if anything.
+        question: The question that all this is about.
+        statement: That question in words: its caps, aims, limits, locks, withdrawals and policy.
     """
 
     transplants: int
@@ -26,6 +30,8 @@ class Verdict:
     proven: bool
     confirmed_bound: float | None = None
     unchecked: str = ""
+    question: Question | None = field(default=None, compare=False, repr=False)
+    statement: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The verdict as plain values.
@@ -38,6 +44,8 @@ class Verdict:
             for key in ("confirmed_bound", "unchecked")
             if (value := getattr(self, key)) not in (None, "")
         }
+        if self.question is not None:
+            later |= {"question": self.question.to_dict(), "statement": list(self.statement)}
         first = ("transplants", "objective", "dual_bound", "proven")
         return {"valid": True, **{key: getattr(self, key) for key in first}, **later}
 
@@ -63,7 +71,8 @@ class Verdict:
                 f"The duals give a bound of {self.dual_bound:,.15g}, which alone does not prove "
                 "the matching optimal; a lower bound in the result is not confirmed."
             )
-        return (
+        validity = (
             f"The matching is valid: {self.transplants:,} transplants, "
-            f"objective {self.objective:,.15g}.\n{proof}"
+            f"objective {self.objective:,.15g}."
         )
+        return "\n".join([*self.statement, validity, proof])

@@ -11,7 +11,8 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from organswap.cli.output import inert, note, print_table, say
+from organswap.cli.output import note, print_table, say
+from organswap.report import inert
 from organswap.workspace import Answer
 
 TABLE_ROWS = 1000

@@ -18,7 +18,7 @@ _FLAGS = {
     "database": "--db",
     "statuses": "--status",
 }
-_KEYS_OF_NOTICES = ("notices", "notice_records")
+_KEYS_OF_NOTICES = ("notices", "notice_records", "transplant_notices")
 
 
 def as_flags(text: str) -> str:

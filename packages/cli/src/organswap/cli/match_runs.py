@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
 
 import typer
 
@@ -18,12 +17,10 @@ from organswap.cli.options import (
     option_group,
 )
 from organswap.cli.output import note
-from organswap.cli.searching import search
+from organswap.cli.progress import working
 from organswap.cli.withdrawals import withdraws
-
-if TYPE_CHECKING:
-    from organswap.cli.pools import OpenedPool
-    from organswap.pool import Clearing
+from organswap.pool import InputError, Search
+from organswap.workspace import MatchRun, OpenedPool, Workspace
 
 Alternatives = Annotated[
     int, typer.Option(min=0, metavar="N", help="Also find the N next best matchings that differ.")
@@ -35,67 +32,56 @@ StoredNumber = Annotated[
 
 _KEYWORDS = (
     *("max_cycle", "max_chain", "objective", "priorities", "success_probability", "method"),
+    "seeding",
     *("policy", "compatible", "compatible_by", "after", "lock", "unlock"),
 )
 
 
+_OF_FOLLOWING = ("after", "reinstate", "lock", "unlock")
+
+
 @dataclass(frozen=True)
-class MatchRun:
-    """Those keywords of ``clear_run`` that the user gave, with ``after`` as it was typed."""
+class RunOptions:
+    """Those options of a match run that the user gave, by their names in ``Workspace.clear``."""
 
-    settings: dict[str, Any]
+    given: dict[str, Any]
 
-    def clear(self, opened: OpenedPool, db: Path | None, **keywords: Any) -> Clearing:
+    def clear(
+        self, workspace: Workspace, opened: OpenedPool, search: Search, **keywords: Any
+    ) -> MatchRun:
         """A new clearing, which is not yet stored."""
-        settings = dict(self.settings)
-        if "after" in settings:
-            from organswap.policy.next_run import read_earlier
-            from organswap.store import Database
+        changes = dict(self.given)
+        following = {name: changes.pop(name) for name in _OF_FOLLOWING if name in changes}
+        with working("Clearing") as show:
+            search = replace(search, progress=show.search)
+            return workspace.clear(
+                opened, search=search, changes=changes, store=False, **following, **keywords
+            )
 
-            name = None if opened.database is None else opened.pool.name
-            settings["after"] = read_earlier(settings["after"], Database(db), name)
-        return _noted(opened, search(opened.pool, **settings, **keywords))
-
-    def stored(self, opened: OpenedPool, number: int | None) -> Clearing | None:
+    def stored(
+        self, workspace: Workspace, opened: OpenedPool, number: int | None
+    ) -> MatchRun | None:
         """The clearing of that number. With none, the latest, unless settings were given."""
-        from organswap.files.errors import warn
-        from organswap.pool import InputError
-        from organswap.rules.run_wording import result_notices
-
-        database, name = opened.database, opened.pool.name
-        if number is not None and (self.settings or database is None):
+        if number is not None and (self.given or not opened.is_stored):
             raise InputError(
                 "--clearing names a clearing of a stored pool, with its own settings; "
                 "to change those or add to them, use --after"
             )
-        if database is None or self.settings:
-            return None
-        if number is None and not (number := max(database.clearing_numbers(name), default=0)):
-            return None
-        clearing = database.load_clearing(name, number)
-        note(f"Using clearing {number} of pool {name}.")
-        for notice in result_notices(opened.pool, clearing, of_pool=False):
-            warn(notice)
-        return _noted(opened, clearing)
+        run = None if self.given else workspace.stored_run(opened, number)
+        if run is not None:
+            note(f"Using clearing {run.number} of pool {run.pool.name}.")
+        return run
 
     def find(
-        self, opened: OpenedPool, db: Path | None, number: int | None, time_limit: float | None
-    ) -> Clearing:
+        self, workspace: Workspace, opened: OpenedPool, number: int | None, time_limit: float | None
+    ) -> MatchRun:
         """A stored clearing if there is one to use, and else a new one. Nothing is stored."""
-        if (clearing := self.stored(opened, number)) is not None:
-            return clearing
-        if opened.database is not None:
+        if (run := self.stored(workspace, opened, number)) is not None:
+            return run
+        if opened.is_stored:
             name = opened.pool.name
             note(f"Clearing pool {name} for this answer only; `organswap clear` stores a clearing.")
-        return self.clear(opened, db, time_limit=time_limit)
-
-
-def _noted(opened: OpenedPool, clearing: Clearing) -> Clearing:
-    from organswap.policy.next_run import note_left_behind
-
-    if opened.database is None:
-        return clearing
-    return note_left_behind(opened.database, opened.pool, clearing)
+        return self.clear(workspace, opened, Search(time_limit))
 
 
 @withdraws
@@ -140,11 +126,11 @@ def _gather(
     ] = None,
     *,
     withdrawals: dict[str, Any],
-) -> MatchRun:
+) -> RunOptions:
     settings = given(context, *_KEYWORDS) | withdrawals
     if policy is not None and policy.lower() == "none":
         settings["policy"] = None
-    return MatchRun(settings)
+    return RunOptions(settings)
 
 
-asks_for_run = option_group("run", _gather)
+asks_for_run = option_group("options", _gather)

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from organswap.cli.output import inert, note
+from organswap.cli.output import note
+from organswap.report import inert
 
 if TYPE_CHECKING:
     from organswap.pool import Progress

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from organswap.cli.output import Figure, counted
+from organswap.cli.output import counted
 from organswap.cli.progress import Show
+from organswap.report import Figure
 
 
 def showing_runs(show: Show) -> Callable[[int, int], None]:

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from organswap.files.errors import quoted
+from organswap.files.errors import quoted, setting
 from organswap.policy import compatible
 from organswap.policy.alone import BestWeight, floors_alone
 from organswap.policy.as_written import Rewritings, Rewritten
@@ -20,7 +20,7 @@ from organswap.policy.measures import is_nothing, measure_of, measure_to_maximis
 from organswap.policy.notices import about_columns, some
 from organswap.policy.participants import Participants
 from organswap.policy.refusals import Ban, Refusals
-from organswap.pool import Constraint, Matching, Measure, Pool, Priority, Withdrawals
+from organswap.pool import Constraint, Matching, Measure, Notice, Pool, Priority, Withdrawals
 from organswap.rules.compatible import graft_rule
 
 MUST_MATCH = "must match"
@@ -37,7 +37,7 @@ class Findings:
     priorities: tuple[str | Priority, ...]
     limits: tuple[Rows, ...]
     attributes: tuple[str, ...]
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
     rewritings: Rewritings
 
     def check_as_written(self, matching: Matching) -> None:
@@ -122,7 +122,7 @@ class _Work:
     live: Participants
     caps: tuple[int, int]
     best_weight: BestWeight
-    notices: list[str]
+    notices: list[Notice]
     rewritten: list[Rewritten]
 
     def priority(self, aim: str | Aim) -> str | Priority:
@@ -135,9 +135,8 @@ class _Work:
             else:
                 measure = measure_to_maximise(evaluator, clause.expression, live, self.caps)
         if is_nothing(measure):
-            self.notices.append(
-                f"The priority {quoted(clause.name)} counts 0 for every transplant."
-            )
+            text = f"The priority {quoted(clause.name)} counts 0 for every transplant."
+            self.notices.append(Notice("counts-nothing", "look", text))
         self.rewritten.append(Rewritten(clause, {None: measure}))
         return Priority(clause.name, measure, aim.minimise)
 
@@ -146,14 +145,14 @@ class _Work:
         with limit.sum.place.blamed():
             parts = values_of(evaluator, limit.sum.expression, live)
         if not any(part.values.any() for part in parts):
-            self.notices.append(f"The limit {quoted(limit.name)} counts 0 for every transplant.")
+            text = f"The limit {quoted(limit.name)} counts 0 for every transplant."
+            self.notices.append(Notice("counts-nothing", "look", text))
         if limit.alone:
             floors = floors_alone(limit.per[0], parts, evaluator, live, self.best_weight)
         rows = rows_of(limit, parts, evaluator, live, floors)
         if absent := strangers(limit, rows):
-            self.notices.append(
-                f"The limit {quoted(limit.name)} names {some(absent)}, which the pool lacks."
-            )
+            text = f"The limit {quoted(limit.name)} names {some(absent)}, which the pool lacks."
+            self.notices.append(Notice("absent-group", "look", text))
         measures = {group: each.measure for group, each in rows.constraints.items()}
         self.rewritten.append(Rewritten(limit.sum, measures, limit.per, limit.minus_per))
         return rows
@@ -164,11 +163,13 @@ class _Work:
         people = self.live.pool.candidates
         ids = [people.ids[row] for row in np.flatnonzero(chosen)]
         if absent := [each for each in clause.expression.ids_named if each not in ids]:
-            self.notices.append(
+            text = (
                 f"The policy must match {some(absent)}, but the pool has no such candidate waiting."
             )
+            self.notices.append(Notice("must-match-absent", "decide", text, tuple(absent)))
         elif not ids:
-            self.notices.append("The policy's must_match holds for no candidate.")
+            text = "The policy's must_match holds for no candidate."
+            self.notices.append(Notice("must-match-nobody", "routine", text))
         return Rows(
             MUST_MATCH,
             {
@@ -181,12 +182,13 @@ class _Work:
         constraint = compatible.all_matched(self.live)
         if constraint.at_least:
             return [Rows(constraint.name, {None: constraint})]
-        sheet = self.live.pool.details.get("sheet", {})
-        if sheet.get("compatible_pairs") and not sheet.get("compatible_included"):
-            self.notices.append(
+        sheet = self.live.pool.origin.sheet
+        if sheet is not None and (left_out := sheet.compatible_left_out):
+            text = (
                 "The policy has terms for compatible pairs, but the sheet was read without them: "
-                "read it with --include-compatible."
+                f"read it with {setting('include_compatible', True)}."
             )
+            self.notices.append(Notice("compatible-left-out", "look", text, left_out))
         return []
 
 

@@ -66,6 +66,23 @@ def parse_priorities(listed: Any) -> list[BuiltIn | Priority]:
     return priorities
 
 
+def aims_of(objective: str, priorities: Any) -> list[Any]:
+    """The aims that an objective, or else some priorities, stand for. The default is none."""
+    if priorities is None:
+        if objective not in OBJECTIVES:
+            raise InputError(
+                f"unknown objective {objective!r}; choose from {', '.join(OBJECTIVES)}"
+            )
+        return [] if objective == "transplants" else [objective]
+    if objective != "transplants":
+        raise InputError(
+            "give an objective or priorities, not both; an objective can be a priority"
+        )
+    listed = priorities.split(",") if isinstance(priorities, str) else several(priorities)
+    parse_priorities(listed)
+    return listed
+
+
 def _parse(text: str) -> BuiltIn:
     name, equals, number = (part.strip() for part in text.partition("="))
     name = name.replace("sensitized", "sensitised")

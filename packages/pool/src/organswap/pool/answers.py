@@ -14,7 +14,7 @@ Status = Literal["optimal", "time_limit", "interrupted", "unproven"]
 Number = int | float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Stage:
     """What one aim reached, among the matchings that are best by the aims before it.
 
@@ -30,11 +30,11 @@ class Stage:
     """
 
     priority: str
-    measure: str
+    measure: str = ""
     value: Number
     proven: bool
-    transplants_lost: int
-    loss_proven: bool
+    transplants_lost: int = 0
+    loss_proven: bool = False
     bound: Number | None = None
     own: bool = False
 

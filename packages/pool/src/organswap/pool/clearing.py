@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
+from organswap.files.errors import warn
 from organswap.files.version import VERSION
 from organswap.pool.answers import (
     ENTRIES,
@@ -21,11 +22,13 @@ from organswap.pool.answers import Status as Status
 from organswap.pool.details import entry, plain
 from organswap.pool.display import html_table
 from organswap.pool.matching import Exchange, Matching
-from organswap.pool.notices import Notice, by_level, recorded_notices
+from organswap.pool.notices import Notice, by_level, notice_entries, recorded_notices
 from organswap.pool.pool import Pool
 from organswap.pool.question import Question
 from organswap.pool.recorded_question import recorded_question
 from organswap.pool.withdrawals import Withdrawals
+
+Kind = TypeVar("Kind", bound="Clearing")
 
 _PROOF = {
     "optimal": "optimal (proven)",
@@ -225,13 +228,13 @@ class Clearing:
         )
 
 
-def exchange_records(exchanges: Iterable[Exchange]) -> list[dict[str, Any]]:
-    """Exchanges as a result and its details hold them."""
-    return [plain(each) for each in exchanges]
-
-
-def recorded_exchanges(records: Iterable[Mapping[str, Any]]) -> tuple[Exchange, ...]:
-    """The exchanges that ``exchange_records`` wrote."""
-    return tuple(
-        Exchange(each["kind"], tuple(each["donors"]), tuple(each["candidates"])) for each in records
-    )
+def with_notices(clearing: Kind, notices: Iterable[Notice]) -> Kind:
+    """The clearing with some more notices. Those that are new to it are issued as warnings."""
+    known = recorded_notices(clearing.details)
+    texts = {notice.text for notice in known}
+    new = [notice for notice in dict.fromkeys(notices) if notice.text not in texts]
+    for notice in new:
+        warn(notice)
+    if not new:
+        return clearing
+    return replace(clearing, details={**clearing.details, **notice_entries(known + new)})

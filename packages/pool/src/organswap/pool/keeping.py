@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from organswap.pool.matching import Exchange, route
+from organswap.pool.matching import Exchange, Matching, route
 from organswap.pool.measures import Constraint, Measure, Priority
 from organswap.pool.pool import Pool
 from organswap.pool.withdrawals import Withdrawals
@@ -23,6 +23,13 @@ def those_not_in(exchanges: Iterable[Exchange], others: Iterable[Exchange]) -> l
     """The exchanges that are not among the others."""
     known = set(map(steps, others))
     return [exchange for exchange in exchanges if steps(exchange) not in known]
+
+
+def who_changes(before: Matching, after: Matching) -> tuple[list[str], list[str]]:
+    """The candidates whom only the second matching has, and those whom only the first has."""
+    had, have = set(before.candidates), set(after.candidates)
+    gained = [each for each in after.candidates if each not in had]
+    return gained, [each for each in before.candidates if each not in have]
 
 
 def keeping(

@@ -91,10 +91,17 @@ class ProfileUsed:
 
 @dataclass(frozen=True)
 class RuleUsed:
-    """One of the rules that made a pool's arcs: its name, and what it asks in words."""
+    """One of the rules that made a pool's arcs.
+
+    Attributes:
+        rule: Its name.
+        description: What it asks, in words.
+        arcs: The arcs that it names, each as ``(donor, candidate)``, if it is a list of arcs.
+    """
 
     rule: str
     description: str
+    arcs: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -122,13 +122,14 @@ class Question:
         """The question as plain values.
 
         Returns:
-            Its attributes by name. The policy has its hash, under ``sha256``.
+            Its attributes by name, and ``objective``. The policy has its hash, under ``sha256``.
         """
         policy = self.policy
         return {
             "max_cycle": self.max_cycle,
             "max_chain": self.max_chain,
             "aims": [each if isinstance(each, str) else term_to_dict(each) for each in self.aims],
+            "objective": self.objective,
             "limits": [term_to_dict(each) for each in self.limits],
             "policy": None if policy is None else policy.to_dict() | {"sha256": policy.sha256},
             "without": self.without.to_dict(),

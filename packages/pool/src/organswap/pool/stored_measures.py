@@ -101,11 +101,38 @@ def by_id(term: Term, pool: Pool) -> Term:
     return replace(term, measure=copy)
 
 
-def on_pool(term: Term, pool: Pool) -> Term:
-    """An aim or a limit as a solver takes it: about the people and arcs of ``pool`` alone."""
+def moved(term: Term, given: Pool, pool: Pool) -> Term:
+    """An aim or a limit about ``given``, as it applies to the same people with fewer arcs."""
     measure = term.measure
-    if not isinstance(measure, MeasureById):
+    if isinstance(measure, MeasureById):
+        return _on_pool(term, pool)
+    if pool is given or measure is NOT_STORED or not isinstance(measure, Measure):
         return term
+    # The people's rows are the same, so their parts are left for the solver to check.
+    arcs_alone = MeasureById(arcs=_checked_arcs(term, given), exchanges=measure.exchanges)
+    placed = _on_pool(replace(term, measure=arcs_alone), pool).measure
+    changes = {part: getattr(placed, part) for part in ("arcs", "arc_positions", "exchanges")}
+    return replace(term, measure=replace(measure, **changes))
+
+
+def _checked_arcs(term: Term, given: Pool) -> Any:
+    """The part of a measure that is about arcs, by id, if all that it names is in the pool."""
+    try:
+        arcs = _arcs_by_id(term.measure, given)
+        fits = not isinstance(arcs, ArcValues) or (
+            arcs.numbers.shape == arcs.tails.shape == arcs.placed(given)[1].shape
+        )
+        fits &= all(_has(given, exchange) for exchange in term.measure.exchanges or ())
+    except (AttributeError, IndexError, TypeError, ValueError):
+        fits = False
+    if not fits:
+        raise InputError(f"the measure of {term.name!r} does not fit the pool's arcs")
+    return arcs
+
+
+def _on_pool(term: Term, pool: Pool) -> Term:
+    """An aim or a limit by id, with only the people and arcs that a pool has."""
+    measure = term.measure
     arcs: Any = measure.arcs
     positions = None
     if isinstance(arcs, ArcValues):

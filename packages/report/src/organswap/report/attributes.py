@@ -66,7 +66,7 @@ def shown(value: Any) -> str:
 
 
 def _used(clearing: Clearing) -> list[tuple[str, str]]:
-    names = clearing.details.get("policy", {}).get("attributes", ())
+    names = clearing.policy_outcome.attributes if clearing.policy_outcome else ()
     return [name.partition(".")[::2] for name in names]
 
 

@@ -13,11 +13,10 @@ from typing import Any
 from organswap.files import csv_text, write_bytes, write_text
 from organswap.pool import Clearing, InputError, Matching, Pool
 from organswap.pool.arguments import expect, expect_path
-from organswap.pool.clearing import recorded_exchanges
 from organswap.report import facts
 from organswap.report.transplants import ALWAYS, Row, transplant_rows
 from organswap.report.uk_json import uk_document
-from organswap.rules.run_wording import compared, result_notices
+from organswap.report.wording import compared, result_notices
 
 SUFFIXES = (".csv", ".xlsx", ".json")
 
@@ -54,7 +53,7 @@ def write_matching(
         return
     about = [
         ("Status", facts.proof(clearing)),
-        *(("Notice", notice) for notice in result_notices(pool, clearing)),
+        *(("Notice", notice.text) for notice in result_notices(pool, clearing)),
         *facts.settings(clearing),
         *facts.data(pool),
     ]
@@ -62,12 +61,12 @@ def write_matching(
         "transplants": [header, *body],
         "clearing": [("item", "value"), *about],
     }
-    if others := clearing.details.get("alternatives"):
+    if others := clearing.alternatives:
         sheets["alternatives"] = _table(
             [
                 {"alternative": number, "compared": compared(clearing, other), **row}
                 for number, other in enumerate(others, 1)
-                for row in transplant_rows(pool, Matching(recorded_exchanges(other["exchanges"])))
+                for row in transplant_rows(pool, Matching(other.exchanges))
             ]
         )
     write_bytes(path, _workbook(**sheets), replace)

@@ -48,7 +48,7 @@ def uk_document(pool: Pool, clearing: Clearing) -> dict[str, Any]:
             f"The UK format scores the donors' ages, and {len(ageless):,} of those in it have "
             f"none (the first is {ageless[0]!r}). Their age terms are written as 0."
         )
-    name = f"organswap: {clearing.details.get('policy', {}).get('name') or _aim(clearing)}"
+    name = f"organswap: {_aim(clearing)}"
     summary = {
         "description": name,
         "exchanges": [ids[route] for route in chosen],
@@ -63,8 +63,10 @@ def uk_document(pool: Pool, clearing: Clearing) -> dict[str, Any]:
 
 
 def _aim(clearing: Clearing) -> str:
-    stages = clearing.details.get("priorities", ())
-    return ", ".join(dict.fromkeys(s["priority"] for s in stages)) or clearing.settings.objective
+    if clearing.policy_outcome is not None:
+        return clearing.policy_outcome.name
+    priorities = dict.fromkeys(stage.priority for stage in clearing.stages)
+    return ", ".join(priorities) or clearing.settings.objective
 
 
 def _counts(routes: list[_Route]) -> dict[str, int]:

@@ -16,7 +16,6 @@ from organswap.rules.pool_grafts import grafts_by_candidate as grafts_by_candida
 from organswap.rules.reasons import obstacles_for_candidate as obstacles_for_candidate
 from organswap.rules.reasons import obstacles_for_donor as obstacles_for_donor
 from organswap.rules.reasons import why_not
-from organswap.rules.result_notices import matching_notices as matching_notices
 from organswap.rules.result_notices import notices
 from organswap.rules.rule import Rule
 

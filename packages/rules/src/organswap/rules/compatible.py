@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.pool.matching import Matching
+from organswap.pool.notices import Notice
 from organswap.pool.pool import Pool
 from organswap.rules.graft import GRAFTS, Grafts, GraftSize
 from organswap.rules.record import recorded_rules
@@ -51,7 +52,7 @@ def risks(
     )
 
 
-def worse_off(pool: Pool, matching: Matching) -> list[str]:
+def worse_off(pool: Pool, matching: Matching) -> list[Notice]:
     """A notice for each way in which a matching gives a compatible pair less than it had.
 
     Args:
@@ -59,7 +60,7 @@ def worse_off(pool: Pool, matching: Matching) -> list[str]:
         matching: A matching of that pool.
 
     Returns:
-        Sentences on pairs who are left unmatched, whose donor gives a riskier graft than their own
+        Notices on pairs who are left unmatched, whose donor gives a riskier graft than their own
         candidate needs, or whose candidate gets an arc of less weight than their own donor's.
     """
     direct: dict[int, list[tuple[int, int]]] = {}
@@ -99,5 +100,6 @@ def worse_off(pool: Pool, matching: Matching) -> list[str]:
                     f"{_GIFTS[least]} would serve their own candidate"
                 )
         if losses:
-            notices.append(f"Compatible pair {ids[own]} is worse off: {'; '.join(losses)}.")
+            text = f"Compatible pair {ids[own]} is worse off: {'; '.join(losses)}."
+            notices.append(Notice("worse-off", "decide", text, (ids[own],)))
     return notices

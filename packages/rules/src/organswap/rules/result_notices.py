@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from organswap.files.errors import quoted
+from organswap.files.errors import quoted, setting
 from organswap.pool.arguments import expect
 from organswap.pool.matching import Matching
+from organswap.pool.notices import Level, Notice
 from organswap.pool.pool import Pool
 from organswap.pool.wording import counted
 from organswap.rules.basic import DonorWeight
@@ -42,25 +43,24 @@ def notices(pool: Pool, matching: Matching | None = None) -> list[str]:
         InputError: The matching is not of this pool, or the record of its rules is damaged.
     """
     expect(pool, Pool, "pool", "read a file with read_pool")
-    told = [notice.text for notice in pool.origin.notices]
+    told = pool.origin.notices
     if matching is not None:
-        told += [*matching_notices(pool, matching), *worse_off(pool, matching)]
-    return told
+        told += transplant_notices(pool, matching)
+    return [notice.text for notice in told]
 
 
-def matching_notices(pool: Pool, matching: Matching) -> list[str]:
-    """The notices that are about a matching's own transplants."""
-    rows = transplants(pool, matching)
+def transplant_notices(pool: Pool, matching: Matching) -> list[Notice]:
+    """The notices that are about a matching's own transplants, in a pool less its withdrawals."""
     used = {type(rule) for rule in recorded_rules(pool)}
-    told: list[str] = []
+    told: list[Notice] = []
     if DonorWeight in used and GraftSize not in used:
-        told += _without_a_graft(pool, *rows)
+        told += _without_a_graft(pool, *transplants(pool, matching))
     if VirtualCrossmatch in used:
-        told += _not_negative(pool, *rows)
-    return told
+        told += _not_negative(pool, *transplants(pool, matching))
+    return told + worse_off(pool, matching)
 
 
-def _without_a_graft(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[str]:
+def _without_a_graft(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[Notice]:
     rule = GraftSize()
     refused = ~joint_test([rule], pool.donors, pool.candidates)(donors, candidates)
     if not refused.any():
@@ -73,34 +73,47 @@ def _without_a_graft(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[str
         f"{quoted(pool.candidates.ids[candidate])} ({takes[candidate]:.4g} kg), as {reason}"
         for donor, candidate, reason in zip(donors, candidates, reasons, strict=True)
     ]
-    yield (
-        "The weight rule was used, and the graft rule (--liver-rule graft) would refuse "
-        f"{_listed(listed)}."
+    text = (
+        f"The weight rule was used, and the graft rule ({setting('liver_rule', 'graft')}) would "
+        f"refuse {_listed(listed)}."
     )
+    level: Level = "routine" if pool.origin.is_drawn else "decide"
+    yield Notice("doubtful-graft", level, text, _people(pool, zip(donors, candidates, strict=True)))
 
 
-def _not_negative(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[str]:
+def _not_negative(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[Notice]:
     kidney = np.flatnonzero(texts(pool.candidates, "organ")[candidates] != "liver")
     typed, refused = typings(pool.donors), antibodies(pool.candidates)
-    positive, unchecked = [], []
+    positive: dict[tuple[int, int], str] = {}
+    unchecked: dict[tuple[int, int], str] = {}
     for donor, candidate in zip(donors[kidney], candidates[kidney], strict=True):
         typing, listed = typed[donor], refused[candidate]
         who = f"donor {quoted(pool.donors.ids[donor])} to candidate "
         who += quoted(pool.candidates.ids[candidate])
         if conflict := next(conflicts(typing, listed), None):
-            positive.append(f"{who} ({conflict})")
+            positive[donor, candidate] = f"{who} ({conflict})"
         missed = (
             each for each in listed.names if needs(each) not in typing.checks or not each.known
         )
         if names := [name.text for name in missed]:
-            unchecked.append(f"{who} ({some(names, _MOST_LISTED)})")
+            unchecked[donor, candidate] = f"{who} ({some(names, _MOST_LISTED)})"
     if positive:
-        yield (
-            f"The virtual crossmatch is positive for {_listed(positive)}. Such an arc was forced, "
-            "or was stored by a release that inferred less; if so, import the sheet again."
+        text = (
+            f"The virtual crossmatch is positive for {_listed(list(positive.values()))}. Such an "
+            "arc was forced, or was stored by a release that inferred less; if so, import the "
+            "sheet again."
         )
+        yield Notice("positive-crossmatch", "decide", text, _people(pool, positive))
     if unchecked:
-        yield f"An unacceptable antigen could not be checked for {_listed(unchecked)}."
+        listing = _listed(list(unchecked.values()))
+        text = f"An unacceptable antigen could not be checked for {listing}."
+        yield Notice("unchecked-antigen", "decide", text, _people(pool, unchecked))
+
+
+def _people(pool: Pool, arcs: Iterable[tuple[int, int]]) -> tuple[str, ...]:
+    """The ids at both ends of some arcs, which are given by rows."""
+    ends = ((pool.donors.ids[donor], pool.candidates.ids[candidate]) for donor, candidate in arcs)
+    return tuple(dict.fromkeys(person for both in ends for person in both))
 
 
 def _listed(described: list[str]) -> str:

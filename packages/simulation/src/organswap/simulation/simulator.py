@@ -11,9 +11,9 @@ from typing import Any, Unpack
 from organswap.formats import read_pool
 from organswap.generator import load_profile
 from organswap.policy import Policy
-from organswap.policy.next_run import warn_left_behind
 from organswap.pool import InputError, Pool
 from organswap.pool.arguments import expect, wrong_type
+from organswap.register.following.left_behind import warn_left_behind
 from organswap.simulation import records
 from organswap.simulation.cohort import Cohort
 from organswap.simulation.keywords import Keywords, spelled_out

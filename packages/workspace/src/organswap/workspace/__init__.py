@@ -1,8 +1,10 @@
 """Every operation, on one database: what a script, the command line and the pages all call."""
 
 from organswap.files.version import VERSION
+from organswap.workspace.clearings import MatchRun
 from organswap.workspace.confined_queries import Preview
 from organswap.workspace.jobs import Job
+from organswap.workspace.pools import OpenedPool
 from organswap.workspace.queries import Answer, View
 from organswap.workspace.simulations import StoredRun, Study, SweepTable
 from organswap.workspace.workspace import Workspace
@@ -11,6 +13,8 @@ __all__ = [
     "VERSION",
     "Answer",
     "Job",
+    "MatchRun",
+    "OpenedPool",
     "Preview",
     "StoredRun",
     "Study",

@@ -17,7 +17,12 @@ from organswap.workspace.base import Operations, PathName
 
 @dataclass(frozen=True)
 class OpenedPool:
-    """A pool, and whether it came from the database, where its name is the pool's own."""
+    """A pool that has been read once, for several operations.
+
+    Attributes:
+        pool: The pool.
+        is_stored: Whether it came from the database, where its name is the pool's own.
+    """
 
     pool: Pool
     is_stored: bool
@@ -40,6 +45,21 @@ class Pools(Operations):
             InputError: There is no such pool, or the file cannot be read.
         """
         return self._open(source, reading).pool
+
+    def open(self, source: PathName, **reading: Any) -> OpenedPool:
+        """Read a pool as ``pool`` does, for ``clear``, ``verify`` and ``stored_run`` to take.
+
+        Args:
+            source: A stored pool's name, or a pool file, which wins if there are both.
+            **reading: For a file, the keywords of ``organswap.formats.read_pool``.
+
+        Returns:
+            The pool, and whether it is stored.
+
+        Raises:
+            InputError: There is no such pool, or the file cannot be read.
+        """
+        return self._open(source, reading)
 
     def generate(self, name: str, *, replace: bool = False, **options: Any) -> Pool:
         """Draw a pool from a profile's demographics, and store it.
@@ -129,7 +149,7 @@ class Pools(Operations):
         check_writable(file, replace)
         opened = self._open(source, reading)
         if opened.is_stored:
-            from organswap.policy.next_run import warn_left_behind
+            from organswap.register.following.left_behind import warn_left_behind
 
             warn_left_behind(self.database, opened.pool)
         write_pool(opened.pool, file, replace=replace)
@@ -148,10 +168,8 @@ class Pools(Operations):
                 f"options for reading a file do not apply to the stored pool {name!r}; "
                 "import the file again with them"
             )
-        from organswap.rules import notices
-
         pool = self.database.load_pool(name)
-        for notice in notices(pool):  # as when it was read from its sheet
+        for notice in pool.origin.notices:  # as when it was read from its sheet
             warn(notice)
         return OpenedPool(pool, is_stored=True)
 

@@ -129,7 +129,7 @@ class Queries(Operations):
             InputError: The name is taken, or the query names nobody, a stranger, or people of
                 several pools.
         """
-        from organswap.policy.next_run import warn_left_behind
+        from organswap.register.following.left_behind import warn_left_behind
         from organswap.store.selection import select_pool
 
         text = _text(sql)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from organswap.workspace.clearings import Clearings
 from organswap.workspace.confined_queries import ConfinedQueries
 from organswap.workspace.contents import Contents
 from organswap.workspace.jobs import Jobs
@@ -12,6 +13,7 @@ from organswap.workspace.simulations import Simulations
 
 
 class Workspace(
+    Clearings,
     ConfinedQueries,
     Contents,
     Jobs,

@@ -7,13 +7,17 @@ from typing import Annotated, Any
 
 import typer
 
-from organswap.cli.match_runs import Alternatives, MatchRun, asks_for_run
+from organswap.cli.match_runs import Alternatives, RunOptions, asks_for_run
 from organswap.cli.options import Db, Json, MethodName, Seed, TimeLimit
 from organswap.cli.output import print_json, say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
-from organswap.cli.results import result_object
-from organswap.cli.run_files import check_output, write_output
-from organswap.cli.summary import LISTED_TRANSPLANTS, print_summary
+from organswap.cli.progress import working
+from organswap.pool import Search
+from organswap.report import result_object, summarise
+from organswap.workspace import Workspace
+
+MANY_TRANSPLANTS = 24
+"""With more transplants than this, the summary does not list them, and says how to get them."""
 
 
 @reads_files
@@ -53,7 +57,7 @@ def clear(
         bool, typer.Option("--no-store", help="Do not add the clearing to the database.")
     ] = False,
     db: Db = None,
-    run: MatchRun,
+    options: RunOptions,
     reading: dict[str, Any],
 ) -> None:
     """Find the best matching of a stored pool or a file, with proof.
@@ -61,34 +65,31 @@ def clear(
     The clearing of a stored pool is stored too; clearing a file writes no database. At the time
     limit or on Ctrl-C, the result is the best matching so far, with a bound.
     """
-    from organswap.files import check_writable
-
+    workspace = Workspace(db)
     if output is not None:
-        check_output(output, replace)
-    if certificate is not None:
-        check_writable(certificate, replace)
-    opened = open_pool(source, db, reading)
-    pool, number = opened.pool, None
-    clearing = run.clear(
+        workspace.check_report_file(output, replace=replace)
+    opened = open_pool(workspace, source, reading)
+    search = Search(time_limit, seed)
+    run = options.clear(
+        workspace,
         opened,
-        db,
+        search,
         alternatives=alternatives,
         certificate=certificate,
-        seeding=seeding,
-        time_limit=time_limit,
-        seed=seed,
+        replace=replace,
     )
     try:
-        if opened.database is not None and not no_store:
-            number = opened.database.save_clearing(source, clearing)
+        if opened.is_stored and not no_store:
+            run = workspace.save_run(run)
     finally:  # a result that cannot be stored is still printed
         if as_json:
-            print_json(result_object(pool, clearing, number))
+            print_json(result_object(run.pool, run.clearing, run.number))
         else:
-            print_summary(pool, clearing)
-            if number is not None:
-                say(f"\nStored as clearing {number} of pool {source}.")
-            if output is None and clearing.transplants > LISTED_TRANSPLANTS:
+            say(summarise(run.pool, run.clearing))
+            if run.number is not None:
+                say(f"\nStored as clearing {run.number} of pool {source}.")
+            if output is None and run.clearing.transplants > MANY_TRANSPLANTS:
                 say("\nFor each transplant, add --json or --output matching.csv.")
     if output is not None:
-        write_output(pool, clearing, output, replace=replace, time_limit=time_limit)
+        with working("Writing the report"):
+            workspace.report(run, output, replace=replace, time_limit=time_limit)

@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from organswap.cli.match_runs import MatchRun, StoredNumber, asks_for_run
+from organswap.cli.match_runs import RunOptions, StoredNumber, asks_for_run
 from organswap.cli.options import Db, Json, TimeLimit
 from organswap.cli.output import print_json, print_table, say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.progress import working
+from organswap.report import result_notices
+from organswap.workspace import MatchRun, Workspace
 
 if TYPE_CHECKING:
-    from organswap.policy.next_run import DonorExplanation
-    from organswap.pool import Clearing, Exchange, Explanation
+    from organswap.models import DonorExplanation
+    from organswap.pool import Exchange, Explanation
 
 
 @reads_files
@@ -35,7 +37,7 @@ def explain(
     time_limit: TimeLimit = 60,
     as_json: Json = False,
     db: Db = None,
-    run: MatchRun,
+    options: RunOptions,
     reading: dict[str, Any],
 ) -> None:
     """Say why a candidate is unmatched, and what it would cost to match them.
@@ -44,22 +46,24 @@ def explain(
     settings given here is cleared first. The time limit holds for that clearing, and again for
     the one that forces the candidate in.
     """
-    from organswap.policy.next_run import explain_candidate, explain_donor
-    from organswap.rules import notices
-    from organswap.rules.run_wording import result_notices
+    from organswap import models
 
-    opened = open_pool(source, db, reading)
+    workspace = Workspace(db)
+    opened = open_pool(workspace, source, reading)
     pool = opened.pool
-    if candidate in pool.candidates.rows and (donor is None or run.settings):
-        clearing: Clearing | None = run.find(opened, db, number, time_limit)
+    if candidate in pool.candidates.rows and (donor is None or options.given):
+        run: MatchRun | None = options.find(workspace, opened, number, time_limit)
     else:  # the answer needs no matching
-        clearing = run.stored(opened, number)
+        run = options.stored(workspace, opened, number)
+    clearing = None if run is None else run.clearing
+    notices = pool.origin.notices if clearing is None else result_notices(pool, clearing)
     context = {
         "clearing_status": clearing and clearing.status,
-        "notices": notices(pool) if clearing is None else result_notices(pool, clearing),
+        "notices": [notice.text for notice in notices],
+        "notice_records": [notice.to_dict() for notice in notices],
     }
     if donor is not None:
-        answers = explain_donor(pool, candidate, donor, clearing)
+        answers = models.explain_donor(pool, candidate, donor, clearing)
         if as_json:
             best = max(answers, key=lambda each: (each.reason == "gives", each.can_give))
             print_json(best.to_dict() | {"donors": [each.to_dict() for each in answers]} | context)
@@ -67,7 +71,7 @@ def explain(
             say("\n\n".join(map(_of_donor, answers)))
         return
     with working("Explaining"):
-        explanation = explain_candidate(pool, candidate, clearing, time_limit=time_limit)
+        explanation = models.explain(pool, candidate, clearing, time_limit=time_limit)
     if as_json:
         print_json(explanation.to_dict() | context)
         return

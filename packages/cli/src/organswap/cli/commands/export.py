@@ -11,7 +11,7 @@ from organswap.cli.options import Db, Replace
 from organswap.cli.output import say
 from organswap.cli.pools import PoolArgument, reads_files
 from organswap.cli.progress import working
-from organswap.cli.summary import describe_pool
+from organswap.report import describe_pool
 from organswap.workspace import Workspace
 
 

@@ -11,7 +11,7 @@ from organswap.cli.liver_options import liver_options
 from organswap.cli.options import Db, ProfileName, Replace, Seed, option_group
 from organswap.cli.output import counted, say
 from organswap.cli.progress import working
-from organswap.cli.summary import describe_pool
+from organswap.report import describe_pool
 from organswap.workspace import Workspace
 
 

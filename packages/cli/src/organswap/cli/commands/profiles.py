@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from organswap.cli.options import Db, Json
-from organswap.cli.output import Figure, note, print_json, print_table, say
+from organswap.cli.output import note, print_json, print_table, say
+from organswap.report import Figure
 from organswap.workspace import Workspace
 
 if TYPE_CHECKING:

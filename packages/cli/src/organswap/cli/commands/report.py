@@ -7,13 +7,12 @@ from typing import Annotated, Any
 
 import typer
 
-from organswap.cli.match_runs import Alternatives, MatchRun, StoredNumber, asks_for_run
+from organswap.cli.match_runs import Alternatives, RunOptions, StoredNumber, asks_for_run
 from organswap.cli.options import Db, Replace, TimeLimit
-from organswap.cli.output import say
+from organswap.cli.output import counted, say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.progress import working
-from organswap.cli.run_files import check_output, write_output
-from organswap.pool.wording import counted
+from organswap.workspace import MatchRun, Workspace
 
 
 @reads_files
@@ -33,7 +32,7 @@ def report(
     time_limit: TimeLimit = 60,
     replace: Replace = False,
     db: Db = None,
-    run: MatchRun,
+    options: RunOptions,
     reading: dict[str, Any],
 ) -> None:
     """Write a match run as a page to print, or its matching as a table.
@@ -42,16 +41,19 @@ def report(
     settings given here is cleared first. The time limit holds for that clearing, again for the
     alternatives, and again for working out the cost of forcing each unmatched candidate in.
     """
-    from organswap.policy.next_run import with_alternatives
+    from organswap.models import with_alternatives
 
-    check_output(output, replace)
-    opened = open_pool(source, db, reading)
-    pool, clearing = opened.pool, run.find(opened, db, number, time_limit)
+    workspace = Workspace(db)
+    workspace.check_report_file(output, replace=replace)
+    run = options.find(workspace, open_pool(workspace, source, reading), number, time_limit)
+    clearing = run.clearing
     if alternatives:
         with working("Finding alternatives") as show:
             clearing = with_alternatives(
-                pool, clearing, alternatives, time_limit=time_limit, progress=show.search
+                run.pool, clearing, alternatives, time_limit=time_limit, progress=show.search
             )
-    write_output(pool, clearing, output, replace=replace, time_limit=time_limit)
+    with working("Writing the report"):
+        run = MatchRun(run.pool, clearing, run.number)
+        workspace.report(run, output, replace=replace, time_limit=time_limit)
     status = "proven optimal" if clearing.status == "optimal" else "not proven optimal"
     say(f"Wrote {output}: {counted(clearing.transplants, 'transplant')}, {status}.")

@@ -12,9 +12,9 @@ from organswap.cli.databases import writing
 from organswap.cli.options import Db, Json, MaxCycle, ProfileName, Replace, Seed, TimeLimit
 from organswap.cli.output import print_json, say, shell_line
 from organswap.cli.progress import working
-from organswap.cli.results import result_object
-from organswap.cli.searching import search
-from organswap.cli.summary import print_summary
+from organswap.pool import Question, Search
+from organswap.report import result_object, summarise
+from organswap.workspace import Workspace
 
 if TYPE_CHECKING:
     from organswap.pool import Clearing, Pool
@@ -55,7 +55,9 @@ def run(
         pool = generate(organ, pairs, seed, profile=profile, database=database)
     if name is not None and not database.holds_pool(name, pool):
         database.check_pool_name(name, replace)
-    clearing = search(pool, max_cycle=max_cycle, time_limit=time_limit, seed=seed)
+    with working("Clearing") as show:
+        search = Search(time_limit, seed, progress=show.search)
+        clearing = Workspace(db).clear(pool, Question(max_cycle), search).clearing
     with working("Storing"), writing(db) as database:
         usual = f"{pool.details['generator']['organ']}-{pairs}-seed{seed}"
         name = name or (usual if replace else _name_for(pool, usual, database))
@@ -68,7 +70,7 @@ def run(
     if as_json:
         print_json(result_object(pool, clearing, number))
         return
-    print_summary(pool, clearing)
+    say(summarise(pool, clearing))
     stored = "Already stored" if earlier else "Stored"
     say(f"\n{stored} as clearing {number} of pool {name} in {database.path}. Try next:\n")
     elsewhere = ["--db", str(db)] if db else []

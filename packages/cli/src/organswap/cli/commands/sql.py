@@ -13,8 +13,8 @@ import typer
 from organswap.cli.answers import print_as_csv, print_as_json, print_as_table
 from organswap.cli.options import Db
 from organswap.cli.output import say
-from organswap.cli.summary import describe_pool
 from organswap.pool import InputError
+from organswap.report import describe_pool
 from organswap.workspace import Workspace
 
 PRINTERS = {"table": print_as_table, "csv": print_as_csv, "json": print_as_json}

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from organswap.cli.options import Db, Json
-from organswap.cli.output import Figure, counted, print_json, print_table, say, shell_line
+from organswap.cli.output import counted, print_json, print_table, say, shell_line
 from organswap.cli.progress import working
 from organswap.cli.sweeps import estimate, showing_runs
 from organswap.cli.worker_options import Scheduler, WorkerCount
+from organswap.report import Figure
 from organswap.workspace import Workspace
 
 if TYPE_CHECKING:

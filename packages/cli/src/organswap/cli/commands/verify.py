@@ -19,6 +19,8 @@ from organswap.cli.options import (
 from organswap.cli.output import print_json, say
 from organswap.cli.pools import PoolArgument, open_pool, reads_files
 from organswap.cli.progress import working
+from organswap.pool import InvalidMatchingError
+from organswap.workspace import Workspace
 
 REJECTED = 1
 
@@ -37,6 +39,10 @@ def verify(
             metavar="FILE", help="What `clear --certificate` wrote, to confirm the bound."
         ),
     ] = None,
+    policy: Annotated[
+        str | None,
+        typer.Option(metavar="FILE.toml|NAME", help="Reject a result that answers another policy."),
+    ] = None,
     max_cycle: MaxCycle = 3,
     max_chain: MaxChain = 3,
     objective: ObjectiveName = "transplants",
@@ -45,23 +51,19 @@ def verify(
     db: Db = None,
     reading: dict[str, Any],
 ) -> None:
-    """Check a result against its pool, without a solver.
+    """Check that a result answers its question, without trusting the solver.
 
-    It checks arcs, disjointness, caps, value, withdrawals, locks and the result's policy, and the
-    bound that a certificate or the result's duals give. Caps and objective are those that the
-    result states, unless you give them. Exit code 1 rejects it.
+    It checks arcs, caps, values, withdrawals, locks and the policy, and the bound that a
+    certificate or the result's duals give. The question is the one that the result states, and is
+    printed; pin it with --policy, the caps or the objective. Exit code 1 rejects the result.
     """
-    from organswap.formats import read_clearing
-    from organswap.policy.next_run import verify_run
-    from organswap.pool import InvalidMatchingError
-
     settings = given(context, "max_cycle", "max_chain", "objective", "success_probability")
-    pool = open_pool(source, db, reading).pool
+    workspace = Workspace(db)
+    opened = open_pool(workspace, source, reading)
     try:
-        stated = read_clearing(result, pool, **settings)
         with working("Verifying"):
-            verdict = verify_run(
-                pool, stated.clearing, certificate=certificate, transplants=stated.transplants
+            verdict = workspace.verify(
+                opened, result, certificate=certificate, policy=policy, **settings
             )
     except InvalidMatchingError as fault:
         if as_json:
@@ -69,12 +71,8 @@ def verify(
         else:
             say(f"Rejected: {fault}")
         raise typer.Exit(REJECTED) from None
-    without, details = stated.clearing.without, stated.clearing.details
     if as_json:
-        print_json(verdict.to_dict() | {"without": without.to_dict()})
-        return
-    if without:
-        say(f"As the result states, the pool is taken without {without}.")
-    if "policy" in details:
-        say(f"The result's own policy, {details['policy']['name']}, was evaluated again and holds.")
-    say(str(verdict))
+        answer = verdict.to_dict()
+        print_json(answer | {"without": answer["question"]["without"]})
+    else:
+        say(str(verdict))

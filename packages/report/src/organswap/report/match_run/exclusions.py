@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from organswap.pool import Clearing, Pool
+from organswap.pool import Clearing, Pool, Withdrawals
 
 
 class Forbidden(NamedTuple):
@@ -22,27 +22,29 @@ def forbidden_arcs(pool: Pool, clearing: Clearing) -> Iterator[Forbidden]:
     """The failed arcs, then those that the sheet's table forbids, then the policy's."""
     if failed := clearing.without.arcs:
         yield _forbidden("Failed", "", len(failed), failed)
-    for rule in pool.details.get("rules", ()):
-        if rule["rule"] == "forbidden" and rule.get("arcs"):
-            yield _forbidden("Forbidden in the table of arcs", "", len(rule["arcs"]), rule["arcs"])
-    for rule in clearing.details.get("policy", {}).get("forbidden", ()):
-        if rule["count"]:
-            cause = f"Forbidden by the policy: {rule['rule']}"
-            yield _forbidden(cause, rule["expression"], rule["count"], rule["arcs"])
+    for used in pool.origin.rules:
+        if used.rule == "forbidden" and used.arcs:
+            yield _forbidden("Forbidden in the table of arcs", "", len(used.arcs), used.arcs)
+    for rule in clearing.policy_outcome.forbidden if clearing.policy_outcome else ():
+        if rule.count:
+            cause = f"Forbidden by the policy: {rule.rule}"
+            yield _forbidden(cause, rule.expression, rule.count, rule.arcs)
 
 
 def absent_people(pool: Pool, clearing: Clearing) -> list[tuple[str, str]]:
     """Each withdrawn person, and each whom the sheet left out, with a sentence."""
-    after = clearing.details.get("after", {})
-    inherited, without = after.get("inherited", {}), clearing.without
-    rows = [
-        (person, f"This {noun} {'was withdrawn in an earlier run' if is_old else 'is withdrawn'}.")
-        for noun, key in (("pair", "candidates"), ("donor", "donors"))
-        for person in getattr(without, key)
-        for is_old in [person in inherited.get(key, ())]
-    ]
-    left_out = pool.details.get("sheet", {}).get("left_out", ())
-    return rows + [(entry["id"], entry["detail"]) for entry in left_out]
+    without = clearing.without
+    inherited = clearing.changes.inherited if clearing.changes else Withdrawals()
+    rows = []
+    for noun, people, earlier in (
+        ("pair", without.candidates, inherited.candidates),
+        ("donor", without.donors, inherited.donors),
+    ):
+        for person in people:
+            state = "was withdrawn in an earlier run" if person in earlier else "is withdrawn"
+            rows.append((person, f"This {noun} {state}."))
+    sheet = pool.origin.sheet
+    return rows + [(each.id, each.detail) for each in (sheet.left_out if sheet else ())]
 
 
 def _forbidden(cause: str, expression: str, total: int, arcs: Sequence[Sequence[str]]) -> Forbidden:

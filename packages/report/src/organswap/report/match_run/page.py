@@ -12,7 +12,6 @@ from organswap.files import write_text
 from organswap.pool import Clearing, Exchange, Pool, Withdrawals
 from organswap.pool.answers import ENTRIES
 from organswap.pool.arguments import expect, expect_path, several
-from organswap.pool.clearing import recorded_exchanges
 from organswap.pool.details import check_details
 from organswap.pool.explanation import Explanation, Reason
 from organswap.pool.people import BLOOD_TYPES
@@ -22,7 +21,7 @@ from organswap.report.match_run.drawing import RADIUS, draw
 from organswap.report.match_run.exclusions import absent_people, forbidden_arcs
 from organswap.report.pages import render
 from organswap.report.transplants import attribute, transplant_rows
-from organswap.rules.run_wording import compared, limit_rows, result_notices
+from organswap.report.wording import compared, limit_rows, result_notices
 
 
 def write_report(
@@ -41,8 +40,7 @@ def write_report(
     Args:
         pool: The pool that was cleared, before its withdrawals or after them.
         clearing: Its clearing.
-        explanations: Those of the unmatched, from ``organswap.models.explain_unmatched`` or, for a
-            run with a policy or locks, from ``organswap.policy.next_run.explain_run``.
+        explanations: Those of the unmatched, from ``organswap.models.explain_unmatched``.
         path: The file to write.
         replace: Whether to replace a file of that name.
 
@@ -66,9 +64,8 @@ def write_report(
         "match_run/page.html",
         pool=pool,
         clearing=clearing,
-        is_generated="generator" in pool.details,
+        is_generated=pool.origin.is_drawn,
         proof=facts.proof(clearing),
-        details=clearing.details,
         notices=result_notices(pool, clearing),
         limits=limit_rows(clearing),
         withdrawn_since=_withdrawn_since(clearing),
@@ -99,28 +96,22 @@ def write_report(
 
 def _tags(clearing: Clearing) -> dict[Exchange, str]:
     """Which exchanges are locked, kept or new, in a run that follows another."""
-    if "after" not in clearing.details:
+    if clearing.changes is None:
         return {}
-    kept = [each for each in clearing.details["after"]["exchanges"] if each["outcome"] == "kept"]
-    tags = {
-        candidate: tag
-        for tag, records in (("kept", kept), ("locked", clearing.details.get("locked", ())))
-        for exchange in recorded_exchanges(records)
-        for candidate in exchange.candidates
-    }
+    kept = [each for each in clearing.changes.exchanges if each.outcome == "kept"]
+    tags = {candidate: "kept" for each in kept for candidate in each.candidates}
+    tags |= {candidate: "locked" for each in clearing.locked for candidate in each.candidates}
     return {each: tags.get(each.candidates[0], "new") for each in clearing.matching.exchanges}
 
 
 def _withdrawn_since(clearing: Clearing) -> list[tuple[str, Withdrawals]]:
-    after = clearing.details.get("after", {})
-    inherited, dormant, reinstated = (
-        Withdrawals.from_dict(after.get(key, {})) for key in ("inherited", "dormant", "reinstated")
-    )
+    if (changes := clearing.changes) is None:
+        return []
     return [
-        ("Newly left out", clearing.without - inherited),
-        ("Still left out", inherited),
-        ("Reinstated", reinstated),
-        ("Left out if they return", dormant),
+        ("Newly left out", clearing.without - changes.inherited),
+        ("Still left out", changes.inherited),
+        ("Reinstated", changes.reinstated),
+        ("Left out if they return", changes.dormant),
     ]
 
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from organswap.policy.next_run.donors import refusal
-from organswap.policy.next_run.earlier import EarlierRun, rule_descriptions
-from organswap.policy.next_run.question import Posed, Question
-from organswap.policy.next_run.sheet import absence
-from organswap.pool import Exchange, InvalidMatchingError, Matching, Pool
-from organswap.pool.clearing import exchange_records
-from organswap.pool.keeping import those_not_in
+from organswap.models.explaining.donors import refusal
+from organswap.models.posing.posed import Posed
+from organswap.pool import Exchange, InvalidMatchingError, Matching, Notice, Pool, Question
+from organswap.pool.answers import Changes, EarlierExchange
+from organswap.pool.details import plain
+from organswap.pool.keeping import those_not_in, who_changes
 from organswap.pool.matching import route
+from organswap.register.following.earlier import EarlierRun, rule_descriptions
+from organswap.register.following.inheritance import Inheritance
 
 _LABELS = {
     "max_cycle": "The cycle cap",
@@ -21,51 +22,52 @@ _LABELS = {
 }
 
 
-def changes(earlier: EarlierRun, pool: Pool, posed: Posed, matching: Matching) -> dict[str, Any]:
-    """The part of ``details["after"]`` that compares two runs. ``pool`` is as it was given."""
+def changes(
+    earlier: EarlierRun, posed: Posed, matching: Matching, inheritance: Inheritance
+) -> dict[str, Any]:
+    """The entry ``after`` of a clearing's details, which compares two runs."""
     before = earlier.clearing.matching
     dropped = set(those_not_in(before.exchanges, matching.exchanges))
-    outcomes = [
-        _outcome(exchange, pool, posed, matching) if exchange in dropped else ("kept", "")
-        for exchange in before.exchanges
-    ]
+    exchanges = []
+    for each in before.exchanges:
+        outcome = _outcome(each, posed, matching) if each in dropped else ("kept", "")
+        exchanges.append(EarlierExchange(each.kind, each.donors, each.candidates, *outcome))
     gained, lost = who_changes(before, matching)
-    record = {
-        "source": earlier.source,
-        "exchanges": [
-            exchange | {"outcome": outcome, "why": why}
-            for exchange, (outcome, why) in zip(
-                exchange_records(before.exchanges), outcomes, strict=True
-            )
-        ],
-        "gained": gained,
-        "lost": [each for each in lost if each in posed.pool_left.candidates.rows],
-        "settings": list(_changed_settings(Question.of(earlier.clearing), posed.question)),
-    }
-    if earlier.candidates is not None:
-        known = set(earlier.candidates)
-        record["joined"] = [each for each in pool.candidates.ids if each not in known]
-        record["left"] = [each for each in earlier.candidates if each not in pool.candidates.rows]
+    candidates = posed.given.candidates
+    known = set(earlier.candidates or ())
+    record: dict[str, Any] = plain(
+        Changes(
+            source=earlier.source,
+            exchanges=tuple(exchanges),
+            settings=tuple(_changed_settings(earlier.clearing.question, posed.question)),
+            gained=tuple(gained),
+            lost=tuple(each for each in lost if each in posed.pool_left.candidates.rows),
+            inherited=inheritance.inherited,
+            dormant=inheritance.dormant,
+            reinstated=inheritance.reinstated,
+            joined=tuple(each for each in candidates.ids if each not in known),
+            left=tuple(each for each in earlier.candidates or () if each not in candidates.rows),
+        )
+    )
+    if earlier.candidates is None:  # who was in the earlier pool is not known
+        del record["joined"], record["left"]
     return record
 
 
-def who_changes(before: Matching, after: Matching) -> tuple[list[str], list[str]]:
-    """The candidates whom only the second matching has, and those whom only the first has."""
-    had, have = set(before.candidates), set(after.candidates)
-    gained = [each for each in after.candidates if each not in had]
-    return gained, [each for each in before.candidates if each not in have]
-
-
-def obstacle(exchange: Exchange, pool: Pool, posed: Posed) -> str:
+def obstacle(exchange: Exchange, posed: Posed) -> str:
     """The first thing that keeps an exchange from going ahead, as a sentence."""
+    pool = posed.given
     for candidate in exchange.candidates:
         if candidate not in pool.candidates.rows:
-            return absence(pool, candidate, "candidate") or f"Pair {candidate} has left the pool."
+            return (
+                pool.origin.absence(candidate, "candidate")
+                or f"Pair {candidate} has left the pool."
+            )
         if candidate in posed.without.candidates:
             return f"Pair {candidate} is withdrawn."
     for donor, candidate in zip(exchange.donors, exchange.candidates, strict=True):
         if donor not in pool.donors.rows:
-            return absence(pool, donor, "donor") or f"Donor {donor} has left the pool."
+            return pool.origin.absence(donor, "donor") or f"Donor {donor} has left the pool."
         if found := refusal(pool, posed, donor, candidate):
             return f"Donor {donor} cannot give to {candidate}. {found[1]}"
     try:
@@ -80,21 +82,23 @@ def is_gone(exchange: Exchange, posed: Posed) -> bool:
     return not any(each in posed.pool_left.candidates.rows for each in exchange.candidates)
 
 
-def surprises(earlier: EarlierRun, pool: Pool) -> Iterator[str]:
+def surprises(earlier: EarlierRun, pool: Pool) -> Iterator[Notice]:
     """Signs that this pool is not the successor of the earlier one."""
     if earlier.candidates and not any(each in pool.candidates.rows for each in earlier.candidates):
-        yield f"This pool has no candidate in common with {earlier.source}. Are the ids the same?"
+        text = f"This pool has no candidate in common with {earlier.source}. Are the ids the same?"
+        yield Notice("no-one-in-common", "decide", text)
     now = rule_descriptions(pool)
     dropped = [rule for rule in earlier.rules or () if rule not in now]
     added = [rule for rule in now if rule not in (earlier.rules or now)]
     if dropped and added:
-        yield (
+        text = (
             f"This pool was made by other rules than {earlier.source}; options for reading a "
             f"file are not inherited. Then: {' '.join(dropped)} Now: {' '.join(added)}"
         )
+        yield Notice("other-rules", "decide", text)
 
 
-def _outcome(exchange: Exchange, pool: Pool, posed: Posed, matching: Matching) -> tuple[str, str]:
+def _outcome(exchange: Exchange, posed: Posed, matching: Matching) -> tuple[str, str]:
     if posed.allows(exchange):
         takers, giver = set(exchange.candidates), exchange.donors[0]
         rivals = [
@@ -106,7 +110,7 @@ def _outcome(exchange: Exchange, pool: Pool, posed: Posed, matching: Matching) -
         return "given up", f"It could go ahead, but the best matching found {choice}."
     if is_gone(exchange, posed):
         return "gone", "All its candidates have left the pool or are withdrawn."
-    return "broken", obstacle(exchange, pool, posed)
+    return "broken", obstacle(exchange, posed)
 
 
 def _changed_settings(before: Question, now: Question) -> Iterator[str]:
@@ -127,9 +131,9 @@ def _changed_settings(before: Question, now: Question) -> Iterator[str]:
 
 
 def _aim(question: Question) -> str:
-    if question.policy is not None and question.policy.has_priorities:
+    if question.follows_policy:
         return "the policy's priorities"
-    order = list(question.priorities) or [question.objective]
+    order = [aim if isinstance(aim, str) else aim.name for aim in question.aims] or ["transplants"]
     if len(order) > 1 and order[-1] == "transplants":  # which comes last whether listed or not
         order.pop()
     return ", ".join(order)

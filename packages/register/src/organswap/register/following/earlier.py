@@ -91,7 +91,7 @@ def read_earlier(
 
 def rule_descriptions(pool: Pool) -> list[str]:
     """The rules that made a pool's arcs, in words."""
-    return [rule["description"] for rule in pool.details.get("rules", ())]
+    return [rule.description for rule in pool.origin.rules]
 
 
 def _stored(database: Database, name: str, number: int | None) -> EarlierRun:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from organswap.policy.next_run.question import Posed, Question
-from organswap.policy.next_run.sheet import absence
-from organswap.pool import Clearing, InputError, Pool
+from organswap.models.answering.answer import put
+from organswap.models.engine.control import Control
+from organswap.models.posing.posed import Posed
+from organswap.pool import Clearing, InputError, Pool, Question
 from organswap.pool.arguments import Id, expect, one_id
 from organswap.pool.pool import ALTRUIST
 from organswap.pool.withdrawals import donors_named
@@ -70,11 +71,11 @@ def explain_donor(
     candidate, donor = one_id(candidate, "candidate"), one_id(donor, "donor")
     absences = []
     if candidate not in pool.candidates.rows:
-        absences.append(absence(pool, candidate, "candidate"))
+        absences.append(pool.origin.absence(candidate, "candidate"))
         if not absences[0]:
             raise InputError(f"there is no candidate {candidate!r} in the pool")
     if donor not in pool.donors.rows and (
-        said := absence(pool, donor, "donor") or absence(pool, donor, "candidate")
+        said := pool.origin.absence(donor, "donor") or pool.origin.absence(donor, "candidate")
     ):
         absences.append(said)
         donors = [donor]
@@ -85,7 +86,8 @@ def explain_donor(
     if absences:
         detail = " ".join(absences)
         return [DonorExplanation(each, candidate, "not in the pool", detail) for each in donors]
-    posed = (Question() if clearing is None else Question.of(clearing)).put_to(pool)
+    question = Question() if clearing is None else expect(clearing, Clearing, "clearing").question
+    posed = put(pool, question, Control())
     return [
         DonorExplanation(
             each,
@@ -100,7 +102,8 @@ def refusal(pool: Pool, posed: Posed, donor: str, candidate: str) -> tuple[Donor
     """The first reason that a donor cannot give, and all of them in sentences."""
     from organswap.rules import why_not
 
-    without, own = posed.without, pool.paired_with[pool.donor_row(donor)]
+    without = posed.without
+    own = pool.paired_with[pool.donor_row(donor)]
     pairs = dict.fromkeys([candidate, *([] if own == ALTRUIST else [pool.candidates.ids[own]])])
     found: list[tuple[DonorReason, str]] = [
         ("withdrawn", f"Pair {pair} is withdrawn.") for pair in pairs if pair in without.candidates
@@ -112,7 +115,8 @@ def refusal(pool: Pool, posed: Posed, donor: str, candidate: str) -> tuple[Donor
         found.append(("incompatible", _sentence(rules)))
     if (donor, candidate) in posed.question.without.arcs:
         found.append(("failed arc", "Their arc is recorded as failed."))
-    if not found and posed.applied and (why := posed.applied.why_forbidden(donor, candidate)):
+    rows = (pool.donor_row(donor), pool.candidate_row(candidate))
+    if not found and posed.findings and (why := posed.findings.refusals.why(*rows)):
         found.append(("policy", _sentence(why)))
     return (found[0][0], " ".join(sentence for _, sentence in found)) if found else None
 
@@ -122,7 +126,7 @@ def _possible(
 ) -> tuple[DonorReason, str]:
     from organswap.rules import grafts
 
-    sentences = ["No rule refuses it." if "rules" in pool.details else "The pool lists the arc."]
+    sentences = ["No rule refuses it." if pool.origin.rules else "The pool lists the arc."]
     graft = grafts(pool, [pool.donor_row(donor)], [pool.candidate_row(candidate)])
     if graft is not None and graft.names[0]:
         sentences.append(

@@ -23,8 +23,7 @@ class Inheritance:
 
 def inherit(earlier: Clearing, pool: Pool, reinstate: object) -> Inheritance:
     """Carry withdrawals over to a pool, less those that ``reinstate`` names."""
-    dormant = earlier.details.get("after", {}).get("dormant", {})
-    standing = earlier.without | Withdrawals.from_dict(dormant)
+    standing = earlier.without | (earlier.changes.dormant if earlier.changes else Withdrawals())
     reinstated = Withdrawals()
     for named in several(reinstate):
         reinstated |= _reinstated(standing, pool, named)

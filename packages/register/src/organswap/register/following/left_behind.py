@@ -6,11 +6,11 @@ import json
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from organswap.files.errors import warn
-from organswap.policy.next_run.inheritance import in_force
-from organswap.policy.next_run.notices import with_notices
-from organswap.pool import Clearing, Pool, Withdrawals
+from organswap.files.errors import setting, warn
+from organswap.pool import Clearing, Notice, Pool, Withdrawals
 from organswap.pool.arguments import expect
+from organswap.pool.clearing import with_notices
+from organswap.register.following.inheritance import in_force
 
 if TYPE_CHECKING:
     from organswap.store import Database
@@ -39,14 +39,14 @@ def note_left_behind(database: Database, pool: Pool, clearing: Clearing) -> Clea
         clearing: A clearing of the pool, stored or not.
 
     Returns:
-        The clearing, with a sentence in ``details["notices"]`` for each stored clearing whose
+        The clearing, with a notice for each stored clearing whose
         withdrawals it leaves behind. Each is also issued as an ``OrganswapWarning``.
 
     Raises:
         InputError: If an argument has the wrong type.
     """
     expect(clearing, Clearing, "clearing")
-    lifted = Withdrawals.from_dict(clearing.details.get("after", {}).get("reinstated", {}))
+    lifted = clearing.changes.reinstated if clearing.changes else Withdrawals()
     used = {
         step
         for exchange in clearing.matching.exchanges
@@ -58,11 +58,17 @@ def note_left_behind(database: Database, pool: Pool, clearing: Clearing) -> Clea
             donor in missing.donors or taker in missing.candidates or (donor, taker) in missing.arcs
             for donor, taker in used
         )
-        notices.append(
+        text = (
             f"This run leaves behind the withdrawals of clearing {number} of pool {name}, and so "
             f"brings back {missing}.{' The matching relies on that.' if is_used else ''} "
-            f"To keep them out, use --after {name}:{number}, or name them again."
+            f"To keep them out, use {setting('after', f'{name}:{number}')}, or name them again."
         )
+        people = (
+            *missing.candidates,
+            *missing.donors,
+            *(end for arc in missing.arcs for end in arc),
+        )
+        notices.append(Notice("left-behind", "decide" if is_used else "look", text, people))
     return with_notices(clearing, notices)
 
 

@@ -1,0 +1,155 @@
+"""One match run, on its own or after another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from os import PathLike
+from typing import Any, NamedTuple
+
+from organswap.files.errors import setting
+from organswap.models.answering.alternatives import check_count, find_alternatives
+from organswap.models.answering.answer import answer, check_answerable, put
+from organswap.models.answering.solving import control_of
+from organswap.models.posing.posed import Posed
+from organswap.pool import Clearing, InputError, Notice, Pool, Question, Search
+from organswap.pool.arguments import Ids, expect, ids, several
+from organswap.pool.clearing import with_notices
+from organswap.pool.details import plain
+from organswap.pool.keeping import lock_name
+from organswap.pool.matching import route
+from organswap.register.following.changes import changes, is_gone, obstacle, surprises
+from organswap.register.following.earlier import EarlierRun
+from organswap.register.following.inheritance import exchanges_with, inherit
+from organswap.register.following.settings import inherited, updated
+
+
+class Following(NamedTuple):
+    """The run to follow, if any, and what to change of its withdrawals and locks."""
+
+    after: Clearing | EarlierRun | None = None
+    reinstate: Any = ()
+    lock: Ids = ()
+    unlock: Ids = ()
+
+
+def match_run(
+    pool: Pool,
+    question: Question | None,
+    search: Search,
+    settings: Mapping[str, Any],
+    following: Following,
+    alternatives: int = 0,
+    certificate: str | PathLike[str] | None = None,
+) -> Clearing:
+    """Clear a pool; the arguments are those of ``Workspace.clear``."""
+    expect(pool, Pool, "pool", "read a file with read_pool first")
+    check_count(alternatives)
+    sheet = pool.origin.sheet
+    if "compatible" in settings and sheet is not None and sheet.compatible_left_out:
+        raise InputError(
+            "the terms for compatible pairs would apply to nobody, as those pairs were left out "
+            f"when the sheet was read; read it with {setting('include_compatible', True)}"
+        )
+    earlier = _earlier(following)
+    if earlier is not None and question is None:
+        question, search = inherited(earlier.clearing, search)
+    question, search = updated(question or Question(), search, settings)
+    question = replace(question, without=question.without.resolved(pool))
+    check_answerable(question, search, certificate)
+
+    clearing: Clearing
+    if earlier is None:
+        control = control_of(search)
+        posed = put(pool, question, control)
+        clearing = answer(posed, search, control, certificate=certificate)
+    else:
+        posed, clearing = _follow(earlier, pool, question, search, following, certificate)
+    if not alternatives:
+        return clearing
+    if clearing.status == "interrupted":
+        text = "No alternatives were sought, as the search was stopped."
+        return with_notices(clearing, [Notice("fewer-alternatives", "look", text)])
+    return find_alternatives(posed, clearing, alternatives, search)
+
+
+def _earlier(following: Following) -> EarlierRun | None:
+    after = following.after
+    if after is None:
+        if any(several(wish) for wish in following[1:]):
+            raise InputError(
+                f"locking, unlocking and reinstating need an earlier run; add {setting('after')}"
+            )
+        return None
+    if isinstance(after, Clearing):
+        return EarlierRun(after)
+    return expect(after, EarlierRun, "after", "give a Clearing, or what read_earlier returns")
+
+
+def _follow(
+    earlier: EarlierRun,
+    pool: Pool,
+    question: Question,
+    search: Search,
+    following: Following,
+    certificate: str | PathLike[str] | None,
+) -> tuple[Posed, Clearing]:
+    before = earlier.clearing
+    inheritance = inherit(before, pool, following.reinstate)
+    question = replace(
+        question,
+        without=inheritance.inherited | question.without,
+        locked=tuple(dict.fromkeys((*before.locked, *question.locked))),
+        keep=before.matching.exchanges,
+    )
+    control = control_of(search)
+    posed, lapsed = _locked(put(pool, question, control), following)
+    clearing = answer(posed, search, control, certificate=certificate)
+    record = changes(earlier, posed, clearing.matching, inheritance)
+    entries = {"after": record, "locked": plain(posed.question.locked)}
+    clearing = replace(clearing, details={**clearing.details, **entries})
+    notices = [*surprises(earlier, pool), *lapsed, *_about_own_terms(earlier, posed)]
+    return posed, with_notices(clearing, notices)
+
+
+def _locked(posed: Posed, following: Following) -> tuple[Posed, list[Notice]]:
+    """The question with the locks that hold, and a notice for each inherited one that cannot."""
+    question = posed.question
+    unlock = ids(following.unlock, "unlock")
+    lock = ids(following.lock, "lock")
+    freed = exchanges_with(unlock, question.locked, "is in no locked exchange")
+    new = exchanges_with(lock, question.keep, "is in no exchange of the earlier run")
+    held = []
+    lapsed = []
+    for exchange in dict.fromkeys([*(e for e in question.locked if e not in freed), *new]):
+        if posed.allows(exchange):
+            held.append(exchange)
+        elif exchange in new:
+            raise InputError(f"{route(exchange)} cannot be locked. {obstacle(exchange, posed)}")
+        elif not is_gone(exchange, posed):
+            text = f"The {lock_name(exchange)} has lapsed. {obstacle(exchange, posed)}"
+            lapsed.append(Notice("lapsed-lock", "decide", text, exchange.candidates))
+    return replace(posed, question=replace(question, locked=tuple(held))), lapsed
+
+
+def _about_own_terms(earlier: EarlierRun, posed: Posed) -> Iterator[Notice]:
+    """What became of the earlier run's aims and limits that were given in Python."""
+    kept = {limit.name for limit in posed.question.limits}
+    limits = earlier.clearing.question.limits
+    if dropped := [repr(limit.name) for limit in limits if limit.name not in kept]:
+        text = f"Constraints that were given in Python are not inherited: {', '.join(dropped)}."
+        yield Notice("limits-not-inherited", "decide", text)
+
+    before = earlier.clearing.question.aims
+    own = [
+        repr(aim.name) for aim in posed.question.aims if not isinstance(aim, str) and aim in before
+    ]
+    now = posed.pool_left.candidates.ids
+    known = None if earlier.candidates is None else set(earlier.candidates)
+    joined = () if known is None else tuple(each for each in now if each not in known)
+    if own and (joined or known is None):
+        text = (
+            f"Priorities that were given in Python keep the values that they had, by id: "
+            f"{', '.join(own)}. They have none for anyone who has joined since."
+        )
+        yield Notice("inherited-values", "decide" if joined else "look", text, joined)
