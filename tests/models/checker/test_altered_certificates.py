@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from organswap.models import Constraint, Measure, Priority, verify
+from organswap.models.answering.restating import question_of
 from organswap.models.engine.journal import packed
-from organswap.models.proof.restating import question_of
 from organswap.pool import InputError, InvalidMatchingError, Pool
 from tests.brute_force import optimum
 from tests.models.checker import exactly

@@ -204,9 +204,9 @@ def test_the_checker_loads_no_solver():
 import importlib.util, sys
 spec = importlib.util.find_spec("organswap.models")
 sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-import organswap.models.proof.checker.rules
+import organswap.models.proof.confirmation, organswap.models.proof.verification
 ours = [name for name in sys.modules if name.startswith("organswap.models.")]
-assert all(name.startswith("organswap.models.proof.checker") for name in ours), ours
+assert all(name.startswith("organswap.models.proof") for name in ours), ours
 assert not {"highspy", "pyomo", "scipy.optimize"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)

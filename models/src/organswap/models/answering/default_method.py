@@ -10,6 +10,7 @@ from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from organswap.models.answering.restating import question_of
 from organswap.models.engine.branch_and_price.tuning import Tuning
 from organswap.models.engine.control import Control
 from organswap.models.engine.infeasibility import at_fault
@@ -17,6 +18,7 @@ from organswap.models.engine.journal import Claim, Journal, certificate_lines
 from organswap.models.engine.result import Result, conclude
 from organswap.models.engine.solver import Outcome, Solver
 from organswap.models.engine.stages import in_order, most_transplants, summary
+from organswap.models.stating.criteria import require_in_range
 from organswap.models.stating.exchanges import Exchanges, concatenated
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.statement import Statement
@@ -38,6 +40,7 @@ def solve(
 ) -> Result:
     """The best matching by the statement's stages in order; the arguments are as in ``clear``."""
     problem, order = statement.problem, statement.order
+    require_in_range(order, statement.limits)
     with nullcontext() if certificate is None else closing(Journal()) as journal:
         solver = Solver(
             problem, [each.score for each in order], statement.limits, control, tuning, journal
@@ -76,7 +79,6 @@ def _claim(number: int, levels: Sequence[float], outcome: Outcome) -> Claim:
 def _write(path: str | PathLike[str], statement: Statement, claims: Sequence[Claim]) -> None:
     from organswap.files import new_file
     from organswap.models.proof.checker.reading import header
-    from organswap.models.proof.restating import question_of
 
     with new_file(path, replace=True) as draft, draft.open("wb") as file:
         file.writelines(certificate_lines(header(question_of(statement)), claims))

@@ -43,7 +43,8 @@ def add_limits(model: pyo.ConcreteModel, limits: Sequence[Limit]) -> None:
         body = total(coefficient * frame.variables[place] for coefficient, place in terms)
         if not len(counted):  # Pyomo takes no row without a variable
             body = nothing(model)
-        lower, upper = limit.lower - limit.leeway / 2, limit.upper + limit.leeway / 2
+        lower = limit.lower - limit.leeway_at(limit.lower) / 2
+        upper = limit.upper + limit.leeway_at(limit.upper) / 2
         rows[limit.name] = (_end(lower), body, _end(upper))
         if lower > upper:  # as for a whole number from 0.2 to 0.8
             rows[limit.name] = nothing(model) >= 1

@@ -2,70 +2,68 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Sequence
+from numbers import Real
 from os import PathLike
 
 import numpy as np
 
-from organswap.models.proof.restating import question_of
-from organswap.models.stating.problem import LARGEST_WEIGHT, Problem
-from organswap.models.stating.statement import Statement
-from organswap.pool import Clearing, Duals, InvalidMatchingError
-from organswap.pool.aims import METHOD
+from organswap.models.proof.asked import Asked, Totals
+from organswap.models.proof.checker import reading, rules
+from organswap.pool import Duals, InvalidMatchingError
 
 PATIENCE = 3_000_000
 """Arcs tried from one start, where duals come with no certificate and may be poor."""
-LEFTOVER_SECONDS = 10
-"""For the search among the unmatched."""
-LARGEST_DUAL = 1e10 * LARGEST_WEIGHT
+LARGEST_DUAL = 1e110
+"""No sum of duals up to this size overflows."""
 
 
-def confirm(statement: Statement, clearing: Clearing, path: str | PathLike[str]) -> bool:
-    """Raise unless a certificate proves all the result's bounds. Returns whether they are met."""
-    from organswap.models.proof.checker import reading, rules
-    from organswap.models.proof.checker.listed import Listed
+def confirm(
+    asked: Asked, totals: Totals, bounds: Sequence[float], overall: float, path: str | PathLike[str]
+) -> bool:
+    """Raise unless a certificate proves all of a result's bounds.
 
-    question, order = question_of(statement), statement.order
-    matching = Listed.of(question, [e.arcs(question.pool) for e in clearing.matching.exchanges])
-    values = [math.fsum(matching.values(of).sums) for of in question.objectives]
-    with reading.opened(path, question) as lines:
+    ``bounds`` has one for each stage, over the matchings that are as good at the stages before.
+    ``overall`` is the bound on the objective, whatever the stages before it.
+    Returns whether the matching meets every stage's bound, and so is optimal.
+    """
+    values = [totals.of(stage.sum) for stage in asked.stages]
+    with reading.opened(path, asked.question) as lines:
         try:
-            claims = rules.confirmed(question, lines, values)
+            claims = rules.confirmed(asked.question, lines, values)
         except rules.Unproven as error:
             raise InvalidMatchingError(
                 f"the certificate {path} is no proof: at line {lines.number} {error}"
             ) from None
 
-    def demand(stage: int, bound: float, may_hold_levels: bool) -> None:
-        fitting = (c for c in claims if c.stage == stage and (may_hold_levels or not c.levels))
-        if not any(claim.bound <= bound for claim in fitting):
-            sign, measure = order[stage].sign, order[stage].measure
+    def demand(number: int, bound: float, among: Sequence[rules.Claim]) -> None:
+        if not any(claim.stage == number and claim.bound <= bound for claim in among):
+            stage = asked.stages[number]
             raise InvalidMatchingError(
-                f"the certificate {path} does not prove the bound {sign * bound:,.15g} on {measure}"
+                f"the certificate {path} does not prove the bound {stage.sign * bound:,.15g} "
+                f"on {stage.measure}"
             )
 
-    bounds = [clearing.bound]
-    if clearing.settings.method == METHOD:
-        if clearing.settings.objective != "transplants":
-            raise InvalidMatchingError("a result by priorities can have no other objective")
-        rows = clearing.details["priorities"]
-        bounds = [each.sign * row["bound"] for each, row in zip(order, rows, strict=True)]
-        # The result's own bound is on transplants, whatever the priorities.
-        demand([each.counts_transplants for each in order].index(True), clearing.bound, False)
-    for stage, bound in enumerate(bounds):
-        demand(stage, bound, True)
+    # Under priorities the objective counts transplants. A lone objective is the only stage.
+    counting = [stage.counts_transplants or stage is asked.objective for stage in asked.stages]
+    demand(counting.index(True), overall, [claim for claim in claims if not claim.levels])
+    for number, bound in enumerate(bounds):
+        demand(number, bound, claims)
     return all(
-        bound <= value + criterion.score.precision.tolerance(value)
-        for criterion, bound, value in zip(order, bounds, values, strict=True)
+        stage.tolerance.proves(bound, value)
+        for stage, bound, value in zip(asked.stages, bounds, values, strict=True)
     )
 
 
-def bound_from_duals(statement: Statement, duals: Duals) -> float:
+def bound_from_duals(asked: Asked, duals: Duals) -> float:
     """A bound on every matching: the sum of the duals, once raised to cover every exchange."""
-    problem = statement.problem
-    pool, count = problem.pool, len(problem.pool.candidates)
-    altruists = {pool.donors.ids[row]: count + k for k, row in enumerate(pool.altruists)}
-    prices, fault = np.zeros(problem.network.size), "the duals are not valid:"
+    graph = asked.graph
+    pool = graph.pool
+    altruists = {
+        pool.donors.ids[row]: vertex for vertex, row in enumerate(pool.altruists, graph.candidates)
+    }
+    prices = np.zeros(graph.size)
+    fault = "the duals are not valid:"
     for role, given, vertices in (
         ("candidate", duals.candidates, pool.candidates.rows),
         ("altruist", duals.altruists, altruists),
@@ -75,30 +73,10 @@ def bound_from_duals(statement: Statement, duals: Duals) -> float:
                 raise InvalidMatchingError(
                     f"{fault} there is a dual for {role} {person!r}, who is not in the pool"
                 )
-            if not 0 <= dual <= LARGEST_DUAL:
+            if not (isinstance(dual, Real) and 0 <= float(dual) <= LARGEST_DUAL):
                 raise InvalidMatchingError(
                     f"{fault} the dual of {role} {person!r} must be from 0 to {LARGEST_DUAL:g}"
                 )
             prices[vertices[person]] = dual
-    from organswap.models.proof.checker.rules import bound_by_vertices
-
-    return problem.precision.rounded(bound_by_vertices(question_of(statement), prices, PATIENCE))
-
-
-def refute_by_leftovers(problem: Problem, clearing: Clearing, value: float) -> None:
-    """Raise if exchanges among the unmatched would lift the value past the stated bound."""
-    from organswap.models.engine.control import Control
-    from organswap.models.engine.greedy import greedy_matching
-
-    if not math.isfinite(clearing.bound):
-        return
-    altruists = [chain[0] for chain in clearing.chains]
-    rest = Problem(problem.pool.without(clearing.matching.candidates, altruists), problem.settings)
-    gain = rest.value(
-        greedy_matching(rest, Control(LEFTOVER_SECONDS), longest=rest.network.longest)
-    )
-    if value + gain > clearing.bound + 2 * problem.tolerance(clearing.bound):
-        raise InvalidMatchingError(
-            f"the stated bound {clearing.bound} is false: adding an exchange among the "
-            "unmatched gives a better matching"
-        )
+    bound = rules.bound_by_vertices(asked.question, prices, PATIENCE)
+    return asked.objective.tolerance.rounded_down(bound)

@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from numbers import Real
+from dataclasses import replace
 from os import PathLike
-from typing import get_args
+from typing import Any, get_args
 
 from organswap.files.errors import quoted
-from organswap.models.proof.confirmation import bound_from_duals, confirm, refute_by_leftovers
-from organswap.models.proof.stages import check_form, check_stages
+from organswap.models.proof.aims import Stage
+from organswap.models.proof.asked import Asked, Totals, asked_of, graph_of
+from organswap.models.proof.checker.question import Question
+from organswap.models.proof.stages import (
+    StatedStage,
+    check_limits,
+    check_stages,
+    stated_limits,
+    stated_stages,
+)
 from organswap.models.proof.verdict import Verdict
-from organswap.models.stating.problem import Problem
-from organswap.models.stating.statement import OWN, Statement
 from organswap.pool import Clearing, InputError, InvalidMatchingError, Pool
 from organswap.pool.aims import METHOD
 from organswap.pool.arguments import expect, expect_path, several
 from organswap.pool.clearing import Status
 from organswap.pool.measures import Constraint, Priority
+
+OWN_OBJECTIVE = "own"
+"""The objective of a solution of a user's own Pyomo model."""
 
 
 def verify(
@@ -48,63 +58,104 @@ def verify(
         InputError: If the certificate is damaged, too large, or about something else; or if it
             needs priorities or constraints that were not given.
     """
+    expect(pool, Pool, "pool", "read a file with read_pool first")
     is_staged = expect(clearing, Clearing, "clearing").settings.method == METHOD
     if certificate is not None:
         expect_path(certificate, "certificate")
-    if is_staged:
-        check_form(clearing)
-    elif several(priorities):
+    if several(priorities) and not is_staged:
         raise InvalidMatchingError("priorities were given, and the result was not cleared by any")
-    stated = _stated_constraints(clearing)
-    statement = Statement.of(pool, clearing, priorities, constraints)
-    problem, matching = statement.problem, clearing.matching
-    matching.check(problem.pool, problem.max_cycle, problem.max_chain)
-    if transplants is not None and transplants != matching.transplants:
-        raise InvalidMatchingError(
-            f"the result states {transplants} transplants, and its matching has "
-            f"{matching.transplants}"
-        )
-    if certificate is not None and statement.lacks:
-        raise InputError(
-            f"a certificate of this result cannot be checked without {statement.lacks}"
-        )
-    if clearing.settings.objective == OWN:
-        return Verdict(matching.transplants, clearing.objective, None, False, None, statement.lacks)
-    value = _checked_value(problem, clearing)
-    _check_constraints(statement, clearing, stated)
-    if is_staged and statement.order:
-        check_stages(statement.order, clearing)
+    said = stated_stages(clearing) if is_staged else []
+    limit_values = stated_limits(clearing)
+
+    graph = graph_of(clearing.pool_left(pool), clearing.settings)
+    count = _checked_transplants(graph, clearing, transplants)
+    lacks_aims = any(stage.is_own for stage in said) and not several(priorities)
+    lacks = _lacking(clearing, lacks_aims, bool(limit_values) and not several(constraints))
+    if certificate is not None and lacks:
+        raise InputError(f"a certificate of this result cannot be checked without {lacks}")
+    if clearing.settings.objective == OWN_OBJECTIVE:
+        return Verdict(count, clearing.objective, None, False, None, lacks)
+
+    said = [] if lacks_aims else said
+    asked = _asked(pool, graph, clearing, said, priorities, constraints)
+    totals = Totals(graph, clearing.matching)
+    value = _checked_value(asked.objective, clearing, totals)
+    check_limits(asked.limits, limit_values, totals)
+    bounds = _checked_bounds(asked, clearing, said, totals) if said else [clearing.bound]
+
+    verdict = Verdict(count, value, None, False, None, lacks)
     if certificate is not None:
-        proven = confirm(statement, clearing, certificate)
-        return Verdict(matching.transplants, value, None, proven, clearing.bound)
-    if statement.limits or stated:
-        return Verdict(matching.transplants, value, None, False, None, statement.lacks)
-    bound = (
-        None if clearing.duals is None or is_staged else bound_from_duals(statement, clearing.duals)
-    )
-    if bound is None or not problem.precision.proves(bound, clearing.bound):
-        refute_by_leftovers(problem, clearing, value)
-    proven = bound is not None and problem.precision.proves(bound, value)
-    return Verdict(matching.transplants, value, bound, proven, None, statement.lacks)
+        from organswap.models.proof.confirmation import confirm
+
+        proven = confirm(asked, totals, bounds, clearing.bound, certificate)
+        return replace(verdict, proven=proven, confirmed_bound=clearing.bound)
+    if asked.limits or limit_values:
+        return verdict
+    return _by_duals_and_leftovers(asked, clearing, verdict)
 
 
-def _checked_value(problem: Problem, clearing: Clearing) -> float:
+def _checked_transplants(graph: Question, clearing: Clearing, stated: int | None) -> int:
+    """The matching's transplants, if it is valid and has as many as are stated."""
+    matching = clearing.matching
+    matching.check(graph.pool, graph.max_cycle, graph.max_chain)
+    if stated is not None and stated != matching.transplants:
+        raise InvalidMatchingError(
+            f"the result states {stated} transplants, and its matching has {matching.transplants}"
+        )
+    return matching.transplants
+
+
+def _lacking(clearing: Clearing, lacks_aims: bool, lacks_limits: bool) -> str:
+    """What the result rests on that is not at hand, in words."""
+    if clearing.settings.objective == OWN_OBJECTIVE:
+        return "the objective and constraints of its own model"
+    parts = {"its own priorities": lacks_aims, "its side constraints": lacks_limits}
+    return " and ".join(part for part, is_lacking in parts.items() if is_lacking)
+
+
+def _asked(
+    pool: Pool,
+    graph: Question,
+    clearing: Clearing,
+    said: Sequence[StatedStage],
+    priorities: Any,
+    constraints: Any,
+) -> Asked:
+    """The question, with the priorities that were given, or else those that the result names."""
+    objective = clearing.settings.objective
+    if said and objective != "transplants":
+        raise InvalidMatchingError("a result by priorities can have no other objective")
+    if several(priorities) or not said:
+        aims = priorities if isinstance(priorities, str) else several(priorities) or None
+        return asked_of(pool, graph, objective, aims, several(constraints))
+    limits = asked_of(pool, graph, objective, None, several(constraints)).limits
+    names = list(dict.fromkeys(stage.priority for stage in said))
+    try:
+        return replace(asked_of(pool, graph, objective, names, ()), limits=limits)
+    except InputError as error:
+        raise InvalidMatchingError(f"the priorities are not valid: {error}") from None
+
+
+def _checked_value(objective: Stage, clearing: Clearing, totals: Totals) -> float:
     """The matching's value, if the stated value, status and bound fit it."""
-    value = problem.value(clearing.matching)
-    if not abs(clearing.objective - value) <= problem.tolerance(value):
+    tolerance = objective.tolerance
+    value = totals.of(objective.sum)
+    if tolerance.is_exact:
+        value = round(value)
+    if not abs(clearing.objective - value) <= tolerance.gap(value):
         raise InvalidMatchingError(
             f"the result states an objective of {clearing.objective}, and its matching is worth "
-            f"{value} under the objective {problem.objective.name}"
+            f"{value} under the objective {objective.priority}"
         )
     if clearing.status not in get_args(Status):
         raise InvalidMatchingError(f"there is no status {quoted(clearing.status)}")
-    if not clearing.bound >= value - problem.tolerance(value):
+    if not clearing.bound >= value - tolerance.gap(value):
         raise InvalidMatchingError(
             f"the stated bound {clearing.bound} is below the matching's own value {value}"
         )
     # Under priorities, one that comes first may rightly cost transplants.
     must_meet = clearing.status == "optimal" and clearing.settings.method != METHOD
-    if must_meet and not problem.precision.proves(clearing.bound, value):
+    if must_meet and not tolerance.meets(tolerance.rounded_down(clearing.bound), value):
         raise InvalidMatchingError(
             f"the status is optimal, but the stated bound {clearing.bound} is above "
             f"the matching's value {value}"
@@ -112,33 +163,34 @@ def _checked_value(problem: Problem, clearing: Clearing) -> float:
     return value
 
 
-def _stated_constraints(clearing: Clearing) -> dict[str, float]:
-    """The value that a result states for each of its constraints."""
-    rows = clearing.details.get("constraints") or ()
-    if not isinstance(rows, list | tuple) or not all(
-        isinstance(row, dict)
-        and isinstance(row.get("name"), str)
-        and isinstance(row.get("value"), Real)
-        for row in rows
-    ):
-        raise InvalidMatchingError("a result must list each constraint with a name and a value")
-    return {row["name"]: row["value"] for row in rows}
+def _checked_bounds(
+    asked: Asked, clearing: Clearing, said: Sequence[StatedStage], totals: Totals
+) -> list[float]:
+    """The stated bound on each stage's sum, if what is stated of the stages fits the matching."""
+    check_stages(asked.stages, said, totals)
+    if asked.stages[0].counts_transplants and clearing.bound != said[0].bound:
+        raise InvalidMatchingError("the result states two different bounds on its transplants")
+    return [stage.sign * each.bound for stage, each in zip(asked.stages, said, strict=True)]
 
 
-def _check_constraints(statement: Statement, clearing: Clearing, stated: dict[str, float]) -> None:
-    exchanges = statement.problem.network.exchanges_of(clearing.matching)
-    if statement.limits and (missing := stated.keys() - {limit.name for limit in statement.limits}):
-        raise InputError(
-            f"the result was cleared under the constraint {min(missing)!r}, which was not given"
-        )
-    for limit in statement.limits:
-        value = limit.score.total(exchanges)
-        if not limit.admits(exchanges):
+def _by_duals_and_leftovers(asked: Asked, clearing: Clearing, verdict: Verdict) -> Verdict:
+    """With no certificate, confirm the bound by the result's duals, or else try to refute it."""
+    tolerance = asked.objective.tolerance
+    if clearing.duals is not None and clearing.settings.method != METHOD:
+        from organswap.models.proof.confirmation import bound_from_duals
+
+        bound = bound_from_duals(asked, clearing.duals)
+        proven = tolerance.proves(bound, verdict.objective)
+        verdict = replace(verdict, dual_bound=bound, proven=proven)
+        if tolerance.meets(bound, clearing.bound):
+            return verdict
+    if math.isfinite(clearing.bound):
+        from organswap.models.proof.leftovers import gain_among_leftovers
+
+        gain = gain_among_leftovers(asked.graph, asked.objective.sum, clearing.matching)
+        if verdict.objective + gain > clearing.bound + 2 * tolerance.gap(clearing.bound):
             raise InvalidMatchingError(
-                f"the matching has {value:,.15g} for the constraint {limit.name!r}, which breaks it"
+                f"the stated bound {clearing.bound} is false: adding an exchange among the "
+                "unmatched gives a better matching"
             )
-        if not abs(stated.get(limit.name, value) - value) <= limit.score.precision.tolerance(value):
-            raise InvalidMatchingError(
-                f"the result states {stated[limit.name]} for the constraint {limit.name!r}, "
-                f"and its matching has {value:,.15g}"
-            )
+    return verdict

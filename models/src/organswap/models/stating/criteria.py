@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from organswap.models.stating.arrays import Floats
-from organswap.models.stating.limits import score_of
+from organswap.models.stating.limits import Limit, score_of
 from organswap.models.stating.network import Network
 from organswap.models.stating.objectives import OBJECTIVES
+from organswap.models.stating.precision import RANGE
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.scores import CHAIN, CYCLE, Score, counting, shape_table
 from organswap.pool import InputError, Pool
@@ -51,6 +52,27 @@ class Criterion:
     def counts_transplants(self) -> bool:
         """Whether this is the built-in ``transplants``."""
         return self.priority == "transplants" and not self.is_own
+
+
+def require_in_range(order: Sequence[Criterion], limits: Sequence[Limit]) -> None:
+    """Refuse numbers so far apart in size that rounding could hide the best matching."""
+    may_be_empty = all(limit.lower <= 0 <= limit.upper for limit in limits)
+    for number, criterion in enumerate(order):
+        score = criterion.score
+        precision = score.precision
+        if precision.is_in_range(precision.largest_total):  # this spares a pass over the arcs
+            continue
+        size = max(score.ceiling, precision.cancelled)
+        if number or not may_be_empty:
+            # Only a limit or an earlier priority can make the best matching one that loses.
+            size = max(size, score.times(-1.0).ceiling)
+        if not precision.is_in_range(size):
+            raise InputError(
+                f"the numbers for {criterion.measure} add up to as much as {size:.3g} and differ "
+                f"by as little as {precision.unit:.3g}, but a matching can be proven the best only "
+                f"where the one is at most {RANGE:g} times the other. Round them, or give their "
+                "large part and their small part as two priorities"
+            )
 
 
 def criteria(

@@ -37,16 +37,25 @@ class Limit:
 
     @property
     def leeway(self) -> float:
-        """By how much a matching may miss a limit through rounding. It is 0 for whole numbers,
-        and for limits that no user stated, which allow for rounding already."""
-        if self.stated == (None, None):
+        """By how much a matching may miss the floor through rounding."""
+        return self.leeway_at(self.lower)
+
+    def leeway_at(self, end: float) -> float:
+        """By how much a matching may miss one of the two ends through rounding.
+
+        It is 0 for whole numbers; for ends that no user stated, which allow for rounding already;
+        and for ends so large that it could hide a real difference.
+        """
+        precision = self.score.precision
+        if self.stated == (None, None) or not math.isfinite(end):
             return 0.0
-        ends = [abs(end) for end in (self.lower, self.upper) if math.isfinite(end)]
-        return self.score.precision.tolerance(max(ends, default=0.0)) / 8
+        return precision.tolerance(end) / 8 if precision.is_in_range(end) else 0.0
 
     def admits(self, exchanges: Exchanges) -> bool:
         """Whether a matching keeps the limits."""
-        return self.lower - self.leeway <= self.score.total(exchanges) <= self.upper + self.leeway
+        lower = self.lower - self.leeway_at(self.lower)
+        upper = self.upper + self.leeway_at(self.upper)
+        return lower <= self.score.total(exchanges) <= upper
 
     def summary(self, exchanges: Exchanges) -> dict[str, Any]:
         """What a result says of the constraint. It is binding if one more term of the sum, or

@@ -14,6 +14,8 @@ ABSOLUTE_TOLERANCE = 1e-6
 """The gap that counts as none, where values are 1 or more. It shrinks with smaller values."""
 RELATIVE_TOLERANCE = 1e-13
 """The further share of a value that is put down to rounding."""
+RANGE = 1e12
+"""How many of a measure's units a value may come to. Beyond that, rounding could hide a unit."""
 DECIMALS = 0.5, 0.25, 0.1, 0.05, 0.01, 0.001
 """The grains that scores with a few decimals may have."""
 ROUNDOFF = 2.0**-53
@@ -39,12 +41,16 @@ class Precision:
         """The size of the largest summand, or 1 if all are 0."""
         self.cancelling = min(self._gain, self._loss) * len(summands) * (chance or 1.0)
         """How much of what one transplant earns can cancel out."""
+        self.cancelled = self.cancelling * self._most
+        """How much of a matching's terms can cancel out."""
+        self.largest_total = self.largest * self._most
+        """A size that no value exceeds."""
         self._grain = grain
 
     @cached_property
     def whole(self) -> bool:
         """Whether every matching is worth a whole number that a float holds exactly."""
-        if self._chance is not None or self.largest * self._most >= 2**53:
+        if self._chance is not None or self.largest_total >= 2**53:
             return False
         return all(np.array_equal(part, np.floor(part)) for part in self._summands)
 
@@ -66,11 +72,24 @@ class Precision:
         grain = self._grain
         if self._chance is None and not self.whole and not self._loss:
             grain = next((each for each in DECIMALS if self._divided_by(each)), 0.0)
-        return grain if grain > 100 * self._allowance(self.largest * self._most) else 0.0
+        return grain if grain > 100 * self._allowance(self.largest_total) else 0.0
 
     def _divided_by(self, grain: float) -> bool:
         parts = (part[:length] for length in (1000, None) for part in self._summands)
         return all(np.all(np.abs(p - np.round(p / grain) * grain) <= 1e-15 * p) for p in parts)
+
+    @cached_property
+    def unit(self) -> float:
+        """The divisor of the summands if they are whole, or else the least gap between two."""
+        numbers = np.unique(np.concatenate([[0.0], *self._summands]))
+        if np.array_equal(numbers, np.floor(numbers)) and self.largest < 2**53:
+            return float(np.gcd.reduce(numbers.astype(np.int64)))
+        return float(np.diff(numbers).min())
+
+    def is_in_range(self, value: float) -> bool:
+        """Whether rounding at a value of this size is far below the measure's unit."""
+        size = max(abs(value), self.cancelled)
+        return size <= RANGE or size <= RANGE * self.unit
 
     def tolerance(self, value: float) -> float:
         """How far a bound may exceed a matching worth ``value`` that is called optimal."""
@@ -79,8 +98,7 @@ class Precision:
     def _allowance(self, value: float) -> float:
         # A penalty must not hide the gains beside it, nor a gain the chance that discounts it.
         scale = min(1.0, self._gain or self.largest, abs(value))
-        cancelled = self.cancelling * self._most
-        return ABSOLUTE_TOLERANCE * scale + RELATIVE_TOLERANCE * max(abs(value), cancelled)
+        return ABSOLUTE_TOLERANCE * scale + RELATIVE_TOLERANCE * max(abs(value), self.cancelled)
 
     def rounded(self, bound: float) -> float:
         """A valid bound, rounded down to a value that a matching could have."""
@@ -103,4 +121,5 @@ class Precision:
 
     def proves(self, bound: float, value: float) -> bool:
         """Whether a valid bound shows that a matching worth ``value`` is optimal."""
-        return self.rounded(bound) <= value + self.tolerance(value)
+        is_met = self.rounded(bound) <= value + self.tolerance(value)
+        return is_met and (self.whole or self.is_in_range(value))

@@ -28,7 +28,7 @@ class Sum:
     Attributes:
         receives: By candidate, earned if they receive.
         gives: By donor, earned if they give.
-        arcs: By arc, earned if it is used. With ``positions``, for those arcs alone.
+        arcs: By arc, earned if it is used. With ``positions``, for those ascending arcs alone.
         risky: By arc or one for all, earned times the chance that the arc is carried out. A cycle
             needs all its arcs to succeed, and a chain runs up to its first failure.
         shapes: Earned once, at ``[CYCLE or CHAIN, transplants, back-arcs]``.
@@ -150,7 +150,10 @@ class Question:
         """The parts of a sum that some arcs earn whether or not anything fails."""
         parts: list[Array] = []
         if of.arcs is not None and of.positions is not None:
-            parts.append(np.bincount(of.positions, of.arcs, len(self.heads))[arcs] * 1.0)
+            wanted = np.arange(len(self.heads))[arcs] if isinstance(arcs, slice) else arcs
+            places = np.searchsorted(of.positions, wanted)
+            is_listed = np.append(of.positions, -1)[places] == wanted
+            parts.append(np.where(is_listed, np.append(of.arcs, 0.0)[places], 0.0))
         elif of.arcs is not None:
             parts.append(of.arcs[arcs])
         if of.receives is not None:

@@ -72,7 +72,7 @@ def target(question: Question, of: Sum, bound: float, grain: float) -> float:
     if of.step:
         multiple = (math.floor(bound) // of.step + 1) * of.step
         return float(multiple) if abs(multiple) < EXACT else bound
-    if grain < 1e-250 or not _divides(grain, question, of):
+    if grain < 1e-250 or not divides(grain, question, of):
         return bound
     # A matching is worth some whole number of grains, give or take a share GRAIN_ERROR of that.
     exact, error = Fraction(grain), Fraction(GRAIN_ERROR)
@@ -80,7 +80,7 @@ def target(question: Question, of: Sum, bound: float, grain: float) -> float:
     return max(bound, float(grains * exact * (1 - 2 * error)))
 
 
-def _divides(grain: float, question: Question, of: Sum) -> bool:
+def divides(grain: float, question: Question, of: Sum) -> bool:
     """Whether all that an exchange can earn is 0 or more, and near a multiple of the grain."""
     parts = list(of.sure)
     if of.opaque is not None:

@@ -1,4 +1,7 @@
-"""A statement as the checker's plain arrays."""
+"""A statement as the checker's plain arrays, which a certificate's header is a hash of.
+
+``verify`` makes its own from the pool. If the two differ, it refuses the certificate.
+"""
 
 from __future__ import annotations
 
@@ -12,11 +15,7 @@ from organswap.models.stating.statement import Statement
 
 
 def question_of(statement: Statement) -> Question:
-    """The same as plain arrays, for the checker of certificates.
-
-    The pool's weights and the user's limits go as they were given, not as the solver has
-    restated them, so that the checker would notice a fault in that.
-    """
+    """The same as plain arrays, with the pool's weights and the limits as they were given."""
     network, objectives, rows = statement.problem.network, [], []
     for criterion in statement.order:
         score, plain = criterion.score, criterion.plain
