@@ -98,7 +98,8 @@ def explain_unmatched(
     Args:
         pool: The pool that was cleared. The clearing's withdrawals are taken out of it.
         clearing: The result to explain.
-        time_limit: Seconds for all the costs of forcing, or ``None`` for no limit.
+        time_limit: Seconds for all of it, or ``None`` for no limit. The costs are given up first;
+            in a very large pool, some reasons may then be ``not worked out``.
         priorities: As in ``explain``.
         constraints: As in ``explain``.
 
@@ -141,13 +142,13 @@ def _explain(
 ) -> list[Explanation]:
     network = Network(posed.pool_left, clearing.settings)
     clearing.matching.check(network.pool, network.max_cycle, network.max_chain)
-    routes = Routes(network)
-    reasons = Reasons(routes, clearing)
-    explanations = {row: reasons.explain(row) for row in rows}
-    left_out = {row: each for row, each in explanations.items() if each.reason == "left out"}
-    if with_costs and left_out and not posed.question.lacks:
-        statement = statement_of(posed, posed.priorities, posed.constraints)
-        with control.catching_interrupts(len(network.pool.arcs)):
+    with control.catching_interrupts(len(network.pool.arcs)):
+        routes = Routes(network)
+        reasons = Reasons(routes, clearing, control)
+        explanations = {row: reasons.explain(row) for row in rows}
+        left_out = {row: each for row, each in explanations.items() if each.reason == "left out"}
+        if with_costs and left_out and not posed.question.lacks:
+            statement = statement_of(posed, posed.priorities, posed.constraints)
             _force_each(Forcer(statement, clearing, routes, control), left_out, control)
     found = list((explanations | left_out).values())
     if posed.findings is not None:

@@ -103,24 +103,20 @@ class Forcer:
 
     def _substituted(self, row: int) -> Exchanges:
         """The best exchange of the clearing with the candidate in another's place, if any."""
-        original, linked = self._original, self.network.linked
-        tails, owners, takers = (
-            original.tails,
-            original.owners,
-            np.full(self.network.size + 1, self.network.candidates),
-        )
+        original = self._original
+        tails = original.tails
+        owners = original.owners
+        # Whom each vertex gives to in the clearing, or -1 at the end of a chain.
+        takers = np.full(self.network.size + 1, -1)
         takers[tails] = original.vertices
-        fits = (tails >= 0) & (original.lengths[owners] > 1) & linked[tails, row]
-        fits &= (takers[original.vertices] == self.network.candidates) | linked[
-            row, np.minimum(takers[original.vertices], self.network.size - 1)
-        ]
-        paths = [
-            [
-                row if k == entry else original.vertices[k]
-                for k in range(*original.offsets[owners[entry] :][:2])
-            ]
-            for entry in np.flatnonzero(fits)
-        ]
+        onward = takers[original.vertices]
+        fits = (tails >= 0) & (original.lengths[owners] > 1)
+        fits &= np.isin(tails, self._routes.givers(row))
+        fits &= (onward < 0) | np.isin(onward, self._routes.takers(row))
+        paths = []
+        for entry in np.flatnonzero(fits):
+            first, end = original.offsets[owners[entry] : owners[entry] + 2]
+            paths.append([row if k == entry else original.vertices[k] for k in range(first, end)])
         trials, before = self._routes.through(paths), original.take(owners[fits])
         losses = [each.score.of(before) - each.score.of(trials) for each in self.order]
         return trials.take(np.lexsort(losses[::-1])[:1])

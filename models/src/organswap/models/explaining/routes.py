@@ -6,70 +6,155 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
-from organswap.models.stating.arrays import Integers
+from organswap.models.stating.arrays import Flags, Integers
 from organswap.models.stating.exchanges import Exchanges
 from organswap.models.stating.network import Network
+from organswap.pool.compiled import loop
 
 
 class Routes:
-    """Breadth-first searches that take no notice of the caps. A length of 0 means no route."""
+    """Searches in the graph of pairs and altruists. A length of 0 means that there is no route."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._altruists = np.arange(network.candidates, network.size)
+        arcs = network.pool.arcs
+        ends = (network.vertex_of[arcs.donors].astype(np.int32), arcs.candidates)
+        shape = (network.size, network.size)
+        self._forward = sparse.csr_array((np.ones(len(arcs), np.bool_), ends), shape=shape)
+        self._backward = self._forward.T.tocsr()
+        self._marks = np.zeros((2, network.size), np.int64)
+        self._queues = np.zeros((2, network.size + 1), np.int64)
+        self._searches = 0
 
-    def cycle_length(self, row: int) -> int:
-        """The fewest pairs in a cycle with the candidate."""
-        return int(self._distances(np.array([row]), row)[row])
+    def takers(self, vertex: int) -> Integers:
+        """The candidates to whom some donor of a vertex can give."""
+        return _neighbours(self._forward, vertex)
+
+    def givers(self, candidate: int) -> Integers:
+        """The vertices of which some donor can give to a candidate."""
+        return _neighbours(self._backward, candidate)
+
+    def is_on_a_cycle(self, row: int) -> bool:
+        """Whether a cycle of any length has the candidate."""
+        return bool(self._on_a_cycle[row])
+
+    def cycle_length(self, row: int, longest: int) -> int:
+        """The fewest pairs in a cycle with the candidate, if that is ``longest`` or fewer."""
+        if not self._on_a_cycle[row]:
+            return 0
+        self._searches += 1
+        forward = (self._forward.indptr, self._forward.indices)
+        backward = (self._backward.indptr, self._backward.indices)
+        return int(
+            _shortest_cycle(
+                forward, backward, row, longest, self._marks, self._searches, self._queues
+            )
+        )
 
     def chain_length(self, row: int) -> int:
         """The fewest transplants in a chain that reaches the candidate."""
-        return int(self._from_altruists[row])
+        steps = self._from_altruists[0][row]
+        return int(steps) if np.isfinite(steps) else 0
 
     def exchange(self, row: int) -> Exchanges:
         """A shortest cycle or chain for a candidate who has one within the caps."""
-        network, sources = self.network, np.array([row])
-        distances = self._distances(sources, row)
-        if not 0 < distances[row] <= network.max_cycle:
-            sources, distances = self._altruists, self._from_altruists
-        path = [row]
-        for steps in reversed(range(distances[row])):
-            tails = np.flatnonzero(distances == steps) if steps else sources
-            path.insert(0, int(tails[np.argmax(network.linked[tails, path[0]])]))
-        return self.through([path[1:] if path[0] == row else path])
+        if self.cycle_length(row, self.network.max_cycle):
+            steps, before = csgraph.dijkstra(
+                self._forward, indices=row, unweighted=True, return_predecessors=True
+            )
+            givers = self.givers(row)
+            last = int(givers[np.argmin(steps[givers])])
+        else:
+            before = self._from_altruists[1]
+            last = row
+        path = [last]
+        while before[path[-1]] >= 0:
+            path.append(int(before[path[-1]]))
+        return self.through([path[::-1]])
 
     def through(self, paths: Sequence[Sequence[int]]) -> Exchanges:
         """The exchanges that visit these vertices in order, each by the first donor who can."""
-        network, exchanges = self.network, []
+        exchanges = []
         for path in paths:
-            steps = [*zip(np.roll(path, 1), path, strict=True)][
-                int(path[0] >= network.candidates) :
-            ]
-            arcs = (
-                (
-                    network.pool.arcs.find(int(donor), head)
-                    for donor in np.flatnonzero(network.vertex_of == tail)
-                )
-                for tail, head in steps
-            )
-            exchanges.append([next(arc for arc in each if arc is not None) for each in arcs])
-        return network.exchanges(exchanges)
+            steps = list(zip(np.roll(path, 1), path, strict=True))
+            is_chain = path[0] >= self.network.candidates
+            exchanges.append([self._arc(*step) for step in (steps[1:] if is_chain else steps)])
+        return self.network.exchanges(exchanges)
+
+    def _arc(self, vertex: int, candidate: int) -> int:
+        donors = np.flatnonzero(self.network.vertex_of == vertex)
+        arcs = (self.network.pool.arcs.find(int(donor), candidate) for donor in donors)
+        return next(arc for arc in arcs if arc is not None)
 
     @cached_property
-    def _from_altruists(self) -> Integers:
-        return self._distances(self._altruists)
+    def _on_a_cycle(self) -> Flags:
+        _, components = csgraph.connected_components(self._forward, connection="strong")
+        shares_a_component = np.bincount(components)[components] > 1
+        return np.asarray(shares_a_component | self._forward.diagonal())
 
-    def _distances(self, sources: Integers, goal: int | None = None) -> Integers:
-        """The fewest arcs from any source to each candidate. Stops at ``goal``."""
-        linked = self.network.linked[:, : self.network.candidates]
-        distances = np.zeros(linked.shape[1], dtype=np.int64)
-        frontier, steps = sources, 1
-        while len(frontier):
-            if goal is not None and linked[frontier, goal].any():
-                distances[goal] = steps
-                break
-            frontier = np.flatnonzero(linked[frontier].any(axis=0) & (distances == 0))
-            distances[frontier] = steps
-            steps += 1
-        return distances
+    @cached_property
+    def _from_altruists(self) -> tuple[Integers, Integers]:
+        """For each vertex, the fewest arcs from any altruist, and the vertex before it."""
+        network = self.network
+        altruists = np.arange(network.candidates, network.size)
+        if not len(altruists):
+            return np.zeros(network.size, np.int64), np.full(network.size, -1)
+        steps, before, _ = csgraph.dijkstra(
+            self._forward,
+            indices=altruists,
+            unweighted=True,
+            return_predecessors=True,
+            min_only=True,
+        )
+        return steps, before
+
+
+def _neighbours(graph: sparse.csr_array, vertex: int) -> Integers:
+    return np.asarray(graph.indices[graph.indptr[vertex] : graph.indptr[vertex + 1]], np.int64)
+
+
+@loop
+def _shortest_cycle(
+    forward: tuple[Integers, Integers],
+    backward: tuple[Integers, Integers],
+    start: int,
+    longest: int,
+    marks: Integers,
+    stamp: int,
+    queues: Integers,
+) -> int:
+    """The length of a shortest cycle through ``start``, or 0 if it would exceed ``longest``.
+
+    One breadth-first search goes along the arcs and one against them, until they meet. Each round
+    takes the smaller frontier one arc further, so a sparse graph is hardly explored. A vertex has
+    been reached from a side if its mark there is ``stamp``, which spares clearing the marks.
+    """
+    for side in range(2):
+        marks[side, start] = stamp
+        queues[side, 0] = start
+    # Each frontier is the part of its queue from the first of these places up to the second.
+    ahead = (0, 1)
+    behind = (0, 1)
+    for length in range(1, longest + 1):
+        side = 0 if ahead[1] - ahead[0] <= behind[1] - behind[0] else 1
+        offsets, neighbours = forward if side == 0 else backward
+        first, last = ahead if side == 0 else behind
+        end = last
+        for place in range(first, last):
+            vertex = queues[side, place]
+            for arc in range(offsets[vertex], offsets[vertex + 1]):
+                neighbour = neighbours[arc]
+                if marks[1 - side, neighbour] == stamp:
+                    return length
+                if marks[side, neighbour] != stamp:
+                    marks[side, neighbour] = stamp
+                    queues[side, end] = neighbour
+                    end += 1
+        if side == 0:
+            ahead = (last, end)
+        else:
+            behind = (last, end)
+    return 0

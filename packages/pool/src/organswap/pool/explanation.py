@@ -18,6 +18,7 @@ Reason = Literal[
     "barred by the constraints",
     "withdrawn",
     "not in the pool",
+    "not worked out",
 ]
 
 
@@ -71,7 +72,8 @@ class Explanation:
         candidate: The candidate's id.
         reason: ``matched``, ``not in the pool``, ``withdrawn``, ``no compatible donor``,
             ``nobody for their donor``, ``no exchange within the caps``,
-            ``barred by the constraints`` or ``left out`` (in competition).
+            ``barred by the constraints``, ``left out`` (in competition), or ``not worked out``
+            where the time ran out.
         detail: The reason in sentences.
         refusals: For each rule, how many donors it keeps from the candidate, or how many
             candidates it keeps from their donors.

@@ -40,7 +40,7 @@ def why_not(
         return ["; ".join(each) for each in _every_refusal(pool, donors, candidates)]
     answers = np.full(len(donors), "", dtype=np.object_)
     missing = _missing(pool, donors, candidates)
-    answers[missing] = _unexplained(pool)
+    answers[missing] = unexplained(pool)
     for rule, refused in _refused(pool, donors[missing], candidates[missing], once=True):
         found = missing[refused]
         answers[found] = rule.reasons(
@@ -71,13 +71,24 @@ def _every_refusal(pool: Pool, donors: Rows, candidates: Rows) -> list[list[str]
         for position, detail in zip(found, details, strict=True):
             answers[position].append(detail)
     for position in missing:
-        answers[position] = answers[position] or [_unexplained(pool)]
+        answers[position] = answers[position] or [unexplained(pool)]
     return answers
 
 
 def _missing(pool: Pool, donors: Rows, candidates: Rows) -> Rows:
-    meetings = zip(donors.tolist(), candidates.tolist(), strict=True)
-    return np.flatnonzero([pool.arcs.find(*meeting) is None for meeting in meetings])
+    """The positions that have no arc, by a binary search of all the donors' arcs at once."""
+    heads = pool.arcs.candidates
+    low = pool.arcs.offsets[donors]
+    high = pool.arcs.offsets[donors + 1]
+    is_missing = np.ones(len(donors), np.bool_)
+    while len(searching := np.flatnonzero(is_missing & (low < high))):
+        middle = (low[searching] + high[searching]) // 2
+        found = heads[middle]
+        wanted = candidates[searching]
+        is_missing[searching] = found != wanted
+        low[searching] = np.where(found < wanted, middle + 1, low[searching])
+        high[searching] = np.where(found > wanted, middle, high[searching])
+    return np.flatnonzero(is_missing)
 
 
 def _refused(
@@ -88,7 +99,7 @@ def _refused(
     earlier = np.zeros(len(donors), dtype=np.bool_)
     for rule in recorded_rules(pool):
         refused = ~joint_test([rule], pool.donors, pool.candidates)(donors, candidates)
-        if "generator" in pool.details and isinstance(rule, RandomCrossmatch | RandomFailure):
+        if pool.origin.generator is not None and isinstance(rule, RandomCrossmatch | RandomFailure):
             # A generated pair is in the pool because it is incompatible: that luck was drawn
             # before it had an id, and the failure rate had no part in it.
             kidney = pool.candidates["organ"][candidates] == rule.organ
@@ -100,7 +111,8 @@ def _refused(
         earlier |= refused
 
 
-def _unexplained(pool: Pool) -> str:
+def unexplained(pool: Pool) -> str:
+    """The reason for a missing arc that none of the built-in rules refuses."""
     return ", or ".join(own_reasons(pool)) or NOT_LISTED
 
 
