@@ -19,19 +19,21 @@ from organswap.models.stating.statement import Statement
 from organswap.pool import Pool, Settings
 from organswap.pool.aims import METHOD, parse_priorities
 
-PRICED = Tuning(threads=1, listed_at_once=0, polynomial=False)
-UNAIDED = replace(PRICED, local_search=False)
+PRICED = Tuning(threads=1, polynomial=False).changed(enumeration={"at_start": 0})
+UNAIDED = PRICED.changed(local_search={"enabled": False})
 ROUTES = {
     "default": Tuning(threads=1),
     "priced": PRICED,
     "without local search": UNAIDED,
-    "by simplex alone": replace(UNAIDED, first_order_attempts=0),
-    "by arcs alone": replace(UNAIDED, most_listed=0, dives=0, cut_rounds=0),
-    "without cuts": replace(UNAIDED, cut_rounds=0),
-    "with impatient pricing": replace(PRICED, most_listed=0, patience=1),
-    "with eager dives": replace(UNAIDED, far=0, few_exchanges=0),
-    "with sieved arcs": replace(PRICED, sieved_degree=0.1, simplex_rows=0),
-    "between brackets": replace(PRICED, dear_pricing=0, long_cap=2),
+    "by simplex alone": UNAIDED.changed(tree={"first_order_attempts": 0}),
+    "by arcs alone": UNAIDED.changed(
+        enumeration={"at_node": 0}, tree={"root_dives": 0}, cuts={"root_rounds": 0}
+    ),
+    "without cuts": UNAIDED.changed(cuts={"root_rounds": 0}),
+    "with impatient pricing": PRICED.changed(enumeration={"at_node": 0}, pricing={"step_limit": 1}),
+    "with eager dives": UNAIDED.changed(root={"diving_gap": 0}, diving={"few_exchanges": 0}),
+    "with sieved arcs": PRICED.changed(pricing={"sieved_degree": 0.1}, simplex={"most_rows": 0}),
+    "between brackets": PRICED.changed(bracket={"large_graph": 0, "long_cap": 2}),
 }
 
 
@@ -53,7 +55,7 @@ def solve(
         order = criteria(problem, parse_priorities(priorities))
     statement = Statement(problem, order, limits_of(constraints, problem.network))
     with tempfile.TemporaryDirectory() as folder:
-        path, tuning = Path(folder) / "proof", replace(ROUTES[route], **changes)
+        path, tuning = Path(folder) / "proof", ROUTES[route].changed(**changes)
         with (control := control or Control(20)).catching_interrupts():  # compiling is not counted
             result = solve_statement(statement, control, tuning, certificate=path)
         if not check:

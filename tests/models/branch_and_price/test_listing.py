@@ -78,13 +78,12 @@ def test_gives_up_past_the_limit():
     st.sampled_from([1, 10**6]),
 )
 def test_exact_pricing_covers_every_exchange_whatever_it_skips(
-    pool, cycle, chain, objective, floor, patience
+    pool, cycle, chain, objective, floor, step_limit
 ):
     problem = Problem(pool, Settings(cycle, chain, objective))
     graph, rng = Graph.of(problem, True), np.random.default_rng(0)
-    pricer = GraphPricer(
-        graph, special_exchanges(graph), Context(Control(), Tuning(patience=patience), rng)
-    )
+    tuning = Tuning().changed(pricing={"step_limit": step_limit})
+    pricer = GraphPricer(graph, special_exchanges(graph), Context(Control(), tuning, rng))
     scale = problem.precision.largest
     raised = pricer.exact(
         Master.of(problem.score), scale * rng.random(graph.size), scale * floor

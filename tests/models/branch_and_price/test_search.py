@@ -45,7 +45,7 @@ def test_equals_brute_force(route, pool, cycle, chain, objective, seeding):
 def test_branches_where_the_linear_bound_is_loose(route):
     # Each ring of five has only swaps: worth 5 in halves, but 4 in whole exchanges.
     rings = [(5 * r + k, 5 * r + (k + s) % 5) for r in range(3) for k in range(5) for s in (1, 4)]
-    result = solve(pool := pairs(rings), 3, 0, route=route, cut_rounds=0)
+    result = solve(pool := pairs(rings), 3, 0, route=route, cuts={"root_rounds": 0})
     assert (result.status, result.objective, result.bound) == ("optimal", 12, 12)
     assert verify(pool, result).dual_bound == 15
     assert result.details["nodes"] > 1
@@ -131,7 +131,7 @@ def test_a_thinned_graph_keeps_the_choice_of_donor(seed):
         if head != donors[donor]
     ]
     pool = Pool.from_arcs(donors, arcs)
-    result = solve(pool, 3, 0, "expected", sieved_degree=2)
+    result = solve(pool, 3, 0, "expected", pricing={"sieved_degree": 2})
     assert result.status == "optimal"
     full = clear(pool, objective="expected", method="cycle")
     assert result.objective == pytest.approx(full.objective, rel=0, abs=2e-6)

@@ -22,7 +22,7 @@ def certified(path, pool, *question, route="priced", priorities=None, constraint
     if priorities is not None:
         order = criteria(problem, parse_priorities(priorities))
     statement = Statement(problem, order, limits_of(constraints, problem.network))
-    result = solve(statement, Control(60), replace(ROUTES[route], **changes), certificate=path)
+    result = solve(statement, Control(60), ROUTES[route].changed(**changes), certificate=path)
     return statement, result, [json.loads(line) for line in path.read_text().splitlines()]
 
 

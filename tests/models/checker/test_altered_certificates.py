@@ -20,13 +20,13 @@ SCORED = random_pool(3, 7, 2.5, 1, lambda rng: float(rng.integers(1, 20)))
 FEW = Constraint("few", Measure({"0": 1, "1": 1, "2": 1, "3": 1}), at_most=3)
 FIRST = Priority("first", Measure({"1": 2, "2": -1, "4": 1}))
 CASES = {
-    "pair": (RINGS, (3, 0), {"cut_rounds": 0}),
+    "pair": (RINGS, (3, 0), {"cuts": {"root_rounds": 0}}),
     "arc": (RINGS, (3, 0), {"route": "by arcs alone"}),
     "cuts": (RINGS, (2, 0), {"route": "default"}),
     "potentials": (SCORED, (None, None, "weight"), {"route": "default"}),
     "vertices": (SCORED, (3, 2, "expected"), {}),
-    "grain": (RINGS, (3, 0, "expected", "branch-and-price", 0.5), {"cut_rounds": 0}),
-    "counts": (RINGS, (3, 0), {"cut_rounds": 0, "constraints": [FEW]}),
+    "grain": (RINGS, (3, 0, "expected", "branch-and-price", 0.5), {"cuts": {"root_rounds": 0}}),
+    "counts": (RINGS, (3, 0), {"cuts": {"root_rounds": 0}, "constraints": [FEW]}),
     "rows": (SCORED, (3, 2, "weight"), {"constraints": [FEW]}),
     "levels": (SCORED, (3, 2), {"priorities": [FIRST, "weight"]}),
 }

@@ -15,7 +15,7 @@ from organswap.pool.arguments import wrong_type
 from organswap.pool.compiled import around_compilation, interpreting
 
 FEW_ARCS = 400
-"""A pool with no more is searched without compiled code, for as long as that is quicker."""
+"""A pool with no more arcs than this starts without compiled code, which is slow to load."""
 
 
 class Control:
@@ -74,10 +74,10 @@ class Control:
         """Whether the search must now return what it has."""
         return self.remaining <= 0
 
-    def report(self, stage: str, objective: float, bound: float) -> None:
+    def report(self, stage: str, objective: float, bound: float, nodes: int = 0) -> None:
         """Tell the listener, if there is one."""
         if self._listener is not None:
-            self._listener(Progress(stage, objective, bound, self.seconds))
+            self._listener(Progress(stage, objective, bound, self.seconds, nodes))
 
     @contextmanager
     def catching_interrupts(self, arcs: float = math.inf) -> Iterator[None]:
@@ -134,6 +134,6 @@ class Share(Control):
     def remaining(self) -> float:
         return min(super().remaining, self._whole.remaining)
 
-    def report(self, stage: str, objective: float, bound: float) -> None:
+    def report(self, stage: str, objective: float, bound: float, nodes: int = 0) -> None:
         if self._label is not None:
-            self._whole.report(self._label or stage, objective, bound)
+            self._whole.report(self._label or stage, objective, bound, nodes)

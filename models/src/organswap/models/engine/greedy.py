@@ -21,22 +21,20 @@ from organswap.models.stating.exchanges import NO_EXCHANGES, concatenated
 from organswap.models.stating.problem import Problem
 from organswap.pool import Matching
 
-LONGEST = 3
-"""Transplants in an exchange that is quick to find."""
-ROUNDS = 6
-"""Each packs good exchanges among those whom the rounds before left free."""
 
-
-def greedy_matching(problem: Problem, control: Control, longest: int = LONGEST) -> Matching:
-    """Exchanges of up to ``longest`` transplants, taken by descending value."""
-    graph, master, taken = Graph.of(problem), Master.of(problem.score), NO_EXCHANGES
+def greedy_matching(problem: Problem, control: Control, longest: int | None = None) -> Matching:
+    """Short exchanges, or those of up to ``longest`` transplants, taken by descending value."""
+    context = Context(control, Tuning(), np.random.default_rng(0))
+    params = context.tuning.greedy
+    longest = params.longest if longest is None else longest
+    graph = Graph.of(problem)
     graph = replace(
         graph, max_cycle=min(graph.max_cycle, longest), max_chain=min(graph.max_chain, longest)
     )
-    pricer = GraphPricer(
-        graph, special_exchanges(graph), Context(control, Tuning(), np.random.default_rng(0))
-    )
-    for _ in range(ROUNDS):
+    master = Master.of(problem.score)
+    pricer = GraphPricer(graph, special_exchanges(graph), context)
+    taken = NO_EXCHANGES
+    for _ in range(params.rounds):
         found = pricer.improving(master, np.zeros(graph.size), 0.0)
         if control.stopped or not found.size:
             break

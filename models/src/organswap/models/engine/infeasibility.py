@@ -11,24 +11,24 @@ from organswap.models.stating.limits import Limit
 from organswap.models.stating.scores import Score
 from organswap.pool.measures import InfeasibleError
 
-SHARE_OF_TIME = 0.3
-"""Of the time left, what one trial may take."""
-
 
 def at_fault(solver: Solver, kept: Sequence[Limit] = ()) -> list[str]:
     """The names of some constraints that cannot be met together with ``kept``.
 
     If time allows, none of them can be spared. They are dropped by halves, and at last one by one.
+    That is the deletion filter of Chinneck and Dravnieks (1991).
     """
-    blamed, nothing = list(solver.limits), Score(solver.problem.network)
+    blamed = list(solver.limits)
+    no_objective = Score(solver.problem.network)
     size = len(blamed)
     while size > 1 or (size and kept):
         size = (size + 1) // 2
         for end in range(len(blamed), 0, -size):
             rest = blamed[: max(end - size, 0)] + blamed[end:]
             region = replace(solver.whole, limits=(*rest, *kept))
+            share = Share(solver.control, solver.tuning.stages.trial_time_share, label=None)
             try:
-                solver.solve(nothing, Share(solver.control, SHARE_OF_TIME, label=None), region)
+                solver.solve(no_objective, share, region)
             except InfeasibleError as error:
                 blamed = rest if error.proven else blamed
         if size == 1:

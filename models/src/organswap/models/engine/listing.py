@@ -31,8 +31,8 @@ def list_exchanges(
 ) -> Listing | None:
     """All exchanges within the caps, or ``None`` if there are over ``limit`` or time is up."""
     graph = Graph.of(problem, every_donor)
-    context = Context(control or Control(), Tuning(patience=2**40), np.random.default_rng(0))
-    listed = GraphPricer(graph, special_exchanges(graph), context).everything(
-        problem.network, limit
-    )
+    tuning = Tuning().changed(pricing={"step_limit": 2**40})  # no search may be given up
+    context = Context(control or Control(), tuning, np.random.default_rng(0))
+    pricer = GraphPricer(graph, special_exchanges(graph), context)
+    listed = pricer.everything(problem.network, limit)
     return None if listed is None else Listing(*listed.steps(), problem.score.of(listed))

@@ -11,7 +11,7 @@ import numpy as np
 
 from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.branch_and_price.region import Region
-from organswap.models.engine.branch_and_price.search import Search
+from organswap.models.engine.branch_and_price.search import BranchAndPrice
 from organswap.models.engine.branch_and_price.tuning import Tuning
 from organswap.models.engine.control import Control, Share
 from organswap.models.engine.journal import Journal, Proof
@@ -24,10 +24,8 @@ from organswap.models.stating.scores import Score
 from organswap.pool.compiled import interpreting
 from organswap.pool.measures import InfeasibleError
 
-SHORT_CYCLE = 5
-"""The cap under which a first matching is found, where cycles may be very long."""
 LEVEL_ROUNDING = 1e-14
-"""The share of its value by which a later stage may undercut an earlier one that is not whole."""
+"""A later aim may undercut an earlier optimum that is not whole by this share, for rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +39,7 @@ class Outcome:
     exchanges: Exchanges
     bound: float
     proof: Proof
-    search: Search | None = None
+    search: BranchAndPrice | None = None
     algorithm: str | None = None
 
     @cached_property
@@ -75,12 +73,16 @@ class Solver:
         tuning: Tuning,
         journal: Journal | None = None,
     ) -> None:
-        self.problem, self.limits, self.control = problem, tuple(limits), control
-        self._objectives, self._tuning, self._journal = objectives, tuning, journal
+        self.problem = problem
+        self.limits = tuple(limits)
+        self.control = control
+        self.tuning = tuning
+        self._objectives = objectives
+        self._journal = journal
 
     def context(self, control: Control) -> Context:
         """For one search, whose random choices owe nothing to earlier ones."""
-        return Context(control, self._tuning, np.random.default_rng(self._tuning.seed))
+        return Context(control, self.tuning, np.random.default_rng(self.tuning.seed))
 
     @cached_property
     def whole(self) -> Region:
@@ -104,23 +106,20 @@ class Solver:
         Raises:
             InfeasibleError: If no matching was found. It names all the region's limits.
         """
-        plain = plain if region is None and not self.limits else None
-        solved = None
-        if (
-            plain is not None
-            and self._tuning.polynomial
-            and (method := polynomial_method(plain)) is not None
-        ):
-            with interpreting(0):  # these kernels work on records, which only numba can
-                solved = method(plain, control)
-            outcome = Outcome(objective, solved.exchanges, solved.bound, self._shown_by(solved))
+        if region is not None or self.limits:
+            plain = None  # the polynomial methods and the bracket know of no limits
+        starts = [] if start is None else [start]
+
+        outcome = None if plain is None else self._solve_polynomially(plain, objective, control)
+        if outcome is not None:
             if outcome.proven or control.stopped:
-                return _with_margin(replace(outcome, algorithm=solved.algorithm))
-        search = Search(region or self.whole, objective, self.context(control))
-        for exchanges in (start, solved and solved.exchanges):
-            if exchanges is not None:
-                search.incumbent.offer(exchanges)
-        search.limit("pricing", bound, Proof(None))
+                return _with_margin(outcome)
+            starts.append(outcome.exchanges)
+
+        search = BranchAndPrice(region or self.whole, objective, self.context(control))
+        for exchanges in starts:
+            search.incumbent.offer(exchanges)
+        search.offer_bound("pricing", bound, Proof(None))
         if plain is not None and not search.is_over:
             self._bracket(plain, search, control)
         search.run()
@@ -133,65 +132,99 @@ class Solver:
 
     def holding(self, outcome: Outcome, control: Control) -> Region:
         """The matchings of an outcome's region that are as good."""
-        if (search := outcome.search) is None:
+        search = outcome.search
+        if search is None:
             return self.whole.within(outcome.level)
-        region = search.region.holding(outcome.level, *search.root, self.context(control))
-        known = search.promising().exchanges
-        return (
-            replace(region, known=known.take(~known.walks())) if region.listed is None else region
+        region = search.region.holding(
+            outcome.level, search.root_master, search.root_duals, self.context(control)
         )
+        if region.listed is not None:
+            return region
+        known = search.promising_columns().exchanges
+        return replace(region, known=known.take(~known.walks()))
 
-    def _shown_by(self, solved: Solved) -> Proof:
+    def _solve_polynomially(
+        self, problem: Problem, objective: Score, control: Control
+    ) -> Outcome | None:
+        """The outcome of a matching or an assignment algorithm, if the problem is such a case."""
+        method = polynomial_method(problem) if self.tuning.polynomial else None
+        if method is None:
+            return None
+        with interpreting(0):  # these kernels work on records, which only numba can
+            solved = method(problem, control)
+        proof = self._proof_of(solved)
+        return Outcome(objective, solved.exchanges, solved.bound, proof, None, solved.algorithm)
+
+    def _proof_of(self, solved: Solved) -> Proof:
         proof = Proof(self._journal)
         if self._journal is not None:
             proof.step(solved.step())
         return proof
 
-    def _bracket(self, problem: Problem, search: Search, control: Control) -> None:
-        """Where long exchanges are dear to price, take a bound with no caps, and a matching from
-        that or with short exchanges. In dense pools, or with long chains, the two often meet."""
-        network, quiet, tuning = problem.network, Share(control, 1.0, label=None), self._tuning
-        is_dear = network.size * len(network.pool.arcs) > tuning.dear_pricing
-        cycle = (
-            3
-            if is_dear
-            else SHORT_CYCLE
-            if network.max_cycle > tuning.long_cap
-            else network.max_cycle
-        )
-        caps = min(cycle, network.max_cycle), min(network.max_chain, tuning.long_cap)
-        if caps == (network.max_cycle, network.max_chain) or problem.score.opaque:
+    def _bracket(self, problem: Problem, search: BranchAndPrice, control: Control) -> None:
+        """Where long exchanges are slow to price, give the search a bound and a matching.
+
+        The bound is that of no caps at all, and the matching is found under lower caps. In dense
+        pools, or with long chains, the two often meet.
+        """
+        network = problem.network
+        lower_caps = self._lower_caps(problem)
+        if lower_caps == (network.max_cycle, network.max_chain) or problem.score.opaque:
             return
-
-        def capped(max_cycle: int | None, max_chain: int | None) -> Problem:
-            settings = replace(problem.settings, max_cycle=max_cycle, max_chain=max_chain)
-            return Problem(problem.pool, settings)
-
-        free = NO_EXCHANGES
+        quiet = Share(control, 1.0, label=None)
+        from_assignment = NO_EXCHANGES
         if problem.chances is None:
-            from organswap.models.engine.polynomial.uncapped import solve_uncapped
-
-            uncapped = solve_uncapped(capped(None, None if network.max_chain else 0), quiet)
-            most = np.where(uncapped.exchanges.are_chains, network.max_chain + 1, network.max_cycle)
-            free = uncapped.exchanges.take(uncapped.exchanges.lengths <= most)
-            search.incumbent.offer(free)
-            search.limit("assignment", uncapped.bound, self._shown_by(uncapped))
+            from_assignment = self._bound_by_assignment(problem, search, quiet)
         if search.is_over:
             return
-        short, context = capped(*caps), self.context(quiet)
-        inner = Search(Region.whole(short, [short.score], (), context), short.score, context)
-        # Cycles of four are priced quickly, so with no hope of a proof they may as well start now.
-        inner.open(
-            unless_below=search.bound
-            if network.longest <= 4 and problem.chances is None
-            else -math.inf
-        )
-        search.incumbent.offer(inner.incumbent.exchanges or NO_EXCHANGES)
-        search.region = replace(search.region, known=concatenated([free, inner.columns.exchanges]))
+
+        short = _with_caps(problem, *lower_caps)
+        context = self.context(quiet)
+        region = Region.whole(short, [short.score], (), context)
+        short_search = BranchAndPrice(region, short.score, context)
+        # Cycles of four are priced quickly, so they may as well start as soon as it is plain that
+        # shorter ones cannot reach the bound.
+        is_quickly_priced = network.longest <= 4 and problem.chances is None
+        short_search.solve_root(cutoff=search.bound if is_quickly_priced else -math.inf)
+        search.incumbent.offer(short_search.incumbent.exchanges or NO_EXCHANGES)
+        known = concatenated([from_assignment, short_search.columns.exchanges])
+        search.region = replace(search.region, known=known)
+
+    def _lower_caps(self, problem: Problem) -> tuple[int, int]:
+        """The caps on cycles and on chains under which pricing is quick."""
+        params = self.tuning.bracket
+        network = problem.network
+        max_cycle = network.max_cycle
+        if network.size * len(network.pool.arcs) > params.large_graph:
+            max_cycle = min(max_cycle, 3)
+        elif max_cycle > params.long_cap:
+            max_cycle = min(max_cycle, params.short_cycle)
+        return max_cycle, min(network.max_chain, params.long_cap)
+
+    def _bound_by_assignment(
+        self, problem: Problem, search: BranchAndPrice, control: Control
+    ) -> Exchanges:
+        """Give the search the bound of no caps. Returns that optimum's short exchanges."""
+        from organswap.models.engine.polynomial.uncapped import solve_uncapped
+
+        network = problem.network
+        relaxed = _with_caps(problem, None, None if network.max_chain else 0)
+        uncapped = solve_uncapped(relaxed, control)
+        exchanges = uncapped.exchanges
+        most_vertices = np.where(exchanges.are_chains, network.max_chain + 1, network.max_cycle)
+        within_caps = exchanges.take(exchanges.lengths <= most_vertices)
+        search.incumbent.offer(within_caps)
+        search.offer_bound("assignment", uncapped.bound, self._proof_of(uncapped))
+        return within_caps
+
+
+def _with_caps(problem: Problem, max_cycle: int | None, max_chain: int | None) -> Problem:
+    settings = replace(problem.settings, max_cycle=max_cycle, max_chain=max_chain)
+    return Problem(problem.pool, settings)
 
 
 def _with_margin(outcome: Outcome) -> Outcome:
-    """With a bound that leaves room for a checker's own rounding, or is the matching's value."""
+    """With a bound that allows for a checker's own rounding, or is the matching's value."""
     precision = outcome.objective.precision
     if outcome.bound < outcome.value - precision.tolerance(outcome.value):
         raise RuntimeError(f"the bound {outcome.bound} is below a matching worth {outcome.value}")

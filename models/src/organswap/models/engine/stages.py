@@ -12,9 +12,6 @@ from organswap.models.engine.solver import Outcome, Solver
 from organswap.models.stating.criteria import Criterion
 from organswap.models.stating.exchanges import Exchanges
 
-SHARE_OF_TIME = 0.7
-"""Of the time left, what a stage may take while others are to come."""
-
 
 def in_order(
     solver: Solver,
@@ -31,17 +28,17 @@ def in_order(
     """
     stages: list[Outcome] = []
     for number, criterion in enumerate(criteria):
-        is_last, bound = number + 1 == len(criteria), known[number][1] if known else math.inf
-        share = Share(
-            control, 1.0 if is_last else SHARE_OF_TIME, criterion.label if criteria[1:] else ""
-        )
-        stages.append(
-            stage := solver.solve(criterion.score, share, region, start, bound, criterion.plain)
-        )
+        is_last = number + 1 == len(criteria)
+        bound = known[number][1] if known else math.inf
+        label = criterion.label if len(criteria) > 1 else ""
+        share = Share(control, 1.0 if is_last else solver.tuning.stages.time_share, label)
+        stage = solver.solve(criterion.score, share, region, start, bound, criterion.plain)
+        stages.append(stage)
         if known and stage.value < known[number][0]:
             known = ()
         if not is_last:
-            region, start = solver.holding(stage, control), stage.exchanges
+            region = solver.holding(stage, control)
+            start = stage.exchanges
     return stages
 
 
@@ -53,15 +50,15 @@ def most_transplants(
     Without ``costs``, only before the first stage, and with no search.
     """
     place = [criterion.counts_transplants for criterion in criteria].index(True)
-    score, most = criteria[place].score, [stages[place]]
+    score = criteria[place].score
+    most = [stages[place]]
     if not costs and place:
         return [solver.solve(score, Share(solver.control, 0.0, None), None, stages[-1].exchanges)]
     for number in reversed(range(place)):
-        search, start = (
-            stages[number].search,
-            max(most[0].exchanges, stages[-1].exchanges, key=score.total),
-        )
-        share = Share(solver.control, SHARE_OF_TIME if number else 1.0, "the cost in transplants")
+        search = stages[number].search
+        start = max(most[0].exchanges, stages[-1].exchanges, key=score.total)
+        time_share = solver.tuning.stages.time_share if number else 1.0
+        share = Share(solver.control, time_share, "the cost in transplants")
         region = search.region if search and number else None
         most.insert(0, solver.solve(score, share, region, start, plain=criteria[place].plain))
     return most
@@ -71,13 +68,13 @@ def summary(
     criteria: Sequence[Criterion], stages: Sequence[Outcome], most: Sequence[Outcome], costs: bool
 ) -> list[dict[str, Any]]:
     """The entry ``priorities`` of a result's details."""
-    rows, place = [], [criterion.counts_transplants for criterion in criteria].index(True)
+    rows = []
+    place = [criterion.counts_transplants for criterion in criteria].index(True)
     for number, (criterion, stage) in enumerate(zip(criteria, stages, strict=True)):
-        precision, around = criterion.score.precision, most[number : number + 2] if costs else ()
-        value, as_number = (
-            criterion.score.total(stages[-1].exchanges),
-            round if precision.whole else float,
-        )
+        precision = criterion.score.precision
+        value = criterion.score.total(stages[-1].exchanges)
+        as_number = round if precision.whole else float
+        around = most[number : number + 2] if costs else ()  # before this stage, and after it
         is_costed = len(around) == 2 and all(each.proven for each in (*around, stage))
         rows.append(
             {

@@ -107,6 +107,15 @@ def inner(function: Function) -> Function:
     return cast("Function", Kernel(cast("FunctionType", function), **options))
 
 
+def inlined(function: Function) -> Function:
+    """An ``inner`` kernel whose code is copied into its callers.
+
+    That is for a step of a hot loop, which costs less than passing its tuples of arrays would.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
+    return cast("Function", Kernel(cast("FunctionType", function), **options))
+
+
 @contextmanager
 def interpreting(seconds: float | None = None) -> Iterator[None]:
     """Around work that is too small to load numba for, or to compile for.

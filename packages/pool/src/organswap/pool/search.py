@@ -25,12 +25,14 @@ class Progress:
         objective: The value of the best matching so far.
         bound: A value that no matching exceeds.
         seconds: The time that the search has taken.
+        nodes: How many nodes of its tree the search has visited.
     """
 
     stage: str
     objective: float
     bound: float
     seconds: float
+    nodes: int = 0
 
 
 @dataclass(frozen=True)

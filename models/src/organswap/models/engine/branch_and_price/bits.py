@@ -12,6 +12,7 @@ Words = NDArray[np.int64]
 
 
 _DE_BRUIJN = 0x03F79D71B4CB0A89
+"""Each shift of this de Bruijn sequence has different top six bits, which tell the shift."""
 _PLACES = np.argsort([(_DE_BRUIJN << place) % 2**64 >> 58 for place in range(64)]).astype(np.int8)
 
 
@@ -23,7 +24,7 @@ def lowest_bit(word: np.int64) -> int:
 
 @inner
 def advance(bits: np.uint64) -> np.uint64:
-    """The next 64 random bits, by Marsaglia's xorshift."""
+    """The next 64 random bits, by Marsaglia (2003), "Xorshift RNGs"."""
     bits ^= bits << np.uint64(13)
     bits ^= bits >> np.uint64(7)
     return bits ^ bits << np.uint64(17)

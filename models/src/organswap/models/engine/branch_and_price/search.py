@@ -1,10 +1,15 @@
-"""Branch-and-price from start to proof: the order in which its parts run."""
+"""Branch-and-price from start to proof: the order in which its parts run.
+
+The method is that of Barnhart, Johnson, Nemhauser, Savelsbergh and Vance (1998), "Branch-and-price:
+column generation for solving huge integer programs". Abraham, Blum and Sandholm (2007) brought it
+to kidney exchange in "Clearing algorithms for barter exchange markets".
+"""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -13,25 +18,23 @@ import numpy as np
 from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.branch_and_price.heuristics.diving import dive
 from organswap.models.engine.branch_and_price.heuristics.incumbent import Incumbent
-from organswap.models.engine.branch_and_price.heuristics.local_search import (
-    SAMPLE_A_VERTEX,
-    LocalSearch,
-)
+from organswap.models.engine.branch_and_price.heuristics.local_search import LocalSearch
 from organswap.models.engine.branch_and_price.heuristics.seeding import seed_cycles
 from organswap.models.engine.branch_and_price.master.columns import (
     NO_COLUMNS,
     Columns,
     Work,
+    and_at_the_end,
     joined,
 )
 from organswap.models.engine.branch_and_price.master.first_order import Point
 from organswap.models.engine.branch_and_price.master.rows import DualBound, Master
 from organswap.models.engine.branch_and_price.master.steps import record
 from organswap.models.engine.branch_and_price.region import Region
-from organswap.models.engine.branch_and_price.tree.generation import Generation
+from organswap.models.engine.branch_and_price.tree.generation import ColumnGeneration
 from organswap.models.engine.branch_and_price.tree.neighbourhoods import Neighbourhoods
 from organswap.models.engine.branch_and_price.tree.node import Node
-from organswap.models.engine.branch_and_price.tree.relaxation import Relaxation
+from organswap.models.engine.branch_and_price.tree.relaxation import RootRelaxation
 from organswap.models.engine.branch_and_price.tree.strong_branching import StrongBranching
 from organswap.models.engine.branch_and_price.tree.tree import Tree
 from organswap.models.engine.journal import Proof
@@ -39,282 +42,304 @@ from organswap.models.stating.arrays import Floats
 from organswap.models.stating.exchanges import NO_EXCHANGES, Exchanges, concatenated
 from organswap.models.stating.scores import Score
 
-ROOT_ROUNDS = (32, 96)
-"""Of column generation at the root, before a first search for a matching and before the tree."""
-ROUGH = 0.02
-"""A large pool gets a first good matching once its root is solved to within this share."""
-FIRST_STRIDE, STRIDE_GROWTH = 0.1, 1.3
-"""How far below the bound the first tree's target lies, in typical transplants, and the next."""
-LAST_STRIDE = 2.2
-"""A gap of fewer strides than this is closed by one tree."""
-FIRST_WAIT = 300_000_000
-"""The effort of proof before a first neighbourhood is searched."""
-FIRST_SHARE, SHARE_DECAY, LEAST_SHARE = 1.5, 0.92, 0.1
-"""Effort on neighbourhoods against that on proof: after a success, its factor at each failure,
-and the least."""
-PROMISING = 0.1
-"""In typical transplants. The exact master starts with the columns that lose less."""
 
+class BranchAndPrice:
+    """The best matching of a region by one objective, a bound, and the phases that close the gap.
 
-class Search:
-    """The best matching of a region by one objective, a bound, and the stages that close the gap.
-
-    ``proof`` shows the bound. ``root`` holds the best duals that need no branching, with their
-    master, and ``duals`` the best that need no cuts either.
+    Attributes:
+        incumbent: The best matching so far.
+        bound: A value that no matching of the region exceeds.
+        proof: The steps that show the bound.
+        root_master: The master of ``root_duals``.
+        root_duals: The best duals that need no branching.
+        duals: The best duals from pricing that need no cuts either, once there are any.
+        columns: The columns generated at the root.
+        nodes: How many nodes the trees have searched.
     """
 
     def __init__(self, region: Region, objective: Score, context: Context) -> None:
-        self.region, self.objective = region, objective
+        self.region = region
+        self.objective = objective
         self.incumbent = Incumbent(objective, region.limits)
         self.columns = NO_COLUMNS
         self.nodes = 0
-        self._context, self._control = context, context.control
+        self.duals: Floats | None = None
+        self._context = context
+        self._control = context.control
+        self._tuning = context.tuning
         self._pricer = region.pricer(context)
-        self._master = master = region.master(objective)
+        self._master = master = region.master(objective, context)
         self._tree: Tree | None = None
+
+        # The first duals take no search: each candidate's is the most that an arc in can earn.
         # With no margin, a checker's rounding would make every exchange that ties look better.
         margin = 1 + 4 * master.rounding(objective.network.longest + 1)
         duals = np.append(margin * objective.ceilings, np.zeros(len(master.sums)))
-        self.root = master, DualBound(duals, master.bound(duals))
-        self.duals: Floats | None = None
-        self.proof, precision = self._shown_by(*self.root), objective.precision
-        self.bound = objective.ceiling if precision.whole else precision.rounded(self.root[1].bound)
+        self.root_master = master
+        self.root_duals = DualBound(duals, master.bound(duals))
+        self.proof = self._root_proof()
+        if objective.precision.whole:
+            self.bound = objective.ceiling
+        else:
+            self.bound = objective.precision.rounded(self.root_duals.bound)
 
     @property
     def is_over(self) -> bool:
         """Whether the incumbent is proven, or time is up."""
         return self._control.stopped or self.bound < self.incumbent.threshold
 
-    def limit(self, stage: str, bound: float, proof: Proof) -> None:
-        """Take a bound, if it is lower."""
-        precision, value = self.objective.precision, self.incumbent.value
-        if (bound := precision.rounded(bound)) < self.bound:
-            self.bound, self.proof = bound, proof
-        if self.incumbent.exchanges is not None and self.bound < value - precision.tolerance(value):
-            raise RuntimeError(f"the bound {self.bound} is below a matching worth {value}")
-        self._control.report(
-            stage, value if math.isfinite(value) else math.nan, max(self.bound, value)
-        )
-
-    def _report(self, stage: str) -> None:
-        self.limit(stage, self.bound, self.proof)
-
-    def _shown_by(self, master: Master, duals: DualBound) -> Proof:
-        proof = self.region.proof.continued()
-        record(proof, master, duals.duals)
-        return proof
-
-    def _adopt(self, master: Master, duals: DualBound | None, columns: Columns) -> None:
-        """Take the root's duals, if they are the first from pricing or the best."""
-        if (
-            duals is None
-            or duals is self.root[1]
-            or (self.duals is not None and duals.bound > self.root[1].bound)
-        ):
-            return
-        if not master.cuts:
-            self.duals = duals.duals
-        self.root, self.columns = (master, duals), columns
-        self.limit("pricing", duals.bound, self._shown_by(master, duals))
-
     def run(self) -> None:
         """Search until the incumbent is proven, or time is up."""
         self._report("pricing")
         if not self.is_over:
-            self.open()
+            self.solve_root()
         if not self.is_over:
-            self._close()
+            self._close_gap()
 
-    def _seeds(self) -> Columns:
-        """The first columns. With failures they also tell what a transplant is worth."""
-        master, region, context = self._master, self.region, self._context
-        seeds = [region.known, self.incumbent.exchanges or NO_EXCHANGES]
-        if region.listed is None:
-            seeds.append(seed_cycles(region.graph, context.tuning.seeding, context.rng))
-        columns = master.columns(concatenated(seeds))
-        if self.objective.risky is not None or self.objective.opaque:
-            found = self._pricer.improving(master, np.zeros(master.size), 0.0)
-            if found.size and (unit := found.values.sum() / len(found.vertices)) < master.unit / 4:
-                self._master = master.in_units(float(unit))
-        return master.distinct(columns)
+    def offer_bound(self, phase: str, bound: float, proof: Proof) -> None:
+        """Take a bound if it is lower, and report where the search stands."""
+        precision = self.objective.precision
+        value = self.incumbent.value
+        bound = precision.rounded(bound)
+        if bound < self.bound:
+            self.bound = bound
+            self.proof = proof
+        if self.incumbent.exchanges is not None and self.bound < value - precision.tolerance(value):
+            raise RuntimeError(f"the bound {self.bound} is below a matching worth {value}")
+        best = value if math.isfinite(value) else math.nan
+        self._control.report(phase, best, max(self.bound, value), self.nodes)
 
-    def open(self, unless_below: float = -math.inf) -> None:
-        """Bound the root and search for a matching; where the bound is slow, search midway too.
+    def promising_columns(self) -> Columns:
+        """The columns generated that lose little under the root's duals."""
+        most_loss = self._tuning.root.promising_loss * self.root_master.unit
+        return self.columns.take(self.columns.reduced_costs(self.root_duals.duals) > -most_loss)
 
-        No more is done once the bound has fallen below ``unless_below``.
-        """
-        seeds = self._seeds()
-        self._relaxation = relaxation = Relaxation(self._pricer, self._master, seeds, self._control)
-        self._accuracy = (0.03 + 1e-5 * self._master.vertices) * self._master.unit
-        is_large = self._master.vertices > self._context.tuning.simplex_rows
-        for rounds in ROOT_ROUNDS:
-            for _ in self._relax(rounds):
-                if self.is_over or self.bound < self.objective.precision.rounded(unless_below):
-                    return
-                gap = self.bound - float(relaxation.shares @ relaxation.columns.values)
-                if is_large and 10 * self._accuracy < gap < ROUGH * abs(self.bound):
-                    self._offer(self._turn(self._search_at_root(), self.bound * (1 - ROUGH / 4))())
-                    is_large = False
-            if self.is_over:
-                return
-            self._improve_at_root()
-            if relaxation.is_accurate:
-                return
+    def _report(self, phase: str) -> None:
+        self.offer_bound(phase, self.bound, self.proof)
 
-    def _relax(self, rounds: int) -> Work:
-        relaxation = self._relaxation
-        for effort in itertools.chain(relaxation.refine(self._accuracy, rounds), [0]):
-            self.incumbent.round(relaxation.master, relaxation.columns, relaxation.shares)
-            self._adopt(relaxation.master, relaxation.proof, relaxation.columns)
-            yield effort
-
-    def _improve_at_root(self) -> None:
-        """Anneal while that helps; or dive, if a first turn leaves the bound far off."""
-        search, master = self._search_at_root(), self.root[0]
-        while not search.idle_turns and not self.is_over:
-            self._offer(self._turn(search, self.bound)())
-            if self.bound - self.incumbent.value > self._context.tuning.far * master.unit:
-                break
-        else:
-            if (
-                self.is_over
-                or not self.region.guided(master, self.root[1].duals)[0].has_constraints
-            ):
-                return
-        for _ in self._dive():
-            self._report("diving")
-
-    def _dive(self) -> Work:
-        master, duals = self.region.guided(self.root[0], self.root[1].duals)
-        return dive(
-            self._context, self._pricer, master, self.columns, duals, self.incumbent, self.bound
-        )
-
-    def _search_at_root(self) -> LocalSearch:
-        master, duals = self.region.guided(self.root[0], self.root[1].duals)
-        slack, count = master.bound(duals) - self.incumbent.value, SAMPLE_A_VERTEX * master.vertices
-        columns = joined([self.columns, self._pricer.sample(master, duals, slack, count)])
-        return LocalSearch(master, master.distinct(columns), duals, slack, self._context.rng)
-
-    def _turn(self, search: LocalSearch, aim: float) -> partial[Exchanges]:
-        enough = self.bound - self.objective.precision.tolerance(self.bound) / 4
-        return partial(
-            search.run,
-            aim,
-            enough if self._context.tuning.local_search else -math.inf,
-            self._control,
-        )
-
-    def _offer(self, found: Exchanges) -> None:
+    def _offer_matching(self, found: Exchanges) -> None:
         self.incumbent.offer(found)
         self._report("improving")
 
-    def _local_searches(self) -> Iterator[LocalSearch]:
-        """The one for each turn. It lasts while it improves, at the root or the tree's node."""
-        for count in itertools.count():
-            node = self._tree.current if self._tree else None
-            if node is not None and count % 2:
-                search = LocalSearch(
-                    node.master, node.columns, node.point.duals, math.inf, self._context.rng
-                )
-            else:
-                search = self._search_at_root()
-            while not search.is_stale:
-                yield search
+    def _root_proof(self) -> Proof:
+        """A proof that ends with the root's duals."""
+        proof = self.region.proof.continued()
+        record(proof, self.root_master, self.root_duals.duals)
+        return proof
 
-    def _close(self) -> None:
-        """Run the tree and the local search in turns of fixed effort, side by side if allowed.
+    def _offer_root_duals(self, master: Master, duals: DualBound | None, columns: Columns) -> None:
+        """Take duals for the root, if they are the first from pricing or the best."""
+        if duals is None or duals is self.root_duals:
+            return
+        if self.duals is not None and duals.bound > self.root_duals.bound:
+            return
+        if not master.cuts:
+            self.duals = duals.duals
+        self.root_master = master
+        self.root_duals = duals
+        self.columns = columns
+        self.offer_bound("pricing", duals.bound, self._root_proof())
+
+    @property
+    def _is_large(self) -> bool:
+        """Whether the root's master is too large for simplex."""
+        return self._master.vertices > self._tuning.simplex.most_rows
+
+    # The root: a bound from column generation, and a first good matching.
+
+    def solve_root(self, cutoff: float = -math.inf) -> None:
+        """Bound the root and search for a matching, unless the bound falls below ``cutoff``."""
+        params = self._tuning.root
+        first_columns = self._first_columns()
+        relaxation = RootRelaxation(self._context, self._pricer, self._master, first_columns)
+        self._relaxation = relaxation
+        accuracy = params.accuracy + params.accuracy_per_vertex * self._master.vertices
+        self._accuracy = accuracy * self._master.unit
+
+        # A large pool's bound converges slowly, and the time limit may come before it has.
+        wants_early_matching = self._is_large
+        for rounds in (params.first_rounds, params.further_rounds):
+            for _ in self._generate_columns(rounds):
+                if self.is_over or self.bound < self.objective.precision.rounded(cutoff):
+                    return
+                gap = self.bound - relaxation.value
+                is_roughly_solved = gap < params.early_search_gap * abs(self.bound)
+                if wants_early_matching and is_roughly_solved and gap > 10 * self._accuracy:
+                    aim = self.bound * (1 - params.early_search_gap / 4)
+                    turn = self._turn(self._local_search_at_root(), aim)
+                    self._offer_matching(turn())
+                    wants_early_matching = False
+            if self.is_over:
+                return
+            self._run_root_heuristics()
+            if relaxation.is_accurate:
+                return
+
+    def _first_columns(self) -> Columns:
+        """The columns that the master starts with."""
+        master = self._master
+        parts = [self.region.known, self.incumbent.exchanges or NO_EXCHANGES]
+        if self.region.listed is None:
+            parts.append(seed_cycles(self.region.graph, self._context))
+        columns = master.columns(concatenated(parts))
+        if self.objective.risky is not None or self.objective.opaque:
+            self._measure_unit()
+        return master.distinct(columns)
+
+    def _measure_unit(self) -> None:
+        """Where arcs can fail, a transplant may be worth far less than its weight suggests."""
+        master = self._master
+        found = self._pricer.improving(master, np.zeros(master.size), 0.0)
+        if found.size:
+            unit = float(found.values.sum() / len(found.vertices))
+            if unit < master.unit / 4:
+                self._master = master.in_units(unit)
+
+    def _generate_columns(self, rounds: int) -> Work:
+        relaxation = self._relaxation
+        for effort in and_at_the_end(relaxation.refine(self._accuracy, rounds)):
+            self.incumbent.round(relaxation.master, relaxation.columns, relaxation.primals)
+            self._offer_root_duals(relaxation.master, relaxation.best, relaxation.columns)
+            yield effort
+
+    def _run_root_heuristics(self) -> None:
+        """Anneal while that helps. Dive if that leaves a wide gap, or must keep constraints."""
+        local_search = self._local_search_at_root()
+        wide_gap = self._tuning.root.diving_gap * self.root_master.unit
+        is_gap_wide = False
+        while not is_gap_wide and not local_search.idle_turns and not self.is_over:
+            turn = self._turn(local_search, self.bound)
+            self._offer_matching(turn())
+            is_gap_wide = self.bound - self.incumbent.value > wide_gap
+
+        master, duals = self._guided_root()
+        if not is_gap_wide and (self.is_over or not master.has_constraints):
+            return
+        for _ in dive(
+            self._context, self._pricer, master, self.columns, duals, self.incumbent, self.bound
+        ):
+            self._report("diving")
+
+    def _guided_root(self) -> tuple[Master, Floats]:
+        return self.region.guided(self.root_master, self.root_duals.duals, self._context)
+
+    def _local_search_at_root(self) -> LocalSearch:
+        master, duals = self._guided_root()
+        gap = master.bound(duals) - self.incumbent.value
+        count = self._tuning.local_search.columns_per_vertex * master.vertices
+        columns = joined([self.columns, self._pricer.sample(master, duals, gap, count)])
+        return LocalSearch(self._context, master, master.distinct(columns), duals, gap)
+
+    def _turn(self, local_search: LocalSearch, aim: float) -> Callable[[], Exchanges]:
+        """One turn of local search, ready to run on any thread."""
+        enough = self.bound - self.objective.precision.tolerance(self.bound) / 4
+        if not self._tuning.local_search.enabled:
+            enough = -math.inf
+        return partial(local_search.run, aim, enough)
+
+    # Closing the gap: trees lower the bound, while heuristics raise the incumbent.
+
+    def _close_gap(self) -> None:
+        """Run the tree and the local search in turns of equal effort, side by side if allowed.
 
         They meet only between turns, so the outcome does not depend on which is quicker.
         """
-        proving, searches, effort = self._prove_and_improve(), self._local_searches(), 0
+        proving = self._prove_and_improve()
+        local_searches = self._local_searches()
+        effort_ahead = 0  # what the tree has spent beyond the local search
         with ThreadPoolExecutor(1) as executor:
             while not self.is_over:
-                search = next(searches)
-                turn = self._turn(search, self.incumbent.threshold)
-                finish = executor.submit(turn).result if self._context.tuning.threads > 1 else turn
-                while effort < search.effort and not self.is_over:
-                    effort += next(proving, 0)
-                effort -= search.effort
-                self._offer(finish())
+                local_search = next(local_searches)
+                turn = self._turn(local_search, self.incumbent.threshold)
+                finish_turn = executor.submit(turn).result if self._tuning.threads > 1 else turn
+                while effort_ahead < local_search.effort and not self.is_over:
+                    effort_ahead += next(proving, 0)
+                effort_ahead -= local_search.effort
+                self._offer_matching(finish_turn())
+
+    def _local_searches(self) -> Iterator[LocalSearch]:
+        """The search for each turn. Restarts alternate between the root and the tree's node."""
+        for restart in itertools.count():
+            node = self._tree.listed_node if self._tree else None
+            if node is not None and restart % 2:
+                local_search = LocalSearch(
+                    self._context, node.master, node.columns, node.point.duals, math.inf
+                )
+            else:
+                local_search = self._local_search_at_root()
+            while not local_search.is_stale:
+                yield local_search
 
     def _prove_and_improve(self) -> Work:
         """The proof, broken off for a neighbourhood: often while that pays, and then ever less."""
         neighbourhoods = Neighbourhoods(self._context, self._pricer, self.incumbent)
-        share, due = FIRST_SHARE, FIRST_WAIT
         for effort in self._prove():
             yield effort
-            due -= effort
-            while (
-                due < 0
-                and not self.is_over
-                and self._master.vertices <= self._context.tuning.simplex_rows
-            ):
-                before, spent = self.incumbent.value, 10**6
-                for effort in neighbourhoods.search(self.root[0], self.columns, self.root[1].duals):
-                    spent += effort
-                    yield effort
-                share = (
-                    FIRST_SHARE
-                    if self.incumbent.value > before
-                    else max(SHARE_DECAY * share, LEAST_SHARE)
+            neighbourhoods.wait -= effort
+            while neighbourhoods.wait < 0 and not self.is_over and not self._is_large:
+                yield from neighbourhoods.search(
+                    self.root_master, self.columns, self.root_duals.duals
                 )
-                due += int(spent / share)
 
     def _prove(self) -> Work:
         """Lower the bound to the incumbent.
 
-        Each tree rules out one stride of values beneath the bound, since a target near the bound
-        keeps the lists of columns short. When counting transplants, a stride is one transplant.
+        Each tree rules out one step of values beneath the bound, since a target near the bound
+        lets reduced-cost fixing remove most columns. When counting transplants, a step is one.
         """
-        precision, incumbent = self.objective.precision, self.incumbent
-        if not (precision.whole and precision.step >= self._master.unit) or self._master.sums:
-            yield from self._refine_root()
-        stride, chooser = FIRST_STRIDE * self._master.unit, StrongBranching(self._control)
+        params = self._tuning.targets
+        precision = self.objective.precision
+        has_coarse_values = precision.whole and precision.step >= self._master.unit
+        if not has_coarse_values or self._master.sums:
+            yield from self._solve_root_exactly()
+
+        branching = StrongBranching(self._context)
+        step = params.first_step * self._master.unit
         while not self.is_over:
-            is_last = self.bound - incumbent.value < LAST_STRIDE * stride
-            least = (
-                -math.inf if is_last else precision.above(precision.rounded(self.bound - stride))
-            )
-            stride *= STRIDE_GROWTH
+            if self.bound - self.incumbent.value < params.last_steps * step:
+                least_target = -math.inf
+            else:
+                least_target = precision.above(precision.rounded(self.bound - step))
+            yield from self._search_tree(least_target, branching)
+            step *= params.step_growth
 
-            def target(least: float = least) -> float:
-                return max(least, incumbent.threshold)
+    def _search_tree(self, least_target: float, branching: StrongBranching) -> Work:
+        """Find the best matching, or show that none is worth ``least_target``."""
 
-            (master, duals), columns = self.root, self.promising()
-            proof, start = (
-                self._shown_by(master, duals),
-                Point.at(duals.duals, columns, master.unit),
-            )
-            root = Node(master, columns, start, duals.bound, proof, self._pricer)
-            self._tree = tree = Tree(self._context, root, target, incumbent, chooser)
-            before = self.nodes
-            for effort in itertools.chain(tree.run(), [0]):
-                self.nodes = before + tree.nodes
-                self.limit("branching", max(tree.bound, math.nextafter(target(), -math.inf)), proof)
-                yield effort
+        def target() -> float:
+            return max(least_target, self.incumbent.threshold)
 
-    def _refine_root(self) -> Work:
-        """Bound the root exactly. Its rough duals tell only whole transplants apart."""
-        incumbent, tuning = self.incumbent, self._context.tuning
-        if self._master.vertices > tuning.simplex_rows:
-            for _ in range(3):
-                self._accuracy /= 4
-                yield from self._relax(ROOT_ROUNDS[-1])
-        root = Generation(
-            self._context,
-            self._pricer,
-            self.root[0],
-            self.promising(),
-            lambda: incumbent.threshold,
-            incumbent,
-        )
-        for effort in itertools.chain(root.run(), root.cut(tuning.cut_rounds), [0]):
-            if root.best is not None and root.best[0].size == root.simplex.master.size:
-                self._adopt(*root.best, root.simplex.columns)
+        master = self.root_master
+        columns = self.promising_columns()
+        proof = self._root_proof()
+        start = Point.at(self.root_duals.duals, columns, master.unit, self._context)
+        root = Node(master, columns, start, self.root_duals.bound, proof, self._pricer)
+        self._tree = tree = Tree(self._context, root, target, self.incumbent, branching)
+        earlier_nodes = self.nodes
+        for effort in and_at_the_end(tree.run()):
+            self.nodes = earlier_nodes + tree.nodes
+            # A pruned node may still hold matchings worth anything less than the target.
+            below_target = math.nextafter(target(), -math.inf)
+            self.offer_bound("branching", max(tree.bound, below_target), proof)
             yield effort
 
-    def promising(self) -> Columns:
-        """The columns generated that lose little under the root's duals."""
-        master, (duals, _) = self.root
-        return self.columns.take(self.columns.reduced_costs(duals) > -PROMISING * master.unit)
+    def _solve_root_exactly(self) -> Work:
+        """Simplex and cuts at the root, whose first-order duals tell only transplants apart."""
+        if self._is_large:
+            for _ in range(self._tuning.root.refinements):
+                self._accuracy /= 4
+                yield from self._generate_columns(self._tuning.root.further_rounds)
+        generation = ColumnGeneration(
+            self._context,
+            self._pricer,
+            self.root_master,
+            self.promising_columns(),
+            lambda: self.incumbent.threshold,
+            self.incumbent,
+        )
+        simplex = generation.simplex
+        for effort in and_at_the_end(generation.run(self._tuning.cuts.root_rounds)):
+            # Duals from before the latest cuts do not fit the columns as they now are.
+            if generation.best is not None and generation.best_master.size == simplex.master.size:
+                self._offer_root_duals(generation.best_master, generation.best, simplex.columns)
+            yield effort

@@ -13,6 +13,7 @@ import highspy
 import numpy as np
 
 from organswap.models.engine.control import Control
+from organswap.models.engine.highs import new_highs, run_highs
 from organswap.models.formulations.highs.objective import FEASIBILITY, MipObjective
 from organswap.models.formulations.highs.rows import MipRows
 from organswap.models.formulations.highs.stoppable import run_stoppable
@@ -110,7 +111,7 @@ def _search(mip: Mip, tolerance: float, control: Control, tell: Callable[[Outcom
     binary = integer & (np.asarray(mip.least) >= 0) & (reach <= 1)
     for cuts in itertools.count():
         highs.setOptionValue("time_limit", control.remaining)
-        highs.run()
+        run_highs(highs)
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == _Status.kInfeasible:
             limit(math.inf)
@@ -141,8 +142,7 @@ def _search(mip: Mip, tolerance: float, control: Control, tell: Callable[[Outcom
 
 def _loaded(mip: Mip, integer: Flags, costs: Floats, rows: MipRows) -> Any:
     """HiGHS holding the programme as a minimisation, with no gap allowed."""
-    highs = highspy.Highs()
-    highs.silent()
+    highs = new_highs()
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("mip_abs_gap", 0.0)
     highs.setOptionValue("mip_feasibility_tolerance", FEASIBILITY)

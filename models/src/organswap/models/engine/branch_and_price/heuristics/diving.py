@@ -2,23 +2,20 @@
 
 It does what local search cannot: place long exchanges, and make the tight fits of a large liver
 pool. Once the rest is small and its exchanges are short, local search finishes it. Side
-constraints must be met to the last unit, so there HiGHS does.
+constraints must be met to the last unit, so there HiGHS does. See Sadykov, Vanderbeck, Pessoa,
+Tahiri and Uchoa (2019), "Primal heuristics for branch and price: the assets of diving methods".
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Generator
 from dataclasses import replace
 
 import numpy as np
 
 from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.branch_and_price.heuristics.incumbent import Incumbent, packed
-from organswap.models.engine.branch_and_price.heuristics.local_search import (
-    SAMPLE_A_VERTEX,
-    LocalSearch,
-)
+from organswap.models.engine.branch_and_price.heuristics.local_search import LocalSearch
 from organswap.models.engine.branch_and_price.master.columns import (
     NO_COLUMNS,
     Columns,
@@ -32,23 +29,6 @@ from organswap.models.engine.branch_and_price.pricing.pricer import Avoiding, Pr
 from organswap.models.stating.arrays import Floats, Integers
 from organswap.models.stating.exchanges import NO_EXCHANGES, Exchanges, concatenated
 
-MOST_IN_MODEL, NODES = 2000, 50
-"""The columns of the integer programme that ends a dive under side constraints, and its nodes."""
-LONGEST_SHORT = 3
-"""Vertices in an exchange that local search places well."""
-PART_FIXED = 0.2
-"""Of the disjoint columns in use, the share that one step fixes."""
-IN_USE = 0.01
-"""A smaller share is noise."""
-NEARLY_WHOLE = 0.9
-"""A column with a larger share is always fixed."""
-PRICING_ROUNDS = 3
-"""After each step."""
-RESTARTS = 3
-"""Of the first-order method, after each change."""
-NOISE = 0.05
-"""In typical transplants: a dive is given up once it promises this much less than is needed."""
-
 
 def dive(
     context: Context,
@@ -60,75 +40,119 @@ def dive(
     bound: float = math.inf,
 ) -> Work:
     """Dive from the columns and duals that column generation ended with, for at most ``bound``."""
-    fixed, control, unit = NO_COLUMNS, context.control, master.unit
+    return _Dive(context, pricer, master, columns, duals, incumbent).run(bound)
 
-    def settle(point: Point, restarts: int) -> Generator[int, None, Point]:
-        yield 200 * restarts * columns.entries
-        return improve(point, master, columns, restarts, control)
 
-    point = yield from settle(Point.at(duals, columns, unit), 3 * RESTARTS)
-    while not control.stopped and len(chosen := _choose(context, master, columns, point)):
-        fixed, master = joined([fixed, columns.take(chosen)]), master.after(columns.take(chosen))
-        taken = np.bincount(fixed.vertices, minlength=master.vertices) > 0
-        free = columns.exchanges.sums(taken[columns.vertices]) == 0
-        columns, point = columns.take(free), point._replace(shares=point.shares[free])
-        pricer = pricer.restricted(Avoiding(taken))
-        point = yield from settle(point, RESTARTS)
-        for _ in range(PRICING_ROUNDS):
-            found = master.novel(columns, pricer.improving(master, point.duals, 1e-3 * unit))
-            yield pricer.effort
-            columns = joined([columns, found])
-            point = yield from settle(point, RESTARTS)
-        rest = columns.exchanges.take(packed(master, columns, point.shares))
-        incumbent.offer(concatenated([fixed.exchanges, rest]))
-        promise = math.fsum(fixed.values) + point.estimate(master, columns)
-        if promise < incumbent.threshold - NOISE * unit:
+class _Dive:
+    """The columns fixed so far. The master, columns, pricer and point are those of the rest."""
+
+    def __init__(
+        self,
+        context: Context,
+        pricer: Pricer,
+        master: Master,
+        columns: Columns,
+        duals: Floats,
+        incumbent: Incumbent,
+    ) -> None:
+        self._context = context
+        self._params = context.tuning.diving
+        self._incumbent = incumbent
+        self._fixed = NO_COLUMNS
+        self._pricer = pricer
+        self._master = master
+        self._columns = columns
+        self._point = Point.at(duals, columns, master.unit, context)
+
+    def run(self, bound: float) -> Work:
+        control, tuning, _ = self._context
+        unit = self._master.unit
+        yield from self._solve(3 * self._params.restarts)
+        while not control.stopped and len(chosen := self._choose()):
+            self._fix(chosen)
+            yield from self._generate_columns()
+            rounded = packed(self._master, self._columns, self._point.primals)
+            self._offer(self._columns.exchanges.take(rounded))
+            estimate = self._fixed_value + self._point.estimate(self._master, self._columns)
+            if estimate < self._incumbent.threshold - self._params.tolerance * unit:
+                return
+        if not self._fixed.size or control.stopped:
             return
-    if not fixed.size or control.stopped:
-        return
-    sample = pricer.sample(master, point.duals, unit, SAMPLE_A_VERTEX * master.vertices)
-    columns = master.distinct(joined([columns, sample]))
-    if master.has_constraints:
-        enough = min(promise, bound) - math.fsum(fixed.values) - incumbent.resolution / 2
-        rest = _by_integer_programme(
-            context, master, columns, point.duals, incumbent.resolution, enough
-        )
-        incumbent.offer(concatenated([fixed.exchanges, rest]))
-        yield 100_000 * MOST_IN_MODEL
-        return
-    search = LocalSearch(master, columns, point.duals, math.inf, context.rng)
-    while not search.is_stale and not control.stopped:
-        aim = incumbent.threshold - math.fsum(fixed.values)
-        incumbent.offer(concatenated([fixed.exchanges, search.run(aim, math.inf, control)]))
-        yield search.effort
 
+        count = tuning.local_search.columns_per_vertex * self._master.vertices
+        sample = self._pricer.sample(self._master, self._point.duals, unit, count)
+        columns = self._master.distinct(joined([self._columns, sample]))
+        if self._master.has_constraints:
+            yield from self._finish_by_integer_programme(columns, min(estimate, bound))
+        else:
+            yield from self._finish_by_local_search(columns)
 
-def _by_integer_programme(
-    context: Context,
-    master: Master,
-    columns: Columns,
-    duals: Floats,
-    resolution: float,
-    enough: float,
-) -> Exchanges:
-    """Disjoint exchanges among the best of some columns. They may miss a constraint."""
-    columns = columns.take(~columns.exchanges.walks())
-    merit = columns.reduced_costs(duals) + 1e-3 * master.unit * context.rng.random(columns.size)
-    columns = columns.take(np.argsort(-merit)[:MOST_IN_MODEL])
-    simplex = Simplex(
-        replace(master, pulls=None), cost_scale(resolution, master.unit), context.control
-    )
-    simplex.add(columns)
-    chosen = columns.exchanges.take(simplex.whole_shares(NODES, enough) > 0)
-    return chosen if np.bincount(chosen.vertices).max(initial=0) < 2 else NO_EXCHANGES
+    @property
+    def _fixed_value(self) -> float:
+        return math.fsum(self._fixed.values)
 
+    def _offer(self, rest: Exchanges) -> None:
+        self._incumbent.offer(concatenated([self._fixed.exchanges, rest]))
 
-def _choose(context: Context, master: Master, columns: Columns, point: Point) -> Integers:
-    """Disjoint columns of large share, long ones first; none if local search can take over."""
-    noisy = point.shares * context.rng.uniform(NEARLY_WHOLE, 1, columns.size)
-    chosen = packed(master, columns, noisy)
-    chosen = chosen[point.shares[chosen] > IN_USE]
-    if (point.shares.sum() if master.sums else len(chosen)) <= context.tuning.few_exchanges:
-        chosen = chosen[columns.exchanges.lengths[chosen] > LONGEST_SHORT]
-    whole = np.count_nonzero(point.shares[chosen] > NEARLY_WHOLE)
-    return chosen[: max(whole, math.ceil(PART_FIXED * len(chosen)))]
+    def _solve(self, restarts: int) -> Work:
+        yield 200 * restarts * self._columns.entries
+        self._point = improve(self._point, self._master, self._columns, restarts, self._context)
+
+    def _choose(self) -> Integers:
+        """Disjoint columns of large primal value; none if the rest is ready to be finished."""
+        params = self._params
+        primals = self._point.primals
+        # The noise makes each dive differ from the last.
+        noise = self._context.rng.uniform(params.nearly_whole, 1, self._columns.size)
+        chosen = packed(self._master, self._columns, primals * noise)
+        chosen = chosen[primals[chosen] > params.in_use]
+        exchanges_left = primals.sum() if self._master.sums else len(chosen)
+        if exchanges_left <= params.few_exchanges:
+            chosen = chosen[self._columns.exchanges.lengths[chosen] > params.longest_short]
+        nearly_whole = np.count_nonzero(primals[chosen] > params.nearly_whole)
+        return chosen[: max(nearly_whole, math.ceil(params.fixed_share * len(chosen)))]
+
+    def _fix(self, chosen: Integers) -> None:
+        newly_fixed = self._columns.take(chosen)
+        self._fixed = joined([self._fixed, newly_fixed])
+        self._master = self._master.after(newly_fixed)
+        is_taken = np.bincount(self._fixed.vertices, minlength=self._master.vertices) > 0
+        is_free = self._columns.exchanges.sums(is_taken[self._columns.vertices]) == 0
+        self._columns = self._columns.take(is_free)
+        self._point = self._point._replace(primals=self._point.primals[is_free])
+        self._pricer = self._pricer.restricted(Avoiding(is_taken))
+
+    def _generate_columns(self) -> Work:
+        master = self._master
+        yield from self._solve(self._params.restarts)
+        for _ in range(self._params.pricing_rounds):
+            found = self._pricer.improving(master, self._point.duals, 1e-3 * master.unit)
+            yield self._pricer.effort
+            self._columns = joined([self._columns, master.new_columns(self._columns, found)])
+            yield from self._solve(self._params.restarts)
+
+    def _finish_by_local_search(self, columns: Columns) -> Work:
+        search = LocalSearch(self._context, self._master, columns, self._point.duals, math.inf)
+        while not search.is_stale and not self._context.control.stopped:
+            aim = self._incumbent.threshold - self._fixed_value
+            self._offer(search.run(aim, math.inf))
+            yield search.effort
+
+    def _finish_by_integer_programme(self, columns: Columns, aim: float) -> Work:
+        """Let HiGHS choose among the best columns, until the whole matching is worth ``aim``."""
+        master = self._master
+        resolution = self._incumbent.resolution
+        columns = columns.take(~columns.exchanges.walks())
+        noise = 1e-3 * master.unit * self._context.rng.random(columns.size)
+        merit = columns.reduced_costs(self._point.duals) + noise
+        columns = columns.take(np.argsort(-merit)[: self._params.mip_columns])
+
+        scale = cost_scale(resolution, master.unit)
+        simplex = Simplex(replace(master, dual_shifts=None), scale, self._context)
+        simplex.add(columns)
+        enough = aim - self._fixed_value - resolution / 2
+        chosen = columns.exchanges.take(simplex.solve_integer(self._params.mip_nodes, enough) > 0)
+        # The incumbent checks the side constraints, but takes it on trust that none overlap.
+        are_disjoint = np.bincount(chosen.vertices).max(initial=0) < 2
+        self._offer(chosen if are_disjoint else NO_EXCHANGES)
+        yield 100_000 * self._params.mip_columns

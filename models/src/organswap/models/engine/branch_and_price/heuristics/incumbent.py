@@ -18,38 +18,37 @@ from organswap.pool.compiled import loop
 
 
 @loop
-def _pack(matrix: Matrix, order: Integers, lower: Floats, room: Floats, taken: Flags) -> None:
+def _pack(matrix: Matrix, order: Integers, lower: Floats, upper: Floats, taken: Flags) -> None:
     """Take each column in turn unless it breaks a row further. Both ends fall by what is taken."""
     offsets, vertices, side_offsets, side_rows, side_entries = matrix
     for column in order:
         fits = True
         for entry in range(offsets[column], offsets[column + 1]):
-            fits &= room[vertices[entry]] > 0
+            fits &= upper[vertices[entry]] > 0
         for entry in range(side_offsets[column], side_offsets[column + 1]):
-            size, row = side_entries[entry], side_rows[entry]
-            fits &= size <= room[row] if size > 0 else size >= lower[row]
+            size = side_entries[entry]
+            row = side_rows[entry]
+            fits &= size <= upper[row] if size > 0 else size >= lower[row]
         if fits:
             taken[column] = True
             for entry in range(offsets[column], offsets[column + 1]):
-                room[vertices[entry]] = 0
+                upper[vertices[entry]] = 0
             for entry in range(side_offsets[column], side_offsets[column + 1]):
-                room[side_rows[entry]] -= side_entries[entry]
+                upper[side_rows[entry]] -= side_entries[entry]
                 lower[side_rows[entry]] -= side_entries[entry]
 
 
-def packed(master: Master, columns: Columns, shares: Floats) -> Integers:
-    """Disjoint columns, taken greedily by descending share, and in that order.
+def packed(master: Master, columns: Columns, primals: Floats) -> Integers:
+    """Disjoint columns, taken greedily by descending primal value, and in that order.
 
-    One of no value is taken only if it has a large share, and there are rows that may need it.
+    One of no value is taken only if it is mostly in use, and there are rows that may need it.
     """
-    is_useful = (columns.values > 0) | ((shares > 0.5) & bool(master.sums))
+    is_useful = (columns.values > 0) | ((primals > 0.5) & bool(master.sums))
     if master.objective.network.max_chain > 1:
         is_useful &= ~columns.exchanges.walks()
     order = np.flatnonzero(is_useful)
-    order, taken = (
-        order[np.argsort(-shares[order], kind="stable")],
-        np.zeros(columns.size, np.bool_),
-    )
+    order = order[np.argsort(-primals[order], kind="stable")]
+    taken = np.zeros(columns.size, np.bool_)
     _pack(columns.matrix, order, master.lower.copy(), master.upper.copy(), taken)
     return order[taken[order]]
 
@@ -61,7 +60,8 @@ class Incumbent:
     """
 
     def __init__(self, objective: Score, limits: Sequence[Limit]) -> None:
-        self.objective, self.limits = objective, limits
+        self.objective = objective
+        self.limits = limits
         self.exchanges: Exchanges | None = None
         self.value = -math.inf
         self.offer(NO_EXCHANGES)
@@ -73,7 +73,7 @@ class Incumbent:
 
     @property
     def threshold(self) -> float:
-        """No bound below this leaves room for a better matching."""
+        """The cutoff: a bound below this rules out any better matching."""
         if self.exchanges is None:
             return self._least - (0 if self.objective.precision.whole else self.objective.typical)
         return self.objective.precision.above(self.value)
@@ -82,19 +82,20 @@ class Incumbent:
     def resolution(self) -> float:
         """The least difference in value that matters."""
         precision = self.objective.precision
-        size = (
-            abs(self.value) if self.exchanges is not None and self.value else self.objective.typical
-        )
-        return precision.step if precision.whole else precision.tolerance(size)
+        if precision.whole:
+            return precision.step
+        has_value = self.exchanges is not None and self.value != 0
+        return precision.tolerance(abs(self.value) if has_value else self.objective.typical)
 
     def offer(self, exchanges: Exchanges) -> None:
         """Keep these disjoint exchanges if they are allowed, and worth more."""
         value = self.objective.total(exchanges)
         if value > self.value and all(limit.admits(exchanges) for limit in self.limits):
-            self.exchanges, self.value = exchanges, value
+            self.exchanges = exchanges
+            self.value = value
 
-    def round(self, master: Master, columns: Columns, shares: Floats) -> None:
-        """Offer the greedy packing of the columns by descending share."""
-        chosen = packed(master, columns, shares)
+    def round(self, master: Master, columns: Columns, primals: Floats) -> None:
+        """Offer the greedy packing of the columns by descending primal value."""
+        chosen = packed(master, columns, primals)
         if columns.values[chosen].sum() > self.value:
             self.offer(columns.exchanges.take(chosen))

@@ -5,32 +5,147 @@ from __future__ import annotations
 import numpy as np
 
 from organswap.models.engine.branch_and_price.bits import random_state
+from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.branch_and_price.heuristics import annealing
 from organswap.models.engine.branch_and_price.heuristics.annealing import Aims, Moves, State, anneal
-from organswap.models.engine.branch_and_price.master.columns import Columns, Side, alone, joined
+from organswap.models.engine.branch_and_price.master.columns import (
+    Columns,
+    Side,
+    joined,
+    slack_columns,
+)
 from organswap.models.engine.branch_and_price.master.rows import Master
-from organswap.models.engine.control import Control
-from organswap.models.stating.arrays import Floats, Integers
+from organswap.models.stating.arrays import Flags, Floats, Integers
 from organswap.models.stating.exchanges import Exchanges, grouped
 
-FEWEST_THROUGH_A_VERTEX = 10
-"""Columns that each vertex with a dual keeps, however poor."""
-SAMPLE_A_VERTEX = 30
-"""Columns that are wanted, for each vertex."""
-USEFUL_LOSS = 0.1
-"""In typical transplants. Other columns are kept only if they lose less."""
-NEGLIGIBLE = 2e-3
-"""In typical transplants. A smaller dual or loss counts as none."""
-FIRST_STRICTNESS = 40.0
-"""In temperatures for each typical transplant lost."""
-STEPS_BETWEEN_POLLS = 500_000
-"""Moves, so that the clock is seen."""
-STEPS_A_VERTEX = 500
-"""The length of a turn."""
-EFFORT_A_STEP = 10
-"""For each entry of a column, in the measure of ``Work``."""
-IDLE_TURNS = 4
-"""Without improvement, after which a search starts afresh."""
+
+class LocalSearch:
+    """Simulated annealing over the most useful of some columns, which can be paused and resumed.
+
+    Only matchings within ``gap`` of the duals' bound are of interest.
+
+    Attributes:
+        effort: About what one turn costs.
+        idle_turns: How many turns have passed since the last improvement.
+    """
+
+    def __init__(
+        self, context: Context, master: Master, columns: Columns, duals: Floats, gap: float
+    ) -> None:
+        self._context = context
+        self._params = params = context.tuning.local_search
+        self._unit = master.unit
+        size = master.vertices
+        required = master.required | (duals[:size] > gap)
+        should_cover = required | (duals[:size] > params.negligible * master.unit)
+
+        # A vertex that is not required may be covered by its slack, at the loss of its dual.
+        useful = self._useful(master, columns, duals, should_cover)
+        slacks = slack_columns(np.flatnonzero(should_cover & ~required))
+        self._columns = columns = joined([useful, slacks])
+        self._first_slack = useful.size
+        self._moves = moves = _moves(master, columns, duals, should_cover)
+        self._bound = master.bound(_only_of(moves.should_cover, duals))
+        self._state = self._first_state(master, duals)
+        self._variates = context.rng.exponential(size=annealing.VARIATES)
+        self._draw_settings()
+
+        entries_per_column = max(columns.entries / max(columns.size, 1), 1.0)
+        self.effort = int(
+            params.effort_per_entry * entries_per_column * params.moves_per_vertex * size
+        )
+        self.idle_turns = 0
+
+    def _useful(
+        self, master: Master, columns: Columns, duals: Floats, should_cover: Flags
+    ) -> Columns:
+        """The columns of small loss, thinned if they are many, and each vertex's best few."""
+        params = self._params
+        could_help = (columns.values > 0) | bool(master.sums)
+        columns = columns.take(could_help & ~columns.exchanges.walks())
+        losses = -columns.reduced_costs(duals) / master.unit
+        offsets, through = _by_vertex(columns, losses, master.vertices)
+
+        is_useful = losses < params.useful_loss
+        entries = np.sum(is_useful[through])
+        most_entries = 4 * params.columns_per_vertex * master.vertices
+        is_useful &= self._context.rng.random(columns.size) * entries < most_entries
+        counts = np.diff(offsets)
+        ranks = np.arange(len(through)) - np.repeat(offsets[:-1], counts)
+        is_among_best = (ranks < params.fewest_per_vertex) & np.repeat(should_cover, counts)
+        is_useful[through[is_among_best]] = True
+        return columns.take(is_useful)
+
+    def _first_state(self, master: Master, duals: Floats) -> State:
+        """The empty matching."""
+        params = self._context.tuning.annealing
+        size = master.vertices
+        no_column = self._columns.size
+        scalars = np.zeros(4)
+        scalars[annealing.LOSS_WEIGHT] = params.first_loss_weight
+        scalars[annealing.PENALTY_LEVEL] = params.first_penalty
+        scalars[annealing.BEST_VALUE] = -np.inf
+        # From an empty start nearly every move sets a record, and a large one is slow to copy.
+        scalars[annealing.IS_WARM] = size < 100
+        return State(
+            owners=np.full(size, no_column, np.uint32),
+            best_owners=np.full(size, no_column, np.uint32),
+            penalties=np.where(self._moves.should_cover, params.first_penalty, 0.0),
+            sums=_side_constraints(master, duals, self._params.negligible),
+            scalars=scalars,
+            bits=random_state(self._context.rng),
+            uncovered=np.zeros(size + 1, np.uint32),
+            places=np.zeros(size, np.uint32),
+            savings=np.zeros(no_column + 1),
+            stamps=np.zeros(no_column + 2, np.int64),
+        )
+
+    def _draw_settings(self) -> None:
+        """No one setting suits all pools, so each search draws its own."""
+        rng = self._context.rng
+        should_cover = self._moves.should_cover
+        size = len(should_cover)
+        self._uncovered = int(rng.integers(5, 13)) + size // 2000
+        self._rise = 2 ** rng.uniform(-0.5, 1.5)
+        self._share_of_gap = rng.uniform(0.6, 1)
+
+        # Where most vertices have many tight columns, as in kidney pools, haste costs nothing.
+        exchanges = self._columns.exchanges
+        is_tight = self._moves.losses < self._params.negligible
+        tight_columns = np.bincount(exchanges.vertices[is_tight[exchanges.owners]], minlength=size)
+        has_choice = tight_columns[should_cover] > self._params.fewest_per_vertex
+        if 2 * np.count_nonzero(has_choice) > len(has_choice):
+            self._rise *= 5
+
+    @property
+    def best(self) -> float:
+        """The value of the best matching that this search has met."""
+        return float(self._state.scalars[annealing.BEST_VALUE])
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the search has long ceased to improve."""
+        return self.idle_turns >= self._params.idle_turns
+
+    def run(self, aim: float, enough: float) -> Exchanges:
+        """Seek a matching worth ``aim`` for one turn, or until one is worth ``enough``."""
+        control, tuning, _ = self._context
+        state = self._state
+        size = len(state.owners)
+        moves = self._params.moves_per_vertex * size
+        per_round = max(3 * size, 256)
+        rounds = max(1, min(moves, self._params.moves_between_polls) // per_round)
+        loss = self._share_of_gap * (self._bound - aim) / self._unit
+        aims = Aims(self._uncovered, loss, self._rise, float(enough))
+
+        before = self.best
+        for _ in range(0, moves, rounds * per_round):
+            if control.stopped or self.best >= enough:
+                break
+            anneal(self._moves, state, aims, tuning.annealing, self._variates, rounds, per_round)
+        self.idle_turns = 0 if self.best > before else self.idle_turns + 1
+        used = np.unique(state.best_owners[state.best_owners < self._first_slack])
+        return self._columns.exchanges.take(used.astype(np.int64))
 
 
 def _by_vertex(columns: Columns, losses: Floats, size: int) -> tuple[Integers, Integers]:
@@ -41,124 +156,45 @@ def _by_vertex(columns: Columns, losses: Floats, size: int) -> tuple[Integers, I
     return offsets, order[ranked.owners[entries]]
 
 
-class LocalSearch:
-    """Simulated annealing over the most useful of some columns, which can be paused and resumed.
-
-    Only matchings within ``slack`` of the duals' bound are of interest.
-    """
-
-    def __init__(
-        self,
-        master: Master,
-        columns: Columns,
-        duals: Floats,
-        slack: float,
-        rng: np.random.Generator,
-    ) -> None:
-        size, unit, required = (
-            master.vertices,
-            master.unit,
-            master.required | (duals[: master.vertices] > slack),
-        )
-        needy = required | (duals[:size] > NEGLIGIBLE * unit)
-        columns = columns.take(
-            ~columns.exchanges.walks() & ((columns.values > 0) | bool(master.sums))
-        )
-        losses = -columns.reduced_costs(duals) / unit
-        offsets, through = _by_vertex(columns, losses, size)
-        counts = np.diff(offsets)
-        ranks = np.arange(len(through)) - np.repeat(offsets[:-1], counts)
-        useful = losses < USEFUL_LOSS
-        useful &= rng.random(columns.size) * np.sum(useful[through]) < 4 * SAMPLE_A_VERTEX * size
-        useful[through[(ranks < FEWEST_THROUGH_A_VERTEX) & np.repeat(needy, counts)]] = True
-
-        idle = alone(np.flatnonzero(needy & ~required))
-        self._columns = columns = joined([columns.take(useful), idle])
-        self._real = columns.size - idle.size
-        charged = duals.copy()
-        charged[:size] *= needy
-        losses = -columns.reduced_costs(charged) / unit
-        offsets, through = _by_vertex(columns, losses, size)
-        needy &= np.diff(offsets) > 0
-        side, is_sum = columns.side, columns.side.rows < master.first_cut
-        side = Side.of(
-            columns.size, side.owners[is_sum], side.rows[is_sum] - size, side.entries[is_sum]
-        )
-        self._moves = Moves(
-            columns._replace(side=side).matrix,
-            columns.values,
-            losses,
-            offsets.astype(np.uint32),
-            through.astype(np.uint32),
-            needy,
-        )
-        owners = np.full(size, columns.size, np.uint32)
-        self._state = State(
-            owners,
-            owners.copy(),
-            np.where(needy, annealing.FIRST_PRICE, 0.0),
-            _sums(master, duals, slack),
-            np.array([FIRST_STRICTNESS, annealing.FIRST_PRICE, -np.inf, size < 100]),
-            random_state(rng),
-            np.zeros(size + 1, np.uint32),
-            np.zeros(size, np.uint32),
-            np.zeros(columns.size + 1),
-            np.zeros(columns.size + 2, np.int64),
-        )
-        self._luck = rng.exponential(size=annealing.LUCK)
-        charged[:size] *= needy
-        self._bound, self._unit = master.bound(charged), unit
-        self.idle_turns, width = 0, max(columns.entries / max(columns.size, 1), 1.0)
-        self.effort = int(EFFORT_A_STEP * width * STEPS_A_VERTEX * size)
-        """About what one turn costs, in the measure of ``Work``."""
-        # No one setting suits all pools, so each search draws its own.
-        self._holes = int(rng.integers(5, 13)) + size // 2000
-        self._rise = 2 ** rng.uniform(-0.5, 1.5)
-        self._thrift = rng.uniform(0.6, 1)
-        tight = np.bincount(
-            columns.vertices[(losses < NEGLIGIBLE)[columns.exchanges.owners]], None, size
-        )
-        if 2 * np.count_nonzero(tight[needy] > FEWEST_THROUGH_A_VERTEX) > np.count_nonzero(needy):
-            self._rise *= 5  # with so much choice, as in kidney pools, haste costs nothing
-
-    @property
-    def best(self) -> float:
-        """The worth of the best matching that this search has met."""
-        return float(self._state.dials[annealing.BEST])
-
-    @property
-    def is_stale(self) -> bool:
-        """Whether the search has long ceased to improve."""
-        return self.idle_turns >= IDLE_TURNS
-
-    def run(self, aim: float, enough: float, control: Control) -> Exchanges:
-        """Seek a matching worth ``aim`` for one turn, or until one is worth ``enough``."""
-        state, before = self._state, self.best
-        steps, a_round = STEPS_A_VERTEX * len(state.owners), max(3 * len(state.owners), 256)
-        rounds = max(1, min(steps, STEPS_BETWEEN_POLLS) // a_round)
-        loss = self._thrift * (self._bound - aim) / self._unit
-        aims = Aims(self._holes, loss, self._rise, float(enough))
-        for _ in range(0, steps, rounds * a_round):
-            if control.stopped or self.best >= enough:
-                break
-            anneal(self._moves, state, aims, self._luck, rounds, a_round)
-        self.idle_turns = 0 if self.best > before else self.idle_turns + 1
-        used = np.unique(state.best_owners[state.best_owners < self._real]).astype(np.int64)
-        return self._columns.exchanges.take(used)
+def _only_of(vertices: Flags, duals: Floats) -> Floats:
+    """The duals, with 0 for every other vertex."""
+    duals = duals.copy()
+    duals[: len(vertices)] *= vertices
+    return duals
 
 
-def _sums(master: Master, duals: Floats, slack: float) -> Floats:
-    """The side constraints' state. One with a dual should be tight, and aims to be."""
+def _moves(master: Master, columns: Columns, duals: Floats, should_cover: Flags) -> Moves:
+    """The columns as the kernel takes them. It needs no cuts, which every matching keeps."""
+    losses = -columns.reduced_costs(_only_of(should_cover, duals)) / master.unit
+    offsets, through = _by_vertex(columns, losses, master.vertices)
+    side = columns.side
+    is_sum = side.rows < master.first_cut
+    rows = side.rows[is_sum] - master.vertices
+    sums = Side.of(columns.size, side.owners[is_sum], rows, side.entries[is_sum])
+    return Moves(
+        matrix=columns._replace(side=sums).matrix,
+        values=columns.values,
+        losses=losses,
+        through_offsets=offsets.astype(np.uint32),
+        through=through.astype(np.uint32),
+        should_cover=should_cover & (np.diff(offsets) > 0),
+    )
+
+
+def _side_constraints(master: Master, duals: Floats, negligible: float) -> Floats:
+    """The first ``State.sums``. A row with a dual should be tight, and aims to be."""
     rows = slice(master.vertices, master.first_cut)
-    lower, upper, duals = master.lower[rows], master.upper[rows], duals[rows]
-    is_priced = np.abs(duals) > NEGLIGIBLE * master.unit
-    low = np.where(is_priced & (duals > 0), upper, lower)
-    high = np.where(is_priced & (duals < 0), lower, upper)
+    lower = master.lower[rows]
+    upper = master.upper[rows]
+    least_dual = negligible * master.unit
     leeway = [0.0 if row.score.precision.whole else 1e-9 for row in master.sums]
-    zeros = np.zeros(len(duals))
-    if master.pulls is not None:  # the duals see to these
-        low, high = (
-            np.where(master.pulls < 0, -np.inf, low),
-            np.where(master.pulls < 0, np.inf, high),
-        )
-    return np.array([zeros, zeros + 1, low, high, lower - leeway, upper + leeway])
+    sums = np.zeros((6, len(master.sums)))
+    sums[annealing.PENALTY] = 1.0
+    sums[annealing.LOW_AIM] = np.where(duals[rows] > least_dual, upper, lower)
+    sums[annealing.HIGH_AIM] = np.where(duals[rows] < -least_dual, lower, upper)
+    sums[annealing.LOWER] = lower - leeway
+    sums[annealing.UPPER] = upper + leeway
+    if master.dual_shifts is not None:  # the losses already steer towards the earlier optima
+        sums[annealing.LOW_AIM, master.dual_shifts < 0] = -np.inf
+        sums[annealing.HIGH_AIM, master.dual_shifts < 0] = np.inf
+    return sums

@@ -1,23 +1,19 @@
-"""First columns from random walks, as in Dickerson and Sandholm.
+"""First columns from random walks, as in Dickerson and Sandholm, "Liver and multi-organ exchange".
 
 A walk leaves a random start, steps to new vertices, and yields a cycle as soon as an arc leads
 back. The paper draws starts in inverse proportion to their out-degree, since those are the
-hardest to match; the earlier algorithm of Abraham, Blum and Sandholm draws them uniformly.
+hardest to match; the earlier algorithm of Abraham, Blum and Sandholm (2007) draws them uniformly.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
+from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.branch_and_price.pricing.buffer import first_arcs
 from organswap.models.engine.graph import Graph
 from organswap.models.stating.arrays import Floats
 from organswap.models.stating.exchanges import NO_EXCHANGES, Exchanges, concatenated
-
-WALKS_A_CANDIDATE = 20
-"""How many walks are made."""
-LONGEST_WALK = 8
-"""In vertices, whatever the cap on cycles."""
 
 
 def start_chances(graph: Graph, seeding: str) -> Floats:
@@ -27,28 +23,39 @@ def start_chances(graph: Graph, seeding: str) -> Floats:
     return np.asarray(chances / (chances.sum() or 1.0))
 
 
-def seed_cycles(graph: Graph, seeding: str, rng: np.random.Generator) -> Exchanges:
+def seed_cycles(graph: Graph, context: Context) -> Exchanges:
     """The cycles that the walks find; perhaps some twice."""
-    if seeding == "none" or not (chances := start_chances(graph, seeding)).any():
+    _, tuning, rng = context
+    if tuning.seeding == "none":
         return NO_EXCHANGES
-    offsets, heads, cycles = graph.rows.offsets, graph.rows.heads, []
-    starts = rng.choice(graph.candidates, WALKS_A_CANDIDATE * graph.candidates, p=chances)
-    paths = starts[:, None].astype(np.int32)
+    chances = start_chances(graph, tuning.seeding)
+    if not chances.any():
+        return NO_EXCHANGES
+    offsets = graph.rows.offsets
+    heads = graph.rows.heads
+    degrees = np.diff(offsets)
+    walks = tuning.random_walks.walks_per_candidate * graph.candidates
+
+    # Each row is a walk that is still open: its vertices, and the arc into each of them.
+    paths = rng.choice(graph.candidates, walks, p=chances)[:, None].astype(np.int32)
     arcs = np.zeros_like(paths)
-    for length in range(2, min(graph.max_cycle, LONGEST_WALK) + 1):
-        degrees = np.diff(offsets)[paths[:, -1]]
-        paths, arcs, degrees = (each[degrees > 0] for each in (paths, arcs, degrees))
-        steps = (offsets[paths[:, -1]] + rng.integers(degrees)).astype(np.int32)
+    cycles = []
+    for length in range(2, min(graph.max_cycle, tuning.random_walks.longest) + 1):
+        can_go_on = degrees[paths[:, -1]] > 0
+        paths = paths[can_go_on]
+        arcs = arcs[can_go_on]
+        steps = (offsets[paths[:, -1]] + rng.integers(degrees[paths[:, -1]])).astype(np.int32)
         is_new = np.all(paths != heads[steps, None], axis=1)
-        paths, arcs = (
-            np.column_stack([paths, heads[steps]])[is_new],
-            np.column_stack([arcs, steps])[is_new],
-        )
-        last, back = paths[:, -1].copy(), paths[:, 0].copy()
+        paths = np.column_stack([paths, heads[steps]])[is_new]
+        arcs = np.column_stack([arcs, steps])[is_new]
+
+        last = paths[:, -1].copy()
+        back = paths[:, 0].copy()
         first_arcs(offsets, heads, last, back)
         closes = (back < offsets[last + 1]) & (heads.take(back, mode="clip") == paths[:, 0])
         arcs[:, 0] = back
         ends = length * np.arange(closes.sum() + 1)
         cycles.append(Exchanges(ends, paths[closes].ravel(), graph.positions[arcs[closes].ravel()]))
-        paths, arcs = paths[~closes], arcs[~closes]
+        paths = paths[~closes]
+        arcs = arcs[~closes]
     return concatenated(cycles)

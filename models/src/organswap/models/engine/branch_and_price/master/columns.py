@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,13 @@ from organswap.models.stating.exchanges import (
 from organswap.pool.compiled import loop
 
 Work = Generator[int, None, None]
-"""A computation that can be paused. It yields its effort: counted, but about a nanosecond each."""
+"""A computation that can be paused. At each pause it yields the effort spent since the last."""
+
+
+def and_at_the_end(work: Iterable[int]) -> Work:
+    """The same work with one more pause after it, so that a loop over it sees the final state."""
+    yield from work
+    yield 0
 
 
 class Side(NamedTuple):
@@ -84,7 +90,8 @@ class Columns(NamedTuple):
     @property
     def matrix(self) -> Matrix:
         """The same memory, as kernels take it."""
-        exchanges, side = self.exchanges, self.side
+        exchanges = self.exchanges
+        side = self.side
         return Matrix(
             exchanges.offsets.view(np.uint64),
             exchanges.vertices.view(np.uint32),
@@ -96,18 +103,20 @@ class Columns(NamedTuple):
     def reduced_costs(self, duals: Floats) -> Floats:
         """By how much each column is worth more than its rows' duals."""
         costs = self.values.copy()
-        _charge(self.matrix, duals, costs)
+        _subtract_duals(self.matrix, duals, costs)
         return costs
 
-    def loads(self, shares: Floats, rows: int) -> Floats:
+    def activities(self, primals: Floats, rows: int) -> Floats:
         """The left side of each row."""
         side = self.side
-        loads = np.bincount(self.vertices, shares[self.exchanges.owners], rows).astype(np.float64)
-        return loads + np.bincount(side.rows, shares[side.owners] * side.entries, rows)
+        of_vertices = np.bincount(self.vertices, primals[self.exchanges.owners], rows)
+        of_other_rows = np.bincount(side.rows, primals[side.owners] * side.entries, rows)
+        return of_vertices.astype(np.float64) + of_other_rows
 
     def take(self, chosen: Integers | Flags) -> Columns:
         """Some of the columns."""
-        values, side = self.values[chosen], self.side
+        values = self.values[chosen]
+        side = self.side
         if len(side.rows):
             offsets, entries = spans(side.offsets, chosen)
             side = Side(offsets, side.rows[entries], side.entries[entries])
@@ -117,20 +126,21 @@ class Columns(NamedTuple):
 
     def undominated(self, by_arcs: bool) -> Integers:
         """Of columns with the same vertices, or the same arcs, the first that is worth the most."""
-        prints = self.exchanges.fingerprints(by_arcs)
-        order = np.argsort(prints, kind="stable")
-        is_first = np.diff(prints[order], prepend=~prints[order[:1]]) != 0
-        if not self.size or is_first.all():
+        fingerprints = self.exchanges.fingerprints(by_arcs)
+        order = np.argsort(fingerprints, kind="stable")
+        # Equal columns now stand in runs. The complement differs from the first, which starts one.
+        starts_run = np.diff(fingerprints[order], prepend=~fingerprints[order[:1]]) != 0
+        if not self.size or starts_run.all():
             return np.arange(self.size)
-        starts, values = np.flatnonzero(is_first), self.values[order]
-        best = np.flatnonzero(
-            values == np.maximum.reduceat(values, starts)[np.cumsum(is_first) - 1]
-        )
+        starts = np.flatnonzero(starts_run)
+        values = self.values[order]
+        best_of_run = np.maximum.reduceat(values, starts)[np.cumsum(starts_run) - 1]
+        best = np.flatnonzero(values == best_of_run)
         return np.sort(order[best[np.searchsorted(best, starts)]])
 
 
 @loop
-def _charge(matrix: Matrix, duals: Floats, costs: Floats) -> None:
+def _subtract_duals(matrix: Matrix, duals: Floats, costs: Floats) -> None:
     offsets, vertices, side_offsets, side_rows, side_entries = matrix
     for column in range(len(costs)):
         cost = costs[column]
@@ -142,11 +152,13 @@ def _charge(matrix: Matrix, duals: Floats, costs: Floats) -> None:
 
 
 @loop
-def cover(matrix: Matrix, duals: Floats, values: Floats) -> None:
+def raise_duals(matrix: Matrix, duals: Floats, values: Floats) -> None:
     """Spread each positive reduced cost in turn over the duals of its column's vertices."""
     offsets, vertices, side_offsets, side_rows, side_entries = matrix
     for column in range(len(values)):
-        cost, low, high = values[column], offsets[column], offsets[column + 1]
+        cost = values[column]
+        low = offsets[column]
+        high = offsets[column + 1]
         for entry in range(low, high):
             cost -= duals[vertices[entry]]
         for entry in range(side_offsets[column], side_offsets[column + 1]):
@@ -170,7 +182,7 @@ def joined(parts: Sequence[Columns]) -> Columns:
     )
 
 
-def alone(vertices: Integers) -> Columns:
+def slack_columns(vertices: Integers) -> Columns:
     """A column of no value for each vertex, which stands for leaving it unmatched."""
     count = len(vertices)
     exchanges = Exchanges(np.arange(count + 1), vertices.astype(np.int32), np.full(count, -1, "i4"))

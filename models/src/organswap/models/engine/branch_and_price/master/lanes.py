@@ -10,6 +10,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 64
+"""A row has one lane for each bit of the word that masks it."""
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
@@ -30,7 +31,11 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 @intrinsic
 def load(_context: Any, array: Any, row: Any) -> Any:
     """A row of a contiguous array."""
-    return _ROW(array, row), lambda c, b, s, a: b.load(_address(c, b, s, a), align=4)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=4)
+
+    return _ROW(array, row), emit
 
 
 @intrinsic
@@ -59,21 +64,38 @@ def spread(_context: Any, number: Any) -> Any:
 @intrinsic
 def masked(_context: Any, row: Any, bits: Any) -> Any:
     """The row, with 0 in each lane whose bit is not set."""
-    flags = ir.VectorType(ir.IntType(1), LANES)
-    return _ROW(row, bits), lambda c, b, s, a: b.select(b.bitcast(a[1], flags), a[0], _VECTOR(None))
+
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        flags = builder.bitcast(arguments[1], ir.VectorType(ir.IntType(1), LANES))
+        return builder.select(flags, arguments[0], _VECTOR(None))
+
+    return _ROW(row, bits), emit
 
 
-def _binary(emit: Any) -> Any:
-    return intrinsic(lambda _, one, other: (_ROW(one, other), lambda c, b, s, a: emit(b, *a)))
+def _choosing(comparison: str) -> Any:
+    """The function of two rows that takes, in each lane, the first if the comparison holds."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(comparison, *arguments), *arguments)
+
+    return intrinsic(lambda _context, one, other: (_ROW(one, other), emit))
 
 
-larger = _binary(lambda b, one, other: b.select(b.fcmp_ordered(">", one, other), one, other))
-smaller = _binary(lambda b, one, other: b.select(b.fcmp_ordered("<", one, other), one, other))
+larger = _choosing(">")
+smaller = _choosing("<")
 
 
 def _define(symbol: Any, instruction: str) -> None:
-    type_callable(symbol)(lambda _: lambda one, other: _ROW if one == other == _ROW else None)
-    lower_builtin(symbol, _Row, _Row)(lambda c, b, s, a: getattr(b, instruction)(*a))
+    """Let an operator act on two rows, lane by lane, through an instruction of LLVM."""
+
+    def result_type(one: Any, other: Any) -> Any:
+        return _ROW if one == other == _ROW else None
+
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return getattr(builder, instruction)(*arguments)
+
+    type_callable(symbol)(lambda _context: result_type)
+    lower_builtin(symbol, _Row, _Row)(emit)
 
 
 _define(operator.add, "fadd")

@@ -4,34 +4,41 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from organswap.models.engine.branch_and_price.master.columns import Columns, Side, cover, joined
+from organswap.models.engine.branch_and_price.master.columns import (
+    Columns,
+    Side,
+    joined,
+    raise_duals,
+)
+from organswap.models.engine.branch_and_price.tuning.master import PenaltyParams
 from organswap.models.stating.arrays import Flags, Floats, Integers
 from organswap.models.stating.exchanges import Exchanges, offsets_of, spans
 from organswap.models.stating.limits import Limit
 from organswap.models.stating.precision import ROUNDOFF
 from organswap.models.stating.scores import PARTS, Score, shape_table
 
-FIRST_PENALTY, PENALTY_GROWTH, LAST_PENALTY = 30.0, 8.0, 1e6
-"""What it costs to miss a row's limit by one, in typical transplants, and how that rises."""
-
 
 class Sum(NamedTuple):
-    """A row that sums a score, times a power of two that brings its entries near 1.
+    """A row that sums a score over the matching.
 
-    ``name`` is the number of a side constraint, or the kind and length of the exchanges counted.
-    A good column's entry is about the sum of ``near`` over its vertices, if that is given.
+    Attributes:
+        score: What each exchange adds.
+        scale: A power of two by which the row is multiplied, to bring its entries near 1.
+        name: The number of a side constraint, or the kind and length of the exchanges counted.
+        earlier_duals: For the optimum of an earlier aim, that search's duals by vertex. A good
+            column's entry is about their sum over its vertices.
     """
 
     score: Score
     scale: float
     name: int | tuple[int, int]
-    near: Floats | None = None
+    earlier_duals: Floats | None = None
 
 
 def row_scale(score: Score) -> float:
@@ -48,14 +55,17 @@ class DualBound(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Master:
-    """Maximise the objective over shares of exchanges, with each row from ``lower`` to ``upper``.
+    """Maximise the objective over fractional matchings, with each row from ``lower`` to ``upper``.
 
     The rows are the vertices, then ``sums``, then ``cuts``. A vertex is used at most once, and at
     least once if it is *required*. The cut of a set of vertices counts every second vertex that an
     exchange has in the set. A positive dual prices a row's upper end, and a negative one its lower.
 
-    So that a restricted master always has a solution, a required vertex or a sum may miss its
-    limit at a ``penalty``, which thus caps its dual.
+    Attributes:
+        unit: About what one transplant is worth.
+        penalty: So that a restricted master always has a solution, a required vertex or a sum may
+            miss its limit at this cost, which thus caps its dual.
+        dual_shifts: For heuristics only, by sum: where negative, the most that its dual may be.
     """
 
     objective: Score
@@ -64,39 +74,38 @@ class Master:
     sums: tuple[Sum, ...] = ()
     cuts: tuple[Integers, ...] = ()
     unit: float = 1.0
-    """About what one transplant is worth."""
     penalty: float = 1.0
-    pulls: Floats | None = None
-    """For heuristics, by sum: where negative, the most that its dual may be."""
+    penalty_params: PenaltyParams = field(default_factory=PenaltyParams)
+    dual_shifts: Floats | None = None
 
     @classmethod
-    def of(cls, objective: Score, limits: Sequence[Limit] = ()) -> Master:
+    def of(
+        cls, objective: Score, limits: Sequence[Limit] = (), params: PenaltyParams | None = None
+    ) -> Master:
         """The master with these side constraints."""
-        size = objective.network.size
-        master = cls(objective, np.full(size, -np.inf), np.ones(size)).in_units(objective.typical)
+        lower = np.full(objective.network.size, -np.inf)
+        upper = np.ones(objective.network.size)
+        master = cls(objective, lower, upper, penalty_params=params or PenaltyParams())
         for number, limit in enumerate(limits):
             scale = row_scale(limit.score)
-            near = None if limit.duals is None else scale * limit.duals
-            master = master._with_sum(
-                Sum(limit.score, scale, number, near), limit.lower, limit.upper
-            )
-        return master
+            earlier_duals = None if limit.duals is None else scale * limit.duals
+            row = Sum(limit.score, scale, number, earlier_duals)
+            master = master._with_sum(row, limit.lower, limit.upper)
+        return master.in_units(objective.typical)
 
     def in_units(self, unit: float) -> Master:
         """The master in which a transplant is taken to be worth about so much."""
-        return replace(self, unit=unit, penalty=FIRST_PENALTY * unit)
+        return replace(self, unit=unit, penalty=self.penalty_params.first * unit)
 
-    def stricter(self, duals: Floats) -> Master | None:
+    def with_higher_penalty(self, duals: Floats) -> Master | None:
         """The master with a higher penalty, if that holds back these duals and may yet rise."""
-        rows = np.isfinite(self.lower)
-        rows[self.vertices : self.first_cut] = True
-        is_held = np.any(
-            np.where(np.arange(self.size) < self.vertices, -duals, np.abs(duals))[rows]
-            > 0.99 * self.penalty
-        )
-        if not is_held or self.penalty >= LAST_PENALTY * self.unit:
+        params = self.penalty_params
+        of_required = -duals[: self.vertices][self.required]
+        of_sums = np.abs(duals[self.vertices : self.first_cut])
+        is_held_back = np.any(np.append(of_required, of_sums) > 0.99 * self.penalty)
+        if not is_held_back or self.penalty >= params.last * self.unit:
             return None
-        return replace(self, penalty=PENALTY_GROWTH * self.penalty)
+        return replace(self, penalty=params.growth * self.penalty)
 
     def _with_sum(self, row: Sum, lower: float, upper: float) -> Master:
         return replace(
@@ -133,11 +142,9 @@ class Master:
         sums = slice(self.vertices, self.first_cut)
         most[sums] = np.where(np.isfinite(self.upper[sums]), self.penalty, 0.0)
         least = np.where(np.isfinite(self.lower), -self.penalty, 0.0)
-        if self.pulls is not None:
-            pulled = self.vertices + np.flatnonzero(self.pulls)
-            least[pulled], most[pulled] = (
-                end[pulled] + self.pulls[self.pulls < 0] for end in (least, most)
-            )
+        if self.dual_shifts is not None:
+            least[sums] += self.dual_shifts
+            most[sums] += self.dual_shifts
         return least, most
 
     @property
@@ -148,7 +155,7 @@ class Master:
     @property
     def has_constraints(self) -> bool:
         """Whether there are sums that heuristics are not guided to keep."""
-        return bool(self.sums) if self.pulls is None else not self.pulls.all()
+        return bool(self.sums) if self.dual_shifts is None else not self.dual_shifts.all()
 
     def requiring(self, vertices: Flags | Integers) -> Master:
         """The master in which these vertices are required too."""
@@ -164,12 +171,12 @@ class Master:
             shapes[kind, length] = 1.0
             score = Score(self.objective.network, shapes=shapes)
             return self._with_sum(Sum(score, 1.0, (kind, length)), fewest, most)
-        row, lower, upper = self.vertices + names.index((kind, length)), *self._ends()
-        lower[row], upper[row] = max(lower[row], fewest), min(upper[row], most)
+        row = self.vertices + names.index((kind, length))
+        lower = self.lower.copy()
+        upper = self.upper.copy()
+        lower[row] = max(lower[row], fewest)
+        upper[row] = min(upper[row], most)
         return replace(self, lower=lower, upper=upper)
-
-    def _ends(self) -> tuple[Floats, Floats]:
-        return self.lower.copy(), self.upper.copy()
 
     def with_cuts(self, cuts: Sequence[Integers]) -> Master:
         """The master with the cuts of these sets, in place of its own."""
@@ -182,9 +189,11 @@ class Master:
 
     def after(self, fixed: Columns) -> Master:
         """What is left of the rows once some disjoint columns are taken."""
-        loads, (lower, upper) = fixed.loads(np.ones(fixed.size), self.size), self._ends()
-        lower[fixed.vertices], loads[: self.vertices] = -np.inf, 0.0
-        return replace(self, lower=lower - loads, upper=upper - loads)
+        activities = fixed.activities(np.ones(fixed.size), self.size)
+        activities[: self.vertices] = 0.0  # the caller drops the columns through these vertices
+        lower = self.lower.copy()
+        lower[fixed.vertices] = -np.inf
+        return replace(self, lower=lower - activities, upper=self.upper - activities)
 
     @cached_property
     def cuts_by_vertex(self) -> tuple[Integers, Integers]:
@@ -206,21 +215,26 @@ class Master:
             owners = np.flatnonzero(entries)
             parts.append((owners, np.full(len(owners), number), row.scale * entries[owners]))
         if self.cuts:
-            offsets, numbers = self.cuts_by_vertex
-            taken, places = spans(offsets, exchanges.vertices.astype(np.int64))
-            keys = np.repeat(exchanges.owners, np.diff(taken)) << 32 | numbers[places]
-            keys, visits = np.unique(keys, return_counts=True)
-            keys, visits = keys[visits > 1], visits[visits > 1]
-            parts.append((keys >> 32, self.first_cut + (keys & 0xFFFFFFFF), visits // 2 * 1.0))
+            parts.append(self._cut_entries(exchanges))
         if not parts:
             return Side.empty(exchanges.size)
         return Side.of(exchanges.size, *map(np.concatenate, zip(*parts, strict=True)))
+
+    def _cut_entries(self, exchanges: Exchanges) -> tuple[Integers, Integers, Floats]:
+        """The column, the row and the value of each entry: half the vertices in the cut's set."""
+        offsets, cut_numbers = self.cuts_by_vertex
+        offsets, places = spans(offsets, exchanges.vertices.astype(np.int64))
+        keys = np.repeat(exchanges.owners, np.diff(offsets)) << 32 | cut_numbers[places]
+        keys, visits = np.unique(keys, return_counts=True)
+        keys = keys[visits > 1]
+        entries = visits[visits > 1] // 2
+        return keys >> 32, self.first_cut + (keys & 0xFFFFFFFF), entries.astype(np.float64)
 
     def distinct(self, columns: Columns) -> Columns:
         """The columns that no other dominates."""
         return columns.take(columns.undominated(self.tells_orders_apart))
 
-    def novel(self, known: Columns, found: Columns) -> Columns:
+    def new_columns(self, known: Columns, found: Columns) -> Columns:
         """Those found that no known column, and no other of them, dominates."""
         kept = joined([known, found]).undominated(self.tells_orders_apart)
         return found.take(kept[kept >= known.size] - known.size)
@@ -232,13 +246,16 @@ class Master:
         terms = duals[priced] * ends
         return math.fsum(terms.tolist()) + 16 * ROUNDOFF * float(np.abs(terms).sum())
 
-    def covered(self, columns: Columns, duals: Floats) -> tuple[DualBound, Floats]:
+    def made_feasible(self, columns: Columns, duals: Floats) -> tuple[DualBound, Floats]:
         """Raise the duals until no column has a positive reduced cost, rounding errors and all.
 
         Also returns an upper bound on each column's reduced cost under the raised duals.
         """
         duals = duals.copy()
-        cover(columns.matrix, duals, columns.values)
+        raise_duals(columns.matrix, duals, columns.values)
+
+        # A reduced cost errs by at most a share of the sizes of its terms. Each vertex answers for
+        # its own dual, for the sums' duals, and for the cuts that hold it.
         rounding = self.rounding(int(columns.exchanges.lengths.max(initial=0)))
         sizes = np.abs(duals[: self.vertices]) + self.objective.precision.cancelling
         sizes += PARTS * np.abs(duals[self.vertices : self.first_cut]).sum()

@@ -33,7 +33,8 @@ def record(
     cuts = zip(master.cuts, duals[master.first_cut :].tolist(), strict=True)
     entry["cuts"] = [[dual, cut.tolist()] for cut, dual in cuts if dual]
     entry["list"] = lists
-    proof.step(
-        {key: value for key, value in entry.items() if value or key in ("objective", "vertices")},
-        fixes or lists,
-    )
+    # A certificate leaves out what is empty, but an objective of weight 0 is not the default.
+    entry = {
+        key: value for key, value in entry.items() if value or key in ("objective", "vertices")
+    }
+    proof.step(entry, fixes or lists)

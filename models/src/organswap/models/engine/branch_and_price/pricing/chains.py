@@ -1,8 +1,9 @@
-"""Depth-first search for chains, pruned by a dynamic programme over walks.
+"""Depth-first search for chains, pruned by completion bounds from a dynamic programme over walks.
 
 What a chain adds beyond a vertex is convex in the chance of reaching that vertex. So it is at most
-the straight line between two bounds: ``flat``, for no chance, and that for the greatest chance
-possible at its depth.
+the straight line between two bounds: that for no chance, and that for the greatest chance possible
+at its depth. The expected value of a chain is that of Dickerson, Procaccia and Sandholm (2013),
+"Failure-aware kidney exchange".
 """
 
 from __future__ import annotations
@@ -13,11 +14,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.models.engine.branch_and_price.pricing.buffer import (
-    WORK_BETWEEN_POLLS,
+    STEPS_BETWEEN_POLLS,
     Buffer,
+    Path,
     Request,
     at,
+    back_arcs,
+    keep_as_best,
     write,
+    write_best,
 )
 from organswap.models.engine.branch_and_price.pricing.prices import Prices, pass_through
 from organswap.models.engine.control import Control
@@ -25,184 +30,279 @@ from organswap.models.engine.graph import Graph
 from organswap.models.stating.arrays import Flags, Floats, Integers, wide
 from organswap.models.stating.exchanges import NO_ARC
 from organswap.models.stating.scores import CHAIN
-from organswap.pool.compiled import loop
+from organswap.pool.compiled import inlined, loop
 
-LEAST_REACH = 1e-100
-"""A smaller chance is taken as this, which overestimates it."""
+LEAST_CHANCE = 1e-100
+"""A smaller chance is taken as this, which overestimates it but can be divided by."""
 
 
-class Ahead(NamedTuple):
-    """At depth ``d``, entering ``v`` with chance ``c`` adds at most ``flat + c * slope``, at
-    ``[d, v]``, from there on. The last row holds for every depth before it as well."""
+class Subproblem(NamedTuple):
+    """The priced graph, and its completion bounds.
 
-    flat: Floats
-    slope: Floats
+    Entering ``v`` with chance ``c``, and with ``r`` arcs still allowed, adds at most
+    ``intercepts[r, v] + c * slopes[r, v]`` from there on. The last row holds for any larger ``r``.
+    """
+
+    offsets: Integers
+    heads: NDArray[np.int32]
+    prices: Prices
+    intercepts: Floats
+    slopes: Floats
+
+
+class Scratch(NamedTuple):
+    """Working memory.
+
+    Attributes:
+        closed: By vertex, whether it is on the path.
+        path: The path. Its ``next_arc`` is -1 at a vertex that has only just been reached.
+        first_tried: By depth, the most promising arc, which is tried out of turn.
+        gained: By depth, the path's reduced cost but for its shape.
+        chance: By depth, the chance that the chain gets so far.
+    """
+
+    closed: Flags
+    path: Path
+    first_tried: Integers
+    gained: Floats
+    chance: Floats
+
+    @classmethod
+    def of(cls, vertices: int, cap: int) -> Scratch:
+        """For chains of up to ``cap`` arcs, among so many vertices."""
+        first_tried = np.zeros(cap + 1, np.int64)
+        gained, chance = np.zeros((2, cap + 1))
+        return cls(np.zeros(vertices, np.bool_), Path.of(cap), first_tried, gained, chance)
 
 
 @loop
-def _extend(
-    offsets: Integers, heads: NDArray[np.int32], prices: Prices, reach: float, ahead: Floats
+def _best_arcs(
+    offsets: Integers,
+    heads: NDArray[np.int32],
+    prices: Prices,
+    chance: float,
+    intercepts: Floats,
+    slopes: Floats,
+    by_head: Floats,
+    best: Floats,
 ) -> None:
-    """From ``flat`` and ``slope`` in the first two rows, each vertex's best arc in the last."""
-    flat, slope, sure, risky, chances = (
-        ahead[0],
-        ahead[1],
-        prices.sure,
-        prices.risky,
-        prices.chances,
-    )
-    is_by_vertex = len(sure) * len(risky) * len(chances) == 1 or (len(sure) == 1 and reach == 0)
-    for vertex in range(len(flat)):
-        ahead[2, vertex] = sure[0] + flat[vertex] + reach * chances[0] * (risky[0] + slope[vertex])
-    for tail in range(len(flat)):
-        best = -np.inf
-        for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
-            head, step = np.uint32(heads[arc]), wide(arc)
-            gain = ahead[2, head]
-            if not is_by_vertex:
-                gain = at(sure, step) + flat[head]
-                gain += reach * at(chances, step) * (at(risky, step) + slope[head])
-            best = gain if gain > best else best
-        ahead[3, tail] = best
+    """One step of the dynamic programme: fill ``best`` with what each vertex's best arc adds."""
+    sure = prices.sure
+    risky = prices.risky
+    chances = prices.chances
+    # Where arcs are all alike, each adds what its head does.
+    is_by_head = len(sure) == 1 and (len(risky) * len(chances) == 1 or chance == 0)
+    for head in range(len(best)):
+        by_head[head] = sure[0] + intercepts[head] + chance * chances[0] * (risky[0] + slopes[head])
+    for tail in range(len(best)):
+        greatest = -np.inf
+        for unsigned_arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
+            end = np.uint32(heads[unsigned_arc])
+            gain = by_head[end]
+            if not is_by_head:
+                arc = wide(unsigned_arc)
+                gain = at(sure, arc) + intercepts[end]
+                gain += chance * at(chances, arc) * (at(risky, arc) + slopes[end])
+            greatest = gain if gain > greatest else greatest
+        best[tail] = greatest
 
 
 @loop
 def _search(
-    offsets: Integers,
-    heads: NDArray[np.int32],
-    prices: Prices,
-    ahead: Ahead,
+    problem: Subproblem,
     request: Request,
     starts: Integers,
     cap: int,
-    closed: Flags,
-    steps: Integers,
-    sums: Floats,
+    scratch: Scratch,
     buffer: Buffer,
 ) -> int:
     """Search from some of ``starts``, and return how many."""
-    path, arcs, cursor, favourite = steps[0], steps[1], steps[2], steps[3]
-    gained, reach, room, work = sums[0], sums[1], request.room, 0
+    steps = 0
     for done in range(len(starts)):
-        if work > WORK_BETWEEN_POLLS or buffer.filled[0] < 0:
+        if steps > STEPS_BETWEEN_POLLS or buffer.filled[0] < 0:
             return done
-        start = starts[done]
-        floor, found, best, hope = request.floor, 0, 0, -np.inf
-        path[0], arcs[0], cursor[0], gained[0], reach[0] = start, NO_ARC, -1, 0.0, 1.0
-        depth, deadline = 0, work + request.patience
-        pass_through(prices.cuts, start)
-        while depth >= 0:
-            # A new vertex tries its most promising arc first, then the others in order.
-            tail, is_new, taken = path[depth], cursor[depth] < 0, -1
-            if depth < cap and room[start] > 0:
-                level = cap - depth - 1 if cap - depth < len(ahead.flat) else len(ahead.flat) - 1
-                flat, slope, base = (
-                    ahead.flat[level],
-                    ahead.slope[level],
-                    gained[depth] + prices.leave[tail],
-                )
-                promise = floor - base
-                for arc in range(offsets[tail] if is_new else cursor[depth], offsets[tail + 1]):
-                    work += 1
-                    head, chance = heads[arc], reach[depth] * at(prices.chances, arc)
-                    gain = at(prices.sure, arc) + flat[head]
-                    gain += chance * (at(prices.risky, arc) + slope[head])
-                    is_open = gain > promise and not closed[head] and room[head] > 0
-                    if is_open and (is_new or arc != favourite[depth]):
-                        taken, promise = arc, gain
-                        if not is_new:
-                            break
-                cursor[depth] = offsets[tail] if is_new else taken + 1
-                if is_new:
-                    favourite[depth], hope = taken, promise + base if depth == 0 else hope
-            if taken >= 0 and work > deadline:
-                request.unfinished[start] = True
-            if taken < 0 or work > deadline or (found and found == request.quota):
-                closed[tail] = False
-                pass_through(prices.cuts, tail)
-                depth -= 1
-                continue
-
-            head, depth = wide(heads[taken]), depth + 1
-            path[depth], arcs[depth], cursor[depth], closed[head] = (
-                head,
-                taken,
-                -1,
-                not request.walks,
-            )
-            reach[depth] = reach[depth - 1] * at(prices.chances, taken)
-            cost = (
-                gained[depth - 1] + prices.leave[tail] + prices.enter[head] + at(prices.sure, taken)
-            )
-            cost += reach[depth] * at(prices.risky, taken) - pass_through(prices.cuts, head)
-            gained[depth], back = cost, 0
-            if depth == 2 and len(prices.linked):
-                for step in range(3):
-                    back += prices.linked[path[(step + 1) % 3], path[step]]
-            cost += prices.shapes[CHAIN, depth, back]
-            if cost > floor and request.quota:
-                found += 1
-                if not write(buffer, path, arcs, depth + 1):
-                    deadline = 0
-            elif cost > floor:
-                floor, best = cost, depth + 1
-                for step in range(best):
-                    steps[4, step], steps[5, step] = path[step], arcs[step]
-        if best:
-            write(buffer, steps[4], steps[5], best)
-            for step in range(best):
-                room[steps[4, step]] -= 1
-        floor = hope if request.unfinished[start] else floor
-        if floor > request.excess[start]:
-            request.excess[start] = floor
+        steps += _search_from(problem, request, starts[done], cap, scratch, buffer)
     return len(starts)
 
 
+@inlined
+def _search_from(
+    problem: Subproblem, request: Request, start: int, cap: int, scratch: Scratch, buffer: Buffer
+) -> int:
+    """Write the chains that are asked for from one altruist, and return the steps taken."""
+    path = scratch.path
+    # The floor rises to the best chain's reduced cost, unless any above it will do.
+    floor = request.floor
+    best_length = 0
+    found = 0
+    steps = 0
+    step_limit = request.step_limit
+    best_walk = -np.inf
+
+    depth = 0
+    path.vertices[0] = start
+    path.arcs[0] = NO_ARC
+    path.next_arc[0] = -1
+    scratch.gained[0] = 0.0
+    scratch.chance[0] = 1.0
+    pass_through(problem.prices.cuts, start)
+    while depth >= 0:
+        arc = -1
+        if depth < cap and request.capacity[start] > 0:
+            is_first_visit = path.next_arc[depth] < 0
+            arc, at_most, scanned = _next_arc(problem, request, scratch, depth, cap, floor)
+            steps += scanned
+            if depth == 0 and is_first_visit:
+                best_walk = at_most
+        if arc >= 0 and steps > step_limit:
+            request.unfinished[start] = True
+        if arc < 0 or steps > step_limit or (found and found == request.quota):
+            scratch.closed[path.vertices[depth]] = False
+            pass_through(problem.prices.cuts, path.vertices[depth])
+            depth -= 1
+            continue
+
+        depth += 1
+        reduced_cost = _extend(problem, scratch, depth, arc)
+        scratch.closed[path.vertices[depth]] = not request.allows_walks
+        if reduced_cost > floor and request.quota:
+            found += 1
+            if not write(buffer, path.vertices, path.arcs, depth + 1):
+                step_limit = -1
+        elif reduced_cost > floor:
+            floor = reduced_cost
+            best_length = depth + 1
+            keep_as_best(path, best_length)
+
+    if best_length:
+        write_best(buffer, request, path, best_length)
+    # Every chain is a walk, so the best walk bounds a search that was given up.
+    excess = best_walk if request.unfinished[start] else floor
+    if excess > request.excess[start]:
+        request.excess[start] = excess
+    return steps
+
+
+@inlined
+def _next_arc(
+    problem: Subproblem, request: Request, scratch: Scratch, depth: int, cap: int, floor: float
+) -> tuple[int, float, int]:
+    """The next arc from the path's end that could lead above the floor, or -1.
+
+    A vertex tries its most promising arc first, and then the others in order. Also returns a bound
+    on the reduced costs through that arc, and the steps taken.
+    """
+    offsets, heads, prices, all_intercepts, all_slopes = problem
+    path = scratch.path
+    tail = path.vertices[depth]
+    is_first_visit = path.next_arc[depth] < 0
+    row = cap - depth - 1 if cap - depth < len(all_intercepts) else len(all_intercepts) - 1
+    intercepts = all_intercepts[row]
+    slopes = all_slopes[row]
+    so_far = scratch.gained[depth] + prices.leave[tail]
+
+    chosen = -1
+    to_beat = floor - so_far
+    steps = 0
+    for arc in range(offsets[tail] if is_first_visit else path.next_arc[depth], offsets[tail + 1]):
+        steps += 1
+        head = heads[arc]
+        chance = scratch.chance[depth] * at(prices.chances, arc)
+        gain = at(prices.sure, arc) + intercepts[head]
+        gain += chance * (at(prices.risky, arc) + slopes[head])
+        is_open = gain > to_beat and not scratch.closed[head] and request.capacity[head] > 0
+        if is_open and (is_first_visit or arc != scratch.first_tried[depth]):
+            chosen = arc
+            to_beat = gain
+            if not is_first_visit:
+                break
+    if is_first_visit:
+        scratch.first_tried[depth] = chosen
+    path.next_arc[depth] = offsets[tail] if is_first_visit else chosen + 1
+    return chosen, to_beat + so_far, steps
+
+
+@inlined
+def _extend(problem: Subproblem, scratch: Scratch, depth: int, arc: int) -> float:
+    """Make an arc the path's step to this depth. Returns the reduced cost of ending there."""
+    prices = problem.prices
+    path = scratch.path
+    tail = path.vertices[depth - 1]
+    head = wide(problem.heads[arc])
+    path.vertices[depth] = head
+    path.arcs[depth] = arc
+    path.next_arc[depth] = -1
+    chance = scratch.chance[depth - 1] * at(prices.chances, arc)
+    gained = scratch.gained[depth - 1] + prices.leave[tail] + prices.enter[head]
+    gained += at(prices.sure, arc)
+    gained += chance * at(prices.risky, arc) - pass_through(prices.cuts, head)
+    scratch.chance[depth] = chance
+    scratch.gained[depth] = gained
+    shape = prices.shapes[CHAIN, depth, back_arcs(prices.linked, path, depth + 1)]
+    reduced_cost: float = gained + shape
+    return reduced_cost
+
+
 class ChainSearch:
-    """The chains of one graph at one set of prices. A search that is stopped returns ``False``."""
+    """The chains of one graph at one set of prices. A search that is stopped returns ``False``.
+
+    Attributes:
+        rounding_error: The most by which the completion bounds are off, for each arc of a chain.
+    """
 
     def __init__(self, graph: Graph, prices: Prices, control: Control) -> None:
-        self._graph, self._prices, self._control = graph, prices, control
+        self._graph = graph
+        self._prices = prices
+        self._control = control
         bonuses = prices.shapes[CHAIN, : graph.max_chain + 1].max(axis=1)
-        self.is_level = not prices.is_risky and not np.ptp(bonuses[1:])
-        """Whether the bounds depend on the steps left alone, and so hold for any lower cap too."""
-        top, size = float(prices.chances.max()), graph.size
-        flats, slopes = [prices.enter + bonuses[-1]], [np.zeros(size)]
-        for depth in range(graph.max_chain - 1, 0, -1):
-            if control.stopped:
+        intercepts, slopes = self._completion_bounds(bonuses)
+        self._problem = Subproblem(graph.rows.offsets, graph.rows.heads, prices, intercepts, slopes)
+        sizes = np.abs(prices.enter).max() + np.abs(prices.leave).max() + np.abs(bonuses).max()
+        self.rounding_error = 2 * prices.rounding * float(sizes)
+
+    def _completion_bounds(self, bonuses: Floats) -> tuple[Floats, Floats]:
+        """The intercepts and slopes, worked out from the chain's last step back to its first."""
+        prices = self._prices
+        best_chance = float(prices.chances.max())
+        # If no step depends on its depth, a row that repeats will repeat for ever.
+        is_stationary = not prices.is_risky and not np.ptp(bonuses[1:])
+        intercepts = [prices.enter + bonuses[-1]]
+        slopes = [np.zeros(self._graph.size)]
+        for depth in range(self._graph.max_chain - 1, 0, -1):
+            if self._control.stopped:
                 break
-            flat = self._beyond(flats[-1], slopes[-1], 0.0, bonuses[depth])
+            at_no_chance = self._beyond(intercepts[-1], slopes[-1], 0.0, bonuses[depth])
             slope = slopes[0]
             if prices.is_risky:
-                reach = max(top**depth, LEAST_REACH)
-                slope = (self._beyond(flats[-1], slopes[-1], reach, bonuses[depth]) - flat) / reach
-            if self.is_level and np.array_equal(flat + prices.enter, flats[-1]):
+                chance = max(best_chance**depth, LEAST_CHANCE)
+                at_best_chance = self._beyond(intercepts[-1], slopes[-1], chance, bonuses[depth])
+                slope = (at_best_chance - at_no_chance) / chance
+            intercept = at_no_chance + prices.enter
+            if is_stationary and np.array_equal(intercept, intercepts[-1]):
                 break
-            flats.append(flat + prices.enter)
+            intercepts.append(intercept)
             slopes.append(slope)
-        self._ahead = Ahead(np.array(flats), np.array(slopes))
-        sizes = np.abs(prices.enter).max() + np.abs(prices.leave).max() + np.abs(bonuses).max()
-        self.noise = 2 * prices.rounding * float(sizes)
-        """A bound on the error that the dynamic programme brings into each step."""
+        return np.array(intercepts), np.array(slopes)
 
-    def _beyond(self, flat: Floats, slope: Floats, reach: float, stop: float) -> Floats:
-        rows, ahead = self._graph.rows, np.array([flat, slope, flat, flat])
-        _extend(rows.offsets, rows.heads, self._prices, reach, ahead)
-        return np.asarray(np.maximum(ahead[3] + self._prices.leave, stop))
+    def _beyond(self, intercepts: Floats, slopes: Floats, chance: float, ending: float) -> Floats:
+        """The most that a chain adds after each vertex, by going on or by ending there."""
+        offsets, heads, _, _ = self._graph.rows
+        by_head, best = np.empty((2, self._graph.size))
+        _best_arcs(offsets, heads, self._prices, chance, intercepts, slopes, by_head, best)
+        return np.asarray(np.maximum(best + self._prices.leave, ending))
 
     def run(
-        self, wanted: Request, starts: Integers, buffer: Buffer, cap: int | None = None
+        self, request: Request, starts: Integers, buffer: Buffer, cap: int | None = None
     ) -> bool:
         """Search from the given altruists. With a lower ``cap`` the search may be inexact."""
-        graph, first = self._graph, buffer.end
+        graph = self._graph
         cap = graph.max_chain if cap is None else cap
-        wanted = wanted._replace(floor=wanted.floor - (cap * self.noise if wanted.quota else 0.0))
-        steps, sums = np.zeros((6, cap + 1), np.int64), np.zeros((2, cap + 1))
-        scratch = np.zeros(graph.size, np.bool_), steps, sums
+        if request.quota:  # a list must miss nothing that rounding has pushed under the floor
+            request = request._replace(floor=request.floor - cap * self.rounding_error)
+        scratch = Scratch.of(graph.size, cap)
+        first_entry = buffer.end
         while len(starts) and not (self._control.stopped or buffer.overflowed):
-            setting = self._prices, self._ahead, wanted, starts, cap
-            starts = starts[
-                _search(graph.rows.offsets, graph.rows.heads, *setting, *scratch, buffer) :
-            ]
-        buffer.rename_arcs(first, graph.positions)
+            done = _search(self._problem, request, starts, cap, scratch, buffer)
+            starts = starts[done:]
+        buffer.rename_arcs(first_entry, graph.positions)
         return not (len(starts) or buffer.overflowed)

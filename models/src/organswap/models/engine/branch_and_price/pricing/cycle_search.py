@@ -2,272 +2,259 @@
 
 Adding ``potentials[head] - potentials[tail]`` to each arc's gain changes no cycle's total. With
 potentials that balance each vertex's best arc in against its best arc out, most arcs of a dense
-graph are plainly too poor for any good cycle, and are sieved out before the search.
+graph are plainly too poor for any good cycle, and are sieved out before the search. This is the
+max-balancing of Schneider and Schneider (1991), "Max-balancing weighted directed graphs and matrix
+scaling", done roughly.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.branch_and_price.pricing.buffer import Buffer, Request
 from organswap.models.engine.branch_and_price.pricing.cycles import (
+    Lengths,
     Risks,
     Scratch,
-    Sorted,
-    Span,
+    SortedArcs,
+    Subproblem,
     search,
 )
 from organswap.models.engine.branch_and_price.pricing.prices import Prices
-from organswap.models.engine.control import Control
+from organswap.models.engine.branch_and_price.pricing.sieve import (
+    Gains,
+    Thinning,
+    Thresholds,
+    best_gains,
+    cutoff_for,
+    sieved,
+)
 from organswap.models.engine.graph import Graph
 from organswap.models.stating.arrays import Floats, Integers
 from organswap.models.stating.exchanges import grouped
 from organswap.models.stating.network import along
 from organswap.models.stating.scores import CYCLE
-from organswap.pool.compiled import loop
-
-DAMPING = 0.35
-"""The share of a vertex's imbalance by which its potential moves in one pass."""
-FIRST_PASSES, PASSES = 8, 2
-"""Of balancing: from nothing, and from the potentials of the last duals."""
-LONGEST_APART = 8
-"""Where length matters, cycles up to this long are sought one length at a time."""
-SAMPLE = 20_000
-"""Arcs from which the cut-off of a heuristic sieve is estimated."""
-NEAR = 0.01
-"""To a heuristic sieve, gains within this many typical transplants are about equal."""
 
 
-class Gains(NamedTuple):
-    """Arcs between candidates. Each gains ``leave[tail] + worth[arc] + enter[head]``."""
+class Kept(NamedTuple):
+    """The arcs that pass the sieve, by descending gain."""
 
-    offsets: Integers
+    numbers: NDArray[np.int32]
+    tails: NDArray[np.int32]
     heads: NDArray[np.int32]
-    worth: Floats
-    enter: Floats
-    leave: Floats
+    gains: Floats
 
-
-@loop
-def _extremes(gains: Gains, best_out: Floats, best_in: Floats) -> None:
-    """Raise each vertex's best gain out and best gain in."""
-    offsets, heads, worth, enter, leave = gains
-    stride = np.uint64(len(worth) > 1)
-    for tail in range(len(leave)):
-        best = -np.inf
-        for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
-            head = np.uint32(heads[arc])
-            gain, before = leave[tail] + worth[arc * stride] + enter[head], best_in[head]
-            best = gain if gain > best else best
-            best_in[head] = gain if gain > before else before
-        best_out[tail] = best
-
-
-@loop
-def _sieve(
-    gains: Gains, by_vertex: Floats, limits: Floats, salt: int, kept: NDArray[np.int32]
-) -> int:
-    """Write the tails and numbers of the arcs that could be in a good cycle, and count them.
-
-    A vertex has its best gain out and in, and its arcs out and in. ``limits`` holds what a swap
-    must gain, what three arcs of a longer cycle must, and for a heuristic sieve, which drops arcs
-    at random the sooner the poorer they are, a gain that is near and a cut-off.
-    """
-    offsets, heads, worth, enter, leave = gains
-    best_out, best_in, stride, count = by_vertex[0], by_vertex[1], np.uint64(len(worth) > 1), 0
-    for tail in range(len(leave)):
-        before, rival, leaving = best_in[tail], best_out[tail], by_vertex[2, tail]
-        for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
-            head = np.uint32(heads[arc])
-            gain, after = leave[tail] + worth[arc * stride] + enter[head], best_out[head]
-            is_kept = gain + (before if before < after else after) > limits[0]
-            is_kept |= gain + before + after > limits[1]
-            if limits[3] < np.inf:
-                loss = (rival if rival < best_in[head] else best_in[head]) - gain + limits[2]
-                rivals = leaving if leaving < by_vertex[3, head] else by_vertex[3, head]
-                luck = (arc + np.uint64(salt)) * np.uint64(0x9E3779B97F4A7C15)
-                luck = (luck ^ luck >> np.uint64(32)) * np.uint64(0xBF58476D1CE4E5B9)
-                is_kept &= loss * loss * rivals * np.int64(luck >> np.uint64(40)) <= limits[3]
-            kept[0, count], kept[1, count] = tail, arc
-            count += is_kept & (head != tail)
-    return count
+    def by_end(self, keys: NDArray[np.int32], ends: NDArray[np.int32], size: int) -> SortedArcs:
+        """The arcs grouped by their tails or by their heads, with their other ends."""
+        offsets, order = grouped(keys, size)
+        return SortedArcs(offsets, ends[order], self.gains[order], self.numbers[order])
 
 
 class CycleSearch:
-    """Cycles of two or more in one graph. A search that is stopped returns ``False``."""
+    """Cycles of two or more in one graph. A search that is stopped returns ``False``.
 
-    def __init__(self, graph: Graph, control: Control, rng: np.random.Generator) -> None:
-        self._graph, self._control, self._rng = graph, control, rng
+    Attributes:
+        rounding_error: The most by which potentials have put the last search's reduced costs off.
+    """
+
+    def __init__(self, graph: Graph, context: Context) -> None:
+        self.rounding_error = 0.0
+        self._graph = graph
+        self._control = context.control
+        self._params = context.tuning.cycle_search
+        self._rng = context.rng
         self._offsets = graph.rows.offsets[: graph.candidates + 1]
         self._heads = graph.rows.heads[: self._offsets[-1]]
-        self._idle = np.zeros(graph.candidates, np.bool_)
-        """Vertices that are known to be in no cycle."""
-        self._degrees: Floats | None = None
+        self._is_in_no_cycle = np.zeros(graph.candidates, np.bool_)
+        # Both of these are kept by the shortest length sought.
         self._potentials: dict[int, Floats] = {}
-        self._last: tuple[Floats, Floats, dict[int, tuple[Floats, Floats]]] | None = None
-        self.noise = 0.0
-        """A bound on the error that potentials brought into the last search's reduced costs."""
+        self._arc_values: dict[int, tuple[Floats, Floats]] = {}
+        self._valued_at: Prices | None = None
 
     def run(
         self,
         prices: Prices,
-        wanted: Request,
+        request: Request,
         buffer: Buffer,
         shortest: int = 2,
         degree: float = math.inf,
         unit: float = 1.0,
     ) -> bool:
         """Search from each candidate, exactly or over about ``degree`` arcs a vertex."""
-        self.noise, excess = 0.0, wanted.excess[: self._graph.candidates]
-        np.maximum(excess, wanted.floor, out=excess)  # the sieve hides all that gains less
-        for low, high in self._spans(prices, shortest):
+        self.rounding_error = 0.0
+        excess = request.excess[: self._graph.candidates]
+        np.maximum(excess, request.floor, out=excess)  # the sieve hides all that gains less
+        for lengths in self._runs_of_lengths(prices, shortest):
             if self._control.stopped:
                 return False
-            if not self._search(prices, wanted, buffer, low, high, degree, unit):
+            if not self._search(prices, request, buffer, lengths, degree, unit):
                 return False
         return True
 
-    def _spans(self, prices: Prices, shortest: int) -> Iterator[tuple[int, int]]:
-        """Runs of lengths whose cycles share good gains."""
-        longest, bonuses = self._graph.max_cycle, prices.shapes[CYCLE].max(axis=1)
-        for length in range(shortest, min(longest, LONGEST_APART)):
+    def _runs_of_lengths(self, prices: Prices, shortest: int) -> Iterator[Lengths]:
+        """The lengths in runs, within which one gain for each arc is a tight enough bound."""
+        shapes = prices.shapes[CYCLE]
+        bonuses = shapes.max(axis=1)
+
+        def run(first: int, last: int) -> Lengths:
+            bonus = float(bonuses[first : last + 1].max())
+            return Lengths(first, last, shapes, prices.linked, bonus)
+
+        longest = self._graph.max_cycle
+        for length in range(shortest, min(longest, self._params.longest_apart)):
             if bonuses[length] != bonuses[length + 1] or (prices.is_risky and length < 4):
-                yield shortest, length
+                yield run(shortest, length)
                 shortest = length + 1
         if shortest <= longest and len(self._heads):
-            yield shortest, longest
-
-    def _worth(self, prices: Prices, shortest: int) -> tuple[Floats, Floats]:
-        """Each arc's hope, and that with its sure part."""
-        if not prices.is_risky:
-            return prices.risky, prices.sure
-        if (
-            self._last is None
-            or self._last[0] is not prices.risky
-            or self._last[1] is not prices.sure
-        ):
-            self._last = prices.risky, prices.sure, {}
-        if shortest not in self._last[2]:
-            hopes = np.maximum(prices.risky, 0.0) * prices.chances
-            hopes *= prices.chances.max() ** (shortest - 1)
-            self._last[2][shortest] = hopes, hopes + prices.sure if prices.sure.any() else hopes
-        return self._last[2][shortest]
-
-    def _balanced(self, prices: Prices, worth: Floats, shortest: int) -> tuple[Gains, Floats]:
-        """The gains under fresh potentials, and each vertex's best gain out and in."""
-        count, idle = self._graph.candidates, self._idle
-        potentials = self._potentials.get(shortest, np.zeros(count))
-        sizes = np.abs(prices.enter).max() + np.abs(prices.leave).max()
-        for _ in range(PASSES if shortest in self._potentials else FIRST_PASSES):
-            enter, leave = prices.enter[:count] + potentials, prices.leave[:count] - potentials
-            enter[idle] = leave[idle] = -np.inf
-            gains, best = (
-                Gains(self._offsets, self._heads, worth, enter, leave),
-                np.full((2, count), -np.inf),
-            )
-            _extremes(gains, best[0], best[1])
-            idle |= np.isinf(best).any(axis=0)
-            best[:, idle] = 0.0
-            reach = 4 * (
-                sizes + best.max(initial=0.0)
-            )  # a forbidding weight must not blow up the rounding
-            potentials = np.clip(potentials + DAMPING * (best[0] - best[1]), -reach, reach)
-        self._potentials[shortest] = potentials
-        best[:, idle] = -np.inf
-        return gains, best
-
-    def _cutoff(self, gains: Gains, by_vertex: Floats, limits: Floats, wanted: float) -> float:
-        """The cut-off at which a heuristic sieve keeps about ``wanted`` arcs."""
-        arcs = self._rng.integers(len(self._heads), size=SAMPLE)
-        tails, heads = np.searchsorted(self._offsets, arcs, "right") - 1, self._heads[arcs]
-        gain = gains.leave[tails] + along(gains.worth, arcs) + gains.enter[heads]
-        before, after = by_vertex[1, tails], by_vertex[0, heads]
-        passes = (gain + np.minimum(before, after) > limits[0]) | (
-            gain + before + after > limits[1]
-        )
-        tails, heads = tails[passes], heads[passes]
-        loss = np.minimum(by_vertex[0, tails], by_vertex[1, heads]) - gain[passes] + limits[2]
-        keys = loss**2 * np.minimum(by_vertex[2, tails], by_vertex[3, heads])
-        keys *= self._rng.integers(2**24, size=len(keys))
-        rank = int(wanted / len(self._heads) * SAMPLE)
-        return float(np.partition(keys, rank)[rank]) if rank < len(keys) else math.inf
+            yield run(shortest, longest)
 
     def _search(
         self,
         prices: Prices,
-        wanted: Request,
+        request: Request,
         buffer: Buffer,
-        shortest: int,
-        longest: int,
+        lengths: Lengths,
         degree: float,
         unit: float,
     ) -> bool:
-        count, (hopes, worth) = self._graph.candidates, self._worth(prices, shortest)
-        gains, best = self._balanced(prices, worth, shortest)
-        if (top := float(best.max())) == -math.inf:
+        """Balance, sieve, sort and search, for one run of lengths."""
+        count = self._graph.candidates
+        optimistic, values = self._values_by_arc(prices, lengths.shortest)
+        gains = self._balanced(prices, values, lengths.shortest)
+        best_gain = float(max(gains.best_out.max(), gains.best_in.max()))
+        if best_gain == -math.inf:
             return True
-        bonus = float(prices.shapes[CYCLE, shortest : longest + 1].max())
-        sizes = (
-            (np.abs(gains.enter) + np.abs(gains.leave))[~self._idle].max() + abs(top) + abs(bonus)
-        )
-        noise = 2 * prices.rounding * float(sizes)
-        self.noise = max(self.noise, noise)
-        wanted = wanted._replace(floor=wanted.floor - (longest * noise if wanted.quota else 0.0))
-        top = top if shortest == longest else max(top, 0.0)
-        need = wanted.floor - bonus
-        limits = np.array([need, need - max(longest - 3, 0) * top, NEAR * unit, np.inf])
-        limits[:2][[shortest > 2, longest < 3]] = np.inf
-        by_vertex = np.vstack([best, best])
-        if degree * count < len(self._heads):
-            if self._degrees is None:
-                degrees = np.diff(self._offsets), np.bincount(self._heads, minlength=count)
-                self._degrees = np.array(degrees, np.float64)
-            by_vertex[2:] = self._degrees
-            limits[3] = self._cutoff(gains, by_vertex, limits, degree * count)
-        kept = np.empty((2, len(self._heads) + 1), np.int32)
-        tails, arcs = kept[
-            :, : _sieve(gains, by_vertex, limits, int(self._rng.integers(2**62)), kept)
-        ]
+
+        sizes = (np.abs(gains.enter) + np.abs(gains.leave))[~self._is_in_no_cycle]
+        error = 2 * prices.rounding * float(sizes.max() + abs(best_gain) + abs(lengths.bonus))
+        self.rounding_error = max(self.rounding_error, error)
+        if request.quota:  # a list must miss nothing that rounding has pushed under the floor
+            request = request._replace(floor=request.floor - lengths.longest * error)
+
+        thresholds = _thresholds(lengths, request.floor, best_gain)
+        tails, arcs = sieved(gains, thresholds, self._thinning(gains, thresholds, degree, unit))
         if not len(arcs):
             return True
-        gain = gains.leave[tails] + along(worth, arcs) + gains.enter[self._heads[arcs]]
-        if self._control.stopped:  # on millions of arcs, each sort takes a second or more
+        # On millions of arcs each sort takes a second or more, so the clock is read before it.
+        heads = self._heads[arcs]
+        arc_gains = gains.leave[tails] + along(values, arcs) + gains.enter[heads]
+        if self._control.stopped:
             return False
-        order = np.argsort(-gain)
-        tails, arcs, gain = tails[order], arcs[order], gain[order]
-        heads, sides = self._heads[arcs], []
-        for keys, ends in ((tails, heads), (heads, tails)):
-            if self._control.stopped:
-                return False
-            offsets, order = grouped(keys, count)
-            sides.append(Sorted(offsets, ends[order], gain[order], arcs[order]))
-        once, starts = degree == math.inf, self._rng.permutation(count)
-        tops = np.full(count, gain[0])
-        if once:  # each start takes its arcs with it, so the best go first and the rest look poorer
-            starts = np.argsort(-best.sum(axis=0), kind="stable")
-            ranks, tops[:] = np.argsort(starts), -np.inf
-            np.maximum.at(tops, np.minimum(ranks[tails], ranks[heads]), gain)
-            tops = np.maximum.accumulate(tops[::-1])[::-1][ranks]
-        span = Span(shortest, longest, prices.shapes[CYCLE], prices.linked, bonus, tops)
-        powers = prices.chances.max() ** np.maximum(shortest - np.arange(longest + 1), 1)
-        risks = Risks(prices.risky, prices.chances, hopes, powers)
-        scratch = Scratch(
-            np.zeros(count, np.bool_),
-            np.full((max(longest - 1, 2), count), -np.inf),
-            np.full(longest + 1, -np.inf),
-            np.full(count, -1),
-            np.empty(len(arcs), np.int64),
-            np.zeros((5, longest + 1), np.int64),
-            np.zeros((3, longest + 1)),
+        order = np.argsort(-arc_gains)
+        kept = Kept(arcs[order], tails[order], heads[order], arc_gains[order])
+        if self._control.stopped:
+            return False
+        out = kept.by_end(kept.tails, kept.heads, count)
+        if self._control.stopped:
+            return False
+        into = kept.by_end(kept.heads, kept.tails, count)
+
+        is_exact = degree == math.inf
+        starts, best_by_start = self._starts(gains, kept, is_exact)
+        arcs_to_come = np.maximum(lengths.shortest - np.arange(lengths.longest + 1), 1)
+        risks = Risks(
+            prices.risky, prices.chances, optimistic, prices.chances.max() ** arcs_to_come
         )
-        first = buffer.end
+        problem = Subproblem(out, into, best_by_start, lengths, risks, prices.cuts)
+        scratch = Scratch.of(count, len(arcs), lengths.longest)
+        first_entry = buffer.end
         while len(starts) and not (self._control.stopped or buffer.overflowed):
-            setting = span, risks, prices.cuts, wanted, starts, once, scratch
-            starts = starts[search(sides[0], sides[1], *setting, buffer) :]
-        buffer.rename_arcs(first, self._graph.positions)
+            done = search(problem, request, starts, is_exact, scratch, buffer)
+            starts = starts[done:]
+        buffer.rename_arcs(first_entry, self._graph.positions)
         return not (len(starts) or buffer.overflowed)
+
+    def _values_by_arc(self, prices: Prices, shortest: int) -> tuple[Floats, Floats]:
+        """The most that each arc's risky weight earns in such a cycle; and with its sure part."""
+        if not prices.is_risky:
+            return prices.risky, prices.sure
+        last = self._valued_at
+        if last is None or last.risky is not prices.risky or last.sure is not prices.sure:
+            self._valued_at = prices
+            self._arc_values = {}
+        if shortest not in self._arc_values:
+            optimistic = np.maximum(prices.risky, 0.0) * prices.chances
+            optimistic *= prices.chances.max() ** (shortest - 1)
+            values = optimistic + prices.sure if prices.sure.any() else optimistic
+            self._arc_values[shortest] = optimistic, values
+        return self._arc_values[shortest]
+
+    def _balanced(self, prices: Prices, values: Floats, shortest: int) -> Gains:
+        """The gains under fresh potentials."""
+        params = self._params
+        count = self._graph.candidates
+        is_out = self._is_in_no_cycle
+        passes = params.warm_passes if shortest in self._potentials else params.cold_passes
+        potentials = self._potentials.get(shortest, np.zeros(count))
+        size_of_duals = np.abs(prices.enter).max() + np.abs(prices.leave).max()
+        for _ in range(passes):
+            enter = prices.enter[:count] + potentials
+            leave = prices.leave[:count] - potentials
+            enter[is_out] = leave[is_out] = -np.inf
+            best = np.full((2, count), -np.inf)
+            gains = Gains(self._offsets, self._heads, values, enter, leave, best[0], best[1])
+            best_gains(gains)
+            # A vertex with no arc in or none out is in no cycle, and nor are its arcs.
+            is_out |= np.isinf(best).any(axis=0)
+            best[:, is_out] = 0.0
+            # A weight so low as to forbid its arc must not blow up the rounding errors.
+            largest = 4 * (size_of_duals + best.max(initial=0.0))
+            imbalance = gains.best_out - gains.best_in
+            potentials = np.clip(potentials + params.damping * imbalance, -largest, largest)
+        self._potentials[shortest] = potentials
+        best[:, is_out] = -np.inf
+        return gains
+
+    @cached_property
+    def _degrees(self) -> tuple[Floats, Floats]:
+        """The number of arcs out of each candidate, and into each."""
+        into = np.bincount(self._heads, minlength=self._graph.candidates)
+        return np.diff(self._offsets).astype(np.float64), into.astype(np.float64)
+
+    def _thinning(
+        self, gains: Gains, thresholds: Thresholds, degree: float, unit: float
+    ) -> Thinning:
+        """The random part of the sieve, which leaves about ``degree`` arcs for each vertex."""
+        wanted = degree * self._graph.candidates
+        thinning = Thinning(math.inf, self._params.tie * unit, np.zeros(0), np.zeros(0), 0)
+        if wanted < len(self._heads):
+            out_degrees, in_degrees = self._degrees
+            thinning = thinning._replace(out_degrees=out_degrees, in_degrees=in_degrees)
+            share = wanted / len(self._heads)
+            samples = self._params.sampled_arcs
+            cutoff = cutoff_for(gains, thresholds, thinning, share, samples, self._rng)
+            thinning = thinning._replace(cutoff=cutoff)
+        return thinning._replace(salt=int(self._rng.integers(2**62)))
+
+    def _starts(self, gains: Gains, kept: Kept, is_exact: bool) -> tuple[Integers, Floats]:
+        """The starts in order, and by vertex the best gain that is still open at its turn."""
+        count = self._graph.candidates
+        starts = self._rng.permutation(count)
+        if not is_exact:
+            return starts, np.full(count, kept.gains[0])
+        # Each start takes its arcs with it, so the best go first and the rest look poorer.
+        starts = np.argsort(-(gains.best_out + gains.best_in), kind="stable")
+        turns = np.argsort(starts)
+        best_by_turn = np.full(count, -np.inf)
+        np.maximum.at(best_by_turn, np.minimum(turns[kept.tails], turns[kept.heads]), kept.gains)
+        best_from_turn = np.maximum.accumulate(best_by_turn[::-1])[::-1]
+        return starts, best_from_turn[turns]
+
+
+def _thresholds(lengths: Lengths, floor: float, best_gain: float) -> Thresholds:
+    """What the arcs around one must gain, for a cycle of these lengths to exceed the floor."""
+    needed = floor - lengths.bonus
+    if lengths.shortest < lengths.longest:
+        best_gain = max(best_gain, 0.0)
+    from_other_arcs = max(lengths.longest - 3, 0) * best_gain
+    return Thresholds(
+        swap=needed if lengths.shortest == 2 else math.inf,
+        three_arcs=needed - from_other_arcs if lengths.longest >= 3 else math.inf,
+    )

@@ -29,34 +29,21 @@ from organswap.models.stating.exchanges import NO_EXCHANGES, Exchanges, concaten
 from organswap.models.stating.network import Network
 from organswap.models.stating.scores import Score
 
-USES_A_ROUND = 3
-"""In how many of a round's new cycles one vertex may be."""
-SECONDS_TRIED = 100
-"""Second vertices that the bitset search tries from one start, when it need not be exact."""
-CHAINS_A_ROUND = 8
-"""From each altruist."""
-TIE = 2e-3
-"""Reduced costs within this many typical transplants are equal to a heuristic."""
-THINNED_DEGREE = 5
-"""The bitset search's heuristic rounds use this many times ``sieved_degree`` random arcs."""
-MOST_THINNED = 0.4
-"""A graph is thinned only if that leaves a smaller share of its arcs."""
-LISTING_PATIENCE = 64
-"""Times that of exact pricing, since a list that is given up is of no use."""
-SAMPLED_LOSS = 0.3
-"""In typical transplants. Depth-first search samples no exchange that loses more."""
-RANDOM_SAMPLES = 4
-"""Rounds of pricing under noisy duals, where good exchanges are too many to list."""
-
 
 class _Searches:
-    """The searches of a graph at one set of duals, each made when it is first needed."""
+    """The searches of a graph at one set of duals, each made when it is first needed.
+
+    Attributes:
+        has_bitsets: Whether the bitset search takes the short cycles.
+        shortest: The shortest cycle that is left to depth-first search.
+    """
 
     def __init__(self, graph: Graph, prices: Prices, control: Control, bitsets: bool) -> None:
-        self._graph, self.prices, self._control = graph, prices, control
+        self.prices = prices
         self.has_bitsets = bitsets and prices.is_by_vertex and not graph.has_parallel_arcs
         self.shortest = LONGEST + 1 if self.has_bitsets else 2
-        """The shortest cycle that is left to depth-first search."""
+        self._graph = graph
+        self._control = control
 
     @cached_property
     def bitsets(self) -> BitsetSearch:
@@ -75,76 +62,101 @@ class GraphPricer(Pricer):
     """
 
     def __init__(self, graph: Graph, special: Exchanges, context: Context) -> None:
-        control, tuning, rng = self._context = context
+        arcs = len(graph.positions)
+        most_vertices = max(graph.max_cycle, graph.max_chain + 1)
         self.graph = graph
-        self._special, self._control, self._tuning, self._rng = special, control, tuning, rng
-        self._pricing, self._cycles = Pricing(graph), CycleSearch(graph, control, rng)
+        self.effort = 500_000 + 10 * min(most_vertices, 20) * arcs
+        self._special = special
+        self._context = context
+        self._control = context.control
+        self._params = context.tuning.pricing
+        self._rng = context.rng
+        self._pricing = Pricing(graph)
+        self._cycles = CycleSearch(graph, context)
         self._altruists = np.arange(graph.candidates, graph.size if graph.max_chain else 0)
-        self._width, arcs = max(graph.max_cycle, graph.max_chain + 1), len(graph.positions)
-        self.effort = 500_000 + 10 * min(self._width, 20) * arcs
-        self._descent = graph.max_chain * arcs // max(1, graph.size)
+        self._steps_down_a_chain = graph.max_chain * arcs // max(1, graph.size)
         self._last: tuple[Floats, Master, _Searches] | None = None
-        self._sampled_slack = math.inf
-        self._bitsets = True
-        self._is_early = True
-        """Whether no exact pricing has been done yet."""
+        self._last_sampled_gap = math.inf
+        self._may_use_bitsets = True
+        self._has_priced_exactly = False
 
     def restricted(self, rule: Restriction) -> GraphPricer:
-        graph, special = self.graph, self._special
-        graph = graph.keeping(~rule.forbids(graph.tails, graph.rows.heads, graph.positions))
-        return GraphPricer(graph, special.take(rule.permits(special)), self._context)
-
-    def everything(self, network: Network, most: int, bitsets: bool = True) -> Exchanges | None:
-        """All the exchanges, if there are at ``most``; without ``bitsets`` if they need not be
-        compiled otherwise."""
-        self._bitsets = bitsets
-        return self.within(Master.of(Score(network)), np.zeros(network.size), 1.0, most)
+        graph = self.graph
+        is_forbidden = rule.forbids(graph.tails, graph.rows.heads, graph.positions)
+        special = self._special.take(rule.permits(self._special))
+        return GraphPricer(graph.keeping(~is_forbidden), special, self._context)
 
     def _at(self, master: Master, duals: Floats) -> _Searches:
+        """The searches at these duals. Callers often ask several things of the same ones."""
         if self._last is None or self._last[0] is not duals or self._last[1] is not master:
-            searches = _Searches(
-                self.graph, self._pricing.at(master, duals), self._control, self._bitsets
-            )
+            prices = self._pricing.at(master, duals)
+            searches = _Searches(self.graph, prices, self._control, self._may_use_bitsets)
             self._last = duals, master, searches
         return self._last[2]
 
     def _request(
-        self, floor: float, quota: int = 0, patience: int = UNLIMITED, uses: int = UNLIMITED
+        self, floor: float, quota: int = 0, step_limit: int = UNLIMITED, uses: int = UNLIMITED
     ) -> Request:
-        return Request.above(floor, self.graph.size, quota, patience, uses)
+        return Request.above(floor, self.graph.size, quota, step_limit, uses)
 
-    @cached_property
-    def _thinned(self) -> Graph:
-        """A random part of the arcs, where they are so many that a part will do."""
-        graph, arcs = self.graph, len(self.graph.positions)
-        share = THINNED_DEGREE * self._tuning.sieved_degree * graph.size / max(arcs, 1)
-        if share > MOST_THINNED:
-            return graph
-        return graph.keeping(self._rng.integers(256, size=arcs, dtype=np.uint8) <= 256 * share)
+    @property
+    def _step_limit(self) -> int:
+        """For the cycles from one start. It grows with the graph."""
+        scale = 1 + len(self.graph.positions) // self._params.arcs_per_step_limit
+        return self.step_limit_factor * self._params.step_limit * scale
+
+    @property
+    def _chain_step_limit(self) -> int:
+        """For the chains from one altruist: by default, enough to reach the cap ten times."""
+        steps = self._params.step_limit * (2000 + self._steps_down_a_chain) // 20_000
+        return self.step_limit_factor * max(steps, 1)
+
+    # Heuristic pricing.
 
     def improving(self, master: Master, duals: Floats, floor: float) -> Columns:
-        searches, graph = self._at(master, duals), self.graph
-        parts = [self._special, self._varied_chains(searches, floor, CHAINS_A_ROUND, 2)]
+        searches = self._at(master, duals)
+        chains = self._varied_chains(searches, floor, self._params.chains_per_altruist, uses=2)
+        parts = [self._special, chains]
         if searches.has_bitsets:
-            if self._is_early and self._thinned is not graph:
-                bitsets = BitsetSearch(self._thinned, searches.prices, self._control)
-            else:
-                bitsets = searches.bitsets
-            wanted = self._request(floor, patience=SECONDS_TRIED, uses=USES_A_ROUND)
-            starts = self._rng.permutation(graph.candidates)
-            margin = max(floor, TIE / 2 * master.unit)
-            parts.append(bitsets.varied(wanted, starts, margin, np.inf, self._rng) or NO_EXCHANGES)
+            parts.append(self._varied_short_cycles(searches, floor, master.unit))
         parts.append(self._varied_cycles(searches, floor, master.unit))
         columns = master.columns(concatenated(parts))
         return columns.take(columns.reduced_costs(duals) > floor)
 
+    @cached_property
+    def _thinned(self) -> Graph:
+        """A random part of the arcs, where they are so many that a part will do."""
+        params = self._params
+        graph = self.graph
+        arcs = len(graph.positions)
+        share = params.thinned_degree_factor * params.sieved_degree * graph.size / max(arcs, 1)
+        if share > params.most_thinned_share:
+            return graph
+        return graph.keeping(self._rng.integers(256, size=arcs, dtype=np.uint8) <= 256 * share)
+
+    def _varied_short_cycles(self, searches: _Searches, floor: float, unit: float) -> Exchanges:
+        """By bitsets, a good cycle from each candidate, none being in more than a few."""
+        params = self._params
+        if not self._has_priced_exactly and self._thinned is not self.graph:
+            bitsets = BitsetSearch(self._thinned, searches.prices, self._control)
+        else:
+            bitsets = searches.bitsets
+        request = self._request(
+            floor, step_limit=params.second_vertices, uses=params.uses_per_vertex
+        )
+        starts = self._rng.permutation(self.graph.candidates)
+        margin = max(floor, params.tie / 2 * unit)
+        return bitsets.varied(request, starts, margin, np.inf, self._rng) or NO_EXCHANGES
+
     def _varied_cycles(self, searches: _Searches, floor: float, unit: float) -> Exchanges:
-        """A good cycle from each candidate, none being in more than a few."""
-        graph, tuning = self.graph, self._tuning
-        wanted = self._request(floor, patience=tuning.patience // 20, uses=USES_A_ROUND)
-        buffer = Buffer.for_exchanges(8 * graph.size, graph.max_cycle)
+        """The same by depth-first search, for the lengths that bitsets leave."""
+        params = self._params
+        request = self._request(
+            floor, step_limit=params.step_limit // 20, uses=params.uses_per_vertex
+        )
+        buffer = Buffer.for_exchanges(8 * self.graph.size, self.graph.max_cycle)
         self._cycles.run(
-            searches.prices, wanted, buffer, searches.shortest, tuning.sieved_degree, unit
+            searches.prices, request, buffer, searches.shortest, params.sieved_degree, unit
         )
         return buffer.exchanges()
 
@@ -156,141 +168,182 @@ class GraphPricer(Pricer):
             return NO_EXCHANGES
         longest = self.graph.max_chain
         buffer = Buffer.for_exchanges(len(self._altruists) * passes, longest + 1)
-        wanted = self._request(floor, patience=1000 + 2 * self._descent, uses=uses)
-        wanted.room[self._altruists] = passes
+        request = self._request(floor, step_limit=1000 + 2 * self._steps_down_a_chain, uses=uses)
+        request.capacity[self._altruists] = passes
         for turn in range(passes):
+            # Every other pass has a lower cap, so that the master gets short chains too.
             cap = longest if turn % 2 == 0 else 1 + (turn // 2) % longest
-            searches.chains.run(wanted, self._rng.permutation(self._altruists), buffer, cap)
+            searches.chains.run(request, self._rng.permutation(self._altruists), buffer, cap)
         return buffer.exchanges()
 
-    def _cycles_exactly(self, searches: _Searches, wanted: Request, most: int) -> Exchanges | None:
-        parts = [searches.bitsets.exact(wanted, most) if searches.has_bitsets else NO_EXCHANGES]
-        if parts[0] is None or searches.shortest > self.graph.max_cycle:
-            return parts[0]
-        buffer, prices = Buffer.for_exchanges(most, self.graph.max_cycle), searches.prices
-        if not self._cycles.run(prices, wanted, buffer, shortest=searches.shortest):
-            return None
-        return concatenated([parts[0], buffer.exchanges()])
-
-    @property
-    def _patience(self) -> int:
-        """For the cycles from one start. It grows with the graph."""
-        scale = 1 + len(self.graph.positions) // 200_000
-        return self.persistence * self._tuning.patience * scale
-
-    @property
-    def _chain_patience(self) -> int:
-        """By default, enough to go down to the last step ten times."""
-        return self.persistence * max(self._tuning.patience * (2000 + self._descent) // 20_000, 1)
+    # Exact pricing.
 
     def exact(self, master: Master, duals: Floats, floor: float = 0.0) -> Priced | None:
         """Each exchange has one start, whose dual is raised by the most that one from it gains."""
-        searches, size, self._is_early = self._at(master, duals), self.graph.size, False
-        wanted = self._request(floor, patience=self._patience)
-        self._cycles.noise = 0.0
-        if (cycles := self._cycles_exactly(searches, wanted, 8 * size)) is None:
+        self._has_priced_exactly = True
+        searches = self._at(master, duals)
+        size = self.graph.size
+        request = self._request(floor, step_limit=self._step_limit)
+        self._cycles.rounding_error = 0.0
+        cycles = self._cycles_exactly(searches, request, 8 * size)
+        if cycles is None:
             return None
-        parts, noise = [cycles, self._special], self._cycles.noise
-        if len(altruists := self._altruists):
-            buffer = Buffer.for_exchanges(2 * len(altruists), self.graph.max_chain + 1)
-            wanted = wanted._replace(patience=self._chain_patience)
-            if not searches.chains.run(wanted, altruists, buffer):
+        parts = [cycles, self._special]
+        rounding_error = self._cycles.rounding_error
+        if len(self._altruists):
+            chains = self._chains_exactly(master, duals, request, cycles)
+            if chains is None:
                 return None
-            noise = max(noise, searches.chains.noise)
-            # Where paths are too many to search, the best walk lets the master lower the bound.
-            if len(given_up := altruists[wanted.unfinished[altruists]]):
-                found = master.columns(concatenated([cycles, buffer.exchanges()])).reduced_costs(
-                    duals
-                )
-                given_up = given_up[wanted.excess[given_up] > 10 * found.max(initial=0.0)]
-                walks = self._request(floor, patience=wanted.patience)._replace(walks=True)
-                searches.chains.run(walks, given_up, buffer)
-            parts.append(buffer.exchanges())
+            parts.append(chains)
+            rounding_error = max(rounding_error, searches.chains.rounding_error)
+
+        rounding = searches.prices.rounding
         raised = duals.copy()
-        raised[:size] += wanted.excess * (1 + searches.prices.rounding) + noise
-        raised[:size] += searches.prices.rounding * np.abs(raised[:size])
+        raised[:size] += request.excess * (1 + rounding) + rounding_error
+        raised[:size] += rounding * np.abs(raised[:size])
         proof = DualBound(raised, master.bound(raised))
         if self._special.size:
-            proof = master.covered(master.columns(self._special), raised)[0]
+            proof, _ = master.made_feasible(master.columns(self._special), raised)
         columns = master.columns(concatenated(parts))
-        return Priced(
-            proof, columns.take(columns.reduced_costs(duals) > 0), not wanted.unfinished.any()
-        )
+        improving = columns.take(columns.reduced_costs(duals) > 0)
+        return Priced(proof, improving, is_complete=not request.unfinished.any())
 
-    def within(self, master: Master, duals: Floats, slack: float, most: int) -> Exchanges | None:
-        searches, parts = self._at(master, duals), []
-        for listing in (self._cycles_within, self._chains_within):
-            if (part := listing(searches, slack, most, LISTING_PATIENCE * self._patience)) is None:
-                return None
-            parts.append(part)
-        listed = concatenated(parts)
+    def _cycles_exactly(self, searches: _Searches, request: Request, most: int) -> Exchanges | None:
+        short = searches.bitsets.exact(request, most) if searches.has_bitsets else NO_EXCHANGES
+        if short is None or searches.shortest > self.graph.max_cycle:
+            return short
+        buffer = Buffer.for_exchanges(most, self.graph.max_cycle)
+        if not self._cycles.run(searches.prices, request, buffer, shortest=searches.shortest):
+            return None
+        return concatenated([short, buffer.exchanges()])
+
+    def _chains_exactly(
+        self, master: Master, duals: Floats, request: Request, cycles: Exchanges
+    ) -> Exchanges | None:
+        """Each altruist's best chain. ``cycles`` are the best that were found at these duals."""
+        search = self._at(master, duals).chains
+        altruists = self._altruists
+        buffer = Buffer.for_exchanges(2 * len(altruists), self.graph.max_chain + 1)
+        request = request._replace(step_limit=self._chain_step_limit)
+        if not search.run(request, altruists, buffer):
+            return None
+
+        # A search that was given up is bounded by its best walk. Where that is far above all that
+        # was found, only the walk itself, as a column, lets the master lower the bound.
+        given_up = altruists[request.unfinished[altruists]]
+        if len(given_up):
+            found = master.columns(concatenated([cycles, buffer.exchanges()]))
+            best_found = found.reduced_costs(duals).max(initial=0.0)
+            given_up = given_up[request.excess[given_up] > 10 * best_found]
+            walks = self._request(request.floor, step_limit=request.step_limit)
+            search.run(walks._replace(allows_walks=True), given_up, buffer)
+        return buffer.exchanges()
+
+    # Enumeration.
+
+    def everything(self, network: Network, most: int, bitsets: bool = True) -> Exchanges | None:
+        """All the exchanges, if there are at ``most``.
+
+        Without ``bitsets``, those kernels are not compiled for this alone.
+        """
+        self._may_use_bitsets = bitsets
+        return self.within(Master.of(Score(network)), np.zeros(network.size), 1.0, most)
+
+    def within(self, master: Master, duals: Floats, gap: float, most: int) -> Exchanges | None:
+        searches = self._at(master, duals)
+        step_limit = self._context.tuning.enumeration.step_limit_factor * self._step_limit
+        cycles = self._cycles_within(searches, gap, most, step_limit)
+        if cycles is None:
+            return None
+        chains = self._chains_within(searches, gap, most, step_limit)
+        if chains is None:
+            return None
+        listed = concatenated([cycles, chains])
         if self._special.size:
-            named = self._special.fingerprints(by_arcs=True)
-            listed = listed.take(~np.isin(listed.fingerprints(by_arcs=True), named))
+            special = self._special.fingerprints(by_arcs=True)
+            listed = listed.take(~np.isin(listed.fingerprints(by_arcs=True), special))
         listed = concatenated([listed, self._special])
         return listed if listed.size <= most else None
 
-    def _all_above(self, slack: float, patience: int) -> Request:
-        return self._request(math.nextafter(-slack * (1 + 1e-9), -math.inf), UNLIMITED, patience)
+    def _request_all(self, gap: float, step_limit: int) -> Request:
+        floor = math.nextafter(-gap * (1 + 1e-9), -math.inf)
+        return self._request(floor, UNLIMITED, step_limit)
 
     def _cycles_within(
-        self, searches: _Searches, slack: float, most: int, patience: int
+        self, searches: _Searches, gap: float, most: int, step_limit: int
     ) -> Exchanges | None:
-        cycles = self._cycles_exactly(searches, wanted := self._all_above(slack, patience), most)
-        return None if wanted.unfinished.any() else cycles
+        request = self._request_all(gap, step_limit)
+        cycles = self._cycles_exactly(searches, request, most)
+        return None if request.unfinished.any() else cycles
 
     def _chains_within(
-        self, searches: _Searches, slack: float, most: int, patience: int
+        self, searches: _Searches, gap: float, most: int, step_limit: int
     ) -> Exchanges | None:
-        wanted = self._all_above(slack, patience)
+        request = self._request_all(gap, step_limit)
         buffer = Buffer.for_exchanges(most, self.graph.max_chain + 1)
-        if len(self._altruists) and not searches.chains.run(wanted, self._altruists, buffer):
+        if len(self._altruists) and not searches.chains.run(request, self._altruists, buffer):
             return None
-        return None if wanted.unfinished.any() else buffer.exchanges()
+        return None if request.unfinished.any() else buffer.exchanges()
 
-    def sample(self, master: Master, duals: Floats, slack: float, count: int) -> Columns:
-        """The best there are, if a slack lists about enough of them; and else some at random."""
-        searches, graph, unit = self._at(master, duals), self.graph, master.unit
+    # Sampling.
+
+    def sample(self, master: Master, duals: Floats, gap: float, count: int) -> Columns:
+        """The best there are, if a gap lists about enough of them; and else some at random."""
+        params = self._params
+        graph = self.graph
+        searches = self._at(master, duals)
+        tie = params.tie * master.unit
         parts: list[Exchanges | None] = [self._special]
         if searches.has_bitsets:
-            wanted = self._request(-min(slack, 2 * unit), quota=max(count // graph.size, 1))
-            starts = np.flatnonzero(np.abs(duals[: graph.candidates]) > TIE * unit)
-            parts.append(
-                searches.bitsets.varied(wanted, starts, TIE * unit, -TIE * unit, self._rng)
-            )
-        slack = min(slack, SAMPLED_LOSS * unit)
+            request = self._request(-min(gap, 2 * master.unit), quota=max(count // graph.size, 1))
+            starts = np.flatnonzero(np.abs(duals[: graph.candidates]) > tie)
+            parts.append(searches.bitsets.varied(request, starts, tie, -tie, self._rng))
+        gap = min(gap, params.sampled_loss * master.unit)
         if searches.shortest <= graph.max_cycle:
-            parts.append(self._best_cycles(searches, slack, count, TIE / 4 * unit))
-        parts.append(self._chains_within(searches, slack, count, self._patience))
-        for _ in range(RANDOM_SAMPLES if any(part is None for part in parts) else 0):
-            noisy, floor = duals.copy(), -slack - SAMPLED_LOSS / 3 * unit
-            noisy[: graph.size] += self._rng.random(graph.size) * 5 * TIE * unit
-            searches = self._at(master, noisy)
-            parts.append(self._varied_chains(searches, floor, passes=12, uses=USES_A_ROUND))
-            parts.append(self._varied_cycles(searches, floor, unit))
+            parts.append(self._best_cycles(searches, gap, count, least_gap=tie / 4))
+        parts.append(self._chains_within(searches, gap, count, self._step_limit))
+        if any(part is None for part in parts):
+            parts += self._under_noisy_duals(master, duals, gap)
         return master.columns(concatenated(part for part in parts if part is not None))
 
     def _best_cycles(
-        self, searches: _Searches, slack: float, count: int, least: float
+        self, searches: _Searches, gap: float, count: int, least_gap: float
     ) -> Exchanges | None:
-        """All cycles within a slack, which is halved down to ``least`` until they are few."""
-        slack = min(slack, 2 * self._sampled_slack)
+        """All cycles within a gap, which is halved down to ``least_gap`` until they are few."""
+        gap = min(gap, 2 * self._last_sampled_gap)
         while True:
-            cycles = self._cycles_within(searches, slack, 2 * count, self._patience)
-            if cycles is not None or slack <= least or self._control.stopped:
-                self._sampled_slack = slack
+            cycles = self._cycles_within(searches, gap, 2 * count, self._step_limit)
+            if cycles is not None or gap <= least_gap or self._control.stopped:
+                self._last_sampled_gap = gap
                 return cycles
-            slack /= 2
+            gap /= 2
+
+    def _under_noisy_duals(self, master: Master, duals: Floats, gap: float) -> list[Exchanges]:
+        """Rounds of heuristic pricing, each of which breaks the ties another way."""
+        params = self._params
+        floor = -gap - params.sampled_loss / 3 * master.unit
+        parts = []
+        for _ in range(params.noisy_rounds):
+            noise = self._rng.random(self.graph.size) * 5 * params.tie * master.unit
+            noisy = duals.copy()
+            noisy[: self.graph.size] += noise
+            searches = self._at(master, noisy)
+            parts.append(self._varied_chains(searches, floor, 12, params.uses_per_vertex))
+            parts.append(self._varied_cycles(searches, floor, master.unit))
+        return parts
 
 
 def special_exchanges(graph: Graph, named: Sequence[Exchanges] = ()) -> Exchanges:
     """The graph's direct transplants, and these exchanges, each once."""
-    offsets, heads, vertices = *graph.rows[:2], np.arange(graph.candidates, dtype=np.int32)
-    first, after = vertices.copy(), vertices + 1
-    for arcs in (first, after):
-        first_arcs(offsets, heads, vertices, arcs)
+    offsets, heads, _, _ = graph.rows
+    vertices = np.arange(graph.candidates, dtype=np.int32)
+    # A vertex's loops lie between its first arc to itself and its first arc to a later vertex.
+    first = vertices.copy()
+    after = vertices + 1
+    first_arcs(offsets, heads, vertices, first)
+    first_arcs(offsets, heads, vertices, after)
     ends = np.column_stack([first, after]).ravel().astype(np.int64)
-    loops = spans(ends, 2 * np.arange(len(vertices)))[1]
-    direct = Exchanges(np.arange(len(loops) + 1), graph.rows.heads[loops], graph.positions[loops])
+    _, loops = spans(ends, 2 * np.arange(len(vertices)))
+    direct = Exchanges(np.arange(len(loops) + 1), heads[loops], graph.positions[loops])
     special = concatenated([direct, *named])
     return special.take(np.unique(special.fingerprints(by_arcs=True), return_index=True)[1])

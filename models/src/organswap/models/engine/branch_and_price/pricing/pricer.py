@@ -16,11 +16,11 @@ from organswap.models.stating.exchanges import Exchanges
 
 
 class Priced(NamedTuple):
-    """The outcome of exact pricing. Unless ``thorough``, more patience may lower the bound."""
+    """The outcome of exact pricing. Unless it ``is_complete``, more steps may lower the bound."""
 
     proof: DualBound
     columns: Columns
-    thorough: bool
+    is_complete: bool
 
 
 class Restriction(ABC):
@@ -51,12 +51,12 @@ class Avoiding(Restriction):
 
 
 class Pricer(ABC):
-    """Searches a set of exchanges. A method that returns ``None`` was stopped, or had no room."""
+    """Searches a set of exchanges. A method that returns ``None`` was stopped, or overflowed."""
 
     effort: int
-    """About what one search costs, in the measure of ``Work``."""
-    persistence = 1
-    """Multiplies the steps after which a search from one start is given up."""
+    """One search costs about this much effort."""
+    step_limit_factor = 1
+    """This multiplies the steps after which a search from one start is given up."""
 
     @abstractmethod
     def restricted(self, rule: Restriction) -> Pricer:
@@ -74,12 +74,12 @@ class Pricer(ABC):
         """
 
     @abstractmethod
-    def within(self, master: Master, duals: Floats, slack: float, most: int) -> Exchanges | None:
-        """Every exchange whose reduced cost is ``-slack`` or more, if there are at ``most``."""
+    def within(self, master: Master, duals: Floats, gap: float, most: int) -> Exchanges | None:
+        """Every exchange whose reduced cost is ``-gap`` or more, if there are at ``most``."""
 
     @abstractmethod
-    def sample(self, master: Master, duals: Floats, slack: float, count: int) -> Columns:
-        """Roughly ``count`` columns of high reduced cost, down to ``-slack``, for heuristics."""
+    def sample(self, master: Master, duals: Floats, gap: float, count: int) -> Columns:
+        """Roughly ``count`` columns of high reduced cost, down to ``-gap``, for heuristics."""
 
 
 class ListPricer(Pricer):
@@ -112,16 +112,14 @@ class ListPricer(Pricer):
         return pricer
 
     def improving(self, master: Master, duals: Floats, floor: float) -> Columns:
-        return self._best(master, duals, floor, 2)
-
-    def _best(self, master: Master, duals: Floats, floor: float, each: int) -> Columns:
-        """Above the floor, the best few through each vertex."""
+        each = 2  # the best so many through each vertex are chosen
         columns = self.columns(master)
         costs = columns.reduced_costs(duals)
         above = np.flatnonzero(costs > floor)
         if len(above) <= each * master.vertices:
             return columns.take(above)
-        part, chosen = columns.exchanges.take(above), np.zeros(len(above), np.bool_)
+        part = columns.exchanges.take(above)
+        chosen = np.zeros(len(above), np.bool_)
         owners = part.owners
         # Ties are broken by a hash, or each vertex would choose the same partners.
         noise = (part.fingerprints(by_arcs=True) >> np.uint64(44)) * (1e-9 * master.unit)
@@ -134,18 +132,19 @@ class ListPricer(Pricer):
         return columns.take(above[chosen])
 
     def exact(self, master: Master, duals: Floats, floor: float = 0.0) -> Priced:
-        proof = master.covered(self.columns(master), duals)[0]
+        proof = master.made_feasible(self.columns(master), duals)[0]
         return Priced(proof, self.improving(master, duals, floor), True)
 
-    def within(self, master: Master, duals: Floats, slack: float, most: int) -> Exchanges | None:
+    def within(self, master: Master, duals: Floats, gap: float, most: int) -> Exchanges | None:
         columns = self.columns(master)
-        noise = 8 * master.rounding(int(self.exchanges.lengths.max(initial=0)))
-        noise *= master.objective.network.longest * (np.abs(duals).max(initial=0.0) + master.unit)
-        noise *= 1 + len(master.sums)
-        kept = np.flatnonzero(columns.reduced_costs(duals) >= -slack * (1 + 1e-9) - noise)
+        # The list must miss nothing that rounding has pushed beyond the gap.
+        error = 8 * master.rounding(int(self.exchanges.lengths.max(initial=0)))
+        error *= master.objective.network.longest * (np.abs(duals).max(initial=0.0) + master.unit)
+        error *= 1 + len(master.sums)
+        kept = np.flatnonzero(columns.reduced_costs(duals) >= -gap * (1 + 1e-9) - error)
         return self.exchanges.take(kept) if len(kept) <= most else None
 
-    def sample(self, master: Master, duals: Floats, slack: float, count: int) -> Columns:
+    def sample(self, master: Master, duals: Floats, gap: float, count: int) -> Columns:
         columns = self.columns(master)
         costs = columns.reduced_costs(duals)
-        return columns.take(costs >= -slack if math.isfinite(slack) else np.isfinite(costs))
+        return columns.take(costs >= -gap if math.isfinite(gap) else np.isfinite(costs))

@@ -13,11 +13,11 @@ from organswap.models.stating.scores import Score, shape_table
 from organswap.pool.compiled import inner
 
 LONGEST_ROUNDED = 100
-"""Vertices in an exchange, beyond which the margin for rounding does not grow."""
+"""The margin for rounding grows with an exchange's length, up to this many vertices."""
 
 
 class Cuts(NamedTuple):
-    """The duals of cuts, the cuts that hold each vertex, and which a path has met an odd time."""
+    """The duals of cuts, the cuts that hold each vertex, and which a path has met oddly often."""
 
     offsets: Integers
     numbers: Integers
@@ -75,17 +75,17 @@ class Pricing:
 
     def at(self, master: Master, duals: Floats) -> Prices:
         """The prices of the objective, less the rows at these duals."""
-        network, graph = master.objective.network, self._graph
-        size, count = network.size, network.candidates
+        graph = self._graph
+        network = master.objective.network
+        count = network.candidates
         rounding = master.rounding(min(network.longest + 1, LONGEST_ROUNDED))
-        multipliers = zip(master.sums, duals[size : master.first_cut].tolist(), strict=True)
-        terms = [(master.objective, 1.0), *((row.score, -row.scale * y) for row, y in multipliers)]
-        enter, leave = _up(-duals[:size], rounding), np.zeros(size)
-        leave[count:] = enter[count:]
-        sure, risky, shapes = np.zeros(1), np.zeros(1), shape_table(network)
-        for score, factor in terms:
-            if not factor:
-                continue
+        enter = _up(-duals[: network.size], rounding)
+        leave = np.zeros(network.size)
+        leave[count:] = enter[count:]  # a chain never enters its altruist
+        sure = np.zeros(1)
+        risky = np.zeros(1)
+        shapes = shape_table(network)
+        for score, factor in _lagrangian_terms(master, duals):
             if score.receives is not None:
                 enter[:count] += _up(factor * score.receives, rounding)
             if score.gives is not None:
@@ -96,17 +96,21 @@ class Pricing:
                 risky = _plus(risky, self._by_arc(score.risky, None, factor, rounding))
             if score.shapes is not None:
                 shapes += _up(factor * score.shapes, rounding)
+
         chances = np.ones(1)
         if len(graph.positions) and (len(risky) > 1 or risky[0]):
             chances = self._by_arc(network.chances, None, 1.0, 0.0)
-        linked = network.linked if np.ptp(shapes, axis=2).any() else np.zeros((0, 0), np.bool_)
+        counts_back_arcs = np.ptp(shapes, axis=2).any()
+        linked = network.linked if counts_back_arcs else np.zeros((0, 0), np.bool_)
+        # What the cuts charge is rounded down, also for the error in adding up many of them.
         charges = duals[master.first_cut :] * (1 - rounding) * (1 - len(master.cuts) * 2.0**-51)
         cuts = Cuts(*master.cuts_by_vertex, charges, np.zeros(len(charges), np.bool_))
         return Prices(enter, leave, sure, risky, chances, shapes, linked, cuts, rounding)
 
     def _add_gives(self, score: Score, gives: Floats, leave: Floats, sure: Floats) -> Floats:
         """Put what donors earn on their vertices; or on their arcs, if a vertex's donors differ."""
-        network, by_vertex = score.network, np.zeros(len(leave))
+        network = score.network
+        by_vertex = np.zeros(len(leave))
         by_vertex[network.vertex_of] = gives
         if np.array_equal(by_vertex[network.vertex_of], gives):
             leave += by_vertex
@@ -129,6 +133,16 @@ class Pricing:
         if factor == 1:
             self._kept[key] = column, ordered
         return ordered
+
+
+def _lagrangian_terms(master: Master, duals: Floats) -> list[tuple[Score, float]]:
+    """The objective, and each sum that has a dual, with their factors in a reduced cost."""
+    terms = [(master.objective, 1.0)]
+    of_sums = duals[master.vertices : master.first_cut].tolist()
+    for row, dual in zip(master.sums, of_sums, strict=True):
+        if dual:
+            terms.append((row.score, -row.scale * dual))
+    return terms
 
 
 def _up(terms: Floats, rounding: float) -> Floats:

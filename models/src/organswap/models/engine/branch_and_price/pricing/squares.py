@@ -16,29 +16,50 @@ from organswap.models.engine.branch_and_price.pricing.bitsets import (
     keep,
 )
 from organswap.models.engine.branch_and_price.pricing.buffer import (
+    STEPS_BETWEEN_POLLS,
     UNLIMITED,
-    WORK_BETWEEN_POLLS,
     Request,
 )
 from organswap.models.stating.arrays import Integers, wide
-from organswap.pool.compiled import inner, loop
+from organswap.pool.compiled import inlined, inner, loop
+
+OUT, IN = 0, 1
+"""These rows of ``neighbours`` are bitsets: the free ranks that the start gives to, and takes from.
+
+Two rows further on, each has a list of its words that are not 0, up to a -1.
+"""
 
 
 @inner
-def _between(row: Words, ends: Words, side: int, start: int, nobody: int) -> int:
-    """The lowest rank from ``start`` in both a row and one side of ``ends``, or ``nobody``.
-
-    ``ends[side]`` is a bitset, and ``ends[side + 2]`` lists its words that are not 0, up to a -1.
-    """
-    for place in range(ends.shape[1]):
-        word = ends[side + 2, place]
+def _lowest_common(row: Words, neighbours: Words, side: int, start: int, nobody: int) -> int:
+    """The lowest rank from ``start`` in both a row and a side of ``neighbours``, or ``nobody``."""
+    for place in range(neighbours.shape[1]):
+        word = neighbours[side + 2, place]
         if word < 0:
             break
-        bits = row[word] & ends[side, word] if word >= start >> 6 else 0
+        bits = row[word] & neighbours[side, word] if word >= start >> 6 else 0
         bits &= wide(-1) << (start & 63 if word == start >> 6 else 0)
         if bits:
             return word << 6 | lowest_bit(bits)  # type: ignore[no-any-return]
     return nobody
+
+
+@inner
+def _note_neighbours(row: Words, free: Words, neighbours: Words, side: int) -> None:
+    count = 0
+    for word in range(len(free)):
+        neighbours[side, word] = row[word] & free[word]
+        neighbours[side + 2, count] = word
+        count += neighbours[side, word] != 0
+    neighbours[side + 2, count] = -1
+
+
+@inlined
+def _at_random(row: Words, neighbours: Words, side: int, ties: Ties, rank: int, nobody: int) -> int:
+    """A random common rank among those that tie with the lowest, which is given."""
+    start = rank + draw(ties.state, ties.ends[rank] - rank)
+    other = _lowest_common(row, neighbours, side, start, nobody)
+    return other if other < ties.ends[rank] else rank
 
 
 @loop
@@ -48,60 +69,88 @@ def search_squares(
     ties: Ties,
     starts: Integers,
     free: Words,
-    ends: Words,
+    neighbours: Words,
     found: Found,
 ) -> int:
     """As ``search_triangles``."""
-    vertices, _, costs, values, gives, takes, _, _ = ranked
-    quota, nobody, work, zero = request.quota + (request.quota == 0), len(vertices), 0, wide(0)
+    costs = ranked.costs
+    nobody = len(ranked.vertices)  # this rank's cost is infinite
+    steps = 0
     for done in range(len(starts)):
-        i, first, floor = starts[done], found.filled[0], request.floor
-        if work > WORK_BETWEEN_POLLS // 10 or first < 0:
+        start = starts[done]
+        first_found = found.filled[0]
+        if steps > STEPS_BETWEEN_POLLS // 10 or first_found < 0:
             return done
-        free[i >> 6] &= ~(wide(1) << (i & 63))
-        budget = values[4] - costs[i]
-        least = 0.0 if request.room[vertices[i]] > 0 else np.inf
-        for side in range(2):
-            count = 0
-            for word in range(len(free)):
-                ends[side, word] = (takes[i, word] if side else gives[i, word]) & free[word]
-                ends[side + 2, count] = word
-                count += ends[side, word] != 0
-            ends[side + 2, count] = -1
-            least += costs[_between(free, ends, side, zero, nobody)]
-        reach = 0
-        while reach < nobody and costs[reach] + least < budget - floor:
-            reach += 64
-        reach = reach if reach < nobody else nobody
-        k, deadline = draw(ties.state, reach) if ties.margin else 0, work + request.patience
-        for _ in range(reach):
-            k = k + 1 if k + 1 < reach else 0
-            if floor >= ties.ceiling or work > deadline:
+        floor = request.floor
+        free[start >> 6] &= ~(wide(1) << (start & 63))
+        budget = ranked.values[4] - costs[start]
+
+        # The second and the last vertex cost at least as much as the start's cheapest neighbours.
+        _note_neighbours(ranked.gives[start], free, neighbours, wide(OUT))
+        _note_neighbours(ranked.takes[start], free, neighbours, wide(IN))
+        least = 0.0 if request.capacity[ranked.vertices[start]] > 0 else np.inf
+        least += costs[_lowest_common(free, neighbours, wide(OUT), wide(0), nobody)]
+        least += costs[_lowest_common(free, neighbours, wide(IN), wide(0), nobody)]
+        affordable = 0
+        while affordable < nobody and costs[affordable] + least < budget - floor:
+            affordable += 64
+        affordable = affordable if affordable < nobody else nobody
+
+        # A heuristic search may stop early, so it goes round the opposites from a random one.
+        opposite = draw(ties.state, affordable) if ties.margin else 0
+        step_limit = steps + request.step_limit
+        for _ in range(affordable):
+            opposite = opposite + 1 if opposite + 1 < affordable else 0
+            if floor >= ties.ceiling or steps > step_limit:
                 break
-            if not free[k >> 6] >> (k & 63) & 1 or costs[k] + least >= budget - floor:
-                continue
-            work += 1
-            last = _between(gives[k], ends, wide(1), zero, nobody)
-            j = _between(takes[k], ends, zero, zero, nobody) if last < nobody else nobody
-            if ties.margin and j < nobody:
-                near = _between(
-                    takes[k], ends, zero, j + draw(ties.state, ties.ends[j] - j), nobody
+            is_free = free[opposite >> 6] >> (opposite & 63) & 1
+            if is_free and costs[opposite] + least < budget - floor:
+                steps += 1
+                floor = _through_opposite(
+                    ranked, request, ties, neighbours, found, first_found, opposite, budget, floor
                 )
-                j = near if near < ties.ends[j] else j
-                near = last + draw(ties.state, ties.ends[last] - last)
-                near = _between(gives[k], ends, wide(1), near, nobody)
-                last = near if near < ties.ends[last] else last
-            while budget - costs[k] - costs[j] - costs[last] > floor:
-                end = last
-                while budget - costs[k] - costs[j] - costs[end] > floor:
-                    cost = budget - costs[k] - costs[j] - costs[end]
-                    if end != j:
-                        floor = keep(found, first, quota, floor, cost + ties.margin, j, k, end)
-                        if quota < UNLIMITED:
-                            break
-                    end = _between(gives[k], ends, wide(1), end + 1, nobody)
-                if quota < UNLIMITED and j != last:
-                    break
-                j = _between(takes[k], ends, zero, j + 1, nobody)
-        finish(ranked, request, found, free, i, first, floor)
+        finish(ranked, request, found, free, start, first_found, floor)
     return len(starts)
+
+
+@inlined
+def _through_opposite(
+    ranked: Ranked,
+    request: Request,
+    ties: Ties,
+    neighbours: Words,
+    found: Found,
+    first_found: int,
+    opposite: int,
+    budget: float,
+    floor: float,
+) -> float:
+    """Keep the best cycle through the start and an opposite, or all. Returns the new floor."""
+    costs = ranked.costs
+    nobody = len(ranked.vertices)
+    quota = request.quota + (request.quota == 0)
+    onward = ranked.gives[opposite]
+    backward = ranked.takes[opposite]
+    cheapest_last = _lowest_common(onward, neighbours, wide(IN), wide(0), nobody)
+    if cheapest_last == nobody:
+        return floor
+    second = _lowest_common(backward, neighbours, wide(OUT), wide(0), nobody)
+    if ties.margin and second < nobody:
+        second = _at_random(backward, neighbours, wide(OUT), ties, second, nobody)
+        cheapest_last = _at_random(onward, neighbours, wide(IN), ties, cheapest_last, nobody)
+
+    # Both go by ascending cost. The cheapest two are the best, unless they are the same vertex.
+    budget -= costs[opposite]
+    while budget - costs[second] - costs[cheapest_last] > floor:
+        last = cheapest_last
+        while budget - costs[second] - costs[last] > floor:
+            if last != second:
+                value = budget - costs[second] - costs[last] + ties.margin
+                floor = keep(found, first_found, quota, floor, value, second, opposite, last)
+                if quota < UNLIMITED:
+                    break
+            last = _lowest_common(onward, neighbours, wide(IN), last + 1, nobody)
+        if quota < UNLIMITED and second != cheapest_last:
+            break
+        second = _lowest_common(backward, neighbours, wide(OUT), second + 1, nobody)
+    return floor

@@ -1,11 +1,10 @@
 """Large-neighbourhood search: a small tree in which most of the incumbent is kept as it is.
 
-It finds what annealing cannot where exchanges are long. It proves nothing.
+It finds what annealing cannot where exchanges are long. It proves nothing. See Shaw (1998), "Using
+constraint programming and local search methods to solve vehicle routing problems".
 """
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,77 +20,111 @@ from organswap.models.engine.branch_and_price.tree.strong_branching import Stron
 from organswap.models.engine.branch_and_price.tree.tree import Tree
 from organswap.models.engine.journal import Proof
 from organswap.models.stating.arrays import Flags, Floats
-from organswap.models.stating.exchanges import Exchanges
-
-FIRST_SIZE = 120
-"""Matched vertices that are set free."""
-GROWTH = 1.2
-"""The next neighbourhood is this much larger if one was searched whole, and else smaller."""
-NODES = 30
-"""After which a neighbourhood is given up."""
-MOST_LISTED = 50_000
-"""Columns of a neighbourhood."""
+from organswap.models.stating.exchanges import NO_ARC, Exchanges
 
 
 class Keeping(Restriction):
-    """Forbids the rivals of some exchanges' arcs."""
+    """Forbids every arc that shares a tail or a head with another in some kept exchanges."""
 
     def __init__(self, kept: Exchanges, size: int) -> None:
-        self._leaving, self._entering = np.full((2, size + 1), -1, np.int32)
-        self._leaving[kept.tails], self._entering[kept.vertices] = kept.arcs, kept.arcs
+        # An altruist's tail is -1, which falls on the spare last place.
+        self._arc_out = np.full(size + 1, NO_ARC, np.int32)
+        self._arc_out[kept.tails] = kept.arcs
+        self._arc_in = np.full(size + 1, NO_ARC, np.int32)
+        self._arc_in[kept.vertices] = kept.arcs
 
     def forbids(
         self, tails: NDArray[np.int32], heads: NDArray[np.int32], arcs: NDArray[np.int32]
     ) -> Flags:
-        leaving, entering = self._leaving[tails], self._entering[heads]
-        is_rival: Flags = (leaving >= 0) & (leaving != arcs)
-        is_rival |= (entering >= 0) & (entering != arcs)
-        return is_rival
+        kept_out = self._arc_out[tails]
+        kept_in = self._arc_in[heads]
+        conflicts: Flags = (kept_out != NO_ARC) & (kept_out != arcs)
+        conflicts |= (kept_in != NO_ARC) & (kept_in != arcs)
+        return conflicts
 
 
 class Neighbourhoods:
-    """Searches one after another, and learns what size is just within reach."""
+    """Searches one after another, and learns what size is just within reach.
+
+    Attributes:
+        wait: The effort that the main tree is to spend before the next neighbourhood.
+    """
 
     def __init__(self, context: Context, pricer: Pricer, incumbent: Incumbent) -> None:
-        tuning = replace(context.tuning, dives=0, cut_rounds=0, most_listed=MOST_LISTED)
-        self._context, self._pricer, self._incumbent = (
-            context._replace(tuning=tuning),
-            pricer,
-            incumbent,
+        self._params = params = context.tuning.neighbourhoods
+        tuning = context.tuning.changed(
+            tree={"root_dives": 0},
+            cuts={"root_rounds": 0},
+            enumeration={"at_node": params.most_listed},
         )
-        self._chooser = StrongBranching(context.control)
-        self._size = float(FIRST_SIZE)
+        self._context = context._replace(tuning=tuning)
+        self._pricer = pricer
+        self._incumbent = incumbent
+        self._strong_branching = StrongBranching(context)
+        self._size = float(params.first_size)
+        self._share = params.first_share
+        self.wait = params.first_wait
 
     def search(self, master: Master, columns: Columns, duals: Floats) -> Work:
-        """Search one, which follows the root's columns out from a random place."""
+        """Search one neighbourhood. The less that has paid of late, the longer the next waits."""
+        params = self._params
+        value_before = self._incumbent.value
+        spent = 10**6  # even a neighbourhood that is skipped must lengthen the wait
+        for effort in self._search(master, columns, duals):
+            spent += effort
+            yield effort
+        if self._incumbent.value > value_before:
+            self._share = params.first_share
+        else:
+            self._share = max(params.share_decay * self._share, params.least_share)
+        self.wait += int(spent / self._share)
+
+    def _search(self, master: Master, columns: Columns, duals: Floats) -> Work:
+        params = self._params
         incumbent = self._incumbent
-        if (matched := incumbent.exchanges) is None or len(matched.vertices) < 1.25 * FIRST_SIZE:
-            return
-        rule = Keeping(matched.take(~self._freed(master, matched, columns, duals)), master.vertices)
+        matched = incumbent.exchanges
+        if matched is None or len(matched.vertices) < 1.25 * params.first_size:
+            return  # a neighbourhood would be nearly the whole problem
+
+        is_freed = self._exchanges_to_free(master, matched, columns, duals)
+        rule = Keeping(matched.take(~is_freed), master.vertices)
         columns = joined([columns.take(rule.permits(columns.exchanges)), master.columns(matched)])
-        start = Point.at(duals, columns, master.unit)
+        start = Point.at(duals, columns, master.unit, self._context)
         root = Node(master, columns, start, np.inf, Proof(None), self._pricer.restricted(rule))
-        tree = Tree(self._context, root, lambda: incumbent.threshold, incumbent, self._chooser)
+        tree = Tree(
+            self._context, root, lambda: incumbent.threshold, incumbent, self._strong_branching
+        )
         for effort in tree.run():
             yield effort
-            if tree.nodes > NODES or (tree.nodes > 2 and tree.current is None):
-                self._size = max(self._size / GROWTH, FIRST_SIZE / 2)
+            is_still_priced = tree.nodes > 2 and tree.listed_node is None
+            if tree.nodes > params.most_nodes or is_still_priced:
+                self._size = max(self._size / params.growth, params.first_size / 2)
                 return
-        self._size = min(self._size * GROWTH, 0.8 * len(matched.vertices))
+        self._size = min(self._size * params.growth, 0.8 * len(matched.vertices))
 
-    def _freed(self, master: Master, matched: Exchanges, columns: Columns, duals: Floats) -> Flags:
+    def _exchanges_to_free(
+        self, master: Master, matched: Exchanges, columns: Columns, duals: Floats
+    ) -> Flags:
         """The exchanges in the way of good columns, each of which overlaps those before it."""
-        rng, exchanges = self._context.rng, columns.exchanges
-        owner = np.full(master.vertices, matched.size)
-        owner[matched.vertices] = matched.owners
-        owners, is_free = owner[exchanges.vertices], np.zeros(matched.size + 1, np.bool_)
-        merit = columns.reduced_costs(duals) / (0.01 * master.unit) + rng.gumbel(size=columns.size)
-        while matched.lengths[is_free[:-1]].sum() < self._size:
-            is_free[-1] = False
-            freed = exchanges.sums(is_free[owners])
-            held = exchanges.sums(~is_free[owners] & (owners < matched.size))
-            if not held.any():
+        exchanges = columns.exchanges
+        unmatched = matched.size  # stands in for the exchange of a vertex that has none
+        exchange_of = np.full(master.vertices, unmatched)
+        exchange_of[matched.vertices] = matched.owners
+        in_the_way = exchange_of[exchanges.vertices]
+        # Gumbel noise makes the order a random draw that favours high reduced costs.
+        merit = columns.reduced_costs(duals) / (0.01 * master.unit)
+        merit += self._context.rng.gumbel(size=columns.size)
+
+        is_freed = np.zeros(matched.size + 1, np.bool_)
+        while matched.lengths[is_freed[:unmatched]].sum() < self._size:
+            is_freed[unmatched] = False
+            freed_vertices = exchanges.sums(is_freed[in_the_way])
+            held_vertices = exchanges.sums(~is_freed[in_the_way] & (in_the_way != unmatched))
+            if not held_vertices.any():
                 break
-            best = np.argsort(np.where(held > 0, held - 20 * (freed > 0) - merit, np.inf))
-            is_free[owners[np.isin(exchanges.owners, best[: 1 + int(self._size) // 100])]] = True
-        return is_free[:-1]
+            # Prefer a column that touches what is free already, and needs little more.
+            cost = held_vertices - 20 * (freed_vertices > 0) - merit
+            order = np.argsort(np.where(held_vertices > 0, cost, np.inf))
+            best = order[: 1 + int(self._size) // 100]
+            is_freed[in_the_way[np.isin(exchanges.owners, best)]] = True
+        return is_freed[:unmatched]

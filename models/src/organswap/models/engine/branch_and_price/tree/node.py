@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Generator
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, product
 
 import numpy as np
 
+from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.branch_and_price.cuts import subset_rows
 from organswap.models.engine.branch_and_price.master import first_order
 from organswap.models.engine.branch_and_price.master.columns import Columns, Work, joined
@@ -18,24 +19,27 @@ from organswap.models.engine.branch_and_price.master.simplex import Simplex
 from organswap.models.engine.branch_and_price.master.steps import record
 from organswap.models.engine.branch_and_price.pricing.pricer import Pricer
 from organswap.models.engine.branch_and_price.tree.branching import Arc
-from organswap.models.engine.control import Control
 from organswap.models.engine.journal import Proof
 from organswap.models.stating.arrays import Flags, Floats, Integers
 from organswap.models.stating.exchanges import Exchanges
 from organswap.models.stating.scores import Score
 
-COLUMNS_A_ROW = 6
-"""The core, over which the linear programme is solved, has this many."""
-CLEAR = 0.03
-"""In typical transplants. An estimate this far above the target needs no exact solve."""
-
 
 @dataclass
 class Node:
-    """Some of the matchings that keep a master's rows. None of them exceeds ``bound``.
+    """Some of the matchings that keep a master's rows.
 
-    With a ``pricer``, they use its exchanges that keep the last of ``arcs``, and ``columns`` are
-    only a start. Without one, all that could reach the target use ``columns`` alone.
+    Attributes:
+        master: The rows.
+        columns: At a *priced* node, only a start. At a *listed* one, all the columns that a
+            matching which reaches the target could use.
+        point: The latest primal and dual values.
+        bound: A value that none of the matchings exceeds.
+        proof: The steps that show the bound.
+        pricer: The source of further columns, or ``None`` at a listed node.
+        arcs: The branchings on arcs above the node. The pricer has yet to take in the last.
+        is_near_target: Whether the parent's linear optimum was too near the target for the
+            first-order method to tell them apart.
     """
 
     master: Master
@@ -45,169 +49,190 @@ class Node:
     proof: Proof
     pricer: Pricer | None = None
     arcs: tuple[Arc, ...] = ()
-    is_level: bool = False
-    """Whether the parent's linear optimum was too near the target to tell them apart."""
+    is_near_target: bool = False
 
     def child(
         self, proof: Proof, master: Master, allowed: Flags, point: Point | None = None
     ) -> Node:
-        """A node below this one."""
+        """A node below this one, with only the ``allowed`` columns."""
         child = replace(self, proof=proof, point=point or self.point)
-        child.keep(allowed)
-        child.use(master)
+        child._keep_columns(allowed)
+        child._change_master(master)
         return child
 
-    def use(self, master: Master, kept_cuts: Flags | None = None) -> None:
+    def _change_master(self, master: Master, kept_cuts: Flags | None = None) -> None:
         """Go on with a master that may have further sums, or the kept cuts and further ones."""
-        old, self.master = self.master, master
-        if master.sums is not old.sums or master.cuts is not old.cuts:
-            before, cuts = np.split(self.point.duals, [old.first_cut])
-            cuts = cuts if kept_cuts is None else cuts[kept_cuts]
-            duals = np.zeros(master.size)
-            duals[: old.first_cut], duals[master.first_cut :][: len(cuts)] = before, cuts
-            self.point = self.point._replace(duals=duals)
-            self.columns = self.columns._replace(side=master.side(self.columns.exchanges))
+        old = self.master
+        self.master = master
+        if master.sums is old.sums and master.cuts is old.cuts:
+            return
+        cut_duals = self.point.duals[old.first_cut :]
+        if kept_cuts is not None:
+            cut_duals = cut_duals[kept_cuts]
+        duals = np.zeros(master.size)
+        duals[: old.first_cut] = self.point.duals[: old.first_cut]
+        duals[master.first_cut : master.first_cut + len(cut_duals)] = cut_duals
+        self.point = self.point._replace(duals=duals)
+        self.columns = self.columns._replace(side=master.side(self.columns.exchanges))
 
-    def list_columns(
-        self, listed: Exchanges, duals: Floats, target: float, control: Control
-    ) -> None:
-        """Go on over the exchanges that pass reduced-cost fixing by these duals.
+    def _keep_columns(self, kept: Flags | Integers) -> None:
+        self.columns = self.columns.take(kept)
+        self.point = self.point._replace(primals=self.point.primals[kept])
+
+    def _move_to(self, point: Point, chosen: Integers) -> None:
+        """Take a point that was found over the ``chosen`` columns alone."""
+        primals = np.zeros(self.columns.size)
+        primals[chosen] = point.primals
+        self.point = point._replace(primals=primals)
+
+    def list_columns(self, listed: Exchanges, duals: Floats, context: Context) -> None:
+        """Become a listed node, over the exchanges that pass reduced-cost fixing by these duals.
 
         Where thousands of columns tie, the duals alone do not tell which of them fit together, so
         the start is a solution over the columns behind the duals.
         """
-        master, known = self.master, self.columns.take(~self.columns.exchanges.walks())
+        master = self.master
         record(self.proof, master, duals, lists=True)
-        start = Point.at(duals, known, master.unit)
-        shares = first_order.improve(start, master, known, 6, control).shares
-        columns = joined([known, master.columns(listed)])
-        self.columns, self.pricer = columns, None
-        self.point = start._replace(shares=np.append(shares, np.zeros(listed.size)))
-        self.keep(columns.undominated(master.tells_orders_apart))
+        known = self.columns.take(~self.columns.exchanges.walks())
+        start = Point.at(duals, known, master.unit, context)
+        restarts = context.tuning.tree.warm_start_restarts
+        primals = first_order.improve(start, master, known, restarts, context).primals
+        self.pricer = None
+        self.columns = joined([known, master.columns(listed)])
+        self.point = start._replace(primals=np.append(primals, np.zeros(listed.size)))
+        self._keep_columns(self.columns.undominated(master.tells_orders_apart))
 
-    def keep(self, kept: Flags | Integers) -> None:
-        """Drop the other columns."""
-        self.columns = self.columns.take(kept)
-        self.point = self.point._replace(shares=self.point.shares[kept])
-
-    def core(self, a_row: float = COLUMNS_A_ROW) -> Integers:
+    def core(self, columns_per_row: float) -> Integers:
         """The columns in use, and those likeliest to be."""
-        most = int(a_row * (1 + np.count_nonzero(np.bincount(self.columns.vertices))))
+        rows = 1 + np.count_nonzero(np.bincount(self.columns.vertices))
+        most = int(columns_per_row * rows)
         if self.columns.size <= most:
             return np.arange(self.columns.size)
-        merit = self.columns.reduced_costs(self.point.duals) + self.point.shares * self.master.unit
+        merit = self.columns.reduced_costs(self.point.duals) + self.point.primals * self.master.unit
         return np.sort(np.argpartition(-merit, most)[:most])
 
-    def tighten(self, target: float, duals: Floats | None = None) -> None:
+    def fix_by_reduced_cost(self, target: float, duals: Floats | None = None) -> None:
         """Take a bound from some duals, and fix what every matching worth ``target`` must obey."""
         master = self.master
-        (duals, bound), costs = master.covered(
-            self.columns, self.point.duals if duals is None else duals
-        )
-        is_lower, self.bound = bound < self.bound, min(self.bound, bound)
+        duals = self.point.duals if duals is None else duals
+        feasible, reduced_costs = master.made_feasible(self.columns, duals)
+        duals, bound = feasible
+        is_lower = bound < self.bound
+        self.bound = min(self.bound, bound)
         if bound < target:
             record(self.proof, master, duals, lists=True)
             return
-        required, kept = duals[: master.vertices] > bound - target, costs >= target - bound
+
+        gap = bound - target
+        required = duals[: master.vertices] > gap
+        kept = reduced_costs >= -gap
         if is_lower or np.any(required > master.required) or not kept.all():
             record(self.proof, master, duals, lists=True)
         self.master = master.requiring(required)
         if not kept.all():
-            self.keep(kept)
-        stranded = self.master.required > np.bincount(
-            self.columns.vertices, minlength=master.vertices
-        )
-        if stranded.any():
-            duals[: master.vertices][stranded] = -4 * (abs(bound) + abs(target) + master.unit)
-            self.tighten(target, duals)
+            self._keep_columns(kept)
 
-    def _move(self, chosen: Integers, point: Point) -> None:
-        shares = np.zeros(self.columns.size)
-        shares[chosen] = point.shares
-        self.point = point._replace(shares=shares)
+        # A required vertex with no column left makes the node infeasible. A very negative dual on
+        # it shows so, in the one form of step that a certificate has.
+        has_column = np.bincount(self.columns.vertices, minlength=master.vertices) > 0
+        uncoverable = self.master.required & ~has_column
+        if uncoverable.any():
+            duals[: master.vertices][uncoverable] = -4 * (abs(bound) + abs(target) + master.unit)
+            self.fix_by_reduced_cost(target, duals)
 
-    def settle(self, target: float, attempts: int, control: Control) -> Generator[int, None, bool]:
-        """Bound by the first-order method; say whether the linear optimum is clearly above."""
-        self.tighten(target)
+    def bound_by_first_order(self, target: float, context: Context) -> Generator[int, None, bool]:
+        """Lower the bound, and say whether the linear optimum is clearly above the target."""
+        params = context.tuning.tree
+        self.fix_by_reduced_cost(target)
         estimate = -math.inf
-        for _ in range(attempts):
-            if self.bound < target or control.stopped:
+        for _ in range(params.first_order_attempts):
+            if self.bound < target or context.control.stopped:
                 break
-            chosen = self.core()
-            core, start = self.columns.take(chosen), self.point.shares[chosen]
-            point = first_order.improve(
-                self.point._replace(shares=start), self.master, core, 2, control
-            )
-            self._move(chosen, point)
+            chosen = self.core(params.core_columns_per_row)
+            core = self.columns.take(chosen)
+            start = self.point._replace(primals=self.point.primals[chosen])
+            point = first_order.improve(start, self.master, core, 2, context)
+            self._move_to(point, chosen)
             estimate = point.estimate(self.master, core)
             yield 500_000 + 400 * core.entries + 50 * self.columns.entries
-            self.tighten(target)
+            self.fix_by_reduced_cost(target)
+            # With the estimate this near the bound, further attempts could not prune the node.
             if estimate - target > 0.8 * (self.bound - target) >= 0:
                 return True
-        return estimate - target > CLEAR * self.master.unit
+        return estimate - target > params.clear_margin * self.master.unit
 
-    def cut(self, most: int) -> bool:
-        """Add cuts that the shares break, in place of those without a dual; if there are any."""
-        master, point = self.master, self.point
+    def bound_by_simplex(self, target: float, scale: float, context: Context) -> Work:
+        """Lower the bound to the linear optimum, by sifting: HiGHS sees a growing working set."""
+        simplex = Simplex(self.master, scale, context)
+        working_set = np.zeros(0, np.int64)
+        entering = self.core(context.tuning.tree.core_columns_per_row)
+        while not context.control.stopped:
+            simplex.add(self.columns.take(entering))
+            working_set = np.append(working_set, entering)
+            yield from simplex.solve()
+            point = Point(simplex.primals, simplex.duals, self.point.primal_weight)
+            self._move_to(point, working_set)
+
+            # The best of the other columns enter, but the working set at most doubles.
+            reduced_costs = self.columns.reduced_costs(simplex.duals)
+            reduced_costs[working_set] = 0
+            entering = np.argsort(-reduced_costs, kind="stable")[: len(working_set)]
+            entering = entering[reduced_costs[entering] > 1e-12 * self.master.unit]
+            if len(entering):
+                continue
+            if not simplex.pays_penalty or self.master.bound(simplex.duals) < target:
+                break
+            stricter = simplex.master.with_higher_penalty(simplex.duals)
+            if stricter is None:
+                break
+            simplex.set_penalty(stricter)
+        self.master = simplex.master
+        self.fix_by_reduced_cost(target)
+
+    def add_cuts(self, context: Context) -> bool:
+        """Add violated cuts in place of those without a dual, and say whether there were any."""
+        params = context.tuning.cuts
+        master = self.master
+        found = subset_rows.violated(
+            master.vertices, self.columns, self.point.primals, params.per_listed_node, params
+        )
         known = {cut.tobytes() for cut in master.cuts}
-        found = subset_rows.violated(master.vertices, self.columns, point.shares, most)
-        if new := [cut for cut in found if cut.tobytes() not in known]:
-            kept = point.duals[master.first_cut :] > 0
-            self.use(master.with_cuts([*compress(master.cuts, kept), *new]), kept)
+        new = [cut for cut in found if cut.tobytes() not in known]
+        if new:
+            kept = self.point.duals[master.first_cut :] > 0
+            self._change_master(master.with_cuts([*compress(master.cuts, kept), *new]), kept)
         return bool(new)
 
-    def solve(self, target: float, scale: float, control: Control) -> Work:
-        """Bound by HiGHS, which gives a vertex and exact duals."""
-        simplex, chosen = Simplex(self.master, scale, control), np.zeros(0, np.int64)
-        missing = self.core()
-        while not control.stopped:
-            simplex.add(self.columns.take(missing))
-            chosen = np.append(chosen, missing)
-            yield from simplex.solve()
-            self._move(chosen, Point(simplex.shares, simplex.duals, self.point.balance))
-            costs = self.columns.reduced_costs(simplex.duals)
-            costs[chosen] = 0
-            missing = np.argsort(-costs, kind="stable")[: len(chosen)]
-            missing = missing[costs[missing] > 1e-12 * self.master.unit]
-            if len(missing):
-                continue
-            is_stuck = simplex.pays_penalty and self.master.bound(simplex.duals) >= target
-            if not is_stuck or not (stricter := simplex.master.stricter(simplex.duals)):
-                break
-            simplex.use(stricter)
-        self.master = simplex.master
-        self.tighten(target)
-
-    def close_disjoint(self, target: float) -> None:
+    def bound_disjoint_columns(self, target: float) -> None:
         """Where no two columns overlap, bound by their values, or by a sum that they miss."""
-        master, columns = self.master, self.columns
-        self.tighten(target, _on_vertices(master, columns))
-        for row, sign in (
-            (row, sign) for row in range(master.vertices, master.first_cut) for sign in (1.0, -1.0)
-        ):
-            if self.bound < target or not math.isfinite(
-                master.upper[row] if sign > 0 else master.lower[row]
-            ):
-                continue
-            # Farkas's lemma: with no objective, a negative bound shows that nothing is left.
-            blind, duals = (
-                replace(self.master, objective=Score(master.objective.network)),
-                np.zeros(master.size),
-            )
-            duals[row] = sign
-            columns = self.columns._replace(values=np.zeros(self.columns.size))
-            duals += _on_vertices(blind, columns._replace(values=columns.reduced_costs(duals)))
-            duals, bound = blind.covered(columns, duals)[0]
-            if bound < 0:
-                record(self.proof, blind, duals, lists=True, objective=0)
-                self.bound = -math.inf
+        master = self.master
+        self.fix_by_reduced_cost(target, _values_as_duals(master, self.columns))
+        for row, sign in product(range(master.vertices, master.first_cut), (1.0, -1.0)):
+            limit = master.upper[row] if sign > 0 else master.lower[row]
+            if self.bound >= target and math.isfinite(limit):
+                self._prune_if_infeasible(row, sign)
+
+    def _prune_if_infeasible(self, row: int, sign: float) -> None:
+        """Farkas's lemma: with no objective, a negative bound shows that nothing keeps the rows."""
+        master = replace(self.master, objective=Score(self.master.objective.network))
+        columns = self.columns._replace(values=np.zeros(self.columns.size))
+        duals = np.zeros(master.size)
+        duals[row] = sign
+        duals += _values_as_duals(master, columns._replace(values=columns.reduced_costs(duals)))
+        ray, _ = master.made_feasible(columns, duals)
+        if ray.bound < 0:
+            record(self.proof, master, ray.duals, lists=True, objective=0)
+            self.bound = -math.inf
 
 
-def _on_vertices(master: Master, columns: Columns) -> Floats:
+def _values_as_duals(master: Master, columns: Columns) -> Floats:
     """Duals that put each of some disjoint columns' values on one vertex, a required one if any."""
-    duals, vertices, owners = np.zeros(master.size), columns.vertices, columns.exchanges.owners
-    holders = vertices[columns.exchanges.offsets[:-1]]
-    holders[owners[master.required[vertices]]] = vertices[master.required[vertices]]
+    exchanges = columns.exchanges
+    is_required = master.required[exchanges.vertices]
+    holders = exchanges.vertices[exchanges.offsets[:-1]]
+    holders[exchanges.owners[is_required]] = exchanges.vertices[is_required]
+    # Only the dual of a required vertex may be negative.
+    duals = np.zeros(master.size)
     duals[holders] = np.where(
         master.required[holders], columns.values, np.maximum(columns.values, 0)
     )

@@ -2,99 +2,113 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from organswap.models.engine.branch_and_price.master.columns import Columns, joined
+from organswap.models.engine.branch_and_price.context import Context
+from organswap.models.engine.branch_and_price.master.columns import Columns, Work, joined
 from organswap.models.engine.branch_and_price.master.first_order import Point, improve
 from organswap.models.engine.branch_and_price.master.rows import DualBound, Master
 from organswap.models.engine.branch_and_price.pricing.pricer import Pricer
-from organswap.models.engine.control import Control
 from organswap.models.stating.arrays import Floats
 
-ROUNDS_BETWEEN_BOUNDS = 8
-"""Of heuristic pricing, while that finds plenty."""
-MOST_RESTARTS = 30
-"""Of the first-order method, in one round."""
-COLUMNS_A_ROW = 12
-"""Beyond this many, columns that are out of use and far from tight are dropped."""
 
+class RootRelaxation:
+    """The columns generated so far, an approximate solution over them, and the best bound.
 
-class Relaxation:
-    """The columns generated so far, their approximate shares, and the best bound."""
+    Attributes:
+        best: The duals with the lowest Lagrangian bound, once exact pricing has run.
+        is_accurate: Whether the last ``refine`` reached its accuracy.
+    """
 
-    def __init__(self, pricer: Pricer, master: Master, seeds: Columns, control: Control) -> None:
+    def __init__(self, context: Context, pricer: Pricer, master: Master, columns: Columns) -> None:
         self.master = master
-        self.columns = seeds
-        self.proof: DualBound | None = None
+        self.columns = columns
+        self.best: DualBound | None = None
         self.is_accurate = False
-        self._point = Point(np.zeros(0), np.zeros(master.size), master.unit)
+        self._context = context
+        self._params = context.tuning.root
         self._pricer = pricer
-        self._control = control
-        self._is_dry = False
-        self._extra = 0
+        self._point = Point(np.zeros(0), np.zeros(master.size), master.unit)
+        self._is_tailing_off = False
+        self._tailing_rounds = 0
 
     @property
-    def shares(self) -> Floats:
-        """Each column's share in the approximate solution."""
-        shares = self._point.shares
-        return np.append(shares, np.zeros(self.columns.size - len(shares)))
+    def primals(self) -> Floats:
+        """Each column's primal value in the approximate solution."""
+        primals = self._point.primals
+        return np.append(primals, np.zeros(self.columns.size - len(primals)))
 
-    def refine(self, accuracy: float, rounds: int) -> Iterator[int]:
-        """Generate until the bound is within about ``accuracy`` of the linear optimum.
+    @property
+    def value(self) -> float:
+        """The objective at the approximate solution."""
+        return float(self.primals @ self.columns.values)
 
-        Yields its effort after each new bound. Gives up after ``rounds``, and then leaves
-        ``is_accurate`` false.
+    def refine(self, accuracy: float, rounds: int) -> Work:
+        """Generate columns until the bound is within about ``accuracy`` of the linear optimum.
+
+        It pauses after each new bound. After ``rounds`` it gives up, with ``is_accurate`` false.
         """
-        pricer, unit, effort = self._pricer, self.master.unit, 0
-        floor, self.is_accurate = accuracy / (10 * max(self.master.vertices, 1)), False
-        for turn in range(1, rounds + 1):
-            # The master gets about as much time as pricing, and more once columns run dry.
-            fair = (
-                pricer.effort
-                // (1200 * self.columns.entries + 500_000)
-                // (1 if self._is_dry else 4)
-            )
-            restarts = min(2 + self._extra + fair, MOST_RESTARTS)
-            self._point = improve(self._point, self.master, self.columns, restarts, self._control)
-            effort += 200 * restarts * self.columns.entries + pricer.effort
-            if self._control.stopped:
+        pricer = self._pricer
+        # Every vertex is charged the floor in full, so together they must fit in the accuracy.
+        floor = accuracy / (10 * max(self.master.vertices, 1))
+        heuristic_floor = max(floor, 1e-3 * self.master.unit)
+        self.is_accurate = False
+        effort = 0
+        for round_number in range(1, rounds + 1):
+            effort += self._solve_master() + pricer.effort
+            if self._context.control.stopped:
                 return
-            master, duals = self.master, self._point.duals
-            self._thin_out()
-            before = self.columns.size
-            if not self._is_dry:
-                self._add(pricer.improving(master, duals, max(floor, 1e-3 * unit)), before)
-            if self._is_dry or turn % ROUNDS_BETWEEN_BOUNDS == 0:
-                if (priced := pricer.exact(master, duals, floor)) is None:
-                    return
-                if self.proof is None or priced.proof.bound < self.proof.bound:
-                    self.proof = priced.proof
-                self._add(
-                    priced.columns.take(priced.columns.reduced_costs(duals) > 2 * floor), before
-                )
-                self._extra += self._is_dry
-                yield effort
-                effort, reached = 0, float(self.shares @ self.columns.values)
-                if np.ptp([self.proof.bound, reached, master.bound(duals)]) <= accuracy:
-                    self.is_accurate = True
-                    return
-                if self._is_dry:
-                    self.master = master.stricter(duals) or master
+            master = self.master
+            duals = self._point.duals
+            self._drop_poor_columns()
+            size_before = self.columns.size
+            if not self._is_tailing_off:
+                self._add(pricer.improving(master, duals, heuristic_floor), size_before)
+            if not self._is_tailing_off and round_number % self._params.rounds_between_bounds:
+                continue
 
-    def _thin_out(self) -> None:
-        columns, point, most = self.columns, self._point, COLUMNS_A_ROW * self.master.vertices
-        if columns.size > max(most, 2000):
-            merit = columns.reduced_costs(point.duals) + self.master.unit * (point.shares > 0)
-            kept = merit >= min(
-                np.partition(merit, -2 * most // 3)[-2 * most // 3], -1e-3 * self.master.unit
-            )
-            self.columns, self._point = (
-                columns.take(kept),
-                point._replace(shares=point.shares[kept]),
-            )
+            priced = pricer.exact(master, duals, floor)
+            if priced is None:
+                return
+            if self.best is None or priced.proof.bound < self.best.bound:
+                self.best = priced.proof
+            is_improving = priced.columns.reduced_costs(duals) > 2 * floor
+            self._add(priced.columns.take(is_improving), size_before)
+            self._tailing_rounds += self._is_tailing_off
+            yield effort
+            effort = 0
 
-    def _add(self, found: Columns, before: int) -> None:
-        self.columns = joined([self.columns, self.master.novel(self.columns, found)])
-        self._is_dry = self.columns.size - before <= before // 200
+            # The bound and the master's primal and dual objectives all meet at the optimum.
+            if np.ptp([self.best.bound, self.value, master.bound(duals)]) <= accuracy:
+                self.is_accurate = True
+                return
+            if self._is_tailing_off:
+                self.master = master.with_higher_penalty(duals) or master
+
+    def _solve_master(self) -> int:
+        """Move towards the restricted master's optimum. Returns the effort."""
+        # The master's effort follows that of pricing, and grows once new columns become scarce.
+        restarts = self._pricer.effort // (1200 * self.columns.entries + 500_000)
+        if not self._is_tailing_off:
+            restarts //= 4
+        restarts = min(2 + self._tailing_rounds + restarts, self._params.most_restarts)
+        self._point = improve(self._point, self.master, self.columns, restarts, self._context)
+        return 200 * restarts * self.columns.entries
+
+    def _drop_poor_columns(self) -> None:
+        """Keep a crowded master to the columns that are in use or nearly tight."""
+        most = self._params.columns_per_row * self.master.vertices
+        if self.columns.size <= max(most, 2000):
+            return
+        point = self._point
+        unit = self.master.unit
+        merit = self.columns.reduced_costs(point.duals) + unit * (point.primals > 0)
+        rank = -2 * most // 3
+        kept = merit >= min(np.partition(merit, rank)[rank], -1e-3 * unit)
+        self.columns = self.columns.take(kept)
+        self._point = point._replace(primals=point.primals[kept])
+
+    def _add(self, found: Columns, size_before: int) -> None:
+        """Add the new columns. A round that adds half a percent or less is tailing off."""
+        self.columns = joined([self.columns, self.master.new_columns(self.columns, found)])
+        self._is_tailing_off = self.columns.size - size_before <= size_before // 200

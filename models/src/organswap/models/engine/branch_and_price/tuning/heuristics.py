@@ -1,0 +1,100 @@
+"""The parameters of the primal heuristics. The package explains the units.
+
+A column's *loss* is its reduced cost negated.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class LocalSearchParams:
+    """The columns over which simulated annealing runs, and the length of its turns."""
+
+    enabled: bool = True
+    """Simulated annealing runs at the root and beside the tree only if this is set."""
+    columns_per_vertex: int = 30
+    """Pricing is asked for a sample of this many columns for each vertex."""
+    fewest_per_vertex: int = 10
+    """Each vertex with a positive dual keeps its best so many columns, however poor they are."""
+    useful_loss: float = 0.1
+    """Any other column is kept only if it loses fewer typical transplants than this."""
+    negligible: float = 2e-3
+    """A dual or a loss of fewer typical transplants than this counts as none."""
+    moves_per_vertex: int = 500
+    """One turn tries this many moves for each vertex."""
+    moves_between_polls: int = 500_000
+    """The kernel returns after this many moves, so that the time limit is seen."""
+    effort_per_entry: int = 10
+    """A move is charged this much effort for each entry of an average column."""
+    idle_turns: int = 4
+    """After this many turns without improvement, the search starts afresh."""
+
+
+class AnnealingParams(NamedTuple):
+    """How simulated annealing adapts, as a tuple for its kernel. Energy is in temperatures."""
+
+    first_penalty: float = 3.0
+    """At first, each uncovered vertex adds this much to the energy."""
+    penalty_decay: float = 0.01
+    """In each round, a penalty returns by this share (0 to 1) to the level common to all."""
+    level_rate: float = 0.004
+    """In each round, that level moves by this times the relative excess of uncovered vertices."""
+    row_penalty_rise: float = 0.1
+    """In each round, the penalty of a side constraint that is far from its aim rises by this."""
+    first_loss_weight: float = 40.0
+    """At first, a loss of one typical transplant adds this much to the energy."""
+    loss_weight_factor: float = 1.002
+    """In each round, that weight is multiplied or divided by this, which is just above 1."""
+    least_loss_weight: float = 1.0
+    """The weight stops falling here."""
+    most_loss_weight: float = 3000.0
+    """The weight stops rising here."""
+
+
+@dataclass(frozen=True)
+class DivingParams:
+    """How a dive fixes columns, and how it ends."""
+
+    fixed_share: float = 0.2
+    """One step fixes this share of the disjoint columns in use, from 0 to 1."""
+    nearly_whole: float = 0.9
+    """It also fixes every column whose primal value is above this, from 0.5 to 1."""
+    in_use: float = 0.01
+    """A column whose primal value is no more than this is never fixed."""
+    pricing_rounds: int = 3
+    """Each step is followed by this many rounds of heuristic pricing."""
+    restarts: int = 3
+    """The first-order method gets this many restarts after each change to the master."""
+    tolerance: float = 0.05
+    """A dive is given up once its estimate is this many typical transplants short of a record."""
+    few_exchanges: int = 60
+    """Once no more exchanges than this are left to place, only the long ones are fixed."""
+    longest_short: int = 3
+    """An exchange of up to this many vertices is short, and local search places it well."""
+    mip_columns: int = 2000
+    """Under side constraints, a dive ends with an integer programme over this many columns."""
+    mip_nodes: int = 50
+    """HiGHS may search this many nodes of that programme."""
+
+
+@dataclass(frozen=True)
+class GreedyParams:
+    """The quick matching for a search that may be stopped before it has one of its own."""
+
+    longest: int = 3
+    """Its exchanges have at most this many transplants, since those are quick to find."""
+    rounds: int = 6
+    """It is built in this many rounds, each among the people whom the others left free."""
+
+
+@dataclass(frozen=True)
+class RandomWalkParams:
+    """The random walks that may seed the master."""
+
+    walks_per_candidate: int = 20
+    """There are this many walks for each candidate in the pool."""
+    longest: int = 8
+    """A walk visits at most this many vertices, whatever the cap on cycles."""
