@@ -9,7 +9,7 @@ import typer
 
 from organswap.cli.liver_options import liver_options
 from organswap.cli.options import option_group
-from organswap.files.errors import InputError, quoted
+from organswap.pool import InputError
 
 
 @option_group("liver", liver_options)
@@ -99,7 +99,7 @@ def _meanings(option: str, form: str, given: list[str] | None) -> dict[str, str]
     for text in given or ():
         key, sign, meaning = text.rpartition("=")
         if not sign:
-            raise InputError(f"{option} takes {form}, not {quoted(text)}")
+            raise InputError(f"{option} takes {form}, not {text!r}")
         if meanings.setdefault(key, meaning) != meaning:
-            raise InputError(f"{option} gives {quoted(key)} two meanings")
+            raise InputError(f"{option} gives {key!r} two meanings")
     return meanings or None

@@ -6,6 +6,7 @@ from organswap.workspace.confined_queries import Preview
 from organswap.workspace.jobs import Job
 from organswap.workspace.pools import OpenedPool
 from organswap.workspace.queries import Answer, View
+from organswap.workspace.quick_start import QuickRun
 from organswap.workspace.simulations import StoredRun, Study, SweepTable
 from organswap.workspace.workspace import Workspace
 
@@ -16,6 +17,7 @@ __all__ = [
     "MatchRun",
     "OpenedPool",
     "Preview",
+    "QuickRun",
     "StoredRun",
     "Study",
     "SweepTable",

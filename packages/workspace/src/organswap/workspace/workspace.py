@@ -9,10 +9,12 @@ from organswap.workspace.jobs import Jobs
 from organswap.workspace.pools import Pools
 from organswap.workspace.profiles import Profiles
 from organswap.workspace.queries import Queries
+from organswap.workspace.quick_start import QuickStart
 from organswap.workspace.simulations import Simulations
 
 
 class Workspace(
+    QuickStart,
     Clearings,
     ConfinedQueries,
     Contents,

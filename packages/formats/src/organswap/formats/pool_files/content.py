@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from organswap.files import limits
 from organswap.files.content import StrPath, read_bytes, read_start
-from organswap.files.errors import InputError, OrganswapWarning
+from organswap.files.errors import InputError, OrganswapWarning, setting
 from organswap.files.tables import WORKBOOK_STARTS
 from organswap.files.text import stream_text
 from organswap.formats.pool_files.names import TABLE, WHAT_WORKS
@@ -39,7 +39,7 @@ _OTHER_TEXTS = {
 _OTHER_BYTES = {
     "a PDF document": rb"%PDF",
     "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a",
-    "a DuckDB database; name it with --db, and one of its pools by name": rb"(?s).{8}DUCK",
+    f"a DuckDB database; name it with {setting('database')}, and a pool by name": rb"(?s).{8}DUCK",
     "an SQLite database": rb"SQLite format",
     "a bzip2, zstd or 7z archive; unpack it": rb"BZh\d1AY|\x28\xb5\x2f\xfd|7z\xbc",
     "a NumPy array; load it, and use Pool.from_matrix": rb"\x93NUMPY",

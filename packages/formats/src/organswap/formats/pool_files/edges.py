@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from organswap.files.errors import InputError, located, quoted
+from organswap.files.errors import InputError, located, quoted, setting
 from organswap.files.safe_csv import unguard
 from organswap.files.tables import column_letters
 from organswap.formats.pool_files.matrix_cells import entry
@@ -24,7 +24,10 @@ if TYPE_CHECKING:
     from organswap.formats.pool_files.bulk import Bulk
 
 _UNHEADED = (*ENDS, "weight")
-_ADVICE = "say which it is with --column HEADING=NAME, or use --column HEADING=ignore"
+_ADVICE = (
+    f"say which it is with {setting('columns', {'HEADING': 'NAME'})}, "
+    f"or use {setting('columns', {'HEADING': 'ignore'})}"
+)
 _MAY_BE_COMMENT = re.compile(r'\n[ "]*[#%]')
 
 
@@ -73,7 +76,7 @@ def read_edges(rows: Rows, columns: Mapping[str, str] | None = None) -> Pool:
         reader = _Edges(rows, positions, top + 1, [""] * left + list(names))
         notices.append(
             f"read as an edge list with no headings ({', '.join(names)}), in which each source's "
-            "donor gives to the target's candidate; --format can say otherwise"
+            f"donor gives to the target's candidate; {setting('format')} can say otherwise"
         )
     rows.feed(reader)
     if not reader.records:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from organswap.files.errors import InputError, quoted
+from organswap.files.errors import InputError, quoted, setting
 from organswap.formats.pool_files import records
 from organswap.formats.pool_files.edges import find_headings
 from organswap.formats.pool_files.matrix_cells import entry
@@ -52,7 +52,7 @@ def graph_kind(rows: Rows, columns: Mapping[str, str] | None) -> str | None:
     if counts and cells[0][0].isdecimal() and int(cells[0][0][:9]) >= len(vertices) > 2:
         raise InputError(
             "the first row may be counts of vertices and arcs; if so delete it, and if it is an "
-            "arc, use --format edges",
+            f"arc, use {setting('format', 'edges')}",
             rows.file,
         )
     return "edges"
@@ -128,7 +128,7 @@ def _edges_or_matrix(rows: Rows, cells: list[list[str]]) -> str | None:
     if as_edges == as_matrix:
         raise InputError(
             f"these {len(cells)} rows of {width} numbers may be an edge list or a matrix; "
-            "say which with --format edges or --format matrix",
+            f"say which with {setting('format', 'edges')} or {setting('format', 'matrix')}",
             rows.file,
         )
     return "edges" if as_edges else "matrix"
