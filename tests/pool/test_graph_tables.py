@@ -12,7 +12,6 @@ import pytest
 import xlsxwriter
 
 from organswap.pool import InputError, OrganswapWarning, read_pool, write_pool
-from organswap.pool.notices import reading_notices
 from tests.pool.examples import graph, refusal, saved
 
 EDGES = "source,target,weight\n1,2,1\n2,3,2.5\n3,1,1\n3,4,1\n"
@@ -27,7 +26,7 @@ def read(folder, text, name="p.csv", **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", OrganswapWarning)
         pool = read_pool(saved(folder, name, text), **options)
-    notices = [notice.text for notice in reading_notices(pool.details)]
+    notices = [notice.text for notice in pool.origin.notices]
     assert [str(each.message) for each in caught] == [f"{folder / name}: {n}" for n in notices]
     return pool, " ".join(notices)
 
@@ -208,8 +207,8 @@ def test_graphs_in_a_workbook(tmp_path):
         ("source,target\n", "no arcs follow"),
         ("donor,recipient\nAnn,Bo\nCy,Di\n", "who is paired with whom is unknown"),
         ("1,2,1,0.5\n2,3,1,0.5\n", "needs the headings source and target"),
-        ("1,2,1\n2,1,1\n3,3,1\n", "--format edges or --format matrix"),
-        ("0,2,3\n4,0,5\n6,7,0\n", "--format edges or --format matrix"),
+        ("1,2,1\n2,1,1\n3,3,1\n", '`format="edges"` or `format="matrix"`'),
+        ("0,2,3\n4,0,5\n6,7,0\n", '`format="edges"` or `format="matrix"`'),
         ("4 3\n0 1\n1 2\n2 0\n", "the first row may be counts"),
         ("0 1 0\n0 0 1\n1 0 0\n1 1 0\n", "has 4 rows and 3 columns"),
         ("0 1 0 1\n0 0 1 1\n1 0 0 1\n", "has 3 rows and 4 columns"),
