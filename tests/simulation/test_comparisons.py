@@ -29,7 +29,7 @@ def test_the_same_seed_gives_the_same_run_and_another_does_not():
 def test_other_rules_meet_the_same_people_deaths_and_failures(settings):
     mortal = SMALL.changed({"liver_lifetime": 4, "kidney_lifetime": 6})
     one, other = simulate(mortal), simulate(mortal, **settings)
-    fate = ("exit_month", "outcome", "months_waited", "times_matched")
+    fate = ("exit_month", "exit_period", "outcome", "months_waited", "times_matched")
     assert one.candidates.drop(fate).equals(other.candidates.drop(fate).head(len(one.candidates)))
 
     untreated = simulate(mortal, policy=nobody, months=7).candidates.select("id", "exit_month")

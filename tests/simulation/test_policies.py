@@ -13,7 +13,7 @@ from organswap.pool import Exchange, InputError, Matching, Pool
 from organswap.simulation import Scenario, all_knowing_bound, learn_look_ahead, simulate
 from organswap.simulation.hindsight import in_hindsight
 from organswap.simulation.look_ahead import FEWEST_OF_A_KIND
-from organswap.simulation.simulator import with_profile
+from organswap.simulation.sources import loaded
 from tests.simulation.runs import SMALL
 
 LIVERS = SMALL.changed({"organ": "liver", "start_pairs": 100, "months": 1, "match_failure": 0})
@@ -80,7 +80,7 @@ def test_a_policy_may_return_the_solution_of_a_model():
     ids=str,
 )
 def test_hindsight_allows_every_transplant_of_a_run(settings):
-    scenario = with_profile(UK.changed(settings), None)
+    scenario = loaded(UK.changed(settings), None)
     (pool, clearing), run = in_hindsight(scenario), simulate(scenario)
     done = run.matches.filter(outcome="transplanted").select("donor", "candidate").rows()
     assert set(done) <= set(pool.to_frames()[2].select("donor", "candidate").rows())
@@ -94,7 +94,7 @@ def test_the_bound_is_met_where_there_is_nothing_to_know():
 
 
 def test_a_learned_policy_charges_each_kind_its_mean_dual():
-    scenario = with_profile(UK.changed({"start_pairs": 300, "months": 3}), None)
+    scenario = loaded(UK.changed({"start_pairs": 300, "months": 3}), None)
     policy = learn_look_ahead(scenario, runs=1, discount=0.5)
     pool, clearing = in_hindsight(scenario)
     duals = np.array([clearing.duals.candidates.get(each, 0) for each in pool.candidates.ids])

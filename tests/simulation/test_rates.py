@@ -10,7 +10,9 @@ from scipy import stats
 from organswap.models.answering.clearer import clear
 from organswap.pool import Exchange, Matching, Pool
 from organswap.simulation import Scenario, simulate
-from organswap.simulation.cohort import DAYS_A_MONTH, Cohort, meld_death_rate
+from organswap.simulation.clock import DAYS_A_MONTH
+from organswap.simulation.cohort import Cohort
+from organswap.simulation.lifetimes import meld_death_rate
 from tests.simulation.runs import SMALL, nobody
 
 LEVEL = 0.001

@@ -94,7 +94,7 @@ def test_kep_solver_transplants_the_same_people_given_the_same_luck(kep_python, 
     cohort = Cohort.draw(scenario)
     nobody_matched, absence = Programme(cohort, scenario), defaultdict(list)
     for month in range(1, 7):
-        nobody_matched.open_month(month)
+        nobody_matched.open(month)
         for side in ("candidates", "donors"):
             for row in getattr(nobody_matched, side).absent.nonzero()[0]:
                 absence[getattr(pool, side).ids[row]].append(month)

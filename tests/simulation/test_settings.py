@@ -1,16 +1,17 @@
 """Bad settings, bad policies and bad sweep files."""
 
 import inspect
+import json
 import math
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import pytest
 
-from organswap.cli.scenario_options import scenario_settings
 from organswap.models.answering.clearer import clear
 from organswap.pool import Exchange, InputError, Matching
 from organswap.simulation import Scenario, Sweep, read_sweep, simulate
-from organswap.simulation.keywords import Keywords
+from organswap.store import Database
+from tests.cli.running import organswap
 from tests.simulation.runs import SMALL
 
 FILE = """\
@@ -51,17 +52,37 @@ def test_a_bad_setting(settings, cause):
         simulate(**settings)
 
 
-def test_the_command_has_every_setting_with_its_default():
-    defaults = {n: p.default for n, p in inspect.signature(scenario_settings).parameters.items()}
-    del defaults["context"], defaults["preset"]
-    assert defaults | {"liver_rule": "weight"} == Scenario().to_dict()
+def test_one_declaration_gives_a_setting_its_keyword_text_and_row(tmp_path):
+    simulate(SMALL, months=1).save(database := Database(tmp_path / "a.duckdb"), "one")
+    stored = database.query("FROM simulation_setting_values")["setting"]
+    parameters = inspect.signature(simulate).parameters
+    for setting in fields(Scenario):
+        assert parameters[setting.name].default == setting.default
+        entry = f"{setting.name}: {setting.metadata['meaning']}"
+        assert entry in " ".join(simulate.__doc__.split())
+        assert entry in " ".join(Scenario.__doc__.split())
+        assert setting.name in stored
 
 
-def test_the_function_has_every_setting_typed_and_documented():
-    settings = set(Scenario().to_dict())
-    assert set(Keywords.__annotations__) == settings - {"policy"}
-    assert settings < set(inspect.signature(simulate).parameters)
-    assert all(f"\n    {name}: " in simulate.__doc__ for name in settings)
+def test_the_command_reads_a_setting_of_each_form(tmp_path):
+    options = (
+        "--months 2 --start-pairs 9 --arrivals 1,2.5 --donors 2 --no-bridge-donors --absence 0.1 "
+        "--max-chain none --period week --priorities children,transplants --attribute x=a:1"
+    )
+    outcome = organswap("simulate", *options.split(), "--json", "--db", tmp_path / "a.duckdb")
+    expected = Scenario(
+        months=2,
+        start_pairs=9,
+        arrivals=[1, 2.5],
+        donors=2,
+        bridge_donors=False,
+        absence=0.1,
+        max_chain=None,
+        period="week",
+        priorities=["children", "transplants"],
+        attributes={"x": {"a": 1}},
+    )
+    assert json.loads(outcome.out)["settings"] == expected.to_dict()
 
 
 @pytest.mark.parametrize(

@@ -132,7 +132,16 @@ def fill(database):
     from organswap.store.simulations import plan_sweep
 
     livers = generate(organ="liver", pairs=40, liver_rule="graft")
-    run = simulate(start_pairs=30, arrivals=5, months=3, delay=1, absence=0.1, max_chain=None)
+    run = simulate(
+        start_pairs=30,
+        arrivals=5,
+        months=3,
+        delay=1,
+        absence=0.1,
+        max_chain=None,
+        test_budget=2,
+        attributes={"hospital": {"north": 0.5, "south": 0.5}},
+    )
     with database.transaction():
         database.save_profile(sample_profile())
         database.save_pool(sample_pool().with_arcs(attributes={"km": [5, 80, 0.5, 12]}), "apart")

@@ -138,9 +138,12 @@ def test_the_docs_name_every_view(plain):
     assert [name for name in names if f"`{name}`" not in docs] == []
 
 
-def test_every_setting_of_a_run_is_a_column(database):
+def test_every_setting_of_a_run_is_a_column_or_a_row(database):
     run = simulate(start_pairs=5, arrivals=1, months=1, liver_lifetime=math.inf, max_chain=None)
     run.save(database, "run")
     (row,) = database.query("FROM simulation_settings").to_dicts()
     place = {"simulation": "run", "sweep": None, "variant": None, "preset": None}
-    assert row == run.settings | place | {"liver_lifetime": math.inf}
+    assert row.items() <= (run.settings | place | {"liver_lifetime": math.inf}).items()
+    values = dict(database.rows("SELECT setting, value FROM simulation_setting_values"))
+    assert values.keys() == run.settings.keys()
+    assert (values["period"], values["test_budget"], values["max_chain"]) == ("month", "0", None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 
 import polars as pl
 
@@ -11,7 +12,7 @@ from organswap.pool import InputError
 from organswap.pool.arguments import expect, several, wrong_type
 from organswap.pool.wording import counted
 from organswap.simulation import grid, outcomes
-from organswap.simulation.outcomes import MEASURES
+from organswap.simulation.releases import warn_of_mixing
 from organswap.simulation.run import Run
 from organswap.simulation.statistics import summarise
 from organswap.simulation.sweep import Sweep
@@ -26,11 +27,13 @@ def compare_variants(
     *,
     baseline: str | None = None,
     by: str | Iterable[str] = "organ",
+    measures: Mapping[str, str] | None = None,
 ) -> pl.DataFrame:
     """Compare transplants, deaths and waiting between variants, seed by seed.
 
     Runs of one seed see the same people and luck, so their difference is far less noisy than
-    either. Seeds that some variant lacks are left out, with a warning.
+    either. Seeds that some variant lacks are left out, with a warning. Runs of several releases
+    bring a warning too.
 
     Args:
         variants: A stored sweep or its name. Or your own runs, as a list for each label.
@@ -39,29 +42,39 @@ def compare_variants(
             a label, such as ``pools=separate`` or ``separate``, measures each variant against the
             one that differs from it only in that part.
         by: What to group candidates by, besides all together: any of ``organ``, ``blood_type``,
-            ``pra``, ``meld``, ``age`` and ``sex``. Several are crossed, and none gives only all.
+            ``pra``, ``meld``, ``age`` and ``sex``, or an attribute of your own. Several are
+            crossed, and none gives only all.
+        measures: Further measures by name, in SQL. Each is an aggregate over a group's rows of
+            ``simulation_candidates``, which also have your attributes and the run's ``months``,
+            such as ``sum(months_waited) / 12``. Or it is a query that gives each ``simulation``
+            one value, which then stands for all its candidates.
 
     Returns:
         A row for each ``variant``, ``group`` and ``measure``, which is ``transplanted``,
-        ``departed`` (died waiting), ``waiting`` (at the end) or ``months_waited`` (the mean over
-        all candidates). ``mean``, ``low`` and ``high`` are its mean over ``runs`` seeds, with a 95%
+        ``departed`` (died waiting), ``waiting`` (at the end), ``months_waited`` (the mean over all
+        candidates) or one of your own.
+        ``mean``, ``low`` and ``high`` are its mean over ``runs`` seeds, with a 95%
         interval from Student's t. ``difference``, ``difference_low`` and ``difference_high`` are
         the same for the variant less its ``baseline``, and null for a baseline itself. One seed
         gives no interval. ``proven`` of the variant's ``clearings`` were proven optimal.
 
     Raises:
         InputError: There is no such sweep, baseline or grouping, there are fewer than two
-            variants, or they share no seed.
+            variants, they share no seed, or a measure's SQL is refused.
     """
-    groupings = outcomes.groupings(several(by))
-    if isinstance(variants, str | Sweep):
-        name = variants.name if isinstance(variants, Sweep) else variants
-        source = Database() if database is None else expect(database, Database, "database")
-        runs, counts = outcomes.of_sweep(name, source, groupings)
-    elif isinstance(variants, Mapping):
-        runs, counts = outcomes.of_runs(variants, groupings)
-    else:
-        raise wrong_type("variants", "a sweep, its name, or lists of runs by label", variants)
+    own = outcomes.checked_measures(measures)
+    names = [*outcomes.MEASURES, *own]
+    with ExitStack() as stack:
+        if isinstance(variants, str | Sweep):
+            sweep = variants.name if isinstance(variants, Sweep) else variants
+            source = Database() if database is None else expect(database, Database, "database")
+        elif isinstance(variants, Mapping):
+            sweep, source = stack.enter_context(outcomes.as_sweep(variants))
+        else:
+            raise wrong_type("variants", "a sweep, its name, or lists of runs by label", variants)
+        runs = outcomes.runs_of(sweep, source)
+        counts = outcomes.measured(sweep, source, several(by), own)
+        warn_of_mixing(source, sweep)
     labels = runs["variant"].unique(maintain_order=True).to_list()
     against = baselines(labels, baseline)
     runs = _on_shared_seeds(runs, len(labels))
@@ -73,24 +86,24 @@ def compare_variants(
     )
     proofs = runs.group_by("variant").agg(pl.sum("clearings", "proven"))
     table = (
-        summarise(values, _ROW[:2], MEASURES)
+        summarise(values, _ROW[:2], names)
         .join(against, "variant", how="left")
-        .join(_differences(values, against), _ROW, how="left")
+        .join(_differences(values, against, names), _ROW, how="left")
         .join(proofs, "variant")
     )
-    orders = (labels, counts["group"].unique(maintain_order=True).to_list(), MEASURES)
+    orders = (labels, counts["group"].unique(maintain_order=True).to_list(), names)
     return table.sort(
         pl.col(column).cast(pl.Enum(order)) for column, order in zip(_ROW, orders, strict=True)
     )
 
 
-def _differences(values: pl.DataFrame, against: pl.DataFrame) -> pl.DataFrame:
+def _differences(values: pl.DataFrame, against: pl.DataFrame, measures: list[str]) -> pl.DataFrame:
     gains = (
         values.join(against, "variant")
         .join(values.rename({"variant": "baseline"}), ["baseline", "seed", "group"], suffix="_base")
-        .with_columns(pl.col(measure) - pl.col(f"{measure}_base") for measure in MEASURES)
+        .with_columns(pl.col(measure) - pl.col(f"{measure}_base") for measure in measures)
     )
-    return summarise(gains, _ROW[:2], MEASURES).select(
+    return summarise(gains, _ROW[:2], measures).select(
         *_ROW, difference="mean", difference_low="low", difference_high="high"
     )
 

@@ -1,70 +1,102 @@
-"""Which matched arcs fail. An arc's luck belongs to its two people, in any pool and month."""
+"""Which matched arcs fail. An arc's luck belongs to its two people, in any pool and period."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.generator import Population
 from organswap.pool import Exchange, Pool
 from organswap.rules.chance import keys, luck, uniforms
 from organswap.rules.rule import numbers
-from organswap.simulation.scenario import Scenario, aim_mentions
+from organswap.simulation.own_parts import blamed, numbers_of
+from organswap.simulation.programme import MatchRun
+from organswap.simulation.scenario import Scenario, clock_of
+from organswap.simulation.start_pool import JoinedPopulation
 
 # Dickerson, Procaccia and Sandholm, "Failure-aware kidney exchange" (2019): the chance of a
 # positive crossmatch in each band of cPRA, and of a failure for any other reason.
 CPRA_BANDS = (0.25, 0.5, 0.75)
 CROSSMATCH_FAILURE = (0.05, 0.2, 0.35, 0.5)
 OTHER_FAILURE = 0.08
+TYPICAL_LENGTH = 3
+"""Where whole exchanges fail, an arc on its own has the rate that it has in a cycle this long."""
 _STREAM = "match"
 
 
-def with_chances(pool: Pool, scenario: Scenario) -> Pool:
-    """The pool with the arcs' success probabilities, where they depend on the cpra."""
-    if not scenario.failure_by_cpra:
-        return pool
-    cpra = numbers(pool.candidates, "cpra")
-    by_band = np.array(CROSSMATCH_FAILURE)[np.digitize(cpra, CPRA_BANDS)] + OTHER_FAILURE
-    success = 1 - np.where(np.isnan(cpra), scenario.match_failure, by_band)
-    arcs = replace(pool.arcs, success_probabilities=success[pool.arcs.candidates])
-    return replace(pool, arcs=arcs)
+@dataclass(frozen=True, eq=False)
+class Failures:
+    """The chance that each arc of one pool fails, and whether it would.
 
-
-def success_probability(pool: Pool, scenario: Scenario) -> float | None:
-    """What the clearer is told of every arc; ``None`` where the pool's arcs have their own.
-
-    Where whole exchanges fail at one rate, the most expected transplants are the most matches.
-    Recourse is then valued at the rate of an arc in a cycle of three.
+    ``rates`` has each arc's own chance of failing. Where that is NaN, or ``rates`` is ``None``,
+    ``match_failure`` holds.
     """
-    if scenario.failure_unit == "exchange":
-        with_recourse = aim_mentions(scenario, "expected-recourse")
-        return float((1 - scenario.match_failure) ** (1 / 3)) if with_recourse else 1.0
-    return 1 - scenario.match_failure if pool.arcs.success_probabilities is None else None
+
+    pool: Pool
+    rates: NDArray[np.float64] | None
+    scenario: Scenario
+
+    @classmethod
+    def of(
+        cls, run: MatchRun, people: Population | JoinedPopulation, scenario: Scenario, period: int
+    ) -> Failures:
+        """Those of a match run: by the user's function, or else by the settings."""
+        pool = run.pool
+        if scenario.failure is None:
+            return cls(pool, _usual_rates(run, people, scenario), scenario)
+        with blamed("failure", scenario.failure, clock_of(scenario).place(period)):
+            rates = numbers_of(scenario.failure(pool, period), len(pool.arcs), "arc", 1)
+        return cls(pool, rates, scenario)
+
+    def usual_rate(self, length: int) -> float:
+        """The chance that an arc with no rate of its own fails, in an exchange of that length."""
+        if self.scenario.failure_unit == "exchange":
+            return float(1 - (1 - self.scenario.match_failure) ** (1 / length))
+        return self.scenario.match_failure
+
+    def with_chances(self, usual_success: float) -> Pool:
+        """The pool with each arc's own chance of success, or else the one that is given."""
+        chances = np.full(len(self.pool.arcs), usual_success)
+        if self.rates is not None:
+            chances = np.where(np.isnan(self.rates), chances, 1 - self.rates)
+        return replace(self.pool, arcs=replace(self.pool.arcs, success_probabilities=chances))
+
+    def of_steps(self, exchange: Exchange) -> list[bool]:
+        """Whether each arc of an exchange would fail its test."""
+        positions = [] if self.rates is None else exchange.arcs(self.pool)
+        drawn = luck(self.scenario.seed, _STREAM, exchange.donors, exchange.candidates)
+        return list((drawn < self._rates_at(positions, len(exchange))).tolist())
+
+    def of_arcs(self, positions: NDArray[np.int64], length: int) -> NDArray[np.bool_]:
+        """Whether each of some arcs would fail, in an exchange of that length."""
+        pool = self.pool
+        donors = keys(self.scenario.seed, f"{_STREAM} donor", pool.donors.ids)
+        candidates = keys(self.scenario.seed, f"{_STREAM} candidate", pool.candidates.ids)
+        tails = pool.arcs.donors[positions]
+        heads = pool.arcs.candidates[positions]
+        return uniforms(donors[tails], candidates[heads]) < self._rates_at(positions, length)
+
+    def _rates_at(
+        self, positions: list[int] | NDArray[np.int64], length: int
+    ) -> float | NDArray[np.float64]:
+        if self.rates is None:
+            return self.usual_rate(length)
+        return np.nan_to_num(self.rates[positions], nan=self.usual_rate(length))
 
 
-def failing_steps(pool: Pool, exchange: Exchange, scenario: Scenario) -> list[bool]:
-    """Whether each arc of an exchange would fail its test."""
-    drawn = luck(scenario.seed, _STREAM, exchange.donors, exchange.candidates)
-    arcs = [] if pool.arcs.success_probabilities is None else exchange.arcs(pool)
-    return [bool(each) for each in drawn < _failure_rates(pool, arcs, len(exchange), scenario)]
-
-
-def sure_failures(pool: Pool, scenario: Scenario) -> NDArray[np.bool_]:
-    """Whether each arc of a pool would fail in any exchange that the caps allow."""
-    caps = (scenario.max_cycle, scenario.max_chain)
-    longest = max(len(pool.candidates) + 1 if cap is None else cap for cap in caps)
-    donors = keys(scenario.seed, f"{_STREAM} donor", pool.donors.ids)
-    candidates = keys(scenario.seed, f"{_STREAM} candidate", pool.candidates.ids)
-    drawn = uniforms(donors[pool.arcs.donors], candidates[pool.arcs.candidates])
-    return drawn < _failure_rates(pool, slice(None), longest, scenario)
-
-
-def _failure_rates(
-    pool: Pool, arcs: list[int] | slice, length: int, scenario: Scenario
-) -> float | NDArray[np.float64]:
-    """The chance that each of some arcs fails, in an exchange of that length."""
-    if scenario.failure_unit == "exchange":
-        return float(1 - (1 - scenario.match_failure) ** (1 / length))
-    chances = pool.arcs.success_probabilities
-    return scenario.match_failure if chances is None else 1 - chances[arcs]
+def _usual_rates(
+    run: MatchRun, people: Population | JoinedPopulation, scenario: Scenario
+) -> NDArray[np.float64] | None:
+    """A starting pool's own probabilities come first, and then the rates by cPRA."""
+    pool = run.pool
+    rates = None
+    if scenario.failure_by_cpra:
+        cpra = numbers(pool.candidates, "cpra")
+        by_band = np.array(CROSSMATCH_FAILURE)[np.digitize(cpra, CPRA_BANDS)] + OTHER_FAILURE
+        rates = np.where(np.isnan(cpra), np.nan, by_band)[pool.arcs.candidates]
+    own = pool.arcs.success_probabilities
+    if own is not None and isinstance(people, JoinedPopulation):
+        rates = np.where(people.are_given(*run), 1 - own, np.nan if rates is None else rates)
+    return rates

@@ -16,7 +16,7 @@ from organswap.simulation.scenario import Scenario
 Axis = dict[str, Mapping[str, Any]]
 """The settings of each point along one axis, by its label."""
 
-FILES = ("policy", "start_pool")
+FILES = ("policy", "start_pool", "replay")
 """The settings that may name a file. A label leaves out its folder."""
 _NEXT_AXIS = re.compile(r",(?=[\w-]+=)")
 _OWN_NAME = re.compile(r"[\w-]+")
@@ -72,7 +72,8 @@ def _listed(setting: str, values: Any, scenario: Scenario) -> Axis:
             shown = PurePath(value).name
         if (text := _text(shown)) in axis:
             raise InputError(
-                f"{setting} lists the same value twice, or two that are named {text!r}"
+                f"{setting} lists the same value twice, or two that are named {text!r}; an axis "
+                "of your own lets you label them"
             )
         axis[text] = {setting: value}
     return axis
@@ -95,4 +96,8 @@ def _named(name: object, points: Mapping[Any, Any], scenario: Scenario) -> Axis:
 
 def _text(value: object) -> str:
     """A value as a sweep's file would write it."""
+    if isinstance(value, list):
+        return "/".join(map(_text, value))
+    if isinstance(value, Mapping):
+        return " ".join(f"{name}:{_text(each)}" for name, each in value.items())
     return value if isinstance(value, str) else repr(value).lower().removesuffix(".0")

@@ -21,7 +21,7 @@ from organswap.pool.people import BLOOD_TYPES
 from organswap.rules.rule import numbers, texts
 from organswap.simulation.hindsight import in_hindsight
 from organswap.simulation.scenario import Scenario
-from organswap.simulation.simulator import with_profile
+from organswap.simulation.sources import loaded
 from organswap.store import Database
 
 CPRA_BANDS = (0.845, 0.985)
@@ -84,7 +84,7 @@ def learn_look_ahead(
         raise wrong_type("runs", "a whole number of 1 or more", runs)
     if not isinstance(discount, Real) or not 0 <= discount <= 1:
         raise wrong_type("discount", "a number from 0 to 1", discount)
-    scenario = with_profile(scenario, database)
+    scenario = loaded(scenario, database)
     pairs, altruists = defaultdict(list), defaultdict(list)
     for seed in range(scenario.seed, scenario.seed + runs):
         pool, clearing = in_hindsight(scenario.changed({"seed": seed}))

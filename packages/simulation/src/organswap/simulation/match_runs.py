@@ -4,19 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from organswap import models
-from organswap.policy import Policy
-from organswap.pool import Clearing, InputError, InvalidMatchingError, Matching, Pool
-from organswap.simulation.failures import success_probability
-from organswap.simulation.scenario import Scenario
+import polars as pl
 
-if TYPE_CHECKING:
-    from organswap.models import Solution
-
-Chooser = Callable[[Pool, int], "Matching | Clearing | Solution"]
-"""A user's function that chooses the matching of a pool in a month."""
+from organswap.models.answering.answer import answer, put
+from organswap.models.answering.solving import control_of
+from organswap.pool import (
+    Clearing,
+    InfeasibleError,
+    InputError,
+    InvalidMatchingError,
+    Matching,
+    Pool,
+    Question,
+    Search,
+)
+from organswap.register.success import estimate_success
+from organswap.simulation.failures import TYPICAL_LENGTH, Failures
+from organswap.simulation.history import History, Ledger
+from organswap.simulation.own_parts import blamed, takes_history
+from organswap.simulation.scenario import Scenario, aim_mentions, written_policy
 
 
 class Choice(NamedTuple):
@@ -30,55 +38,131 @@ class Choice(NamedTuple):
 class MatchRuns:
     """Chooses each matching, and checks it against its pool and the scenario's caps."""
 
-    def __init__(self, scenario: Scenario, chooser: Chooser | None, threads: int) -> None:
-        self._scenario, self._chooser, self._threads = scenario, chooser, threads
+    def __init__(self, ledger: Ledger, threads: int) -> None:
+        self._ledger = ledger
+        self._programme = ledger.programme
+        self._scenario = ledger.programme.scenario
+        self._question = _question_of(self._scenario)
+        self._threads = threads
         self._has_warned = False
 
-    def choose(self, pool: Pool, month: int) -> Choice:
-        """The month's matching of a pool."""
-        place = f"month {month}, {pool.name} pool"
-        if self._chooser is not None:
-            return _checked(self._chooser(pool, month), pool, self._scenario, place)
+    def choose(self, failures: Failures) -> Choice:
+        """The period's matching of a pool."""
+        programme = self._programme
+        place = f"{programme.clock.place(programme.period)}, {failures.pool.name} pool"
+        pool = self._as_known(failures)
+        policy = self._scenario.policy
+        if callable(policy):
+            with blamed("policy", policy, place):
+                return self._ask(policy, pool, failures)
         try:
-            return _checked(*self._clear(pool, month), self._scenario, place)
-        except models.InfeasibleError as error:
+            return self._test_and_clear(pool, failures)
+        except InfeasibleError as error:
             raise InputError(str(error), place=place) from error
 
-    def _clear(self, pool: Pool, month: int) -> tuple[Clearing, Pool]:
+    def _as_known(self, failures: Failures) -> Pool:
+        """The pool with the chances of success that the programme goes by."""
         scenario = self._scenario
-        names = (
-            tuple(scenario.priorities.split(",")) if isinstance(scenario.priorities, str) else ()
+        pool = failures.pool
+        if scenario.learn_by is not None:
+            past = pl.concat([self._ledger.offers(), self._ledger.tests()], how="diagonal")
+            pool = estimate_success(past, scenario.learn_by).apply(pool)
+        elif _needs_each_chance(failures, scenario):
+            pool = failures.with_chances(usual_success(failures, scenario))
+        return self._ledger.laboratory.with_results(pool)
+
+    def _ask(self, policy: Callable[..., Any], pool: Pool, failures: Failures) -> Choice:
+        arguments: list[object] = [pool, self._programme.period]
+        if takes_history(policy):
+            arguments.append(History(self._ledger, failures))
+        choice = _checked(policy(*arguments), pool, self._scenario)
+        return choice._replace(allowed=self._ledger.laboratory.with_results(pool))
+
+    def _test_and_clear(self, pool: Pool, failures: Failures) -> Choice:
+        """While the budget lasts, test the arcs of the best matching, and clear again."""
+        laboratory = self._ledger.laboratory
+        while True:
+            clearing, allowed = self._clear(pool, failures)
+            choice = _checked(clearing, allowed, self._scenario)
+            if not laboratory.budget:
+                return choice
+            arcs = [
+                arc
+                for exchange in choice.matching.exchanges
+                for arc in zip(exchange.donors, exchange.candidates, strict=True)
+            ]
+            untested = laboratory.untested(arcs)
+            if not untested:
+                return choice
+            laboratory.test(untested[: int(min(laboratory.budget, len(untested)))], failures)
+            pool = laboratory.with_results(pool)
+
+    def _clear(self, pool: Pool, failures: Failures) -> tuple[Clearing, Pool]:
+        """What ``clear`` gives, and the pool less the arcs that a policy forbids."""
+        scenario = self._scenario
+        has_own = pool.arcs.success_probabilities is not None
+        question = replace(
+            self._question,
+            success_probability=None if has_own else usual_success(failures, scenario),
         )
-        caps: dict[str, Any] = {"max_cycle": scenario.max_cycle, "max_chain": scenario.max_chain}
-        options: dict[str, Any] = {
-            "objective": scenario.objective,
-            "time_limit": scenario.time_limit,
-            "success_probability": success_probability(pool, scenario),
-            "seed": month,
-            "threads": self._threads,
-            "costs": False,
-        }
-        if not isinstance(scenario.policy, Policy):
-            return models.clear(pool, **caps, priorities=names or None, **options), pool
-        applied = scenario.policy.apply(pool, **caps, time_limit=scenario.time_limit)
-        notices = () if self._has_warned else applied.notices  # each month's are much alike
-        self._has_warned |= bool(notices)
-        applied = replace(applied, priorities=applied.priorities or names, notices=notices)
-        return applied.clear(**options), applied.pool
+        search = Search(scenario.time_limit, self._programme.period, self._threads, costs=False)
+        control = control_of(search)
+        posed = put(pool, question, control)
+        # A policy's notices are much alike in every period, so they are issued once.
+        clearing = answer(posed, search, control, policy_notices=not self._has_warned)
+        self._has_warned |= bool(posed.findings and posed.findings.notices)
+        return clearing, posed.pool
 
 
-def _checked(answer: object, pool: Pool, scenario: Scenario, place: str) -> Choice:
-    if getattr(answer, "status", None) == "interrupted":
+def _question_of(scenario: Scenario) -> Question:
+    """What each clearing is asked."""
+    policy = written_policy(scenario)
+    follows_policy = policy is not None and policy.has_priorities
+    return Question(
+        scenario.max_cycle,
+        scenario.max_chain,
+        aims=() if follows_policy else scenario.priorities or scenario.objective,
+        policy=policy,
+        ranked=scenario.priorities is not None,
+    )
+
+
+def usual_success(failures: Failures, scenario: Scenario) -> float:
+    """What a clearing is told of an arc that has no rate of its own.
+
+    Where whole exchanges fail at one rate, the most expected transplants are the most matches, so
+    the built-in expected objectives are told 1. Anything else that reads an arc's chance is told
+    the one that it has in a cycle of three.
+    """
+    reads_arcs = callable(scenario.policy) or failures.rates is not None or _tests(scenario)
+    reads_arcs |= any(aim_mentions(scenario, word) for word in ("recourse", "success_probability"))
+    if scenario.failure_unit == "exchange" and not reads_arcs:
+        return 1.0
+    return 1 - failures.usual_rate(TYPICAL_LENGTH)
+
+
+def _tests(scenario: Scenario) -> bool:
+    return scenario.test_budget != 0
+
+
+def _needs_each_chance(failures: Failures, scenario: Scenario) -> bool:
+    """Whether one chance for all arcs, which is quicker, will not do."""
+    if failures.rates is not None or _tests(scenario):
+        return True
+    return callable(scenario.policy) or aim_mentions(scenario, "success_probability")
+
+
+def _checked(returned: object, pool: Pool, scenario: Scenario) -> Choice:
+    if getattr(returned, "status", None) == "interrupted":
         raise KeyboardInterrupt
-    matching = getattr(answer, "matching", answer)
+    matching = getattr(returned, "matching", returned)
     if not isinstance(matching, Matching):
         raise InputError(
-            f"a policy must return a Matching or a Clearing, not {type(answer).__name__}; for a "
-            "Pyomo model, return solve_model(model)",
-            place=place,
+            f"a policy must return a Matching or a Clearing, not {type(returned).__name__}; for a "
+            "Pyomo model, return solve_model(model)"
         )
     try:
         matching.check(pool, scenario.max_cycle, scenario.max_chain)
     except InvalidMatchingError as error:
-        raise InputError(f"the policy's matching is not allowed: {error}", place=place) from None
-    return Choice(matching, pool, answer if isinstance(answer, Clearing) else None)
+        raise InputError(f"the policy's matching is not allowed: {error}") from None
+    return Choice(matching, pool, returned if isinstance(returned, Clearing) else None)

@@ -2,40 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from organswap.models.answering.clearer import clear
-from organswap.pool import Arcs, Matching, Pool
+from organswap.pool import Arcs, Matching, Pool, Question, Search
 from organswap.pool.pool import ALTRUIST
 from organswap.simulation.scenario import Scenario
 
 
-def among(pool: Pool, candidates: Sequence[str], altruist: str | None) -> Pool:
+def among(
+    pool: Pool, candidates: Sequence[str], altruist: str | None, can_give: Callable[[str], bool]
+) -> Pool:
     """The pool of a few candidates, their donors and an altruist, with no pass over all arcs."""
     heads = [pool.candidate_row(candidate) for candidate in candidates]
-    tails = np.flatnonzero(np.isin(pool.paired_with, heads)).tolist()
-    own = [heads.index(pool.paired_with[tail]) for tail in tails]
+    tails = np.flatnonzero((pool.paired_with[:, None] == heads).any(axis=1)).tolist()
     if altruist is not None:
         tails.append(pool.donor_row(altruist))
-        own.append(ALTRUIST)
+    tails = [tail for tail in tails if can_give(pool.donors.ids[tail])]
+    own = [heads.index(row) if row != ALTRUIST else ALTRUIST for row in pool.paired_with[tails]]
     found = [
-        (donor, candidate, position)
+        (donor, candidate)
         for donor, tail in enumerate(tails)
         for candidate, head in enumerate(heads)
-        if (position := pool.arcs.find(tail, head)) is not None
+        if pool.arcs.find(tail, head) is not None
     ]
-    donors, receivers, positions = np.array(found, dtype=np.int64).reshape(-1, 3).T
-    chances = pool.arcs.success_probabilities
-    arcs = Arcs.from_rows(len(tails), donors, receivers)
+    donors, receivers = np.array(found, dtype=np.int64).reshape(-1, 2).T
     return replace(
         pool,
         candidates=pool.candidates.take(heads),
         donors=pool.donors.take(tails),
         paired_with=np.array(own, dtype=np.int32),
-        arcs=replace(arcs, success_probabilities=None if chances is None else chances[positions]),
+        arcs=Arcs.from_rows(len(tails), donors, receivers),
     )
 
 
@@ -43,7 +43,8 @@ def best_among(pool: Pool, scenario: Scenario) -> Matching:
     """A matching of a small pool with the most transplants."""
     if not _has_exchange(pool):
         return Matching()
-    result = clear(pool, scenario.max_cycle, scenario.max_chain, time_limit=None, threads=1)
+    question = Question(scenario.max_cycle, scenario.max_chain)
+    result = clear(pool, question=question, search=Search(time_limit=None, threads=1))
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return result.matching

@@ -3,13 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
 from organswap.pool.arguments import expect, wrong_type
+from organswap.simulation.records import tests_frame
 from organswap.store import Database, simulations
+
+if TYPE_CHECKING:
+    from organswap.pool import Pool
+
+_OF_THE_RUN = (
+    *("candidate", "outcome", "times_matched", "months_waited", "months_absent"),
+    *("exit_month", "exit_period", "bridge_month"),
+)
+"""The columns of people that say what became of them, which nobody knew at the time."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,13 +28,15 @@ class Run:
 
     Attributes:
         settings: The whole scenario, as ``Scenario.to_dict`` gives it.
-        provenance: The profile with its sources, the rules, and any policy or starting pool.
+        provenance: The ``version`` of organswap that made it, the profile with its sources, the
+            rules, and any policy or starting pool.
         seconds: The wall-clock time of the run.
-        candidates: Each candidate, and what became of them.
-        donors: Each donor, and what became of them.
+        candidates: Each candidate, and what became of them. Attributes of your own come last.
+        donors: Each donor, likewise.
         matches: Each arc that a clearing or recourse chose, and its outcome.
         months: Candidates counted by month and organ.
         clearings: Each clearing, with its size, proof and time.
+        tests: Each arc that was tested before a clearing, and the result.
     """
 
     settings: Mapping[str, Any]
@@ -35,6 +47,67 @@ class Run:
     matches: pl.DataFrame
     months: pl.DataFrame
     clearings: pl.DataFrame
+    tests: pl.DataFrame = field(default_factory=lambda: tests_frame([]))
+
+    @classmethod
+    def load(cls, database: Database, name: str) -> Run:
+        """Read a stored run, of this release or an earlier one.
+
+        Args:
+            database: Where it is stored.
+            name: Its name there. A sweep's runs are named ``SWEEP:VARIANT:SEED``.
+
+        Returns:
+            The run.
+
+        Raises:
+            InputError: If there is no such run.
+        """
+        expect(database, Database, "database", "open one with Database(path)")
+        return cls(**simulations.load_simulation(database, expect(name, str, "name")))
+
+    def pool(
+        self,
+        period: int,
+        name: str | None = None,
+        *,
+        database: Database | None = None,
+        **parts: Any,
+    ) -> Pool:
+        """Rebuild the pool of any period, as it came to that period's clearing.
+
+        The people are drawn again, and are checked against the run's record.
+
+        Args:
+            period: The period, from 1.
+            name: Where several pools were cleared, one of those in ``clearings``. By default
+                everyone who could be matched is in one pool.
+            database: Where a profile that is not bundled, or a stored pool, is read.
+            **parts: Of the keywords of ``organswap.simulation.simulate``, those that a run cannot
+                store: any ``people``, ``rules`` and ``failure`` of your own, and a ``start_pool``
+                or ``replay`` that is in no file or database. No policy is needed.
+
+        Returns:
+            The pool, with each arc's true chance of success.
+
+        Raises:
+            InputError: If there is no such period or pool, a part is missing, or the people who
+                are drawn now are not the run's.
+        """
+        from organswap.simulation.rebuilding import Record, rebuilt_pool
+
+        record = Record(*(getattr(self, part) for part in Record._fields))
+        return rebuilt_pool(record, period, name, database, parts)
+
+    @property
+    def offers(self) -> pl.DataFrame:
+        """``matches``, with the attributes of each arc's people, as a policy's history has it."""
+        offers = self.matches
+        for role, people in (("candidate", self.candidates), ("donor", self.donors)):
+            attributes = people.drop(_OF_THE_RUN, strict=False)
+            named = attributes.rename(lambda name, role=role: f"{role}_{name}")  # type: ignore[misc]
+            offers = offers.join(named, left_on=role, right_on=f"{role}_id", maintain_order="left")
+        return offers
 
     def totals(self, organ: str | None = None) -> dict[str, int]:
         """What the run came to.
@@ -68,8 +141,8 @@ class Run:
         """The object that ``organswap simulate --json`` prints, less the run's name.
 
         Returns:
-            The totals, the same ``by_organ``, and ``clearings``, ``proven``, ``seconds`` and
-            ``settings``.
+            The totals, the same ``by_organ``, and ``clearings``, ``proven``, ``seconds``,
+            ``settings`` and ``version``.
         """
         organs = self.months["organ"].unique(maintain_order=True)
         return {
@@ -79,6 +152,7 @@ class Run:
             "proven": self.proven,
             "seconds": self.seconds,
             "settings": dict(self.settings),
+            "version": self.provenance.get("version"),
         }
 
     def save(self, database: Database, name: str, *, replace: bool = False) -> None:

@@ -1,39 +1,77 @@
-"""What a simulation is asked: the people, the programme's rules and the seed."""
+"""What a simulation is asked: the people, the programme's rules and the seed.
+
+This is the one declaration of each setting. The command line reads it as it starts, so the
+packages that take time to import are imported where they are needed.
+"""
+# ruff: noqa: RUF009 (``setting`` makes a dataclass field)
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
 from hashlib import blake2b
 from os import PathLike, fspath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from organswap.generator import Profile
-from organswap.policy import Policy, read_policy
+from organswap.files import limits
 from organswap.pool import InputError, Pool
-from organswap.rules import Rule
-from organswap.rules.record import liver_rule_of
+from organswap.simulation import own_parts, values
+from organswap.simulation.clock import PERIOD_DAYS, Clock
 from organswap.simulation.presets import preset_settings
-from organswap.simulation.ranges import ALLOWED
-from organswap.simulation.start_pool import fingerprint
-
-OPTIONAL = frozenset(
-    ["priorities", "policy", "start_pool", *(name for name in ALLOWED if ALLOWED[name].optional)]
+from organswap.simulation.settings import (
+    Checked,
+    Choice,
+    DonorCounts,
+    Function,
+    Names,
+    Number,
+    PoolSource,
+    Rate,
+    Switch,
+    Tables,
+    checked,
+    documented,
+    setting,
 )
-"""The settings that may be ``None``."""
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+    from organswap.generator import Population, Profile
+    from organswap.policy import Policy
+    from organswap.pool import People
+    from organswap.rules import Rule
+
+Arrivals = float | Sequence[float] | Callable[[int], float]
+
+MOST_MONTHS = 1200
+_SHARE = Number(0, 1)
+_PEOPLE = Number(0, limits.CANDIDATES, whole=True)
 _AIMS = {"objective": "transplants", "priorities": None, "policy": None}
 """The ways to say what a clearing seeks, each with its value when another is in use."""
+_EXCLUSIVE = (
+    ("replay", "start_pool"),
+    ("replay", "groups"),
+    ("replay", "people"),
+    ("people", "groups"),
+    ("people", "rules"),
+)
+"""Settings of which each says all that the other would."""
 
 
 class _Unstated(int):
     """A default cap, which a policy's own may replace."""
 
 
-_CAP = _Unstated(3)
+def _objectives() -> Collection[str]:
+    from organswap.models.stating.objectives import OBJECTIVES
+
+    return OBJECTIVES
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
     """The settings of one run.
@@ -43,111 +81,260 @@ class Scenario:
     profile and liver rule see the same people and luck.
 
     Attributes:
-        organ: ``liver``, ``kidney`` or ``both``.
-        pools: ``joint``, or ``separate`` for one pool an organ.
-        liver_share: The share of candidates who need a liver; by default the profile's.
-        liver_willingness: The chance that a kidney candidate's donor would give a liver lobe.
-        months: How long the exchange runs.
-        start_pairs: Pairs waiting at the start.
-        start_cpra: Kidney candidates who are drawn for the start have at least this cpra.
-        start_pool: A pool, a stored pool's name or a pool file. Its people wait at the start, in
-            place of ``start_pairs`` and ``start_altruists``.
-        arrivals: The mean number of new pairs a month.
-        clear_at_start: Whether the first month clears the starting pool as it is, before anyone
-            arrives or departs.
-        liver_lifetime: A waiting liver candidate's mean life in months.
-        kidney_lifetime: The same for kidneys. By default 12% are alive after ten years.
-        meld_deaths: Whether liver candidates die at the rate that their MELD predicts.
-        match_failure: The chance that a matched arc, or exchange, fails.
-        failure_unit: What ``match_failure`` is about: ``arc`` or ``exchange``.
-        failure_by_cpra: Whether an arc to a candidate who has a cpra fails at a published rate for
-            that cpra, in place of ``match_failure``.
-        failure_rate: The chance that a compatible arc is left out of the pool from the start.
-        absence: The chance that a pair, an altruist or a bridge donor is away in any one month.
-        delay: Months from a clearing to its surgeries.
-        recourse: Whether the people of a broken exchange are cleared again among themselves.
-        start_altruists: Altruists waiting at the start.
-        altruist_arrivals: The mean number of new altruists a month.
-        bridge_donors: Whether a chain's last donor stays, to start a later chain.
-        donor_dropout: The monthly chance that a waiting altruist or bridge donor leaves.
-        match_interval: Months from one clearing to the next.
-        max_cycle: Most pairs in a cycle, or ``None`` for no cap.
-        max_chain: Most candidates in a chain, or ``None`` for no cap.
-        objective: What each clearing maximises, as in ``clear``.
-        priorities: Names of priorities in order, in place of ``objective``: a list, or one text
-            with commas.
-        policy: A ``Policy``, a policy file or a bundled policy's name. Its priorities take the
-            place of ``objective``, and its caps hold unless others are given with it.
-        time_limit: Seconds for each clearing, or ``None``.
-        profile: The demographics that people are drawn from: a ``Profile`` or its name.
-        liver_rule: ``weight``, ``graft`` or a rule.
-        max_donor_age: The age of the oldest donor; by default the profile's limit.
-        max_donor_bmi: The greatest BMI of a donor; by default the profile's limit.
-        relatives: Whether relatives inherit blood types; by default as in the profile.
-        compatible_share: The share of pairs whose own donor can give to them.
-        seed: Decides the people and their luck.
+        **settings: Each is described where it is declared.
 
     Raises:
         InputError: If a setting has a wrong type or value, or contradicts another.
     """
 
-    organ: str = "both"
-    pools: str = "joint"
-    liver_share: float | None = None
-    liver_willingness: float = 1.0
-    months: int = 24
-    start_pairs: int = 1024
-    start_cpra: float = 0.0
-    start_pool: str | PathLike[str] | Pool | None = None
-    arrivals: float = 213.0
-    clear_at_start: bool = False
-    liver_lifetime: float = 18.0
-    kidney_lifetime: float = 56.6
-    meld_deaths: bool = False
-    match_failure: float = 0.5
-    failure_unit: str = "arc"
-    failure_by_cpra: bool = False
-    failure_rate: float = 0.0
-    absence: float = 0.0
-    delay: int = 0
-    recourse: bool = False
-    start_altruists: int = 0
-    altruist_arrivals: float = 0.0
-    bridge_donors: bool = True
-    donor_dropout: float = 0.0
-    match_interval: int = 1
-    max_cycle: int | None = _CAP
-    max_chain: int | None = _CAP
-    objective: str = "transplants"
-    priorities: str | Sequence[str] | None = None
-    policy: str | PathLike[str] | Policy | None = None
-    time_limit: float | None = 60.0
-    profile: str | Profile = "paper"
-    liver_rule: str | Rule = "weight"
-    max_donor_age: float | None = None
-    max_donor_bmi: float | None = None
-    relatives: bool | None = None
-    compatible_share: float = 0.0
-    seed: int = 1
+    # Who comes.
+    organ: str = setting("both", Choice(("liver", "kidney", "both")), "liver, kidney or both.")
+    profile: str | Profile = setting(
+        "paper", Checked(values.profile, "name"), "The demographics that people are drawn from."
+    )
+    liver_share: float | None = setting(
+        None, _SHARE, "The share of candidates who need a liver; by default the profile's."
+    )
+    liver_willingness: float = setting(
+        1.0, _SHARE, "The chance that a kidney candidate's donor would give a liver lobe."
+    )
+    donors: int | Sequence[float] | None = setting(
+        None,
+        DonorCounts(),
+        "Each candidate's number of donors, or the shares with one, two and so on; by default "
+        "the profile's.",
+    )
+    max_donor_age: float | None = setting(
+        None, Number(0), "The age of the oldest donor; by default the profile's limit."
+    )
+    max_donor_bmi: float | None = setting(
+        None, Number(0), "The greatest BMI of a donor; by default the profile's limit."
+    )
+    relatives: bool | None = setting(
+        None, Switch(), "Whether relatives inherit blood types; by default as in the profile."
+    )
+    compatible_share: float = setting(
+        0.0, _SHARE, "The share of pairs whose own donor can give to them."
+    )
+    meld: bool | None = setting(
+        None,
+        Switch(),
+        "Whether liver candidates get a MELD; by default if the profile has one, or a setting "
+        "reads it.",
+    )
+    attributes: Mapping[str, Mapping[Any, float]] | None = setting(
+        None,
+        Tables(values.attributes, "shares"),
+        "Attributes of your own, such as a hospital, each with the shares of its values.",
+    )
+    people: Callable[[int, int, int], Population] | None = setting(
+        None,
+        Function("the number of pairs, the number of altruists and the seed"),
+        "A function of the number of pairs, the number of altruists and the seed, which returns "
+        "a ``Population`` in place of the profile's.",
+    )
+
+    # When they come.
+    start_pairs: int = setting(1024, _PEOPLE, "Pairs waiting at the start.")
+    start_altruists: int = setting(0, _PEOPLE, "Altruists waiting at the start.")
+    start_cpra: float = setting(
+        0.0, _SHARE, "Kidney candidates who are drawn for the start have at least this cpra."
+    )
+    start_pool: str | PathLike[str] | Pool | None = setting(
+        None,
+        PoolSource(),
+        "A pool, by name or file, whose people wait at the start in place of drawn ones.",
+    )
+    arrivals: Arrivals = setting(
+        213.0,
+        Rate(),
+        "The mean number of new pairs a month: one number, a number for each month, which "
+        "repeat, or in Python a function of the period.",
+    )
+    altruist_arrivals: Arrivals = setting(
+        0.0, Rate(), "The mean number of new altruists a month, given like the arrivals."
+    )
+    deceased_donors: Arrivals = setting(
+        0.0,
+        Rate(),
+        "The mean number of deceased donors a month, given like the arrivals. Each can start a "
+        "chain in that period only.",
+    )
+    replay: str | PathLike[str] | Pool | None = setting(
+        None,
+        Checked(values.replay, "source"),
+        "A pool, by name or file, or the word register. Its people come and go on their own "
+        "dates, in place of all drawn pairs and altruists.",
+    )
+
+    # Groups, such as countries or hospitals.
+    groups: Mapping[str, Mapping[str, Any]] | None = setting(
+        None,
+        Tables(values.groups, "settings"),
+        "Groups such as countries, each with its own profile, arrivals and the like.",
+    )
+    group_by: str = setting(
+        "group", Checked(values.group_by, "name"), "The attribute that says each person's group."
+    )
+    cooperation: str = setting(
+        "joint",
+        Choice(("joint", "alone", "alone-first")),
+        "How groups are cleared: joint, alone, or alone-first and then those who are left jointly.",
+    )
+
+    # When they leave.
+    liver_lifetime: float = setting(
+        18.0, Number(0.1), "A waiting liver candidate's mean life in months."
+    )
+    kidney_lifetime: float = setting(
+        56.6,
+        Number(0.1),
+        "A waiting kidney candidate's mean life in months. By default 12% live ten years.",
+    )
+    meld_deaths: bool = setting(
+        False, Switch(), "Whether liver candidates die at the rate that their MELD predicts."
+    )
+    meld_rise: float = setting(
+        0.0, Number(0, 40), "The points that a waiting candidate's MELD gains a month, up to 40."
+    )
+    lifetimes: Callable[[People, NDArray[Any]], ArrayLike] | None = setting(
+        None,
+        Function("the candidates and their luck"),
+        "A function of the candidates and a uniform number for each, which returns the months "
+        "that each would live without a transplant.",
+    )
+    donor_dropout: float = setting(
+        0.0, _SHARE, "The monthly chance that a waiting altruist or bridge donor leaves."
+    )
+
+    # Who can give to whom, and what fails.
+    liver_rule: str | Rule = setting(
+        "weight", Checked(values.liver_rule, None), "``weight``, ``graft`` or a rule."
+    )
+    rules: Sequence[Rule] | None = setting(
+        None,
+        Checked(values.rules, None),
+        "Rules in place of blood type, the liver rule and the random crossmatch.",
+    )
+    failure_rate: float = setting(
+        0.0, _SHARE, "The chance that a compatible arc is left out before matching."
+    )
+    match_failure: float = setting(
+        0.5, _SHARE, "The chance that a matched arc, or exchange, fails."
+    )
+    failure_unit: str = setting(
+        "arc", Choice(("arc", "exchange")), "What that chance is about: arc or exchange."
+    )
+    failure_by_cpra: bool = setting(
+        False,
+        Switch(),
+        "Whether an arc to a candidate who has a cpra fails at a published rate for that cpra.",
+    )
+    failure: Callable[[Pool, int], ArrayLike] | None = setting(
+        None,
+        Function("the pool and the period"),
+        "A function of the pool and the period, which returns the chance that each arc fails.",
+    )
+    absence: float = setting(
+        0.0, _SHARE, "The chance that a pair, altruist or bridge donor is away in any one month."
+    )
+
+    # The programme.
+    months: int = setting(24, Number(1, MOST_MONTHS, whole=True), "How long the exchange runs.")
+    period: str = setting(
+        "month",
+        Choice(tuple(PERIOD_DAYS)),
+        "The step of time: month, week or day. Rates and lifetimes stay by the month.",
+    )
+    pools: str = setting(
+        "joint", Choice(("joint", "separate")), "joint, or separate for one pool an organ."
+    )
+    match_interval: int = setting(
+        1, Number(1, whole=True), "Periods from one clearing to the next."
+    )
+    clear_at_start: bool = setting(
+        False,
+        Switch(),
+        "Whether the first period clears the starting pool, before anyone arrives or departs.",
+    )
+    delay: int = setting(
+        0, Number(0, MOST_MONTHS, whole=True), "Periods from a clearing to its surgeries."
+    )
+    recourse: bool = setting(
+        False, Switch(), "Whether a broken exchange's people are cleared again among themselves."
+    )
+    bridge_donors: bool = setting(
+        True, Switch(), "Whether a chain's last donor stays, to start a later chain."
+    )
+
+    # Each clearing.
+    max_cycle: int | None = setting(
+        _Unstated(3), Number(2, whole=True), "Most pairs in a cycle, or none.", liftable=True
+    )
+    max_chain: int | None = setting(
+        _Unstated(3), Number(0, whole=True), "Most candidates in a chain, or none.", liftable=True
+    )
+    objective: str = setting(
+        "transplants",
+        Choice(_objectives),
+        "What each clearing maximises: transplants, weight, expected, expected-transplants or "
+        "expected-recourse.",
+    )
+    priorities: str | Sequence[str] | None = setting(
+        None, Names(), "Priorities in order, in place of the objective."
+    )
+    policy: str | PathLike[str] | Policy | Callable[..., Any] | None = setting(
+        None,
+        Checked(values.policy, "source"),
+        "A policy for every clearing, by name or file, whose caps hold unless others are given "
+        "with it. In Python also a function of the pool, the period and perhaps the history.",
+    )
+    learn_by: str | Sequence[str] | None = setting(
+        None,
+        Names(),
+        "Columns such as candidate.cpra, by which each arc's chance of success is estimated from "
+        "the offers so far. Clearings then see the estimates, and not the true chances.",
+    )
+    test_budget: int | None = setting(
+        0,
+        Number(0, whole=True),
+        "How many arcs may be tested before each period's clearing; none lifts the limit.",
+        liftable=True,
+    )
+    time_limit: float | None = setting(
+        60.0, Number(0), "Seconds for each clearing, or none.", liftable=True
+    )
+    seed: int = setting(1, Number(0, 2**32 - 1, whole=True), "Decides the people and their luck.")
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "policy", policy := _policy(self.policy))
-        for name, cap in policy.caps.items() if policy else ():
+        object.__setattr__(self, "policy", values.policy(self.policy))
+        for name, cap in values.caps_of(self.policy).items():
             if isinstance(getattr(self, name), _Unstated):
                 object.__setattr__(self, name, cap)
-        for name, allowed in ALLOWED.items():
-            object.__setattr__(self, name, allowed.checked(name, getattr(self, name)))
-        object.__setattr__(self, "priorities", _priorities(self.priorities))
-        if not isinstance(self.profile, str | Profile):
-            raise InputError(f"profile must be a name, not {self.profile!r}")
-        if not isinstance(self.start_pool, str | PathLike | Pool | None):
-            raise InputError(f"start_pool must be a Pool, name or file, not {self.start_pool!r}")
-        liver_rule_of(self.liver_rule)
+        for declared in fields(self):
+            object.__setattr__(self, declared.name, checked(declared, getattr(self, declared.name)))
+        self._refuse_contradictions()
+        if self.groups:
+            plain = {
+                name: {key: getattr(of_group(self, name), key) for key in own}
+                for name, own in self.groups.items()
+            }
+            object.__setattr__(self, "groups", plain)
+
+    def _refuse_contradictions(self) -> None:
         aims = [name for name in _aims_among(vars(self)) if getattr(self, name) != _AIMS[name]]
         if len(aims) > 1:
             raise InputError(f"give {aims[0]} or {aims[1]}, not both")
-        if self.failure_by_cpra and self.failure_unit == "exchange":
-            raise InputError("failure_by_cpra gives each arc a rate, so failure_unit must be arc")
+        for one, other in _EXCLUSIVE:
+            if getattr(self, one) is not None and getattr(self, other) is not None:
+                raise InputError(f"give {one} or {other}, not both")
+        for name in ("failure_by_cpra", "failure"):
+            if getattr(self, name) and self.failure_unit == "exchange":
+                raise InputError(f"{name} gives each arc a rate, so failure_unit must be arc")
+        if self.meld is False and (self.meld_deaths or self.meld_rise):
+            raise InputError("meld_deaths and meld_rise need a MELD, so meld cannot be false")
+        if self.groups and self.group_by in (self.attributes or ()):
+            raise InputError(f"the groups set the attribute {self.group_by}, so it takes no shares")
 
     @classmethod
     def preset(cls, name: str) -> Scenario:
@@ -188,13 +375,15 @@ class Scenario:
                 close = get_close_matches(str(name), [*known, "preset"], n=1)
                 hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
                 raise InputError(f"there is no setting {name!r}; {hint}")
-        if (policy := _policy(settings.get("policy"))) is not None:
-            settings = policy.caps | settings | {"policy": policy}
-        if _aims_among(settings):
+        if (policy := values.policy(settings.get("policy"))) is not None:
+            settings = values.caps_of(policy) | settings | {"policy": policy}
+        if callable(policy):  # it decides everything, so rules and limits go as well
+            settings = _AIMS | settings
+        elif _aims_among(settings):
             settings = {name: _AIMS[name] for name in _aims_among(vars(self))} | settings
         if settings.get("organ") in ("liver", "kidney"):
             settings.setdefault("liver_share", None)
-        if settings.get("failure_by_cpra") is True:
+        if settings.get("failure_by_cpra") is True or settings.get("failure") is not None:
             settings.setdefault("failure_unit", "arc")
         return replace(self, **settings)
 
@@ -202,71 +391,95 @@ class Scenario:
         """When the pool is cleared.
 
         Returns:
-            The months, counted from 1.
+            The periods, counted from 1. They are months unless ``period`` says otherwise.
         """
         first = 1 if self.clear_at_start else self.match_interval
-        return range(first, self.months + 1, self.match_interval)
+        return range(first, clock_of(self).periods + 1, self.match_interval)
 
     def to_dict(self) -> dict[str, Any]:
         """The settings as JSON can hold them.
 
         Returns:
-            Each setting by name. A profile, a policy and a starting pool are given by name.
+            Each setting by name. A profile, a policy, a pool and a function are given by name.
         """
-        settings = {field.name: getattr(self, field.name) for field in fields(self)}
-        for name, value in settings.items():
-            if isinstance(value, Rule):
-                settings[name] = repr(value)
-            elif isinstance(value, PathLike):
-                settings[name] = fspath(value)
-            elif isinstance(value, Profile | Pool | Policy):
-                settings[name] = value.name
-        return {name: "inf" if value == math.inf else value for name, value in settings.items()}
+        return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
 
     def fingerprints(self) -> dict[str, str | None]:
         """Digests of the data behind the names in ``to_dict``.
 
         Returns:
             One for each of ``profile``, ``policy`` and ``start_pool``; ``None`` where there is
-            none, or only its name.
+            none, or only its name. Any function, rules, replayed pool or groups have one too.
         """
-        return {
-            "profile": self.profile.fingerprint if isinstance(self.profile, Profile) else None,
-            "policy": _digest(self.policy) if isinstance(self.policy, Policy) else None,
-            "start_pool": fingerprint(pool) if isinstance(pool := self.start_pool, Pool) else None,
+        from organswap.simulation.start_pool import fingerprint
+
+        found: dict[str, str | None] = {
+            "profile": getattr(self.profile, "fingerprint", None),
+            "policy": None,
+            "start_pool": None,
         }
+        if (policy := written_policy(self)) is not None:
+            found["policy"] = blake2b(ascii(policy.to_dict()).encode(), digest_size=8).hexdigest()
+        for name, value in vars(self).items():
+            if isinstance(value, Pool):
+                found[name] = fingerprint(value)
+            elif callable(value) or (name == "rules" and value is not None):
+                found[name] = own_parts.fingerprint(value)
+        if self.groups:
+            profiles = [of_group(self, name).fingerprints()["profile"] for name in self.groups]
+            found["groups"] = own_parts.fingerprint(profiles)
+        return found
+
+
+OPTIONAL = frozenset(field.name for field in fields(Scenario) if field.metadata["optional"])
+"""The settings that may be ``None``."""
+
+
+def clock_of(scenario: Scenario) -> Clock:
+    """The periods of a scenario."""
+    return Clock(scenario.period, scenario.months)
+
+
+def of_group(scenario: Scenario, name: str) -> Scenario:
+    """The scenario as it is for one of its groups."""
+    try:
+        return replace(scenario, groups=None, **(scenario.groups or {})[name])
+    except InputError as error:
+        raise InputError(f"group {name}: {error}") from None
+
+
+def written_policy(scenario: Scenario) -> Policy | None:
+    """The scenario's policy, unless it has none or that is a function."""
+    policy: Any = scenario.policy
+    return None if callable(policy) else policy
 
 
 def aim_mentions(scenario: Scenario, word: str) -> bool:
     """Whether a word occurs in the scenario's objective, priorities or policy."""
-    text = scenario.policy.text if isinstance(scenario.policy, Policy) else ""
+    policy = written_policy(scenario)
+    text = "" if policy is None else policy.text
     return word in f"{scenario.objective} {scenario.priorities} {text}".lower()
-
-
-def _policy(source: object) -> Policy | None:
-    if isinstance(source, str | PathLike):
-        return read_policy(source)
-    if source is None or isinstance(source, Policy):
-        return source
-    advice = "; give a function to simulate itself" if callable(source) else ""
-    raise InputError(f"policy must be a Policy, a name or a file, not {source!r}{advice}")
 
 
 def _aims_among(settings: Mapping[str, Any]) -> list[str]:
     """Those that say what a clearing seeks. A policy of rules and limits alone does not."""
     given = [name for name in _AIMS if settings.get(name) is not None]
-    return [name for name in given if name != "policy" or settings[name].has_priorities]
+    return [name for name in given if getattr(settings[name], "has_priorities", True)]
 
 
-def _digest(policy: Policy) -> str:
-    return blake2b(ascii(policy.to_dict()).encode(), digest_size=8).hexdigest()
-
-
-def _priorities(names: object) -> str | None:
-    """Priorities as one text, so that equal scenarios are stored alike."""
-    if names is None:
-        return None
-    parts = names.split(",") if isinstance(names, str) else names
-    if not isinstance(parts, Sequence) or not parts or not all(isinstance(p, str) for p in parts):
-        raise InputError(f"priorities must be one name or more, not {names!r}")
-    return ",".join(part.strip() for part in parts)
+def _plain(value: Any) -> Any:
+    """A setting's value as JSON gives it back."""
+    if value is None or isinstance(value, bool | int | float | str):
+        return "inf" if value == math.inf else value
+    if isinstance(value, PathLike):
+        return fspath(value)
+    if isinstance(value, Mapping):
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(each) for each in value]
+    if callable(value):
+        return own_parts.name_of(value)
+    if values.is_rule(value):
+        has_address = " at 0x" in repr(value)  # which would differ from run to run
+        return type(value).__name__ if has_address else repr(value)
+    return value.name

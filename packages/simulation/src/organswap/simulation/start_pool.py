@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from hashlib import blake2b
 from typing import Any
@@ -14,7 +14,7 @@ from organswap.generator import Population
 from organswap.pool import Arcs, InputError, People, Pool
 from organswap.pool.attributes import cells, column_of, kind_of, kinds
 from organswap.pool.pool import ALTRUIST
-from organswap.rules.rule import numbers, texts
+from organswap.rules.rule import Rule, numbers, texts
 
 _NEW = "new-"
 """Goes before the id of a drawn person, where someone in the starting pool has that id."""
@@ -27,6 +27,8 @@ def fingerprint(pool: Pool) -> str:
         columns = sorted((name, column.tolist()) for name, column in people.attributes.items())
         digest.update(ascii((people.ids, columns)).encode())
     values = (arcs.weights, arcs.success_probabilities)
+    for name in sorted(arcs.attributes):
+        digest.update(ascii((name, arcs.attributes[name].tolist())).encode())
     for column in (pool.paired_with, arcs.offsets, arcs.candidates, *values):
         digest.update(b"none" if column is None else np.ascontiguousarray(column).data)
     return digest.hexdigest()
@@ -50,20 +52,18 @@ class JoinedPopulation:
 
     @classmethod
     def of(cls, start: Pool, drawn: Population, organ: str, success: float) -> JoinedPopulation:
-        """Join them, less as many drawn pairs and altruists as the pool has.
-
-        The pool may have been drawn with the run's own seed, and those would be its twins.
-        """
-        pairs = np.arange(len(start.candidates), len(drawn.candidates))
-        altruists = np.flatnonzero(drawn.paired_with == ALTRUIST)[len(start.altruists) :]
-        rows = np.append(np.flatnonzero(drawn.paired_with >= len(start.candidates)), altruists)
-        known = {"organ": _organs(start, organ), **_days_waited(start)}
+        """Join a pool and those who arrive later."""
+        known = {
+            "organ": organs_needed(start.candidates, organ, "the starting pool"),
+            **_days_waited(start),
+        }
         people = People(start.candidates.ids, start.candidates.attributes | known)
         start = replace(start, candidates=people)
-        _require_attributes(start, new_candidates=len(pairs) > 0, new_donors=len(rows) > 0)
-        candidates = _joined(start.candidates, drawn.candidates.take(pairs))
-        donors = _joined(start.donors, drawn.donors.take(rows))
-        own = np.append(start.paired_with, drawn.paired_with[rows])
+        _require_attributes(start, len(drawn.candidates) > 0, len(drawn.donors) > 0)
+        candidates = joined_people([start.candidates, drawn.candidates])
+        donors = joined_people([start.donors, drawn.donors])
+        shifted = drawn.paired_with + len(start.candidates)
+        own = np.append(start.paired_with, np.where(drawn.paired_with < 0, ALTRUIST, shifted))
 
         # Drawn donors have no HLA typing, so a listed antigen must not excuse the crossmatch.
         untyped = {k: v for k, v in candidates.attributes.items() if k != "unacceptable"}
@@ -75,18 +75,37 @@ class JoinedPopulation:
             candidates=People(candidates.ids, untyped),
             donors=People(donors.ids, donors.attributes | {"gives": gives}),
             paired_with=own,
-            direct=None if drawn.direct is None else np.append(no_own_arcs, drawn.direct[rows]),
+            direct=None if drawn.direct is None else np.append(no_own_arcs, drawn.direct),
         )
         return cls(start, candidates, donors, own, drawn.details, by_rules, success)
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        """The rules by which a drawn person meets anyone."""
+        return self.by_rules.rules
+
+    def are_given(
+        self, pool: Pool, candidate_rows: NDArray[Any], donor_rows: NDArray[Any]
+    ) -> NDArray[np.bool_]:
+        """Which arcs of the pool of these rows are the starting pool's own."""
+        from_given = (donor_rows < len(self.start.donors))[pool.arcs.donors]
+        to_given = (candidate_rows < len(self.start.candidates))[pool.arcs.candidates]
+        return np.asarray(from_given & to_given)
 
     def pool(self, candidate_rows: NDArray[Any], donor_rows: NDArray[Any], name: str) -> Pool:
         """The pool of some of the people."""
         given = self.start.arcs
         head_of = _new_rows(candidate_rows, len(self.candidates))
-        tails = _new_rows(donor_rows, len(self.donors))[given.donors]
-        heads = head_of[given.candidates]
-        kept = np.flatnonzero((tails >= 0) & (heads >= 0))
-        tails, heads, details = tails[kept], heads[kept], self.start.details
+        # Only the arcs of these donors are looked at, as a replayed pool may be far larger.
+        given_tails = np.flatnonzero(donor_rows < len(self.start.donors))
+        starts = given.offsets[donor_rows[given_tails]]
+        counts = given.offsets[donor_rows[given_tails] + 1] - starts
+        kept = np.repeat(starts - (counts.cumsum() - counts), counts) + np.arange(counts.sum())
+        heads = head_of[given.candidates[kept]]
+        tails = np.repeat(given_tails, counts)[heads >= 0]
+        kept = kept[heads >= 0]
+        heads = heads[heads >= 0]
+        details = self.start.details
         new_heads = candidate_rows >= len(self.start.candidates)
         new_tails = donor_rows >= len(self.start.donors)
         if new_heads.any() or new_tails.any():
@@ -97,18 +116,24 @@ class JoinedPopulation:
                 np.append(heads, made.candidates[new]),
             )
         order = np.lexsort((heads, tails))
-        weights, chances = (
-            None
-            if each is None
-            else np.append(each[kept], [rest] * (len(order) - len(kept)))[order]
-            for each, rest in ((given.weights, 1.0), (given.success_probabilities, self.success))
-        )
+
+        def in_order(column: NDArray[Any], of_new_arcs: Any) -> NDArray[Any]:
+            rest = np.full(len(order) - len(kept), of_new_arcs)
+            return np.append(column[kept], rest)[order] if len(rest) else column[kept][order]
+
+        weights = None if given.weights is None else in_order(given.weights, 1.0)
+        chances = given.success_probabilities
+        chances = None if chances is None else in_order(chances, self.success)
+        attributes = {
+            name: in_order(column, column_of([None], kind_of(column))[0])
+            for name, column in given.attributes.items()
+        }
         offsets = np.searchsorted(tails[order], np.arange(len(donor_rows) + 1))
         return Pool(
             self.candidates.take(candidate_rows),
             self.donors.take(donor_rows),
             head_of[self.paired_with[donor_rows]],
-            Arcs(offsets, heads[order], weights, chances),
+            Arcs(offsets, heads[order], weights, chances, attributes),
             name,
             details,
         )
@@ -125,14 +150,14 @@ def _new_rows(chosen: NDArray[Any], count: int) -> NDArray[np.int32]:
     return rows
 
 
-def _organs(start: Pool, organ: str) -> NDArray[Any]:
+def organs_needed(candidates: People, organ: str, source: str) -> NDArray[Any]:
     """What each candidate needs, which must be an organ of the run."""
-    stated = texts(start.candidates, "organ")
+    stated = texts(candidates, "organ")
     organs = np.where(stated == "", _usual_organ(organ), stated)
     allowed = ("liver", "kidney") if organ == "both" else (organ,)
     if len(others := np.flatnonzero(~np.isin(organs, allowed))):
         raise InputError(
-            f"candidate {start.candidates.ids[others[0]]!r} of the starting pool needs a "
+            f"candidate {candidates.ids[others[0]]!r} of {source} needs a "
             f"{organs[others[0]]}, but the run's organ is {organ}"
         )
     return organs
@@ -168,22 +193,27 @@ def _require_attributes(start: Pool, new_candidates: bool, new_donors: bool) -> 
             )
 
 
-def _joined(first: People, second: People) -> People:
-    """One group after the other. An attribute that a group lacks is unknown there."""
-    columns, added = {}, kinds(second.attributes) if len(second) else {}
-    for name, kind in (kinds(first.attributes) | added).items():
+def joined_people(groups: Sequence[People]) -> People:
+    """One group after another. An attribute that a group lacks is unknown there."""
+    found = kinds(groups[0].attributes)
+    for people in filter(len, groups):
+        found |= kinds(people.attributes)
+    columns = {}
+    for name, kind in found.items():
         values: list[Any] = []
-        for people in filter(len, (first, second)):
+        for people in filter(len, groups):
             if name in people and kind_of(people[name]) != kind:
                 raise InputError(f"the starting pool's attribute {name!r} must hold {kind} values")
             values += cells({name: people[name]})[name] if name in people else [None] * len(people)
         columns[name] = column_of(values, kind)
-    return People([*first.ids, *_free_ids(second.ids, first)], columns)
+    return People(_free_ids(person for people in groups for person in people.ids), columns)
 
 
-def _free_ids(ids: Iterable[str], others: People) -> Iterable[str]:
-    for wanted in ids:
-        free = wanted
-        while free in others.rows:
+def _free_ids(wanted: Iterable[str]) -> list[str]:
+    taken: dict[str, None] = {}
+    for person in wanted:
+        free = person
+        while free in taken:
             free = _NEW + free
-        yield free
+        taken[free] = None
+    return list(taken)

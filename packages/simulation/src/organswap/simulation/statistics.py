@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
-from scipy.special import stdtr, stdtrit
 
 CONFIDENCE = 0.95
 SHORTEST_TIME = 1e-4
@@ -17,6 +16,8 @@ SHORTEST_TIME = 1e-4
 
 def _margin(deviation: ArrayLike, count: ArrayLike) -> np.ndarray:
     """Half the width of a mean's interval; NaN for a single value."""
+    from scipy.special import stdtrit
+
     runs = np.asarray(count, dtype=np.float64)
     return np.asarray(stdtrit(runs - 1, (1 + CONFIDENCE) / 2) * deviation / np.sqrt(runs))
 
@@ -55,6 +56,8 @@ def compare(joint: ArrayLike, separate: ArrayLike) -> dict[str, float]:
     intervals; that of the ratio is by the delta method. ``t``, ``degrees`` and ``p`` are the
     independent-samples test with pooled variance, which ignores the pairing.
     """
+    from scipy.special import stdtr
+
     ours, base = np.asarray(joint, dtype=np.float64), np.asarray(separate, dtype=np.float64)
     runs, difference = len(ours), np.mean(ours - base)
     margin = _margin(np.std(ours - base, ddof=1), runs)

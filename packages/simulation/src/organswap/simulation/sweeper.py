@@ -7,18 +7,25 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from functools import partial
+from pickle import PickleError
 from typing import Any, NamedTuple
 
 import polars as pl
 
+from organswap.files.errors import setting
+from organswap.files.version import VERSION
+from organswap.generator import is_bundled
 from organswap.models import InfeasibleError
+from organswap.policy import POLICIES, read_policy
 from organswap.pool import InputError, OrganswapWarning
 from organswap.pool.arguments import expect, wrong_type
-from organswap.simulation.cohort import sample_people
+from organswap.simulation import sources
+from organswap.simulation.arrivals import sample_people
 from organswap.simulation.grid import placed
-from organswap.simulation.run import store_run
-from organswap.simulation.scenario import Scenario
-from organswap.simulation.simulator import simulate, with_profile
+from organswap.simulation.releases import warn_of_mixing
+from organswap.simulation.run import Run, store_run
+from organswap.simulation.scenario import Scenario, of_group, written_policy
+from organswap.simulation.simulator import simulate
 from organswap.simulation.statistics import summarise
 from organswap.simulation.sweep import Sweep
 from organswap.simulation.workers import Workers
@@ -40,7 +47,8 @@ def run_sweep(
 ) -> pl.DataFrame:
     """Make and store the runs of a sweep that the database lacks, and summarise each variant.
 
-    Each run is stored as it finishes, so a second call carries on where the first stopped.
+    Each run is stored as it finishes, so a second call carries on where the first stopped. If
+    the stored runs were made by another release, a warning says so.
 
     Args:
         sweep: What to run.
@@ -56,7 +64,8 @@ def run_sweep(
         measures are ``matched``, ``transplanted``, ``departed`` and ``waiting``.
 
     Raises:
-        InputError: A variant cannot run, or the stored runs have other settings or data.
+        InputError: A variant cannot run, or the stored runs have other settings or data. Or some
+            runs failed, as when a function of your own raises; all the others are then stored.
         OrganswapError: The scheduler does not answer, or a run keeps losing its worker.
     """
     expect(sweep, Sweep, "sweep", "read a file with read_sweep")
@@ -79,20 +88,62 @@ def complete(
         name: run for sweep in sweeps for name, run in _missing(sweep, database, replace).items()
     }
     _try_aims(missing.values())
+    _require_portable(missing.values())
     workers.check()
     with database.transaction():
         for sweep in sweeps:
             simulations.plan_sweep(database, sweep.name, sweep.size, replace)
-    jobs = {name: partial(simulate, run.scenario, threads=1) for name, run in missing.items()}
+    jobs = {name: partial(_attempt, run.scenario) for name, run in missing.items()}
+    for sweep in sweeps:
+        to_come = sum(run.sweep == sweep.name for run in missing.values())
+        warn_of_mixing(database, sweep.name, to_come)
     planned = sum(sweep.size for sweep in sweeps)
     report = progress or (lambda done, planned: None)
     report(planned - len(jobs), planned)
+    done = planned - len(jobs)
+    errors = {}
     with closing(workers.run(jobs)) as results:
-        for done, (name, run) in enumerate(results, planned - len(jobs) + 1):
+        for name, result in results:
+            if isinstance(result, InputError):
+                errors[name] = result
+                continue
             its_sweep, variant, place, _ = missing[name]
-            run = dataclasses.replace(run, provenance={**run.provenance, **place})
+            run = dataclasses.replace(result, provenance={**result.provenance, **place})
             store_run(run, database, name, sweep=its_sweep, variant=variant)
+            done += 1
             report(done, planned)
+    if errors:
+        first = next(name for name in jobs if name in errors)
+        raise InputError(
+            f"{errors[first]}. That stopped the run {first!r}; {len(errors):,} of {planned:,} runs "
+            "failed, and the others are stored"
+        )
+
+
+def _attempt(scenario: Scenario) -> Run | InputError:
+    """A run, or what stopped it, so that the sweep can go on with the others."""
+    try:
+        return simulate(scenario, threads=1)
+    except InputError as error:
+        return InputError(error.cause, error.file, error.place)
+
+
+def _require_portable(runs: Iterable[_Planned]) -> None:
+    """Refuse a function that cannot be sent to a worker, before anything is deleted."""
+    import cloudpickle
+
+    for sweep, variant, _, scenario in {run[:2]: run for run in runs}.values():
+        for name, value in vars(scenario).items():
+            if not (callable(value) or name == "rules"):
+                continue
+            try:
+                cloudpickle.dumps(value)
+            except (TypeError, ValueError, PickleError) as error:
+                raise InputError(
+                    f"its {name} cannot be sent to a worker: {error}. Let the function open any "
+                    "file or connection itself",
+                    place=f"sweep {sweep!r}, variant {variant}",
+                ) from None
 
 
 class _Planned(NamedTuple):
@@ -105,8 +156,9 @@ class _Planned(NamedTuple):
 
 def _missing(sweep: Sweep, database: Database, replace: bool) -> dict[str, _Planned]:
     """Each run still to make. Those that are stored must be in the plan."""
+    files = {label: sources.pool_files(each) for label, each in sweep.variants().items()}
     places = {
-        variant: {"position": position, "preset": point.get("preset")}
+        variant: {"position": position, "preset": point.get("preset"), "files": files[variant]}
         for position, (variant, point) in enumerate(sweep.points().items())
     }
     plan = {
@@ -115,17 +167,30 @@ def _missing(sweep: Sweep, database: Database, replace: bool) -> dict[str, _Plan
     }
     defaults = Scenario().to_dict()  # for settings that are newer than a stored run
     finished = {} if replace else simulations.finished_runs(database, sweep.name)
+    made_by = simulations.releases(database, sweep.name)
     for name, (settings, fingerprints) in finished.items():
-        stored = (defaults | settings, fingerprints)
         planned = plan.pop(name).scenario if name in plan else None
-        if planned is None or stored != (planned.to_dict(), planned.fingerprints()):
+        wanted = {} if planned is None else planned.fingerprints()
+        if planned is not None and made_by[name] != VERSION:
+            # Bundled data may differ between releases, and a warning tells of their mixing.
+            wanted |= {key: fingerprints[key] for key in _bundled(planned, database)}
+        if planned is None or (defaults | settings, fingerprints) != (planned.to_dict(), wanted):
             raise InputError(
                 f"the sweep {sweep.name!r} already has runs with other settings, profile data, "
-                f"policy or starting pool, such as {name!r}; give this one another name, or delete "
-                "them with `organswap sweep --replace`",
+                f"policy, functions or starting pool, such as {name!r}; give this one another "
+                f"name, or start it again with {setting('replace', True)}",
                 database.path,
             )
     return plan
+
+
+def _bundled(scenario: Scenario, database: Database) -> list[str]:
+    """Which of a scenario's profile and policy come with organswap."""
+    found = ["profile"] if is_bundled(scenario.to_dict()["profile"], database) else []
+    policy = written_policy(scenario)
+    if policy and policy.name in POLICIES and policy.text == read_policy(policy.name).text:
+        found.append("policy")
+    return found
 
 
 def _loaded(sweep: Sweep, database: Database) -> dict[str, Scenario]:
@@ -133,8 +198,10 @@ def _loaded(sweep: Sweep, database: Database) -> dict[str, Scenario]:
     variants = {}
     for label, scenario in sweep.variants().items():
         try:
-            variants[label] = with_profile(scenario, database)
-            sample_people(variants[label], pairs=1, altruists=0)
+            variants[label] = ready = sources.loaded(scenario, database)
+            if ready.people is None and ready.rules is None:  # a user's code is left to its runs
+                for own in [of_group(ready, name) for name in ready.groups or ()] or [ready]:
+                    sample_people(own, pairs=1, altruists=0)
         except InputError as error:
             raise placed(error, f"sweep {sweep.name!r}, variant {label}") from None
     return variants
@@ -144,10 +211,13 @@ def _try_aims(runs: Iterable[_Planned]) -> None:
     """Clear a few pairs under each policy and list of priorities, before anything is deleted."""
     tried = set()
     for sweep, variant, _, scenario in {run[:2]: run for run in runs}.values():
+        if any(map(callable, vars(scenario).values())) or scenario.rules or scenario.groups:
+            continue
         aim = (
             scenario.policy,
             scenario.priorities,
             scenario.organ,
+            *(scenario.attributes or ()),
             *scenario.fingerprints().values(),
         )
         if aim in tried or not (scenario.policy or scenario.priorities):

@@ -42,6 +42,8 @@ class Changes:
         )
 
 
+_PERIODS_OF_PEOPLE = {"arrival_period": "arrival_month", "exit_period": "exit_month"}
+
 # How each format differs from the one before it.
 CHANGES = {
     2: Changes(
@@ -78,10 +80,20 @@ CHANGES = {
         tables={
             "stored_pools": {"version": "NULL::VARCHAR"},
             "stored_clearings": {"question": "NULL::JSON", "version": "NULL::VARCHAR"},
+            "simulation_candidates": _PERIODS_OF_PEOPLE,
+            "simulation_donors": _PERIODS_OF_PEOPLE,
+            "simulation_matches": {
+                "period": "month",
+                "due_period": "due_month",
+                "succeeded": "CASE outcome WHEN 'transplanted' THEN true "
+                "WHEN 'failed' THEN false END",
+            },
+            "simulation_clearings": {"period": "month"},
+            "simulations": {},
         },
-        new_tables=("stored_arc_attributes",),
-        views=("pools", "candidates", "attributes"),
-        new_views=("clearing_questions", "arc_attributes"),
+        new_tables=("stored_arc_attributes", "simulation_attributes", "simulation_tests"),
+        views=("pools", "candidates", "attributes", "simulation_settings"),
+        new_views=("clearing_questions", "simulation_setting_values", "arc_attributes"),
     ),
 }
 

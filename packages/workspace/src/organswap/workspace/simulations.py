@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -94,6 +94,22 @@ class Simulations(Operations):
             run.save(database, name, replace=replace)
         return StoredRun(name, run)
 
+    def simulation(self, name: str) -> Run:
+        """Read a stored run.
+
+        Args:
+            name: The run's name. A sweep's runs are named ``SWEEP:VARIANT:SEED``.
+
+        Returns:
+            The run. Its ``pool`` rebuilds the pool of any period.
+
+        Raises:
+            InputError: There is no such run.
+        """
+        from organswap.simulation import Run
+
+        return Run.load(self.database, name)
+
     def sweep(self, sweep: Sweep | PathName, **options: Any) -> SweepTable:
         """Simulate every scenario of a grid, several times each.
 
@@ -120,6 +136,7 @@ class Simulations(Operations):
         *,
         baseline: str | None = None,
         by: str | Iterable[str] = "organ",
+        measures: Mapping[str, str] | None = None,
         figure: PathName | None = None,
         replace: bool = False,
         **options: Any,
@@ -129,7 +146,9 @@ class Simulations(Operations):
         Args:
             sweep: A stored sweep's name, or a sweep's file, whose missing runs are made first.
             baseline: A variant, or a part such as ``pools=separate``. By default the first.
-            by: Any of ``organ``, ``blood_type``, ``pra``, ``meld``, ``age`` and ``sex``.
+            by: Any of ``organ``, ``blood_type``, ``pra``, ``meld``, ``age`` and ``sex``, or an
+                attribute of your own.
+            measures: Further measures by name, in SQL, as ``compare_variants`` takes them.
             figure: A ``.png``, ``.svg`` or ``.pdf`` file in which to draw the differences.
             replace: Whether to write over the figure.
             **options: For the missing runs, the keywords of ``organswap.simulation.run_sweep``.
@@ -147,7 +166,7 @@ class Simulations(Operations):
         from organswap.store.listings import KINDS
 
         # Whatever can be refused is refused before the long work.
-        groups = outcomes.groupings(several(by))
+        outcomes.checked_measures(measures)
         if figure is not None:
             figure_format(figure)
             check_writable(figure, replace)
@@ -155,9 +174,11 @@ class Simulations(Operations):
         is_file = Path(name).suffix.lower() == ".toml" or Path(name).is_file()
         if is_file and name not in KINDS["sweep"].names(self.database):
             planned = read_sweep(sweep)
-            baselines(list(planned.variants()), baseline)
+            variants = planned.variants()
+            baselines(list(variants), baseline)
+            outcomes.require_groupings(several(by), variants.values())
             name = self.sweep(planned, **options).name
-        table = compare_variants(name, self.database, baseline=baseline, by=groups)
+        table = compare_variants(name, self.database, baseline=baseline, by=by, measures=measures)
         if figure is not None:
             write_comparison(table, figure, replace=replace)
         return SweepTable(name, table)

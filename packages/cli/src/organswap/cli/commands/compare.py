@@ -24,6 +24,7 @@ HEADINGS = {
     "waiting": "still waiting",
     "months_waited": "months waited",
 }
+_COUNTS = ("transplanted", "departed", "waiting")
 
 
 def compare(
@@ -44,7 +45,17 @@ def compare(
         list[str] | None,
         typer.Option(
             metavar="GROUP",
-            help="organ (the default), blood_type, pra, meld, age or sex. Several are crossed.",
+            help="organ (the default), blood_type, pra, meld, age, sex, or an attribute of your "
+            "own. Several are crossed.",
+        ),
+    ] = None,
+    measures: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--measure",
+            metavar="NAME=SQL",
+            help="A further measure: an aggregate over each group's candidates, such as "
+            "'years=sum(months_waited) / 12', or a query with one value a simulation. Repeatable.",
         ),
     ] = None,
     figure: Annotated[
@@ -62,6 +73,7 @@ def compare(
             sweep,
             baseline=baseline,
             by=by or ["organ"],
+            measures=_named(measures or []),
             figure=figure,
             replace=replace,
             workers=workers,
@@ -74,28 +86,42 @@ def compare(
         _print(compared.name, compared.table)
 
 
+def _named(measures: list[str]) -> dict[str, str]:
+    named = {}
+    for text in measures:
+        name, sign, sql = text.partition("=")
+        if not sign or name.strip() in named:
+            cause = f"write {text!r} as NAME=SQL, with a name of its own"
+            raise typer.BadParameter(cause, param_hint="--measure")
+        named[name.strip()] = sql
+    return named
+
+
 def _print(name: str, table: pl.DataFrame) -> None:
     seeds, compared = max(table["runs"]), table.drop_nulls("baseline")
-    means = _rows(table, "mean", "high", "")
+    headings = HEADINGS | {each: each for each in table["measure"] if each not in HEADINGS}
+    means = _rows(table, headings, "mean", "high", "")
     title = f"{name}: means a run over {counted(seeds, 'seed')}, with 95% intervals"
-    print_table(["group", "variant", *HEADINGS.values()], means, title)
+    print_table(["group", "variant", *headings.values()], means, title)
     for part in compared.partition_by("baseline"):
         title = f"\nDifferences from {part['baseline'][0]}, seed by seed"
-        differences = _rows(part, "difference", "difference_high", "+")
-        print_table(["group", "variant", *HEADINGS.values()], differences, title)
+        differences = _rows(part, headings, "difference", "difference_high", "+")
+        print_table(["group", "variant", *headings.values()], differences, title)
     proofs = table.unique("variant")
     proven, clearings = proofs["proven"].sum(), int(proofs["clearings"].sum())
     say(f"\n{proven:,} of {counted(clearings, 'clearing')} proven optimal.")
 
 
-def _rows(table: pl.DataFrame, mean: str, high: str, sign: str) -> list[list[object]]:
+def _rows(
+    table: pl.DataFrame, headings: dict[str, str], mean: str, high: str, sign: str
+) -> list[list[object]]:
     rows = []
     for part in (
         each for group in table.partition_by("group") for each in group.partition_by("variant")
     ):
         cells: dict[str, Figure] = {
-            measure: estimate(middle, top, sign, digits=2 if measure == "months_waited" else 1)
+            measure: estimate(middle, top, sign, digits=1 if measure in _COUNTS else 2)
             for measure, middle, top in part.select("measure", mean, high).drop_nulls(mean).rows()
         }
-        rows.append([part["group"][0], part["variant"][0], *map(cells.get, HEADINGS)])
+        rows.append([part["group"][0], part["variant"][0], *map(cells.get, headings)])
     return rows

@@ -37,7 +37,7 @@ def plot_comparison(
 
     Args:
         table: What ``compare_variants`` returns, or some of its rows.
-        measure: ``transplanted``, ``departed``, ``waiting`` or ``months_waited``.
+        measure: ``transplanted``, ``departed``, ``waiting``, ``months_waited`` or one of your own.
         ax: The axes to draw on; by default those of a new pyplot figure.
 
     Returns:
@@ -142,7 +142,7 @@ def _draw(axes: Axes, rows: pl.DataFrame, measure: str) -> None:
     axes.tick_params(axis="y", length=0)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.spines[["top", "right", "left"]].set_visible(False)
-    axes.set_title(TITLES.get(measure, measure), fontsize="medium")
+    axes.set_title(TITLES.get(measure, measure), fontsize="medium", parse_math=False)
 
 
 def _caption(rows: pl.DataFrame, space: str = " ") -> str:

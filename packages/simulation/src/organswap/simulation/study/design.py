@@ -70,13 +70,14 @@ class Design:
 
     def _scaled(self, preset: str) -> Scenario:
         """A preset, made smaller in the measure that this design is smaller than the paper's."""
-        full, paper = Scenario.preset(preset), Scenario.preset("paper")
-        return full.changed(
+        full = Scenario.preset(preset).to_dict()
+        paper = Scenario.preset("paper").to_dict()
+        return Scenario.preset(preset).changed(
             {
                 "months": self.months,
-                "start_pairs": round(full.start_pairs * self.start_pairs / paper.start_pairs),
-                "arrivals": full.arrivals * self.arrivals / paper.arrivals,
-                "altruist_arrivals": full.altruist_arrivals * self.arrivals / paper.arrivals,
+                "start_pairs": round(full["start_pairs"] * self.start_pairs / paper["start_pairs"]),
+                "arrivals": full["arrivals"] * self.arrivals / paper["arrivals"],
+                "altruist_arrivals": full["altruist_arrivals"] * self.arrivals / paper["arrivals"],
                 "time_limit": self.time_limit,
             }
         )

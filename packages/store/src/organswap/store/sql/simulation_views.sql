@@ -16,8 +16,8 @@ SELECT
     settings ->> 'start_pool' AS start_pool, -- The pool that the run started from, if one was given.
     (settings ->> 'start_altruists')::INTEGER AS start_altruists, -- Altruists drawn for the starting pool.
     coalesce(settings ->> 'clear_at_start', 'false')::BOOLEAN AS clear_at_start, -- Whether the first clearing came before any arrivals.
-    (settings ->> 'arrivals')::DOUBLE AS arrivals, -- The mean number of new pairs a month.
-    (settings ->> 'altruist_arrivals')::DOUBLE AS altruist_arrivals, -- The mean number of new altruists a month.
+    TRY_CAST(settings ->> 'arrivals' AS DOUBLE) AS arrivals, -- The mean number of new pairs a month; NULL if it varied.
+    TRY_CAST(settings ->> 'altruist_arrivals' AS DOUBLE) AS altruist_arrivals, -- The mean number of new altruists a month; NULL if it varied.
     (settings ->> 'liver_lifetime')::DOUBLE AS liver_lifetime, -- A waiting liver candidate's mean life in months.
     (settings ->> 'kidney_lifetime')::DOUBLE AS kidney_lifetime, -- A waiting kidney candidate's mean life in months.
     coalesce(settings ->> 'meld_deaths', 'false')::BOOLEAN AS meld_deaths, -- Whether MELD drove the deaths of liver candidates.
@@ -26,11 +26,11 @@ SELECT
     coalesce(settings ->> 'failure_by_cpra', 'false')::BOOLEAN AS failure_by_cpra, -- Whether failure rose with cpra.
     (settings ->> 'failure_rate')::DOUBLE AS failure_rate, -- The chance that a compatible arc was left out from the start.
     coalesce((settings ->> 'absence')::DOUBLE, 0) AS absence, -- The monthly chance of temporary absence.
-    coalesce((settings ->> 'delay')::INTEGER, 0) AS delay, -- Months from a match to its surgery.
+    coalesce((settings ->> 'delay')::INTEGER, 0) AS delay, -- Periods from a match to its surgery.
     coalesce(settings ->> 'recourse', 'false')::BOOLEAN AS recourse, -- Whether the people of a failed exchange were matched again among themselves.
     (settings ->> 'bridge_donors')::BOOLEAN AS bridge_donors, -- Whether a chain's last donor stayed.
     (settings ->> 'donor_dropout')::DOUBLE AS donor_dropout, -- The monthly chance that a waiting altruist or bridge donor left.
-    (settings ->> 'match_interval')::BIGINT AS match_interval, -- Months from one clearing to the next.
+    (settings ->> 'match_interval')::BIGINT AS match_interval, -- Periods from one clearing to the next.
     (settings ->> 'max_cycle')::BIGINT AS max_cycle, -- Most pairs in a cycle; NULL for no cap.
     (settings ->> 'max_chain')::BIGINT AS max_chain, -- Most candidates in a chain; NULL for no cap.
     settings ->> 'objective' AS objective, -- What each clearing maximised.
@@ -44,6 +44,14 @@ SELECT
     (settings ->> 'relatives')::BOOLEAN AS relatives, -- Whether related donors inherited blood types; NULL for the profile's choice.
     coalesce((settings ->> 'compatible_share')::DOUBLE, 0) AS compatible_share -- The share of compatible pairs who joined.
 FROM simulations;
+
+-- One row for each setting of each run, those that simulation_settings has no column for included.
+CREATE VIEW simulation_setting_values AS
+SELECT
+    name AS simulation, -- The run's name.
+    setting, -- The setting's name, such as period or test_budget. One that is newer than the run has no row.
+    settings ->> setting AS value -- Its value as text: JSON for a list or a table, the name of a function, NULL for none.
+FROM (SELECT name, settings, unnest(json_keys(settings)) AS setting FROM simulations);
 
 -- One row a run: what it came to.
 CREATE VIEW simulation_totals AS

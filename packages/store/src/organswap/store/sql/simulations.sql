@@ -12,7 +12,7 @@ CREATE TABLE simulations (
     variant VARCHAR, -- Its place in the sweep's grid, shared by its repetitions.
     seed BIGINT NOT NULL, -- Runs with the same seed see the same people and luck.
     settings JSON NOT NULL, -- The whole scenario. Read one setting as settings->>'pools'.
-    provenance JSON NOT NULL, -- The profile with its sources, the rules, and any matching policy.
+    provenance JSON NOT NULL, -- The version that made it, the profile with its sources, the rules, and any matching policy.
     seconds DOUBLE NOT NULL, -- Wall-clock time of the whole run.
     created TIMESTAMP NOT NULL -- When it was stored, in UTC.
 );
@@ -34,7 +34,9 @@ CREATE TABLE simulation_candidates (
     months_waited INTEGER NOT NULL, -- Months at whose end the candidate was still waiting.
     times_matched INTEGER NOT NULL, -- Clearings that matched the candidate, whether or not a transplant followed.
     meld DOUBLE, -- The MELD score on arrival; NULL if none was drawn.
-    months_absent INTEGER NOT NULL -- Months in which the waiting candidate was temporarily absent.
+    months_absent INTEGER NOT NULL, -- Months in which the waiting candidate was temporarily absent.
+    arrival_period INTEGER NOT NULL, -- The period of arrival: the month, unless the run went by weeks or days.
+    exit_period INTEGER -- The period of the transplant or departure; NULL while waiting.
 );
 
 -- Every donor who entered a run, and what became of them.
@@ -50,7 +52,19 @@ CREATE TABLE simulation_donors (
     arrival_month INTEGER NOT NULL, -- The month of arrival; 0 for the starting pool.
     bridge_month INTEGER, -- The month in which they became a bridge donor, if they did.
     exit_month INTEGER, -- The month in which they gave or left; NULL while waiting.
-    outcome VARCHAR NOT NULL -- donated, departed (with their candidate, or dropped out), released (their candidate was transplanted and they were not needed) or waiting.
+    outcome VARCHAR NOT NULL, -- donated, departed (with their candidate, or dropped out), released (not needed: their candidate was transplanted, or they were a deceased donor) or waiting.
+    arrival_period INTEGER NOT NULL, -- The period of arrival: the month, unless the run went by weeks or days.
+    exit_period INTEGER -- The period in which they gave or left; NULL while waiting.
+);
+
+-- The further attributes of a run's people, such as a hospital or a group. An unknown value has no row.
+CREATE TABLE simulation_attributes (
+    simulation VARCHAR NOT NULL, -- The run's name.
+    role VARCHAR NOT NULL, -- candidate or donor.
+    id VARCHAR NOT NULL, -- The person's id in the run.
+    attribute VARCHAR NOT NULL, -- The attribute's name.
+    kind VARCHAR NOT NULL, -- text, number, boolean or date.
+    value VARCHAR NOT NULL -- Its value on arrival, as text.
 );
 
 -- Every arc that a clearing chose, and whether the transplant took place.
@@ -65,7 +79,19 @@ CREATE TABLE simulation_matches (
     graft VARCHAR, -- The part of the liver, where the liver rule chooses one.
     outcome VARCHAR NOT NULL, -- transplanted, failed (the arc is removed), unavailable (its donor or candidate was absent or had left), cancelled (by another step) or pending (the run ended first).
     due_month INTEGER NOT NULL, -- The month of the surgery: that of the clearing, plus the delay.
-    attempt INTEGER NOT NULL -- 0 as the clearing chose it; from 1, each exchange that recourse tried in its place.
+    attempt INTEGER NOT NULL, -- 0 as the clearing chose it; from 1, each exchange that recourse tried in its place.
+    period INTEGER NOT NULL, -- The period of the clearing: the month, unless the run went by weeks or days.
+    due_period INTEGER NOT NULL, -- The period of the surgery.
+    succeeded BOOLEAN -- Whether the arc passed its last test, even if another step then cancelled it; NULL if it was not tested, or was cancelled in a run of version 0.1.0.
+);
+
+-- Every arc that was tested before a clearing.
+CREATE TABLE simulation_tests (
+    simulation VARCHAR NOT NULL, -- The run's name.
+    period INTEGER NOT NULL, -- The period of the test.
+    donor VARCHAR NOT NULL, -- Who would give.
+    candidate VARCHAR NOT NULL, -- Who would receive.
+    succeeded BOOLEAN NOT NULL -- Whether the arc passed. One that failed is in no later pool.
 );
 
 -- Candidates counted by month and organ: waiting = carried_over + arrived - departed - transplanted.
@@ -88,7 +114,7 @@ CREATE TABLE simulation_months (
 CREATE TABLE simulation_clearings (
     simulation VARCHAR NOT NULL, -- The run's name.
     month INTEGER NOT NULL, -- The month, from 1.
-    pool VARCHAR NOT NULL, -- joint, liver or kidney.
+    pool VARCHAR NOT NULL, -- joint, liver or kidney; for a group that is cleared alone, followed by / and its name.
     candidates INTEGER NOT NULL, -- Candidates in the pool.
     altruists INTEGER NOT NULL, -- Donors who could start a chain: altruists and bridge donors.
     arcs BIGINT NOT NULL, -- Arcs in the pool, less those that have failed.
@@ -97,5 +123,6 @@ CREATE TABLE simulation_clearings (
     objective DOUBLE, -- The matching's value; NULL where the status is policy.
     bound DOUBLE, -- A value that no matching exceeds; NULL where the status is policy.
     seconds DOUBLE NOT NULL, -- Wall-clock time of the clearing.
-    cpu_seconds DOUBLE NOT NULL -- Processor time of the whole process during the clearing.
+    cpu_seconds DOUBLE NOT NULL, -- Processor time of the whole process during the clearing.
+    period INTEGER NOT NULL -- The period: the month, unless the run went by weeks or days.
 );
