@@ -15,7 +15,7 @@ import polars as pl
 from organswap.generator import sample
 from organswap.ingest import ingest
 from organswap.models import clear
-from organswap.pool import People, Pool
+from organswap.pool import People, Pool, Question, Search
 from organswap.rules import BloodType
 
 PAIRS = 100
@@ -49,7 +49,8 @@ def transplants(pool: Pool, willing: np.ndarray) -> tuple[int, int]:
     swapping = ~left.diagonal()
     arcs = np.where(direct[:, None], left, either) & swapping & swapping[:, None]
     np.fill_diagonal(arcs, direct)
-    best = clear(pool.with_arcs(keep=arcs), max_cycle=2, max_chain=0, time_limit=None)
+    swaps = Question(max_cycle=2, max_chain=0)
+    best = clear(pool.with_arcs(keep=arcs), question=swaps, search=Search(time_limit=None))
     return int(direct.sum()), best.transplants
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from organswap.generator import generate
-from organswap.models import Constraint, Measure, Priority, clear
-from organswap.pool import Pool
+from organswap.models import clear
+from organswap.pool import Constraint, Measure, Pool, Priority, Question, Search
 
 SENSITISED = 0.85
 OBJECTIVES = {"transplants": "Matches", "expected-transplants": "Expected transplants"}
@@ -31,13 +31,14 @@ def pool_with_failures(pairs: int, seed: int) -> Pool:
 def curve(pool: Pool, objective: str) -> list[float]:
     """The objective's best value for each floor, from 0 to the highest that can be met."""
     favoured = Measure(candidates=pool.candidates["cpra"] >= SENSITISED)
-    first = clear(pool, priorities=[Priority("sensitised", favoured)], time_limit=None)
+    search = Search(time_limit=None)
+    first = clear(pool, question=Question(aims=Priority("sensitised", favoured)), search=search)
     values, reached = [], -1
-    for floor in range(first.details["priorities"][0]["value"] + 1):
+    for floor in range(first.stages[0].value + 1):
         if floor > reached:  # else the last matching meets this floor too
             kept = Constraint("floor", favoured, at_least=floor)
-            best = clear(pool, objective=objective, constraints=kept, time_limit=None)
-            reached = best.details["constraints"][0]["value"]
+            best = clear(pool, question=Question(aims=objective, limits=kept), search=search)
+            reached = best.constraints[0].value
         values.append(best.objective)
     return values
 

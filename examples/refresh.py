@@ -56,7 +56,7 @@ def fill(database: Database, folder: Path, pairs: int, seeds: int) -> Refresh:
             name = f"refresh-{profile}-{seed}"
             pool = generate("liver", pairs, seed, name=name, profile=profile, database=database)
             database.save_pool(pool)
-            database.save_clearing(name, clear(pool, max_cycle=3))
+            database.save_clearing(name, clear(pool))
     return refresh
 
 

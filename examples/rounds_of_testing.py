@@ -13,7 +13,7 @@ import numpy as np
 
 from organswap.generator import generate
 from organswap.models import clear, cycle_model, solve_model
-from organswap.pool import Pool
+from organswap.pool import Pool, Question
 
 CHANCE = 0.5
 ROUNDS = (0, 1, 5)
@@ -39,9 +39,9 @@ def rounds_tested(pool: Pool, max_cycle: int) -> np.ndarray:
 def share(pool: Pool, max_cycle: int, works: np.ndarray, tested: np.ndarray) -> float:
     """The per cent of the all-knowing optimum that is transplanted after some arcs are tested."""
     known = pool.with_arcs(success_probabilities=np.where(tested, works, CHANCE))
-    final = clear(known, max_cycle, objective=EXPECTED).matching
+    final = clear(known, question=Question(max_cycle, aims=EXPECTED)).matching
     carried_out = [each for each in final.exchanges if works[each.arcs(pool)].all()]
-    most = clear(pool.with_arcs(keep=works), max_cycle).transplants
+    most = clear(pool.with_arcs(keep=works), question=Question(max_cycle)).transplants
     return 100 * sum(map(len, carried_out)) / most
 
 
