@@ -20,9 +20,11 @@ if TYPE_CHECKING:
     from organswap.models.formulations.cycle import cycle_model
     from organswap.models.formulations.edge import edge_model
     from organswap.models.formulations.frame import matching_of
+    from organswap.models.formulations.listing import list_exchanges
     from organswap.models.formulations.position_indexed import position_indexed_model
     from organswap.models.formulations.size import ModelTooLargeError
     from organswap.models.formulations.solution import (
+        ModelResult,
         NoSolutionError,
         Solution,
         solution_of,
@@ -37,6 +39,7 @@ __all__ = [
     "DonorExplanation",
     "InfeasibleError",
     "Measure",
+    "ModelResult",
     "ModelTooLargeError",
     "NoSolutionError",
     "Priority",
@@ -51,6 +54,7 @@ __all__ = [
     "explain",
     "explain_donor",
     "explain_unmatched",
+    "list_exchanges",
     "matching_of",
     "position_indexed_model",
     "solution_of",
@@ -63,6 +67,7 @@ __all__ = [
 # Loaded at first use, as they bring in Pyomo, SciPy or numba.
 _MODULES = {
     "DonorExplanation": ".explaining.donors",
+    "ModelResult": ".formulations.solution",
     "ModelTooLargeError": ".formulations.size",
     "NoSolutionError": ".formulations.solution",
     "Solution": ".formulations.solution",
@@ -72,6 +77,7 @@ _MODULES = {
     "explain": ".explaining.explanations",
     "explain_donor": ".explaining.donors",
     "explain_unmatched": ".explaining.explanations",
+    "list_exchanges": ".formulations.listing",
     "matching_of": ".formulations.frame",
     "position_indexed_model": ".formulations.position_indexed",
     "solution_of": ".formulations.solution",

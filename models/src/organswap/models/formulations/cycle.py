@@ -3,29 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import partial
 from itertools import pairwise
 
 import pyomo.environ as pyo
 
 from organswap.models.engine.control import Control
-from organswap.models.engine.graph import Graph
-from organswap.models.engine.listing import list_exchanges
 from organswap.models.formulations.frame import finish_model, frame_of, start_model
+from organswap.models.formulations.listing import listed_within
 from organswap.models.formulations.size import (
     MAX_SIZE,
     Plan,
     checked_size,
-    estimated_exchanges,
-    too_large,
 )
 from organswap.models.stating.arrays import Floats, Integers
 from organswap.models.stating.limits import Limit, limits_of
 from organswap.models.stating.problem import Problem
 from organswap.pool import Exchange, Pool, Settings
 from organswap.pool.measures import Constraint
-
-_FEW_ARCS = 1_000
 
 
 def cycle_model(
@@ -67,18 +62,10 @@ def plan_cycle(
     problem: Problem, control: Control, limits: Sequence[Limit], *, every_donor: bool, limit: int
 ) -> Plan | None:
     """List the exchanges, unless there are too many. ``None`` if time runs out first."""
-    estimate = cache(lambda: estimated_exchanges(Graph.of(problem, every_donor)))
-    # Even to list `limit` exchanges can be slow, so a hopeless case is not tried.
-    if len(problem.pool.arcs) < _FEW_ARCS or estimate() < 1000 * limit:
-        listing = list_exchanges(problem, limit, every_donor=every_donor, control=control)
-        if listing is not None:
-            offsets, arcs, values = listing.offsets, listing.arcs, listing.values
-            return Plan(
-                len(values), partial(model_over, problem, offsets, arcs, values, True), limits
-            )
-        if control.stopped:
-            return None
-    raise too_large("cycle", estimate(), "variables", limit)
+    listed = listed_within(problem, control, every_donor=every_donor, limit=limit)
+    if listed is None:
+        return None
+    return Plan(len(listed.values), partial(model_over, problem, *listed, whole=True), limits)
 
 
 def model_over(

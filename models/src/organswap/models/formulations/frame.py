@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.expression import IndexedExpression
 from pyomo.core.expr import LinearExpression
 
 from organswap.models.stating.exchanges import Exchanges
@@ -79,6 +82,11 @@ class Frame:
         """Where each variable is a whole exchange, those exchanges."""
         return self.problem.network.exchanges(self.arcs)
 
+    @property
+    def is_fractional(self) -> bool:
+        """Whether some variable lies between 0 and 1, as in a relaxation."""
+        return any(_WHOLE < variable.value < 1 - _WHOLE for variable in self.variables)
+
     def exchanges(self) -> list[list[int]]:
         """The cycles and chains that the variables' values make, of whatever length."""
         for variable in self.variables:
@@ -117,7 +125,8 @@ def finish_model(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
         out_of[donor] += frame.users[arc]
 
     model.arcs = pyo.Set(initialize=ids, dimen=2)
-    model.uses = pyo.Expression(pyo.Any, rule=_uses)
+    uses = {ends: total(frame.users[arc]) for arc, ends in zip(arcs.tolist(), ids, strict=True)}
+    model.uses = Uses(model.arcs, initialize=uses)
     model.receives = pyo.Expression(
         model.candidates, initialize={c: total(into.get(c, ())) for c in model.candidates}
     )
@@ -148,13 +157,32 @@ def nothing(model: pyo.ConcreteModel) -> Any:
     return model.nothing
 
 
-def _uses(model: pyo.ConcreteModel, donor: str, candidate: str) -> Any:
-    frame = frame_of(model)
-    pool = frame.problem.pool
-    arc = pool.arcs.find(pool.donor_row(donor), pool.candidate_row(candidate))
-    if arc is None:
-        raise InputError(f"there is no arc from donor {donor!r} to candidate {candidate!r}")
-    return total(frame.users.get(arc, ()))
+class Uses(IndexedExpression):
+    """An expression over ``model.arcs``, which also answers 0 for any other arc of the pool."""
+
+    def __getitem__(self, index: Any) -> Any:
+        is_one_arc = isinstance(index, tuple) and len(index) == 2
+        if not is_one_arc or not all(isinstance(end, str | Real) for end in index):
+            return super().__getitem__(index)  # such as a slice
+        pool = frame_of(self.parent_block()).problem.pool
+        donor = pool.donor_row(index[0])
+        candidate = pool.candidate_row(index[1])
+        ends = pool.donors.ids[donor], pool.candidates.ids[candidate]
+        if ends in self.index_set():
+            return super().__getitem__(ends)
+        if pool.arcs.find(donor, candidate) is None:
+            raise InputError(f"there is no arc from donor {index[0]!r} to candidate {index[1]!r}")
+        return total(())
+
+
+def framed_blocks(model: pyo.ConcreteModel) -> list[Any]:
+    """Our models within a model: itself, or its active blocks at any depth."""
+    is_model = isinstance(model, BlockData)
+    blocks = model.block_data_objects(active=True) if is_model else ()
+    found = [block for block in blocks if isinstance(getattr(block, "_frame", None), Frame)]
+    if not found:
+        raise InputError("this is not a model that organswap built, and it has none as a block")
+    return found
 
 
 def frame_of(model: pyo.ConcreteModel) -> Frame:

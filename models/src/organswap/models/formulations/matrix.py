@@ -19,31 +19,39 @@ from organswap.pool import InputError
 def objective_of(model: pyo.ConcreteModel) -> Any:
     """A model's one active objective."""
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) > 1 and not hasattr(model, "_frame"):
+        # A parent's own objective replaces those that its blocks were built with.
+        objectives = [each for each in objectives if each.parent_block() is model] or objectives
     if len(objectives) != 1:
         raise InputError(f"the model needs one active objective, and has {len(objectives)}")
     return objectives[0]
 
 
 class Matrix:
-    """The model's own objective is ``sign * (mip.values @ x) + constant``."""
+    """The model's own objective is ``sign * (mip.values @ x) + constant``.
 
-    def __init__(self, model: pyo.ConcreteModel) -> None:
+    With ``relax``, every variable is taken as real.
+    """
+
+    def __init__(self, model: pyo.ConcreteModel, relax: bool = False) -> None:
         objective = objective_of(model)
         for kind in model.collect_ctypes(active=True) - _LINEAR_PARTS:
             raise InputError(f"the model has a {kind.__name__}; solve it with a Pyomo solver")
         self._model = model
         self._variables = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
         self._columns = {id(variable): column for column, variable in enumerate(self._variables)}
+        self.integer = np.array([not relax and v.is_integer() for v in self._variables], np.bool_)
         self.sign = 1 if objective.sense == pyo.maximize else -1
         columns, values, self.constant = self._linear(objective, objective.expr)
         self.values = np.zeros(len(self._variables))
         self.values[columns] = self.sign * np.array(values)
         self.whole = all(
-            value % 1 == 0 and self._variables[column].is_integer()
+            value % 1 == 0 and self.integer[column]
             for column, value in zip(columns, values, strict=True)
         )
         """Whether ``values @ x`` is always a whole number."""
-        self._seen: set[int] = set()
+        self._constraints: dict[int, Any] = {}
+        """The constraint of each row, by its ``id``."""
         self._entries: list[int] = []
         self._coefficients: list[float] = []
         self._starts = [0]
@@ -65,8 +73,8 @@ class Matrix:
     def mip(self) -> Mip:
         """The programme, with any constraints that were added since the last call."""
         for constraint in self._model.component_data_objects(pyo.Constraint, active=True):
-            if id(constraint) not in self._seen:
-                self._seen.add(id(constraint))
+            if id(constraint) not in self._constraints:
+                self._constraints[id(constraint)] = constraint
                 lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
                 columns, coefficients, constant = self._linear(constraint, body)
                 self._entries += columns
@@ -84,7 +92,7 @@ class Matrix:
             np.array(self._upper, dtype=np.float64),
             least=least,
             most=most,
-            integer=np.array([v.is_integer() for v in self._variables], dtype=np.bool_),
+            integer=self.integer,
         )
 
     def _ranges(self) -> tuple[Floats, Floats]:
@@ -110,6 +118,30 @@ class Matrix:
         values = [None] * len(self._variables) if x is None else (x + 0.0).tolist()  # no -0.0
         for variable, value in zip(self._variables, values, strict=True):
             variable.set_value(value, skip_validation=True)
+
+    def load_duals(self, duals: Floats | None) -> None:
+        """Fill the suffixes ``dual`` and ``rc``, where the model has them; or empty them.
+
+        As in Pyomo, each is the change in the model's objective for a unit more of its limit.
+        """
+        prices: dict[str, list[tuple[Any, float]]] = {"dual": [], "rc": []}
+        if duals is not None:
+            costs = self.values - duals @ self.mip().rows
+            for name, owners, values in (
+                ("dual", self._constraints.values(), duals),
+                ("rc", self._variables, costs),
+            ):
+                prices[name] = list(zip(owners, (self.sign * values + 0.0).tolist(), strict=True))
+        for name, pairs in prices.items():
+            if (suffix := imported_suffix(self._model, name)) is not None:
+                suffix.clear_all_values()
+                suffix.update_values(pairs)
+
+
+def imported_suffix(model: pyo.ConcreteModel, name: str) -> Any:
+    """The suffix by which a model asks a solver for some values, if it has one."""
+    suffix = model.component(name)
+    return suffix if isinstance(suffix, pyo.Suffix) and suffix.import_enabled() else None
 
 
 _LINEAR_PARTS = {

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from organswap.models.engine.control import Control
 from organswap.models.formulations.edge import forbid_cycle
-from organswap.models.formulations.frame import frame_of
+from organswap.models.formulations.frame import Frame, frame_of, framed_blocks
 from organswap.models.formulations.highs.mip import Outcome, maximise
 from organswap.models.formulations.matrix import Matrix
 from organswap.models.stating.arrays import Floats
@@ -22,12 +22,13 @@ from organswap.pool.pool import ALTRUIST
 class Finding(NamedTuple):
     """A bound, and the exchanges within the caps of a new solution, if there is one.
 
-    ``x`` is that solution, if it has no other exchanges.
+    ``x`` is that solution, if it has no other exchanges. A linear programme's has ``duals`` too.
     """
 
     bound: float
     exchanges: list[list[int]] | None = None
     x: Floats | None = None
+    duals: Floats | None = None
 
 
 def solve_in_rounds(
@@ -43,13 +44,10 @@ def solve_in_rounds(
     """
     largest = float(np.abs(matrix.values).max(initial=0.0))
     tolerance = min(tolerance, matrix.tolerance(largest))
-    frame = frame_of(model)
-    pool, cap = frame.problem.pool, frame.problem.max_cycle
-    bound, long_cycles, latest_is_valid = math.inf, list[list[int]](), True
-
-    def too_long(arcs: list[int]) -> bool:
-        donor = pool.arcs.offsets.searchsorted(arcs[0], "right") - 1
-        return len(arcs) > cap and pool.paired_with[donor] != ALTRUIST
+    blocks = framed_blocks(model)
+    bound = math.inf
+    long_cycles: list[tuple[Any, list[int]]] = []  # each with its block
+    latest_is_valid = True
 
     def hear(outcome: Outcome) -> None:
         nonlocal bound, latest_is_valid
@@ -58,11 +56,17 @@ def solve_in_rounds(
             tell(Finding(bound))
             return
         matrix.load(outcome.x)
-        exchanges = frame.exchanges()
-        valid = [arcs for arcs in exchanges if not too_long(arcs)]
-        long_cycles.extend(filter(too_long, exchanges))
-        latest_is_valid = len(valid) == len(exchanges)
-        tell(Finding(bound, valid, outcome.x if latest_is_valid else None))
+        valid = []
+        latest_is_valid = True
+        for block in blocks:
+            frame = frame_of(block)
+            for arcs in () if frame.is_fractional else frame.exchanges():
+                if _is_long_cycle(frame, arcs):
+                    long_cycles.append((block, arcs))
+                    latest_is_valid = False
+                else:
+                    valid.append(arcs)
+        tell(Finding(bound, valid, outcome.x if latest_is_valid else None, outcome.duals))
 
     while not control.stopped:
         outcome = maximise(matrix.mip(), control, tolerance=tolerance, tell=hear)
@@ -77,7 +81,14 @@ def solve_in_rounds(
             if not value and bound <= allowed:  # far below anything that one variable is worth
                 tell(Finding(0.0))
             return True
-        if not hasattr(model, "cycle_arc") or not sum(forbid_cycle(model, c) for c in long_cycles):
+        lazy = [(block, arcs) for block, arcs in long_cycles if hasattr(block, "cycle_arc")]
+        if not sum(forbid_cycle(block, arcs) for block, arcs in lazy):
             raise InvalidMatchingError("the changed model allows a cycle that is over the cap")
         long_cycles.clear()
     return False
+
+
+def _is_long_cycle(frame: Frame, arcs: list[int]) -> bool:
+    pool = frame.problem.pool
+    donor = pool.arcs.offsets.searchsorted(arcs[0], "right") - 1
+    return len(arcs) > frame.problem.max_cycle and pool.paired_with[donor] != ALTRUIST

@@ -3,21 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyomo.environ as pyo
 
+from organswap.files.errors import warn
 from organswap.models.engine.control import Control
-from organswap.models.formulations.frame import frame_of, matching_of
-from organswap.models.formulations.matrix import Matrix, objective_of
+from organswap.models.formulations.frame import frame_of, framed_blocks, matching_of
+from organswap.models.formulations.matrix import Matrix, imported_suffix, objective_of
 from organswap.models.formulations.rounds import Finding, solve_in_rounds
 from organswap.models.stating.arrays import Floats
 from organswap.models.stating.precision import ABSOLUTE_TOLERANCE
-from organswap.pool import Clearing, InputError, OrganswapError, Settings
+from organswap.pool import Clearing, InputError, Matching, Notice, OrganswapError, Settings
 from organswap.pool.clearing import Status
 
 _OWN = Settings(objective="own", method="pyomo")
+_NO_DUALS = Notice(
+    "no-duals",
+    "look",
+    "The model has integer variables, so its suffix dual is left empty. "
+    "Give solve_model relax=True for the duals of its relaxation.",
+)
 
 
 class NoSolutionError(OrganswapError):
@@ -46,47 +54,73 @@ class Solution(Clearing):
     details: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
-def solve_model(model: pyo.ConcreteModel, time_limit: float | None = 60) -> Solution:
+@dataclass(frozen=True)
+class ModelResult:
+    """The solution of a model that is not one matching: a relaxation, or a parent of blocks.
+
+    Attributes:
+        status: As in a ``Solution``.
+        objective: The value of the model's objective.
+        bound: A value that no solution of the model beats.
+        seconds: The time that solving took.
+        matchings: The matching of each of organswap's models among the blocks, by the block's
+            ``name``. One whose variables are fractional has none.
+    """
+
+    status: Status
+    objective: float
+    bound: float
+    seconds: float
+    matchings: Mapping[str, Matching]
+
+
+def solve_model(
+    model: pyo.ConcreteModel, time_limit: float | None = 60, *, relax: bool = False
+) -> Solution | ModelResult:
     """Solve a linear model in HiGHS with no gap allowed, and leave the solution in its variables.
 
+    Where no variable is integer, the suffixes ``dual`` and ``rc`` are filled if they exist.
+
     Args:
-        model: One of organswap's models, changed in any way that keeps it linear. A lazy edge
-            model gains the length constraints that it turns out to need.
+        model: One of organswap's models, changed in any way that keeps it linear; or a model of
+            your own that has such models as blocks, and an objective over them. A lazy edge model
+            gains the length constraints that it turns out to need.
         time_limit: Seconds, or ``None`` for no limit. Ctrl-C also gives the best solution so far.
+        relax: Whether to solve the linear relaxation. The model's variables keep their domains.
 
     Returns:
-        The solution, with its status and a bound.
+        The status, the objective and a bound. They come as a ``Solution`` if the model is one of
+        organswap's and its variables make a matching, and otherwise as a ``ModelResult``.
 
     Raises:
         NoSolutionError: If the constraints cannot be met, or the search stops before they are.
-        InputError: If the model is not organswap's, is not linear, or has not one objective.
+        InputError: If the model has none of organswap's, is not linear, or has not one objective.
         InvalidMatchingError: If the changes allow something that is no matching within the caps.
     """
-    frame = frame_of(model)
+    blocks = framed_blocks(model)
     control = Control(time_limit)
     best: Floats | None = None
-    value, bound = -math.inf, math.inf
+    duals: Floats | None = None
+    value = -math.inf
+    bound = math.inf
 
     def hear(finding: Finding) -> None:
-        nonlocal best, value, bound
+        nonlocal best, duals, value, bound
         bound = min(bound, finding.bound)
         if finding.x is not None and (worth := math.fsum(matrix.values * finding.x)) > value:
-            best, value = finding.x, worth
+            best = finding.x
+            duals = finding.duals
+            value = worth
 
     with control.catching_interrupts():
-        matrix = Matrix(model)
+        matrix = Matrix(model, relax)
         finished = solve_in_rounds(model, matrix, control, hear)
     matrix.load(best)
-    if best is None and not finished:
-        raise NoSolutionError("the search was stopped before it found a solution")
-    if best is None and frame.whole:
-        raise NoSolutionError("no matching meets the model's constraints")
+    matrix.load_duals(duals)
     if best is None:
-        raise NoSolutionError(
-            "no matching meets the constraints within this master, which holds only the exchanges "
-            "that were generated; the pool may still have one, so give the constraints to clear, "
-            "or add them to cycle_model or position_indexed_model"
-        )
+        raise _no_solution(finished, all(frame_of(block).whole for block in blocks))
+    if matrix.integer.any() and imported_suffix(model, "dual") is not None:
+        warn(_NO_DUALS)
     bound = min(bound, matrix.ceiling)
     if bound < value - matrix.tolerance(value):
         raise RuntimeError(f"the bound {bound} is below a solution worth {value}")
@@ -94,7 +128,24 @@ def solve_model(model: pyo.ConcreteModel, time_limit: float | None = 60) -> Solu
     if status != "optimal" and not finished:
         status = "interrupted" if control.interrupted else "time_limit"
     value, bound = (matrix.sign * each + matrix.constant for each in (value, max(value, bound)))
-    return _solution(model, status, value, bound, control.seconds)
+    matchings = {
+        each.name: matching_of(each) for each in blocks if not frame_of(each).is_fractional
+    }
+    if blocks[0] is model and not frame_of(model).is_fractional:
+        return _solution(model, status, value, bound, control.seconds)
+    return ModelResult(status, value, bound, control.seconds, matchings)
+
+
+def _no_solution(finished: bool, has_every_exchange: bool) -> NoSolutionError:
+    if not finished:
+        return NoSolutionError("the search was stopped before it found a solution")
+    if has_every_exchange:
+        return NoSolutionError("no matching meets the model's constraints")
+    return NoSolutionError(
+        "no matching meets the constraints within this master, which holds only the exchanges "
+        "that were generated; the pool may still have one, so give the constraints to clear, "
+        "or add them to cycle_model or position_indexed_model"
+    )
 
 
 def solution_of(model: pyo.ConcreteModel, results: Any) -> Solution:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 
 from organswap.models.engine.control import Control
 from organswap.models.engine.highs import new_highs, run_highs
+from organswap.models.formulations.highs.lp import without_implied_caps
 from organswap.models.formulations.highs.objective import FEASIBILITY, MipObjective
 from organswap.models.formulations.highs.rows import MipRows
 from organswap.models.formulations.highs.stoppable import run_stoppable
@@ -25,6 +26,9 @@ _LARGE = 50_000
 """Entries of a matrix above which HiGHS may be slow to stop."""
 _PRESOLVED_COLUMNS = 2_000
 """On more, presolve removes little, and can take many times as long as the search."""
+_LP_COST_BITS = 20
+"""A linear programme's largest cost is brought near two to this power, which leaves the small ones
+well above HiGHS's tolerance."""
 _Status = highspy.HighsModelStatus
 
 
@@ -43,11 +47,15 @@ class Mip:
 
 
 class Outcome(NamedTuple):
-    """The best ``x`` found, if any, and a bound on all; ``-inf`` where there is no solution."""
+    """The best ``x`` found, if any, and a bound on all; ``-inf`` where there is no solution.
+
+    A linear programme that is solved to the end also has a dual for each row.
+    """
 
     x: Floats | None
     bound: float
     finished: bool = False
+    duals: Floats | None = None
 
 
 def maximise(
@@ -66,7 +74,7 @@ def maximise(
 
     def hear(news: Outcome) -> None:
         nonlocal best
-        best = Outcome(best.x if news.x is None else news.x, news.bound, news.finished)
+        best = news._replace(x=best.x if news.x is None else news.x)
         if tell is not None:
             tell(news)
 
@@ -81,6 +89,9 @@ def _search(mip: Mip, tolerance: float, control: Control, tell: Callable[[Outcom
         tell(Outcome(np.zeros(0), 0.0, True) if feasible else Outcome(None, -math.inf, True))
         return
     integer = np.broadcast_to(mip.integer, mip.values.shape)
+    if not integer.any():
+        tell(_solve_linear(mip, control))
+        return
     reach = np.broadcast_to(np.maximum(np.abs(mip.least), np.abs(mip.most)), integer.shape)
     objective = MipObjective(mip.values, integer, reach, tolerance)
     rows = MipRows(mip.rows, mip.lower, mip.upper, integer)
@@ -138,6 +149,32 @@ def _search(mip: Mip, tolerance: float, control: Control, tell: Callable[[Outcom
             raise OrganswapError("HiGHS cannot meet a constraint exactly; use smaller coefficients")
         highs.addRow(-math.inf, x[cut].sum() - 1, len(cut), cut, 2 * x[cut] - 1)
     tell(Outcome(None, max(bound, value), finished=True))
+
+
+def _solve_linear(mip: Mip, control: Control) -> Outcome:
+    """A programme with no integer variable. Its optimum is HiGHS's word."""
+    integer = np.zeros(len(mip.values), np.bool_)
+    least = np.full(len(integer), mip.least, np.float64)
+    most = np.full(len(integer), mip.most, np.float64)
+    mip = replace(mip, most=without_implied_caps(mip.rows, mip.upper, least, most))
+    rows = MipRows(mip.rows, mip.lower, mip.upper, integer)
+    largest_cost = float(np.abs(mip.values).max())
+    scale = math.ldexp(1.0, _LP_COST_BITS - math.frexp(largest_cost)[1])
+    highs = _loaded(mip, integer, scale * mip.values, rows)
+    highs.setOptionValue("time_limit", control.remaining)
+    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(control.stopped))
+    run_highs(highs)
+    status = highs.getModelStatus()
+    if status == _Status.kInfeasible:
+        return Outcome(None, -math.inf, finished=True)
+    if status in (_Status.kTimeLimit, _Status.kInterrupt):
+        return Outcome(None, math.inf)
+    if status != _Status.kOptimal:
+        raise OrganswapError(f"HiGHS gave no answer: {highs.modelStatusToString(status)}")
+    solution = highs.getSolution()
+    x = np.array(solution.col_value)
+    duals = -np.array(solution.row_dual) * rows.scales / scale  # HiGHS minimised
+    return Outcome(x, math.fsum(mip.values * x), finished=True, duals=duals)
 
 
 def _loaded(mip: Mip, integer: Flags, costs: Floats, rows: MipRows) -> Any:

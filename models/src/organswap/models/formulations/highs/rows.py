@@ -28,7 +28,7 @@ class MipRows:
         self._sizes = abs(self._rows)
         largest = self._sizes.max(axis=1).toarray() if len(lower) else np.zeros(0)
         bits = np.frexp(largest)[1]
-        scales = np.ldexp(1.0, np.minimum(np.clip(bits, 1, _ROW_BITS) - bits, 1000))
+        self.scales = scales = np.ldexp(1.0, np.minimum(np.clip(bits, 1, _ROW_BITS) - bits, 1000))
         self.columns = sparse.csc_array(sparse.diags_array(scales) @ self._rows)
         is_discrete = self._sizes @ ~integer == 0
         margins = np.where(is_discrete & (scales < 1), _MARGIN, 0.0)
