@@ -25,3 +25,8 @@ def histories(database):
         names = [name for (name,) in database.rows("SELECT name FROM simulations")]
     assert sorted(names) == sorted(found)
     return found
+
+
+def in_this_process(workers, jobs):
+    """Stands in for ``Workers.run``, whose processes are slow to start."""
+    return ((name, job()) for name, job in jobs.items())

@@ -17,6 +17,7 @@ from organswap.simulation.study.runner import run_study
 from organswap.simulation.workers import Workers
 from organswap.store import Database
 from tests.cli.running import organswap
+from tests.simulation.runs import in_this_process
 
 SIZE = {"months": 2, "start_pairs": 80, "arrivals": 10}
 TINY = design.Design(
@@ -36,10 +37,6 @@ TINY = design.Design(
     jair_runs=2,
     **SIZE,
 )
-
-
-def in_this_process(workers, jobs):
-    return ((name, job()) for name, job in jobs.items())
 
 
 @pytest.fixture(scope="module")
@@ -211,7 +208,7 @@ def test_a_folder_that_holds_something_else_is_left_alone(study, tmp_path):
     for folder, cause in (
         (tmp_path, "the folder is not empty"),
         (tmp_path / "index.html", "this is a file"),
-        (study[0], "a study of another size"),
+        (study[0], "holds the reduced study; open it with --quick"),
     ):
         refused = organswap("reproduce", folder)
         assert refused.code == 2

@@ -28,5 +28,5 @@ def mixing_notice(subject: str, counts: Mapping[str, int], noun: str) -> Notice:
         "look",
         f"{subject} mixes releases of organswap: {', '.join(parts)}. Releases may choose "
         "differently among equally good matchings, so a small difference may come from that. "
-        "For figures of one release, run it again under another name.",
+        "For figures of one release, run it anew beside this one.",
     )

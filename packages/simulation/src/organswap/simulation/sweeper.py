@@ -94,9 +94,8 @@ def complete(
         for sweep in sweeps:
             simulations.plan_sweep(database, sweep.name, sweep.size, replace)
     jobs = {name: partial(_attempt, run.scenario) for name, run in missing.items()}
-    for sweep in sweeps:
-        to_come = sum(run.sweep == sweep.name for run in missing.values())
-        warn_of_mixing(database, sweep.name, to_come)
+    if len(sweeps) == 1:  # a study says it once, for all its sweeps
+        warn_of_mixing(database, sweeps[0].name, len(missing))
     planned = sum(sweep.size for sweep in sweeps)
     report = progress or (lambda done, planned: None)
     report(planned - len(jobs), planned)

@@ -22,6 +22,8 @@ ROLES = {"candidates": "candidate", "donors": "donor"}
 """The tables of people. Their further columns are stored in ``simulation_attributes``."""
 SQL_TYPES = {"text": "VARCHAR", "number": "DOUBLE", "boolean": "BOOLEAN", "date": "DATE"}
 """The type of each kind of attribute."""
+FIRST_RELEASE = "0.1.0 (first release)"
+SECOND_RELEASE = "0.1.0 (second release)"
 
 _NOW = "now() AT TIME ZONE 'UTC'"
 
@@ -174,11 +176,11 @@ def releases(database: Database, sweep: str) -> dict[str, str]:
             """
             SELECT name, CASE
                 WHEN (provenance ->> 'version') IS NOT NULL THEN provenance ->> 'version'
-                WHEN json_exists(settings, 'absence') THEN '0.1.0 (second release)'
-                ELSE '0.1.0 (first release)'
+                WHEN json_exists(settings, 'absence') THEN ?
+                ELSE ?
             END FROM simulations WHERE sweep = ?
             """,
-            [sweep],
+            [SECOND_RELEASE, FIRST_RELEASE, sweep],
         )
     )
 

@@ -196,7 +196,7 @@ class Simulations(Operations):
         """Run the study of Dickerson and Sandholm, and write its figures, data and page.
 
         The study has a database of its own, in its folder. A second call carries on where the
-        first stopped.
+        first stopped. A folder of an earlier release keeps the design that it began with.
 
         Args:
             folder: Where to write.
@@ -215,11 +215,13 @@ class Simulations(Operations):
         from organswap.report.study.findings import headlines
         from organswap.report.study.output import write_study
         from organswap.simulation.study.design import FULL, QUICK
-        from organswap.simulation.study.runner import run_study
+        from organswap.simulation.study.runner import claim, run_study
         from organswap.simulation.workers import Workers
 
-        design = QUICK if quick else FULL
+        machines = Workers(workers, scheduler)
+        machines.check()
+        design = claim(Path(folder), QUICK if quick else FULL, replace)
         listener = progress or (lambda part, done, planned: None)
-        tables = run_study(Path(folder), design, Workers(workers, scheduler), replace, listener)
+        tables = run_study(Path(folder), design, machines, listener)
         page = write_study(Path(folder), tables, asdict(design))
         return Study(page, tuple(headlines(tables, asdict(design))))

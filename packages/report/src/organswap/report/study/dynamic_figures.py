@@ -28,6 +28,8 @@ _CHANGE = "Joint against separate (%)"
 _WILLINGNESS = "Chance that a kidney candidate's donor would give a liver lobe"
 _ARMS = {"joint": "One joint exchange", "separate": "Separate exchanges"}
 _FAILURE_READINGS = ("joint-or-separate", "all-arcs", "literal")
+_FIRST_FAILURE_READINGS = ("joint-or-separate", "failure-by-cycle", "failure-before-matching")
+"""Those of a study that the first release began."""
 
 
 def liver_matches(tables: Tables) -> Figure:
@@ -140,7 +142,9 @@ def readings(tables: Tables) -> Figure:
 def failure_readings(tables: Tables) -> Figure:
     """Figure 9's matches under each meaning of a failure rate of one half."""
     figure, grid = panels(3, sharey=True)
-    for axes, sweep in zip(grid, _FAILURE_READINGS, strict=True):
+    is_first = "literal" not in tables["months_by_reading"]["sweep"]
+    sweeps = _FIRST_FAILURE_READINGS if is_first else _FAILURE_READINGS
+    for axes, sweep in zip(grid, sweeps, strict=True):
         rows = tables["months_by_reading"].filter(sweep=sweep)
         _both_arms(axes, rows, "matched")
         _published_arms(axes, tables)

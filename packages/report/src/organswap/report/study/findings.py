@@ -20,6 +20,15 @@ def reduced_notice(design: Row) -> str:
     )
 
 
+def releases(tables: Tables) -> str:
+    """Which versions of organswap made the runs and measurements."""
+    made = tables["releases"].rows()
+    if len(made) == 1:
+        return f"Every run and measurement was made by organswap {made[0][0]}."
+    parts = ", ".join(f"{count:,} by {release}" for release, count in made)
+    return f"The runs and measurements were made by several releases of organswap: {parts}."
+
+
 def headlines(tables: Tables, design: Row) -> list[str]:
     """The main results, a sentence each."""
     proofs = tables["proofs"]
@@ -32,6 +41,7 @@ def headlines(tables: Tables, design: Row) -> list[str]:
             for row in tables["gain"].to_dicts()
         ),
         f"{proofs['proven'].sum():,} of {proofs['clearings'].sum():,} clearings proven optimal.",
+        releases(tables),
     ]
 
 

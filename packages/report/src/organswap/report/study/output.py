@@ -47,6 +47,8 @@ def write_study(folder: Path, tables: Tables, design: Mapping[str, Any]) -> Path
     images = {}
     with matplotlib.style.context(["default", STYLE]):
         for name, draw in FIGURES.items():
+            if name == "jair" and not design["jair_runs"]:
+                continue
             figure = draw(tables)
             if design["reduced"]:
                 figure.suptitle("Reduced study", x=0.005, ha="left", color=GREY, fontsize="small")
@@ -56,6 +58,7 @@ def write_study(folder: Path, tables: Tables, design: Mapping[str, Any]) -> Path
         design=design,
         images=images,
         reduced_notice=findings.reduced_notice(design),
+        releases=findings.releases(tables),
         gain=findings.gain_rows(tables["gain"]),
         gain_by_organ={
             organ: findings.gain_rows(tables["gain_by_organ"].filter(organ=organ))

@@ -67,6 +67,8 @@ def _over_time(tables: Tables, design: Row) -> Iterator[_Point]:
     published = fmean(paper.LIVER_MATCHES["short life"][months // 2 : months])
     for ours in short_lives.sort("liver_lifetime").partition_by("liver_lifetime"):
         yield "lifetimes", "short life", ours["liver_lifetime"][0], published, scale, ours
+    if not design["jair_runs"]:
+        return
     scale *= months / len(paper.MATCHES["joint"])
     for rate, totals in paper.JAIR_MATCHES.items():
         ours = tables["jair_totals"].filter(failure_rate=rate, measure="matched")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from organswap.simulation.scenario import Scenario
 from organswap.simulation.sweep import Sweep
@@ -12,7 +12,6 @@ MAIN, LIVER, WILLINGNESS = "joint-or-separate", "liver", "willingness"
 """The names of the sweeps that have a figure of their own."""
 
 POOLS = ("joint", "separate")
-FAILURE_RATES = (0.0, 0.2, 0.5, 0.9)
 DEGREE_FAILURE_RATES = (0.0, 0.2, 0.6, 0.9)
 WILLINGNESS_STEPS = (0.0, 0.25, 0.5, 0.75)
 """Willingness 1 is the main comparison's joint arm."""
@@ -47,23 +46,31 @@ class Design:
     time_limit: float = 20
     """Seconds for each clearing. One of national size gets three times as long."""
 
+    failure_rates: ClassVar[tuple[float, ...]] = (0.0, 0.2, 0.5, 0.9)
+    """Those at which single liver pools are cleared."""
+    further_arc_sizes: ClassVar[tuple[int, ...]] = (2,)
+    """Multiples of the largest size at which arcs are counted too, as in the paper's Figure 4."""
+    main_reading: ClassVar[str] = "The preset: half the exchanges fail"
+
     def sweeps(self) -> list[Sweep]:
         """Every run over time, the main comparison first."""
+        return [Sweep(*parts) for parts in self._plans()]
+
+    def _plans(self) -> list[tuple[str, Scenario, dict[str, Any], int]]:
+        """Each sweep's name, scenario, grid and repetitions."""
         base, jair = self._scaled("paper"), self._scaled("jair-2017")
         rates: dict[str, tuple[float, ...]] = {"failure_rate": JAIR_FAILURE_RATES}
         lifetimes = {"liver_lifetime": (base.kidney_lifetime, base.liver_lifetime)}
         liver = base.changed({"organ": "liver"})
         return [
-            Sweep(MAIN, base, {"pools": POOLS}, self.main_runs),
-            Sweep(LIVER, liver, lifetimes, self.liver_runs),
-            Sweep(
-                JAIR_JOINT, jair, rates | {"liver_willingness": JAIR_WILLINGNESS}, self.jair_runs
-            ),
-            Sweep(JAIR_SEPARATE, jair.changed({"pools": "separate"}), rates, self.jair_runs),
-            Sweep(LIFETIMES, liver, {"liver_lifetime": LIFETIME_ENDS}, self.liver_runs),
-            Sweep(WILLINGNESS, base, {"liver_willingness": WILLINGNESS_STEPS}, self.other_runs),
+            (MAIN, base, {"pools": POOLS}, self.main_runs),
+            (LIVER, liver, lifetimes, self.liver_runs),
+            (JAIR_JOINT, jair, rates | {"liver_willingness": JAIR_WILLINGNESS}, self.jair_runs),
+            (JAIR_SEPARATE, jair.changed({"pools": "separate"}), rates, self.jair_runs),
+            (LIFETIMES, liver, {"liver_lifetime": LIFETIME_ENDS}, self.liver_runs),
+            (WILLINGNESS, base, {"liver_willingness": WILLINGNESS_STEPS}, self.other_runs),
             *(
-                Sweep(name, base.changed(settings), {"pools": POOLS}, self.other_runs)
+                (name, base.changed(settings), {"pools": POOLS}, self.other_runs)
                 for name, (_, settings) in self.variations().items()
             ),
         ]
@@ -103,6 +110,48 @@ class Design:
                 {"match_failure": 0},
             ),
             "two-way-only": ("Cycles of two only", {"max_cycle": 2}),
+        }
+
+
+@dataclass(frozen=True)
+class FirstDesign(Design):
+    """The study as the first release ran it, by which a folder of that release is finished.
+
+    It read failure as the paper's text does, and had no runs of JAIR 2017 or of further lifetimes.
+    """
+
+    jair_runs: int = 0
+    failure_rates = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9)
+    further_arc_sizes = ()
+    main_reading = "The paper's settings"
+
+    def sweeps(self) -> list[Sweep]:
+        later = (JAIR_JOINT, JAIR_SEPARATE, LIFETIMES)
+        return [Sweep(*parts) for parts in self._plans() if parts[0] not in later]
+
+    def _scaled(self, preset: str) -> Scenario:
+        return Scenario(
+            months=self.months,
+            start_pairs=self.start_pairs,
+            arrivals=self.arrivals,
+            time_limit=self.time_limit,
+        )
+
+    def variations(self) -> dict[str, tuple[str, dict[str, Any]]]:
+        shared = super().variations()
+        two_way = shared["two-way-only"]
+        for sweep in ("literal", "all-arcs", "failure-before-matching", "two-way-only"):
+            del shared[sweep]
+        return shared | {
+            "failure-by-cycle": (
+                "Half the cycles of three fail, not half the arcs",
+                {"match_failure": 1 - 0.5 ** (1 / 3)},
+            ),
+            "failure-before-matching": (
+                "Half the arcs fail before matching, none after",
+                {"failure_rate": 0.5, "match_failure": 0},
+            ),
+            "two-way-only": two_way,
         }
 
 

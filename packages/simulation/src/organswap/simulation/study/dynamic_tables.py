@@ -65,7 +65,7 @@ def tables(database: Database, design: Design) -> dict[str, pl.DataFrame]:
     liver_runs = liver.group_by("liver_lifetime", "seed", maintain_order=True).agg(
         pl.mean(*_OUTCOMES, "cpu_seconds")
     )
-    readings = {MAIN: "The preset: half the exchanges fail"} | {
+    readings = {MAIN: design.main_reading} | {
         sweep: text for sweep, (text, _) in design.variations().items()
     }
     reading = pl.col("sweep").replace_strict(readings).alias("reading")
@@ -74,18 +74,9 @@ def tables(database: Database, design: Design) -> dict[str, pl.DataFrame]:
         pl.col("sweep").is_in([MAIN, LIVER, LIFETIMES]), pl.col("month") > design.months // 2
     )
     late = late.group_by(keys, maintain_order=True).agg(pl.mean("matched"))
-    jair = overall.filter(pl.col("sweep").is_in([JAIR_JOINT, JAIR_SEPARATE]))
-    jair = jair.with_columns(willingness=pl.when(pools="joint").then("willingness"))
     return {
         "steady_state": summarise(late, ["sweep", "pools", "liver_lifetime"], ["matched"]),
-        "jair_totals": summarise(jair, ["failure_rate", "willingness"], _OUTCOMES),
-        "jair_gain": _compared(
-            jair.filter(pools="joint"),
-            jair.filter(pools="separate"),
-            ["failure_rate", "seed"],
-            ["failure_rate", "willingness"],
-            _OUTCOMES,
-        ),
+        **(_jair(overall) if design.jair_runs else {}),
         "liver_months": summarise(liver, ["liver_lifetime", "month"], [*_OUTCOMES, "waiting"]),
         "liver_times": summarise_times(liver, ["liver_lifetime", "month"]),
         "liver_monthly_means": pl.concat(
@@ -118,6 +109,21 @@ def tables(database: Database, design: Design) -> dict[str, pl.DataFrame]:
         ).with_columns(reading),
         "proofs": proofs(clearings.with_columns(experiment=experiment)),
         "each_run": totals,
+    }
+
+
+def _jair(overall: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    jair = overall.filter(pl.col("sweep").is_in([JAIR_JOINT, JAIR_SEPARATE]))
+    jair = jair.with_columns(willingness=pl.when(pools="joint").then("willingness"))
+    return {
+        "jair_totals": summarise(jair, ["failure_rate", "willingness"], _OUTCOMES),
+        "jair_gain": _compared(
+            jair.filter(pools="joint"),
+            jair.filter(pools="separate"),
+            ["failure_rate", "seed"],
+            ["failure_rate", "willingness"],
+            _OUTCOMES,
+        ),
     }
 
 

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from organswap.generator import generate, sample
 from organswap.models.answering.clearer import clear
-from organswap.pool import Pool
-from organswap.simulation.study.design import DEGREE_FAILURE_RATES, FAILURE_RATES, Design
+from organswap.pool import Pool, Search
+from organswap.simulation.study.design import DEGREE_FAILURE_RATES, Design
 from organswap.simulation.study.donors import donors
 
 Rows = list[dict[str, Any]]
@@ -46,12 +46,13 @@ def jobs(design: Design) -> dict[str, Callable[[], Rows]]:
             plan(national, population, pairs, seed, limit=3 * limit)
     plan(combined, largest, graphs=design.compared_graphs, limit=limit)
     for pairs in reversed(design.sizes):
-        for rate in FAILURE_RATES:
+        for rate in design.failure_rates:
             plan(clearings, pairs, rate, graphs=design.cleared_graphs, limit=limit)
         for population in ("liver", "saidman", "recent-liver"):
             plan(arcs, population, pairs, graphs=design.arc_graphs)
-    for population in ("liver", "saidman"):  # the paper's Figure 4 goes one size further
-        plan(arcs, population, 2 * largest, graphs=design.arc_graphs)
+    for times in design.further_arc_sizes:
+        for population in ("liver", "saidman"):
+            plan(arcs, population, times * largest, graphs=design.arc_graphs)
     for pairs in design.sizes[::-2][:3]:
         for rate in DEGREE_FAILURE_RATES:
             plan(degrees, "liver", pairs, rate, graphs=design.degree_graphs)
@@ -154,7 +155,7 @@ def _explained(values: NDArray[np.int64], groups: NDArray[Any]) -> float:
 def _cleared(pool: Pool, limit: float) -> dict[str, Any]:
     _load_clearer()
     started = time.process_time()
-    result = clear(pool, time_limit=limit, threads=1)
+    result = clear(pool, search=Search(limit, threads=1))
     return {
         "candidates": len(pool.candidates),
         "matched": result.transplants,
@@ -167,4 +168,4 @@ def _cleared(pool: Pool, limit: float) -> dict[str, Any]:
 @cache
 def _load_clearer() -> None:
     """Keep a worker's imports and its loading of kernels out of its first processor time."""
-    clear(_pool("liver", 256, seed=0), threads=1)
+    clear(_pool("liver", 256, seed=0), search=Search(threads=1))
