@@ -33,13 +33,17 @@ def test_terms_by_graft(livers, other_kg, transplants):
     pool = livers(other_kg)
     results = [Policy(compatible=terms).clear(pool) for terms in ("no-worse", "better")]
     assert [each.transplants for each in results] == transplants
-    assert not any(losses(pool, each.matching) for each in results)
+    # These terms protect the donor alone, so the candidate's smaller graft is still noticed.
+    smaller = "its candidate's graft is 0.833% of their weight, and their own donor's 1%."
+    for each in results:
+        told = [f"Compatible pair C is worse off: {smaller}"] * (each.transplants == 2)
+        assert losses(pool, each.matching) == told
 
 
 def test_with_no_terms_a_loss_is_noticed(livers):
     pool = livers(100)
     (notice,) = losses(pool, clear(pool).matching)
-    assert "pair C is worse off: its donor has a right lobe to give to P, where a left" in notice
+    assert "its donor has a right lobe to give to P, where a left" in notice
     assert "left unmatched" in losses(pool, Matching())[0]
     scored = pairs("Aa5 Ab Ba4", "ab")
     assert "weighs 4, and their own donor's 5" in losses(scored, clear(scored).matching)[0]

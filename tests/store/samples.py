@@ -142,6 +142,8 @@ def fill(database):
         test_budget=2,
         attributes={"hospital": {"north": 0.5, "south": 0.5}},
     )
+    crossing = Pool.from_edges([(1, 2), (2, 1)]).with_donors({"blood_type": "A"})
+    crossing = crossing.with_candidates({"blood_type": ["A", "O"]})
     with database.transaction():
         database.save_profile(sample_profile())
         database.save_pool(sample_pool().with_arcs(attributes={"km": [5, 80, 0.5, 12]}), "apart")
@@ -149,6 +151,7 @@ def fill(database):
             ("sample", sample_pool(), sample_clearing()),
             ("typed", typed_pool(), policy_clearing()),
             ("livers", livers, clear(livers)),
+            ("crossing", crossing, clear(crossing)),
             ("deleted", livers, clear(livers)),
         ]:
             database.save_pool(pool, name)

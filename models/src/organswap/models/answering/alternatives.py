@@ -35,6 +35,7 @@ from organswap.pool.details import plain
 from organswap.pool.keeping import steps, those_not_in, who_changes
 from organswap.pool.notices import Level, notice_entries, recorded_notices
 from organswap.pool.wording import MEASURES, counted
+from organswap.rules.chosen import policy_arcs
 
 _FEWER = "Fewer alternatives than were asked for"
 _STOPPED = "the search was stopped"
@@ -102,6 +103,9 @@ def find_alternatives(posed: Posed, best: Clearing, count: int, search: Search) 
         found, shortfall = _next_best(posed, best.matching, count, search, control)
     others = [each for each in recorded_notices(best.details) if not each.text.startswith(_FEWER)]
     details = {**best.details, "alternatives": plain(found), **notice_entries(others)}
+    if posed.findings is not None and posed.findings.changes_arcs:
+        shown = [*best.matching.exchanges, *(e for each in found for e in each.exchanges)]
+        details["policy_arcs"] = policy_arcs(posed.pool, shown)
     best = replace(best, details=details)
     if not shortfall:
         return best
@@ -164,6 +168,7 @@ def _closest(
     order = posed.priorities or [str(posed.question.objective)]
     if posed.priorities and "transplants" not in order:
         order.append("transplants")
+    order += [aim for aim in posed.against_abo if aim not in order]
     order.append(Priority("transplants shared", Measure(arcs=shared)))
     closest = solve(posed, order, constraints, search, control, start=found.matching)
     pairs = zip(_values(found), _values(closest), strict=False)

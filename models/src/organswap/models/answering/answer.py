@@ -78,7 +78,7 @@ def answer(
         start = Matching(tuple(posed.keepable))
 
     with control.catching_interrupts(len(posed.pool.arcs)):
-        if posed.tie_breaks and not posed.priorities:
+        if posed.breaks_ties_later:
             result = solve_and_keep(posed, search, control, start, certificate)
         else:
             result = solve(
@@ -98,7 +98,9 @@ def answer(
         entries["without"] = question.without.to_dict()
     if question.locked:
         entries["locked"] = plain(question.locked)
-    if of_transplants := _transplant_notices(posed, result.matching):
+    entries |= _chosen(posed, result.matching)
+    result = replace(result, details={**result.details, **entries})
+    if of_transplants := _transplant_notices(posed, result):
         entries["transplant_notices"] = plain(of_transplants)
     for notice in of_transplants:
         warn(notice)
@@ -120,15 +122,24 @@ def _policy_entry(
     return {"policy": policy.to_dict() | notice_entries(notices) | outcome}
 
 
-def _transplant_notices(posed: Posed, matching: Matching) -> list[Notice]:
+def _chosen(posed: Posed, matching: Matching) -> dict[str, Any]:
+    """The entries that say which grafts and values were chosen, and what is ABO-incompatible."""
+    from organswap.rules.chosen import marks, policy_arcs
+
+    entries = marks(posed.pool, matching)
+    if posed.findings is not None and posed.findings.changes_arcs:
+        entries["policy_arcs"] = policy_arcs(posed.pool, matching.exchanges)
+    return entries
+
+
+def _transplant_notices(posed: Posed, result: Result) -> list[Notice]:
     """What must be said of real people's transplants, such as a graft of doubtful size."""
     if posed.given.origin.is_drawn:
         return []
+    from organswap.rules.chosen import as_cleared
     from organswap.rules.result_notices import transplant_notices
 
-    return transplant_notices(
-        posed.question.without.within(posed.given).apply(posed.given), matching
-    )
+    return transplant_notices(as_cleared(posed.given, result), result.matching)
 
 
 def _by_id(posed: Posed) -> Question:

@@ -30,6 +30,7 @@ from organswap.pool.details import check_details
 from organswap.pool.keeping import those_not_in
 from organswap.pool.matching import route
 from organswap.pool.question import as_policy
+from organswap.rules.chosen import check_marks
 
 if TYPE_CHECKING:
     from organswap.policy import Policy
@@ -102,6 +103,7 @@ def check(
     transplants: int | None,
 ) -> Verdict:
     """``verify``, for a question that is already put to its pool."""
+    posed = posed.as_answered(clearing)
     question = posed.question
     posed.check_policy(clearing.matching)
     priorities = posed.priorities
@@ -119,6 +121,7 @@ def check(
         priorities=priorities,
         constraints=posed.constraints,
     )
+    check_marks(posed.given, posed.pool, clearing)
     return replace(verdict, question=question, statement=statement(posed))
 
 

@@ -92,7 +92,7 @@ def explain_donor(
         DonorExplanation(
             each,
             candidate,
-            *(refusal(pool, posed, each, candidate) or _possible(pool, clearing, each, candidate)),
+            *(refusal(pool, posed, each, candidate) or _possible(posed, clearing, each, candidate)),
         )
         for each in donors
     ]
@@ -122,12 +122,18 @@ def refusal(pool: Pool, posed: Posed, donor: str, candidate: str) -> tuple[Donor
 
 
 def _possible(
-    pool: Pool, clearing: Clearing | None, donor: str, candidate: str
+    posed: Posed, clearing: Clearing | None, donor: str, candidate: str
 ) -> tuple[DonorReason, str]:
-    from organswap.rules import grafts
+    from organswap.rules.abo import are_incompatible
+    from organswap.rules.ends import ends
+    from organswap.rules.pool_grafts import stated_grafts
 
+    pool = posed.given
     sentences = ["No rule refuses it." if pool.origin.rules else "The pool lists the arc."]
-    graft = grafts(pool, [pool.donor_row(donor)], [pool.candidate_row(candidate)])
+    rows = ends(pool, donor, candidate)
+    if are_incompatible(pool, *rows)[0]:
+        sentences.append("The transplant is ABO-incompatible.")
+    graft = stated_grafts(posed.pool, *rows)
     if graft is not None and graft.names[0]:
         sentences.append(
             f"The graft is the {graft.names[0]}: {graft.volume_ml[0]:,.0f} mL, "

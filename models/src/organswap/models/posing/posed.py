@@ -7,11 +7,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from organswap.pool import (
+    Clearing,
     Constraint,
     Exchange,
     InvalidMatchingError,
     Matching,
+    Measure,
     Pool,
     Priority,
     Question,
@@ -25,6 +29,8 @@ if TYPE_CHECKING:
     from organswap.policy.applying import Findings
 
 Aim = str | Priority
+ABO_INCOMPATIBLE = "ABO-incompatible transplants"
+"""The name of the aim that breaks ties against them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +44,8 @@ class Posed:
         findings: What the policy made of the pool, if there is one.
         stated_aims: The question's aims, or else the policy's priorities, put to ``pool``.
         limits: The policy's limits and the question's own, likewise.
+        avoids_abo: Whether ties go against ABO-incompatible transplants, as they did not in the
+            results of earlier releases.
     """
 
     question: Question
@@ -46,6 +54,7 @@ class Posed:
     findings: Findings | None
     stated_aims: tuple[Aim, ...]
     limits: tuple[Constraint, ...]
+    avoids_abo: bool = True
 
     @cached_property
     def without(self) -> Withdrawals:
@@ -73,19 +82,58 @@ class Posed:
 
     @cached_property
     def tie_breaks(self) -> list[Priority]:
-        """The aims that break ties in favour of the earlier exchanges."""
+        """The last aims: fewest ABO-incompatible transplants, then most of the earlier run."""
+        return [*self.against_abo, *self._keeping]
+
+    @cached_property
+    def _keeping(self) -> list[Priority]:
         earlier = self.question.keep
         return keeping(self.pool_left, earlier, self.keepable) if earlier else []
 
+    @cached_property
+    def against_abo(self) -> list[Priority]:
+        """The aim of the fewest ABO-incompatible transplants, if the pool has any such arc."""
+        is_stated = any(getattr(aim, "name", aim) == ABO_INCOMPATIBLE for aim in self.stated_aims)
+        if is_stated or not self.avoids_abo or "blood_type" not in self.pool.candidates:
+            return []
+        from organswap.rules.abo import incompatible_arcs
+
+        arcs = incompatible_arcs(self.pool)
+        measure = Measure(arcs=np.ones(len(arcs)), arc_positions=arcs)
+        return [Priority(ABO_INCOMPATIBLE, measure, minimise=True)] if len(arcs) else []
+
+    def as_answered(self, clearing: Clearing) -> Posed:
+        """The question as the release that made a result read it."""
+        return self if clearing.version is not None else replace(self, avoids_abo=False)
+
     @property
     def priorities(self) -> list[Aim]:
-        """All the aims in order. There are none where one objective stands alone."""
+        """The aims of a result's stages. There are none where one objective stands alone."""
         if self.question.objective is not None:
             return []
         order = list(self.stated_aims) or ["transplants"]
-        if self.tie_breaks and "transplants" not in order:
+        if not self._keeping:
+            return order
+        if "transplants" not in order:
             order.append("transplants")  # or keeping an exchange could cost a transplant
         return [*order, *self.tie_breaks]
+
+    @property
+    def every_aim(self) -> list[Aim]:
+        """The objective or the priorities, and then any tie-breaks that are not among those."""
+        order = self.priorities
+        if not order:
+            return [str(self.question.objective), *self.tie_breaks]
+        if self._keeping:
+            return order
+        if "transplants" not in order:
+            order.append("transplants")
+        return [*order, *self.tie_breaks]
+
+    @property
+    def breaks_ties_later(self) -> bool:
+        """Whether there are tie-breaks that a result does not list among its stages."""
+        return bool(self.tie_breaks) and not (self.priorities and self._keeping)
 
     @property
     def constraints(self) -> list[Constraint]:

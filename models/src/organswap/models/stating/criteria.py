@@ -176,12 +176,12 @@ def _meld(network: Network) -> Floats:
 
 
 def _right_lobes(pool: Pool) -> Floats:
-    from organswap.rules import GRAFTS, grafts
+    from organswap.rules.pool_grafts import GIFTS, graft_rule, risks
 
-    chosen = grafts(pool, pool.arcs.donors, pool.arcs.candidates)
-    if chosen is None:
+    if graft_rule(pool) is None:
         raise InputError(
             "the priority 'fewest-right-lobes' needs a pool made with the graft rule "
             "(--liver-rule graft)"
         )
-    return np.asarray(chosen.kind == GRAFTS.index("right lobe"), np.float64)
+    gifts = risks(pool, np.arange(len(pool.arcs)), pool.arcs.donors)
+    return np.asarray(gifts == GIFTS.index("right lobe"), np.float64)

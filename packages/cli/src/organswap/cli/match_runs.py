@@ -106,7 +106,12 @@ def _gather(
         ),
     ] = None,
     compatible_by: Annotated[
-        str | None, typer.Option(metavar="graft|score", help="What --compatible compares.")
+        str | None,
+        typer.Option(
+            metavar="WHAT",
+            help="What --compatible compares: graft (the donor's risk), graft-and-size (the "
+            "candidate's graft too) or score.",
+        ),
     ] = None,
     after: Annotated[
         str | None,

@@ -9,31 +9,35 @@ import numpy as np
 
 from organswap.files.errors import quoted, setting
 from organswap.policy import compatible
+from organswap.policy.allowing import allowed_arcs
 from organswap.policy.alone import BestWeight, floors_alone
 from organswap.policy.as_written import Rewritings, Rewritten
 from organswap.policy.clauses import Aim, Clause, Document, Limit
-from organswap.policy.expressions.columns import Columns
+from organswap.policy.expressions.columns import ABO_COLUMN, Columns
 from organswap.policy.expressions.evaluation import Evaluator
-from organswap.policy.expressions.syntax import Expression
+from organswap.policy.expressions.syntax import Column
 from organswap.policy.limits import Rows, rows_of, strangers
 from organswap.policy.measures import is_nothing, measure_of, measure_to_maximise, values_of
 from organswap.policy.notices import about_columns, some
 from organswap.policy.participants import Participants
-from organswap.policy.refusals import Ban, Refusals
+from organswap.policy.refusals import Refusals
 from organswap.pool import Constraint, Matching, Measure, Notice, Pool, Priority, Withdrawals
-from organswap.rules.compatible import graft_rule
+from organswap.rules.pool_grafts import SMALLEST_GRAFT
 
 MUST_MATCH = "must match"
-_GRAFT = Expression.parse("arc.graft")
 _FORBIDDEN = "the policy forbids it"
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """What a policy makes of a pool. ``pool`` is without the arcs of ``refusals``."""
+    """What a policy makes of a pool. ``pool`` is without the arcs of ``refusals``.
+
+    ``changes_arcs`` says whether the policy chose the grafts, or the values, of the other arcs.
+    """
 
     pool: Pool
     refusals: Refusals
+    changes_arcs: bool
     priorities: tuple[str | Priority, ...]
     limits: tuple[Rows, ...]
     attributes: tuple[str, ...]
@@ -58,10 +62,11 @@ def findings_of(
     best_weight: BestWeight,
 ) -> Findings:
     """Evaluate every clause on the people and arcs that the withdrawals leave."""
-    live = Participants.of(pool, without)
-    evaluator = Evaluator(Columns(live, as_of, document.optional))
-    refusals = Refusals(evaluator.columns, np.zeros(len(pool.arcs), np.int16))
-    live = _allowed(document, evaluator, refusals, live)
+    allowed = allowed_arcs(document, pool, without, as_of)
+    evaluator = allowed.evaluator
+    refusals = allowed.refusals
+    # Those that the policy forbids go; the withdrawn stay, for whoever makes the withdrawals.
+    live = allowed.live
     if refusals.codes.any():
         live = live.keeping(refusals.codes == 0)
         evaluator.columns = Columns(live, as_of, document.optional)
@@ -76,42 +81,15 @@ def findings_of(
     if document.compatible is not None:
         limits += work.compatible_pairs()
     return Findings(
-        _with_reason(live.pool) if live.pool is not pool else pool,
+        _with_reason(live.pool) if refusals.codes.any() else live.pool,
         refusals,
+        bool(document.arc_values) or SMALLEST_GRAFT in live.pool.arcs.attributes,
         tuple(priorities),
         tuple(limits),
         tuple(str(each) for each in evaluator.used if not evaluator.columns.is_absent(each)),
         (*about_columns(evaluator.used, evaluator.columns, live), *work.notices),
         Rewritings(evaluator.columns, live, tuple(work.rewritten)),
     )
-
-
-def _allowed(
-    document: Document, evaluator: Evaluator, refusals: Refusals, live: Participants
-) -> Participants:
-    """Each rule sees only the arcs that those before it allow."""
-    for clause in document.allow:
-        with clause.place.blamed():
-            kept = live.along_arcs(*evaluator.truths(clause.expression, live))
-        ban = Ban(clause.name, " ".join(clause.expression.text.split()), clause.expression)
-        live = refusals.forbid(ban, live, kept)
-    if document.compatible is None:
-        return live
-    strictly, score = document.compatible == "better", document.compatible_score
-    if (document.compatible_by or ("graft" if graft_rule(live.pool) else "score")) == "graft":
-        kept, shown = compatible.kept_by_graft(live, strictly), _GRAFT
-        than = "safer than" if strictly else "as safe as"
-        says = f"that a compatible pair's donor give a graft {than} their own candidate would need"
-    else:
-        shown = compatible.WEIGHT if score is None else score.expression
-        if score is None:
-            kept = compatible.kept_by_score(evaluator, shown, live, strictly)
-        else:
-            with score.place.blamed():
-                kept = compatible.kept_by_score(evaluator, shown, live, strictly)
-        than = "higher than" if strictly else "as high as"
-        says = f"that a compatible pair's candidate get a score {than} with their own donor"
-    return refusals.forbid(Ban(compatible.NAME, says, shown), live, kept)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +112,7 @@ class _Work:
                 measure = measure_of(values_of(evaluator, clause.expression, live), live)
             else:
                 measure = measure_to_maximise(evaluator, clause.expression, live, self.caps)
-        if is_nothing(measure):
+        if is_nothing(measure) and not _counts_abo(clause):
             text = f"The priority {quoted(clause.name)} counts 0 for every transplant."
             self.notices.append(Notice("counts-nothing", "look", text))
         self.rewritten.append(Rewritten(clause, {None: measure}))
@@ -144,7 +122,7 @@ class _Work:
         evaluator, live, floors = self.evaluator, self.live, limit.at_least
         with limit.sum.place.blamed():
             parts = values_of(evaluator, limit.sum.expression, live)
-        if not any(part.values.any() for part in parts):
+        if not any(part.values.any() for part in parts) and not _counts_abo(limit.sum):
             text = f"The limit {quoted(limit.name)} counts 0 for every transplant."
             self.notices.append(Notice("counts-nothing", "look", text))
         if limit.alone:
@@ -190,6 +168,11 @@ class _Work:
             )
             self.notices.append(Notice("compatible-left-out", "look", text, left_out))
         return []
+
+
+def _counts_abo(clause: Clause) -> bool:
+    """Whether a clause is about ABO-incompatible arcs, of which most pools rightly have none."""
+    return Column("arc", ABO_COLUMN) in clause.expression.columns
 
 
 def _with_reason(pool: Pool) -> Pool:

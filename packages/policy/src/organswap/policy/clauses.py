@@ -14,7 +14,10 @@ ALONE = "alone"
 OTHERS = "*"
 """In a table of bounds: every group that is not named."""
 TERMS = ("no-worse", "better")
-YARDSTICKS = ("graft", "score")
+GRAFT_AND_SIZE = "graft-and-size"
+"""The yardstick that protects a compatible pair's candidate as well as its donor."""
+YARDSTICKS = ("graft", GRAFT_AND_SIZE, "score")
+ARC_VALUES = ("weight", "success_probability")
 
 Bound = float | Mapping[str, float] | None
 
@@ -58,6 +61,7 @@ class Document:
     as_of: date | None
     optional: tuple[Column, ...]
     allow: tuple[Clause, ...]
+    arc_values: Mapping[str, Clause]
     must_match: Clause | None
     priorities: tuple[str | Aim, ...]
     limits: tuple[Limit, ...]

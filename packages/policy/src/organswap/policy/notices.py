@@ -11,7 +11,7 @@ from organswap.policy.expressions.syntax import Column
 from organswap.policy.participants import Participants
 from organswap.pool import Notice
 from organswap.pool.wording import counted
-from organswap.rules.compatible import graft_rule
+from organswap.rules.pool_grafts import graft_rule
 
 _MOST_NAMED = 5
 

@@ -35,8 +35,9 @@ class Policy:
             date of the pool's sheet, or else the day on which the policy is applied.
         compatible: The terms of compatible pairs, ``no-worse`` or ``better``. By default, the
             text's, if it has any.
-        compatible_by: What those terms compare, ``graft`` or ``score``. By default, the text's, or
-            else the graft in a pool made by the graft rule and the score in any other.
+        compatible_by: What those terms compare, ``graft``, ``graft-and-size`` or ``score``. By
+            default, the text's, or else the graft in a pool made by the graft rule and the score
+            in any other.
 
     Raises:
         InputError: If the text has a mistake, which is named with its line.

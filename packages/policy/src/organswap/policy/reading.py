@@ -12,7 +12,17 @@ from functools import lru_cache
 from typing import Any
 
 from organswap.files.errors import InputError, quoted
-from organswap.policy.clauses import ALONE, TERMS, YARDSTICKS, Aim, Bound, Clause, Document, Limit
+from organswap.policy.clauses import (
+    ALONE,
+    ARC_VALUES,
+    TERMS,
+    YARDSTICKS,
+    Aim,
+    Bound,
+    Clause,
+    Document,
+    Limit,
+)
 from organswap.policy.expressions.syntax import Column, Expression
 from organswap.policy.places import Place
 from organswap.pool.aims import PRIORITIES
@@ -28,7 +38,7 @@ _LIMIT_KEYS = ("name", "sum", "per", "minus_per", "at_least", "at_most")
 def parse(text: str, file: str) -> Document:
     """The clauses of a policy. ``file`` is what messages call it."""
     top = Place(file, text)
-    table = _table(_toml(top), top, (*_SETTINGS, "compatible", "priority", "limit"))
+    table = _table(_toml(top), top, (*_SETTINGS, "arc", "compatible", "priority", "limit"))
     priorities = [_priority(*each) for each in _entries(table, top, "priority")]
     limits = [_limit(*each) for each in _entries(table, top, "limit")]
     _require_distinct(
@@ -43,6 +53,7 @@ def parse(text: str, file: str) -> Document:
         as_of,
         tuple(_column(*each) for each in _each(table, top, "optional")),
         tuple(_allow(table, top)),
+        _arc_values(table.get("arc", {}), top / "arc"),
         _must_match(table.get("must_match", []), top / "must_match"),
         tuple(priorities),
         tuple(limits),
@@ -140,6 +151,11 @@ def _allow(table: dict[str, Any], top: Place) -> list[Clause]:
             raise (top / "allow" / name).error(f"{name} must come before [allow]")
         return [_clause(text, top / "allow" / name, name) for name, text in named.items()]
     return [_clause(*each) for each in _each(table, top, "allow")]
+
+
+def _arc_values(value: object, place: Place) -> dict[str, Clause]:
+    table = _table(value, place, ARC_VALUES)
+    return {name: _clause(text, place / name, name) for name, text in table.items()}
 
 
 def _must_match(value: object, place: Place) -> Clause | None:

@@ -126,6 +126,17 @@ class PolicyOutcome(Noticed):
 
 
 @dataclass(frozen=True)
+class PolicyArc:
+    """An arc as a policy left it. ``smallest_graft`` is the first kind of graft that it allows."""
+
+    donor: str
+    candidate: str
+    smallest_graft: int | None
+    weight: float
+    success_probability: float | None
+
+
+@dataclass(frozen=True)
 class EarlierExchange:
     """An exchange of the run before, with its ``outcome`` in this one and the reason ``why``."""
 
@@ -224,5 +235,8 @@ ENTRIES: Mapping[str, Any] = {
     "notices": tuple[str, ...],
     "notice_records": tuple[Notice, ...],
     "transplant_notices": tuple[Notice, ...],
+    "grafts": dict[str, Literal["segments 2-3", "left lobe", "right lobe"]],
+    "abo_incompatible": tuple[str, ...],
+    "policy_arcs": tuple[PolicyArc, ...],
 }
 """The type of each entry of a clearing's ``details`` that organswap reads back."""

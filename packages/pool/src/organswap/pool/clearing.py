@@ -14,6 +14,7 @@ from organswap.pool.answers import (
     Alternative,
     Changes,
     OwnModel,
+    PolicyArc,
     PolicyOutcome,
     Stage,
     Standing,
@@ -139,6 +140,20 @@ class Clearing:
         """The exchanges that the matching had to have."""
         return cast("tuple[Exchange, ...]", self._entry("locked", ()))
 
+    @cached_property
+    def grafts(self) -> Mapping[str, str]:
+        """By candidate, the graft that was chosen for each liver transplant that depends on one."""
+        return cast("Mapping[str, str]", self._entry("grafts", {}))
+
+    @cached_property
+    def abo_incompatible(self) -> tuple[str, ...]:
+        """The candidates whose transplant is ABO-incompatible."""
+        return cast("tuple[str, ...]", self._entry("abo_incompatible", ()))
+
+    @property
+    def _policy_arcs(self) -> tuple[PolicyArc, ...]:
+        return cast("tuple[PolicyArc, ...]", self._entry("policy_arcs", ()))
+
     @property
     def notices(self) -> list[Notice]:
         """What a reader must be told of the run and its transplants, the most pressing first."""
@@ -219,6 +234,8 @@ class Clearing:
             ("Method", f"{settings.method}, {self.seconds:.2f} s"),
             *([("Without", str(self.without))] if self.without else []),
         ]
+        if self.abo_incompatible:
+            rows.append(("ABO-incompatible", ", ".join(self.abo_incompatible)))
         return html_table("Clearing", rows) + self.matching._repr_html_()
 
     def __repr__(self) -> str:

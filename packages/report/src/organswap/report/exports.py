@@ -17,6 +17,7 @@ from organswap.report import facts
 from organswap.report.transplants import ALWAYS, Row, transplant_rows
 from organswap.report.uk_json import uk_document
 from organswap.report.wording import compared, result_notices
+from organswap.rules.chosen import as_cleared
 
 SUFFIXES = (".csv", ".xlsx", ".json")
 
@@ -43,7 +44,7 @@ def write_matching(
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
         raise InputError("a matching is written as .csv or .xlsx, or as .json (UK format)", path)
-    pool = clearing.pool_left(pool)
+    pool = as_cleared(pool, clearing)
     if suffix == ".json":
         write_text(path, json.dumps(uk_document(pool, clearing), indent=1) + "\n", replace)
         return

@@ -23,10 +23,12 @@ def result_object(pool: Pool, clearing: Clearing, number: int | None = None) -> 
     Raises:
         InputError: If the matching is not one of this pool.
     """
-    from organswap.rules import grafts_by_candidate
+    from organswap.rules.abo import incompatible_recipients
+    from organswap.rules.chosen import as_cleared
+    from organswap.rules.pool_grafts import grafts_by_candidate
 
     notices = result_notices(pool, clearing)
-    pool = clearing.pool_left(pool)
+    pool = as_cleared(pool, clearing)
     matched = set(clearing.matching.candidates)
     result: dict[str, Any] = clearing.to_dict() | {
         "pool": pool.name,
@@ -38,4 +40,7 @@ def result_object(pool: Pool, clearing: Clearing, number: int | None = None) -> 
     if grafts := grafts_by_candidate(pool, clearing.matching):
         for exchange in result["exchanges"]:
             exchange["grafts"] = [grafts.get(candidate) for candidate in exchange["candidates"]]
+    if crossing := set(incompatible_recipients(pool, clearing.matching)):
+        for exchange in result["exchanges"]:
+            exchange["abo_incompatible"] = [each in crossing for each in exchange["candidates"]]
     return result

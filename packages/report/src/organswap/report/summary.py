@@ -12,7 +12,17 @@ from organswap.pool.matching import route
 from organswap.pool.people import BLOOD_TYPES
 from organswap.pool.wording import MEASURES, caps_in_words, counted
 from organswap.report.plain_text import Figure, text_table
-from organswap.report.wording import compared, describe_pool, limit_rows, scope, shortfall
+from organswap.report.wording import (
+    compared,
+    crossing_note,
+    describe_pool,
+    limit_rows,
+    scope,
+    shortfall,
+)
+from organswap.rules.abo import incompatible_recipients
+from organswap.rules.chosen import as_cleared
+from organswap.rules.pool_grafts import grafts_by_candidate
 
 LISTED_TRANSPLANTS = 24
 """A matching of up to this many transplants is given in full."""
@@ -33,7 +43,7 @@ def summarise(pool: Pool, clearing: Clearing) -> str:
     Raises:
         InputError: If an argument has the wrong type.
     """
-    pool = expect(clearing, Clearing, "clearing").pool_left(pool)
+    pool = as_cleared(pool, expect(clearing, Clearing, "clearing"))
     parts = ["\n".join(_heading(pool, clearing)), *_costs(clearing)]
     if "organ" in pool.candidates and len(set(pool.candidates["organ"])) > 1:
         parts.append(_groups(pool, clearing, "organ"))
@@ -46,7 +56,7 @@ def summarise(pool: Pool, clearing: Clearing) -> str:
     if clearing.changes is not None:
         parts.append("\n".join(_changes(clearing.changes, clearing.locked)))
     for number, alternative in enumerate(clearing.alternatives or (), 1):
-        parts.append("\n".join(_alternative(number, alternative, clearing)))
+        parts.append("\n".join(_alternative(number, alternative, pool, clearing)))
     return "\n\n".join(parts)
 
 
@@ -64,6 +74,8 @@ def _heading(pool: Pool, clearing: Clearing) -> Iterator[str]:
     everyone = len(pool.candidates)
     share = f" ({clearing.transplants / everyone:.1%})" if everyone else ""
     yield f"Matched  {clearing.transplants:,} of {counted(everyone, 'candidate')}{share}"
+    if crossing := incompatible_recipients(pool, clearing.matching):
+        yield f"ABO      incompatible for {_some(crossing)}"
     if settings.objective != "transplants":
         yield f"Value    {clearing.objective:,.15g} ({MEASURES[settings.objective]})"
     yield f"Proof    {_proof(clearing)}"
@@ -149,14 +161,18 @@ def _lengths(clearing: Clearing) -> str:
 
 
 def _transplants(pool: Pool, clearing: Clearing) -> str:
-    from organswap.rules import grafts_by_candidate
-
-    grafts = grafts_by_candidate(pool, clearing.matching)
+    matching = clearing.matching
+    marks = {
+        "graft": grafts_by_candidate(pool, matching),
+        "ABO": dict.fromkeys(incompatible_recipients(pool, matching), "incompatible"),
+    }
+    shown = {heading: values for heading, values in marks.items() if values}
     return text_table(
-        ["exchange", "donor", "candidate", *(["graft"] if grafts else [])],
+        ["exchange", "donor", "candidate", *shown],
         (
-            [f"{number} ({exchange.kind})", donor, candidate, grafts.get(candidate)]
-            for number, exchange in enumerate(clearing.matching.exchanges, 1)
+            [f"{number} ({exchange.kind})", donor, candidate]
+            + [values.get(candidate) for values in shown.values()]
+            for number, exchange in enumerate(matching.exchanges, 1)
             for donor, candidate in zip(exchange.donors, exchange.candidates, strict=True)
         ),
     )
@@ -183,13 +199,15 @@ def _changes(changes: Changes, locked: Sequence[Exchange]) -> Iterator[str]:
     )
 
 
-def _alternative(number: int, alternative: Alternative, clearing: Clearing) -> Iterator[str]:
+def _alternative(
+    number: int, alternative: Alternative, pool: Pool, clearing: Clearing
+) -> Iterator[str]:
     proof = "" if alternative.status == "optimal" else "; not proven to be the next best"
     size = counted(alternative.transplants, "transplant")
     yield f"Alternative {number}: {size} ({compared(clearing, alternative)}{proof})"
     yield from _lists(
         ("In place of", _routes(alternative.dropped)),
-        ("It has", _routes(alternative.added)),
+        ("It has", _some([route(e) + crossing_note(pool, e) for e in alternative.added], "; ")),
         ("Would gain a match", _some(alternative.gained)),
         ("Would lose their match", _some(alternative.lost)),
     )

@@ -7,7 +7,9 @@ from typing import Any
 
 from organswap.pool import Matching, People, Pool
 from organswap.report.attributes import further
-from organswap.rules import grafts
+from organswap.rules.abo import are_incompatible
+from organswap.rules.ends import transplants
+from organswap.rules.pool_grafts import stated_grafts
 
 Row = dict[str, Any]
 
@@ -48,7 +50,10 @@ def _particulars(pool: Pool, matching: Matching, rows: list[Row]) -> dict[str, l
         columns[f"donor_{name}"] = [attribute(pool.donors, name, row) for row in donors]
     for name in (*_OF_PEOPLE, "cpra"):
         columns[f"candidate_{name}"] = [attribute(pool.candidates, name, row) for row in candidates]
-    if (chosen := grafts(pool, donors, candidates)) is not None:
+    ends = transplants(pool, matching)
+    if (crossing := are_incompatible(pool, *ends)).any():
+        columns["abo_incompatible"] = crossing.tolist()
+    if (chosen := stated_grafts(pool, *ends)) is not None:
         columns["graft"] = chosen.names
         columns["graft_ml"] = chosen.volume_ml.round().tolist()
         columns["graft_ratio_percent"] = chosen.ratio_percent.round(2).tolist()

@@ -12,6 +12,8 @@ import numpy as np
 from organswap.files.errors import warn
 from organswap.pool import Clearing, Exchange, Pool
 from organswap.report.transplants import attribute
+from organswap.rules.abo import are_incompatible
+from organswap.rules.ends import ends
 
 _CLOSE_AGE_YEARS, _CLOSE_AGE_POINTS = 20, 3
 _TIE_BREAK_YEARS, _TIE_BREAK_FACTOR = 70, 1e-5
@@ -86,8 +88,8 @@ class _Scheme:
         if exchange.kind == "cycle":
             return _turned(tuple(map(_Stop, (*donors[1:], donors[0]), candidates)))
         start = tuple(map(_Stop, donors, (None, *candidates)))
-        ends = self._stops(candidates[-1])
-        return (*start, max(ends, key=lambda end: sum(self._age_terms(start[-1], end))))
+        lasts = self._stops(candidates[-1])
+        return (*start, max(lasts, key=lambda end: sum(self._age_terms(start[-1], end))))
 
     def family(self, route: _Route) -> list[_Route]:
         """A route, and the others among its own people that its entry may refer to."""
@@ -102,6 +104,8 @@ class _Scheme:
             step: dict[str, Any] = {"d": stop.donor}
             step |= {"a": True} if stop.candidate is None else {"p": stop.candidate}
             step |= self._scores(stop, following)
+            if self._is_abo_incompatible(stop, following):
+                step["abo_incompatible"] = True
             between = {stop.candidate, following.candidate}
             swaps = [each for each in family if len(each) == 2 and set(_order(each)) == between]
             if swaps and len(route) == _LARGEST_WITH_FALLBACKS:
@@ -142,6 +146,13 @@ class _Scheme:
             return None
         pool = self.pool
         return pool.arcs.find(pool.donor_row(stop.donor), pool.candidate_row(following.candidate))
+
+    def _is_abo_incompatible(self, stop: _Stop, following: _Stop) -> bool:
+        if stop.donor is None or following.candidate is None:
+            return False
+        return bool(
+            are_incompatible(self.pool, *ends(self.pool, stop.donor, following.candidate))[0]
+        )
 
     def _age_terms(self, stop: _Stop, following: _Stop) -> tuple[float, float]:
         giver, other = self.age(stop), self.age(following)

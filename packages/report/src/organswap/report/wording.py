@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from organswap.pool import Clearing, Notice, Pool
+from organswap.pool import Clearing, Exchange, Matching, Notice, Pool
 from organswap.pool.answers import Alternative, LimitCost, Range
 from organswap.pool.arguments import expect
 from organswap.pool.keeping import lock_name
@@ -62,14 +62,23 @@ def result_notices(pool: Pool, clearing: Clearing) -> list[Notice]:
     Raises:
         InputError: If the matching is not one of this pool.
     """
+    from organswap.rules.chosen import as_cleared
     from organswap.rules.result_notices import transplant_notices
 
-    pool = expect(clearing, Clearing, "clearing").pool_left(pool)
+    pool = as_cleared(pool, expect(clearing, Clearing, "clearing"))
     # Those on the transplants are worked out again, for a stored result that predates a check.
     afresh = transplant_notices(pool, clearing.matching)
     kinds = {notice.kind for notice in afresh}
     recorded = [notice for notice in clearing.notices if notice.kind not in kinds]
     return by_level([*recorded, *afresh, *pool.origin.notices])
+
+
+def crossing_note(pool: Pool, exchange: Exchange) -> str:
+    """What follows the mention of an exchange that has an ABO-incompatible transplant."""
+    from organswap.rules.abo import incompatible_recipients
+
+    crossing = incompatible_recipients(pool, Matching((exchange,)))
+    return f" (ABO-incompatible for {', '.join(crossing)})" if crossing else ""
 
 
 def scope(clearing: Clearing) -> str:

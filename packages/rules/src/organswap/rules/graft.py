@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from organswap.files.errors import InputError, quoted
 from organswap.pool.arguments import wrong_type
 from organswap.pool.people import People
 from organswap.rules.phrases import apart
 from organswap.rules.rule import Rows, Rule, Test, numbers, texts
-from organswap.rules.volumes import FORMULAS, donor_volumes, standard_volume
+from organswap.rules.volumes import FORMULAS, PARTS, donor_volumes, standard_volume
 
 GRAFTS = ("segments 2-3", "left lobe", "right lobe")
 """The grafts, safest for the donor first."""
@@ -119,7 +119,12 @@ class GraftSize(Rule):
         return lambda donor, candidate: np.logical_or.reduce(sizes.fits(donor, candidate))
 
     def choose(
-        self, donors: People, candidates: People, donor_rows: Rows, candidate_rows: Rows
+        self,
+        donors: People,
+        candidates: People,
+        donor_rows: Rows,
+        candidate_rows: Rows,
+        smallest: ArrayLike = 0,
     ) -> Grafts:
         """The safest adequate graft from each donor for the candidate in the same position.
 
@@ -128,13 +133,17 @@ class GraftSize(Rule):
             candidates: Every candidate.
             donor_rows: The donor of each arc.
             candidate_rows: The candidate of each.
+            smallest: The first ``kind`` to try, for all the arcs or for each.
 
         Returns:
             A graft for each arc, or none where no graft fits or the candidate needs a kidney.
         """
         sizes = _Sizes(self, donors, candidates)
         needs_liver = (texts(candidates, "organ") != "kidney")[candidate_rows]
-        fits = [fit & needs_liver for fit in sizes.fits(donor_rows, candidate_rows)]
+        fits = [
+            fit & needs_liver & (kind >= np.asarray(smallest))
+            for kind, fit in enumerate(sizes.fits(donor_rows, candidate_rows))
+        ]
         kind = np.select(fits, range(len(GRAFTS)), NO_GRAFT).astype(np.int8)
         found = kind != NO_GRAFT
         volume = np.where(found, sizes.volumes.parts[kind, donor_rows], np.nan)
@@ -188,6 +197,18 @@ class GraftSize(Rule):
         )
 
 
+def speaks_of_grafts(donors: People) -> NDArray[np.bool_]:
+    """Whether each donor states a volume of their liver, or agrees to only some grafts."""
+    volumes = np.array([numbers(donors, name) for name in ("liver_ml", *PARTS)])
+    return np.asarray(~np.isnan(volumes).all(axis=0) | ~_agreed(donors).all(axis=0))
+
+
+def _agreed(donors: People) -> NDArray[np.bool_]:
+    """For each graft, whether each donor agrees to it."""
+    listed = texts(donors, "grafts").tolist()
+    return np.array([[not each or graft in each for each in listed] for graft in GRAFTS], np.bool_)
+
+
 class _Sizes:
     """The volumes that each donor can give, and the range that each candidate can take."""
 
@@ -195,9 +216,7 @@ class _Sizes:
         self.rule, self.kilograms = rule, numbers(candidates, "weight_kg")
         self.volumes = whole, parts, *_ = donor_volumes(donors, rule.formula)
         self.safe = 100 * (whole - parts) >= whole * (rule.min_remnant_percent - _ROUNDING)
-        listed = texts(donors, "grafts").tolist()
-        agreed = [[not each or graft in each for each in listed] for graft in GRAFTS]
-        self.offered = np.where(self.safe & np.array(agreed, dtype=np.bool_), parts, np.nan)
+        self.offered = np.where(self.safe & _agreed(donors), parts, np.nan)
 
         body_ml = 1000 * self.kilograms / rule.grams_per_ml
         self.least = body_ml * rule.min_ratio_percent / 100 - _ROUNDING

@@ -12,6 +12,7 @@ from organswap.pool.matching import Matching
 from organswap.pool.notices import Level, Notice
 from organswap.pool.pool import Pool
 from organswap.pool.wording import counted
+from organswap.rules.abo import are_incompatible
 from organswap.rules.basic import DonorWeight
 from organswap.rules.compatible import worse_off
 from organswap.rules.crossmatch import VirtualCrossmatch
@@ -34,7 +35,8 @@ def notices(pool: Pool, matching: Matching | None = None) -> list[str]:
             comes first.
         matching: If given, the notices also name its transplants that the weight rule allows and
             the graft rule would refuse, those whose virtual crossmatch is positive or
-            incomplete, and the compatible pairs whom it leaves worse off.
+            incomplete, those that are ABO-incompatible, and the compatible pairs whom it leaves
+            worse off.
 
     Returns:
         Whole sentences.
@@ -57,7 +59,21 @@ def transplant_notices(pool: Pool, matching: Matching) -> list[Notice]:
         told += _without_a_graft(pool, *transplants(pool, matching))
     if VirtualCrossmatch in used:
         told += _not_negative(pool, *transplants(pool, matching))
-    return told + worse_off(pool, matching)
+    return [*told, *_across_blood_types(pool, matching), *worse_off(pool, matching)]
+
+
+def _across_blood_types(pool: Pool, matching: Matching) -> Iterator[Notice]:
+    donors, candidates = transplants(pool, matching)
+    crossing = are_incompatible(pool, donors, candidates)
+    arcs = list(zip(donors[crossing], candidates[crossing], strict=True))
+    listed = [
+        f"donor {quoted(pool.donors.ids[donor])} ({pool.donors['blood_type'][donor]}) to candidate "
+        f"{quoted(pool.candidates.ids[candidate])} ({pool.candidates['blood_type'][candidate]})"
+        for donor, candidate in arcs
+    ]
+    if listed:
+        text = f"The blood types are ABO-incompatible in {_listed(listed)}."
+        yield Notice("abo-incompatible", "look", text, _people(pool, arcs))
 
 
 def _without_a_graft(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[Notice]:

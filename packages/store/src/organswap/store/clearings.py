@@ -59,7 +59,9 @@ def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearin
         ],
     )
     exchanges = clearing.matching.exchanges
-    candidates, grafts = clearing.matching.candidates, grafts_by_candidate(pool, clearing.matching)
+    candidates = clearing.matching.candidates
+    # A result that was not made by ``clear``, such as a Pyomo model's, records none.
+    grafts = clearing.grafts or grafts_by_candidate(pool, clearing.matching)
     steps = {
         "exchange": [k for k, exchange in enumerate(exchanges, 1) for _ in exchange.donors],
         "kind": [exchange.kind for exchange in exchanges for _ in exchange.donors],
@@ -88,6 +90,8 @@ def load(connection: DuckDBPyConnection, key: int, number: int) -> Clearing:
         [key, number],
     ).fetchall()
     noted = json.loads(details)
+    if version is None and isinstance(noted, dict) and (grafts := _grafts(connection, key, number)):
+        noted["grafts"] = grafts  # an earlier release kept them only in the table
     check_details(noted, ENTRIES)
     return Clearing(
         Matching(tuple(Exchange(kind, tuple(by), tuple(to)) for kind, by, to in exchanges)),
@@ -101,6 +105,14 @@ def load(connection: DuckDBPyConnection, key: int, number: int) -> Clearing:
         version=version,
         _asked=None if question is None else asked_from_dict(json.loads(question)),
     )
+
+
+def _grafts(connection: DuckDBPyConnection, key: int, number: int) -> dict[str, str]:
+    query = (
+        "SELECT candidate, graft FROM stored_transplants "
+        "WHERE pool_key = ? AND clearing = ? AND graft IS NOT NULL"
+    )
+    return dict(connection.execute(query, [key, number]).fetchall())
 
 
 def delete(connection: DuckDBPyConnection, key: int, number: int) -> None:

@@ -92,8 +92,13 @@ CHANGES = {
             "simulations": {},
         },
         new_tables=("stored_arc_attributes", "simulation_attributes", "simulation_tests"),
-        views=("pools", "candidates", "attributes", "simulation_settings"),
-        new_views=("clearing_questions", "simulation_setting_values", "arc_attributes"),
+        views=("pools", "candidates", "attributes", "grafts", "simulation_settings"),
+        new_views=(
+            "clearing_questions",
+            "simulation_setting_values",
+            "arc_attributes",
+            "abo_incompatible_transplants",
+        ),
     ),
 }
 

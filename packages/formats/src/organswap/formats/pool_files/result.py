@@ -103,7 +103,7 @@ def read_clearing(
         take("seconds", lambda value: as_number(value, "time"), 0.0),
         stated,
         take("duals", _duals, None),
-        take("details", _details, {}),
+        take("details", _details, {}) | take("exchanges", _grafts, {}),
         version=take("version", str, None),
         _asked=take("question", asked_from_dict, None),
     )
@@ -153,6 +153,15 @@ def _details(value: Any) -> dict[str, Any]:
     # The stages of priorities are claims, which are for ``verify`` to accept or reject.
     check_details(value, {key: shape for key, shape in ENTRIES.items() if key != "priorities"})
     return dict(value)
+
+
+def _grafts(exchanges: Any) -> dict[str, Any]:
+    """The entry ``grafts`` as the exchanges show it, which is what a reader of the file sees."""
+    grafts: dict[str, Any] = {}
+    for exchange in map(_mapping, _list(exchanges)):
+        named = zip(_ids(exchange["candidates"]), _list(exchange.get("grafts", [])), strict=False)
+        grafts |= {candidate: graft for candidate, graft in named if graft is not None}
+    return _details({"grafts": grafts}) if grafts else {}
 
 
 def _ids(value: Any) -> list[str]:

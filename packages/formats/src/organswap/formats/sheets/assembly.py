@@ -22,6 +22,7 @@ from organswap.pool.attributes import column_of
 from organswap.pool.notices import notice_entries
 from organswap.pool.people import People
 from organswap.pool.pool import ALTRUIST, Pool
+from organswap.rules.abo import direct_arcs
 from organswap.rules.listed import ForbiddenArcs, IncompatiblePairs, ListedCrossmatch
 from organswap.rules.record import liver_rule_of, record
 from organswap.rules.rule import texts
@@ -50,7 +51,7 @@ def assemble(
     own = [candidates.rows[d.candidate.id] if d.candidate else ALTRUIST for d in entries.donors]
     ruled = _ruled(candidates, donors, own, options, listed, incompatible)
     pool = with_listed_arcs(ruled, listed)
-    direct = pool.arcs.candidates[pool.paired_with[pool.arcs.donors] == pool.arcs.candidates]
+    _, direct = direct_arcs(pool)
     compatible = [pool.candidates.ids[row] for row in np.unique(direct).tolist()]
     crossmatch = crossmatch_of(options)
     told = [

@@ -13,11 +13,12 @@ from organswap.formats.sheets.reading import Reading
 from organswap.formats.slips import about_alike_ids
 from organswap.pool.notices import Notice
 from organswap.pool.pool import Pool
-from organswap.rules import GraftSize, Rule, why_not
+from organswap.rules import DonorWeight, GraftSize, Rule, why_not
+from organswap.rules.graft import speaks_of_grafts
 from organswap.rules.hla_notices import about_antigens
 from organswap.rules.phrases import notice_of, some
 from organswap.rules.rule import numbers, texts
-from organswap.rules.volumes import PARTS, donor_volumes
+from organswap.rules.volumes import donor_volumes
 
 _MOST_LEFT_OUT_NAMED = 200
 _HEAVY_KG = 130
@@ -95,15 +96,25 @@ def about_organs(pool: Pool, liver_rule: Rule) -> Iterator[Notice]:
         yield Notice("organs-apart", "routine", text)
     if "liver" not in organs:
         return
-    if isinstance(liver_rule, GraftSize):
-        estimated = donor_volumes(pool.donors, liver_rule.formula).estimated[1:].any(axis=0)
-        donors = compress(pool.donors.ids, estimated & (gives != "kidney"))
-        text = "Lobe volumes are estimated, wholly or in part, for donors {}."
-        yield from notice_of("estimated-volumes", "look", text, donors)
-    elif any(attribute in pool.donors for attribute in ("grafts", "liver_ml", *PARTS)):
-        rule = setting("liver_rule", "graft")
-        text = f"The sheet's liver volumes and agreed grafts count only with {rule}."
-        yield Notice("volumes-not-used", "decide", text)
+    judged = gives != "kidney"
+    rule = liver_rule if isinstance(liver_rule, GraftSize) else GraftSize()
+    if isinstance(liver_rule, DonorWeight):
+        judged &= speaks_of_grafts(pool.donors)
+        text = (
+            "Beside the weight rule, the graft rule's default limits hold for the donors who state "
+            f"volumes or agree to only some grafts: {{}}. With {setting('liver_rule', 'graft')}, "
+            "grafts alone decide."
+        )
+        yield from notice_of("stated-grafts", "routine", text, compress(pool.donors.ids, judged))
+    elif rule is not liver_rule:
+        if (judged & speaks_of_grafts(pool.donors)).any():
+            text = "Only your own liver rule reads the sheet's liver volumes and agreed grafts."
+            yield Notice("volumes-not-used", "decide", text)
+        return
+    estimated = donor_volumes(pool.donors, rule.formula).estimated[1:].any(axis=0)
+    text = "Lobe volumes are estimated, wholly or in part, for donors {}."
+    donors = compress(pool.donors.ids, estimated & judged)
+    yield from notice_of("estimated-volumes", "look", text, donors)
 
 
 def about_crossmatch(pool: Pool, crossmatch: str, seed: int) -> Iterator[Notice]:

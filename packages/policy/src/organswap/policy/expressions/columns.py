@@ -17,11 +17,13 @@ from organswap.policy.expressions.syntax import AS_OF, Column
 from organswap.policy.participants import Participants
 from organswap.pool import People
 from organswap.pool.pool import ALTRUIST
-from organswap.rules import GRAFTS, hla_mismatches
-from organswap.rules.compatible import can_size_grafts, graft_batches, risks
+from organswap.rules import hla_mismatches
+from organswap.rules.abo import are_incompatible
+from organswap.rules.pool_grafts import GIFTS, SMALLEST_GRAFT, can_size_grafts, graft_values, risks
 
 _VALUES = {"weight": "weights", "success_probability": "success_probabilities"}
 HLA_COLUMNS = {"hla_mismatches": "total", "hla_level": "uk_level"}
+ABO_COLUMN = "abo_incompatible"
 GRAFT_COLUMNS = {
     "graft": "kind",
     "graft_ml": "volume_ml",
@@ -58,14 +60,17 @@ class Columns:
 
     @cached_property
     def _arcs(self) -> dict[str, NDArray[Any]]:
-        return _in_lower_case(self.pool.arcs.attributes)
+        columns = _in_lower_case(self.pool.arcs.attributes)
+        return {
+            name: each for name, each in columns.items() if name not in (SMALLEST_GRAFT, ABO_COLUMN)
+        }
 
     def names(self, scope: str) -> list[str]:
         """The columns of ``donor``, ``candidate`` or another scope."""
         if scope == "arc":
             is_typed = "hla" in self.pool.donors and "hla" in self.pool.candidates
             grafts = GRAFT_COLUMNS if can_size_grafts(self.pool) else ()
-            built_in = [*_VALUES, *grafts, *(HLA_COLUMNS if is_typed else ())]
+            built_in = [*_VALUES, ABO_COLUMN, *grafts, *(HLA_COLUMNS if is_typed else ())]
             return list(dict.fromkeys([*built_in, *self._arcs]))
         return list(self._donors if is_donor(scope) else self._candidates)
 
@@ -104,11 +109,11 @@ class Columns:
         if name in HLA_COLUMNS:
             counts = getattr(hla_mismatches(self.pool, *ends), HLA_COLUMNS[name])
             return pa.array(counts.astype(np.int32), mask=counts < 0)
+        if name == ABO_COLUMN:
+            return pa.array(are_incompatible(self.pool, *ends))
         if name == "graft":
-            kinds = ["kidney", *GRAFTS, "none"]
-            return pa.DictionaryArray.from_arrays(risks(self.pool, *ends), kinds)
-        batches = graft_batches(self.pool, *ends)
-        return _arrow(np.concatenate([getattr(each, GRAFT_COLUMNS[name]) for each in batches]))
+            return pa.DictionaryArray.from_arrays(risks(self.pool, arcs, donors), list(GIFTS))
+        return _arrow(graft_values(self.pool, arcs, donors, GRAFT_COLUMNS[name]))
 
 
 def is_donor(scope: str) -> bool:

@@ -14,6 +14,7 @@ from organswap.pool.keeping import those_not_in, who_changes
 from organswap.pool.matching import route
 from organswap.register.following.earlier import EarlierRun, rule_descriptions
 from organswap.register.following.inheritance import Inheritance
+from organswap.rules.chosen import marks
 
 _LABELS = {
     "max_cycle": "The cycle cap",
@@ -31,6 +32,8 @@ def changes(
     exchanges = []
     for each in before.exchanges:
         outcome = _outcome(each, posed, matching) if each in dropped else ("kept", "")
+        if each not in dropped and (why := other_surgery(each, earlier, posed)):
+            outcome = ("changed", why)
         exchanges.append(EarlierExchange(each.kind, each.donors, each.candidates, *outcome))
     gained, lost = who_changes(before, matching)
     candidates = posed.given.candidates
@@ -75,6 +78,23 @@ def obstacle(exchange: Exchange, posed: Posed) -> str:
     except InvalidMatchingError as fault:
         return f"It is no longer allowed: {fault}."
     return ""
+
+
+def other_surgery(exchange: Exchange, earlier: EarlierRun, posed: Posed) -> str:
+    """How an exchange that is still allowed is no longer the one that was agreed, in sentences."""
+    before = earlier.clearing
+    now = marks(posed.pool, Matching((exchange,)))
+    sentences = []
+    for donor, candidate in zip(exchange.donors, exchange.candidates, strict=True):
+        old = before.grafts.get(candidate)
+        new = now.get("grafts", {}).get(candidate)
+        if old and new and old != new:
+            sentences.append(f"Donor {donor} would now give the {new}, not the {old}.")
+        # An earlier release did not record which transplants were ABO-incompatible.
+        was_compatible = before.version is not None and candidate not in before.abo_incompatible
+        if was_compatible and candidate in now.get("abo_incompatible", ()):
+            sentences.append(f"The transplant of {candidate} is now ABO-incompatible.")
+    return " ".join(sentences)
 
 
 def is_gone(exchange: Exchange, posed: Posed) -> bool:

@@ -18,7 +18,13 @@ from organswap.pool.clearing import with_notices
 from organswap.pool.details import plain
 from organswap.pool.keeping import lock_name
 from organswap.pool.matching import route
-from organswap.register.following.changes import changes, is_gone, obstacle, surprises
+from organswap.register.following.changes import (
+    changes,
+    is_gone,
+    obstacle,
+    other_surgery,
+    surprises,
+)
 from organswap.register.following.earlier import EarlierRun
 from organswap.register.following.inheritance import exchanges_with, inherit
 from organswap.register.following.settings import inherited, updated
@@ -103,16 +109,21 @@ def _follow(
         keep=before.matching.exchanges,
     )
     control = control_of(search)
-    posed, lapsed = _locked(put(pool, question, control), following)
+    posed, lapsed = _locked(put(pool, question, control), earlier, following)
     clearing = answer(posed, search, control, certificate=certificate)
     record = changes(earlier, posed, clearing.matching, inheritance)
     entries = {"after": record, "locked": plain(posed.question.locked)}
     clearing = replace(clearing, details={**clearing.details, **entries})
     notices = [*surprises(earlier, pool), *lapsed, *_about_own_terms(earlier, posed)]
+    told = {person for notice in lapsed for person in notice.people}
+    for each in clearing.changes.exchanges if clearing.changes else ():
+        if each.outcome == "changed" and told.isdisjoint(each.candidates):
+            text = f"A change to {route(each.exchange)} needs approval. {each.why}"
+            notices.append(Notice("changed-exchange", "decide", text, each.candidates))
     return posed, with_notices(clearing, notices)
 
 
-def _locked(posed: Posed, following: Following) -> tuple[Posed, list[Notice]]:
+def _locked(posed: Posed, earlier: EarlierRun, following: Following) -> tuple[Posed, list[Notice]]:
     """The question with the locks that hold, and a notice for each inherited one that cannot."""
     question = posed.question
     unlock = ids(following.unlock, "unlock")
@@ -123,7 +134,11 @@ def _locked(posed: Posed, following: Following) -> tuple[Posed, list[Notice]]:
     lapsed = []
     for exchange in dict.fromkeys([*(e for e in question.locked if e not in freed), *new]):
         if posed.allows(exchange):
-            held.append(exchange)
+            if why := other_surgery(exchange, earlier, posed):
+                text = f"The {lock_name(exchange)} has lapsed, as it needs approval again. {why}"
+                lapsed.append(Notice("lapsed-lock", "decide", text, exchange.candidates))
+            else:
+                held.append(exchange)
         elif exchange in new:
             raise InputError(f"{route(exchange)} cannot be locked. {obstacle(exchange, posed)}")
         elif not is_gone(exchange, posed):

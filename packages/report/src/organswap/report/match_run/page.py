@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 from os import PathLike
 from typing import Any, get_args
@@ -21,7 +22,9 @@ from organswap.report.match_run.drawing import RADIUS, draw
 from organswap.report.match_run.exclusions import absent_people, forbidden_arcs
 from organswap.report.pages import render
 from organswap.report.transplants import attribute, transplant_rows
-from organswap.report.wording import compared, limit_rows, result_notices
+from organswap.report.wording import compared, crossing_note, limit_rows, result_notices
+from organswap.rules.chosen import as_cleared
+from organswap.rules.pool_grafts import graft_rule
 
 
 def write_report(
@@ -51,7 +54,7 @@ def write_report(
     """
     check_details(expect(clearing, Clearing, "clearing").details, ENTRIES)
     expect_path(path)
-    pool = clearing.pool_left(pool)
+    pool = as_cleared(pool, clearing)
     explanations = [
         each
         for each in several(explanations)
@@ -72,6 +75,7 @@ def write_report(
         tags=_tags(clearing),
         numbers={person: k for k, each in enumerate(exchanges, 1) for person in each.candidates},
         compared=compared,
+        crossing=partial(crossing_note, pool),
         of_donors=beside_people(pool.donors, "donor", clearing),
         of_candidates=beside_people(pool.candidates, "candidate", clearing),
         absent=absent_people(pool, clearing),
@@ -81,6 +85,7 @@ def write_report(
         groups=_groups(pool, clearing),
         exchanges=list(zip(exchanges, map(draw, exchanges), steps, strict=True)),
         columns=set(rows[0] if rows else ()),
+        has_graft_rule=graft_rule(pool) is not None,
         radius=RADIUS,
         unmatched={
             reason: found
@@ -95,11 +100,11 @@ def write_report(
 
 
 def _tags(clearing: Clearing) -> dict[Exchange, str]:
-    """Which exchanges are locked, kept or new, in a run that follows another."""
+    """Which exchanges are locked, kept, changed or new, in a run that follows another."""
     if clearing.changes is None:
         return {}
-    kept = [each for each in clearing.changes.exchanges if each.outcome == "kept"]
-    tags = {candidate: "kept" for each in kept for candidate in each.candidates}
+    kept = [each for each in clearing.changes.exchanges if each.outcome in ("kept", "changed")]
+    tags = {candidate: each.outcome for each in kept for candidate in each.candidates}
     tags |= {candidate: "locked" for each in clearing.locked for candidate in each.candidates}
     return {each: tags.get(each.candidates[0], "new") for each in clearing.matching.exchanges}
 

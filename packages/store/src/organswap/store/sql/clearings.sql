@@ -84,7 +84,7 @@ SELECT
 FROM stored_transplants t
 JOIN stored_pools p USING (pool_key);
 
--- The graft of each liver transplant, in pools that use the graft rule.
+-- The graft that was chosen for each liver transplant whose arc depends on one.
 CREATE VIEW grafts AS
 SELECT
     p.name AS pool, -- The pool's name
@@ -95,6 +95,22 @@ SELECT
 FROM stored_transplants t
 JOIN stored_pools p USING (pool_key)
 WHERE t.graft IS NOT NULL;
+
+-- The transplants whose donor has an ABO antigen that their candidate lacks.
+CREATE VIEW abo_incompatible_transplants AS
+SELECT
+    p.name AS pool, -- The pool's name
+    t.clearing, -- The clearing's number within its pool
+    t.donor, -- The id of the donor who gives
+    t.candidate, -- The id of the candidate who receives
+    d.blood_type AS donor_blood_type, -- A, B or AB
+    c.blood_type AS candidate_blood_type -- O, A or B
+FROM stored_transplants t
+JOIN stored_pools p USING (pool_key)
+JOIN stored_donors d ON d.pool_key = t.pool_key AND d.id = t.donor
+JOIN stored_candidates c ON c.pool_key = t.pool_key AND c.id = t.candidate
+WHERE d.blood_type IN ('A', 'B', 'AB') AND c.blood_type IN ('O', 'A', 'B')
+    AND d.blood_type <> c.blood_type;
 
 -- One row for each clearing that was made under a policy.
 CREATE VIEW clearing_policies AS
