@@ -1,5 +1,6 @@
 """A small pool with everything that a pool can have, a clearing of it, and a profile."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -159,3 +160,21 @@ def fill(database):
         plan_sweep(database, "sweep", 1)
         store_run(run, database, "short", sweep="sweep", variant="base")
     database.delete_pool("deleted")
+    fill_register(database)
+
+
+def fill_register(database):
+    """A swap that is done, and a positive crossmatch. Every later format must read it so."""
+    from organswap.register import Register, Stamp
+
+    register = Register(database)
+    stamp = Stamp("2026-01-05", "Ada")
+    for pair, own, donor in (("P1", "A", "B"), ("P2", "B", "A"), ("P3", "B", "A")):
+        values = {"organ": "kidney", "blood_type": own, "hospital": "North"}
+        register.add_pair(pair, values, {f"{pair}a": {"blood_type": donor}}, stamp)
+    register.crossmatch("P3a", "P1", "positive", stamp, method="flow")
+    with warnings.catch_warnings(action="ignore"):
+        register.run(stamp)
+    register.approve(1, stamp)
+    register.transplant("P1a", "P2", stamp)
+    register.transplant("P2a", "P1", stamp)

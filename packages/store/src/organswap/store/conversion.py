@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 
 from organswap.files import new_file
 from organswap.files.errors import setting
-from organswap.pool import InputError
-from organswap.store import migrations, new_files
+from organswap.pool import InputError, OrganswapError
+from organswap.store import migrations, new_files, schema
 from organswap.store.connections import unmigrated
 from organswap.store.faults import plain_errors
-from organswap.store.logs import log_path
+from organswap.store.logs import log_path, room_for_log
 from organswap.store.tables import identifier, literal
 
 
@@ -39,3 +40,22 @@ def convert(source: Path, target: Path, replace: bool) -> None:
         connection.begin()
         migrations.migrate(connection, version)
         connection.commit()
+
+
+def rewrite(path: Path) -> None:
+    """Replace a database with a fresh copy, as DuckDB leaves deleted text in its free blocks."""
+    import duckdb
+
+    with unmigrated(path), plain_errors(path), duckdb.connect(config={**schema.OFFLINE}) as both:
+        # While it is attached, no other process can write what the copy would lack.
+        both.execute(f"ATTACH {literal(str(path.absolute()))} AS source (READ_ONLY)")
+        if log_path(path).exists():
+            raise OrganswapError(f"{path}: another write was cut short; try again")
+        with new_file(path, replace=True) as draft, room_for_log(draft):
+            draft.unlink()  # DuckDB refuses a file of no length
+            version = literal(schema.STORAGE_VERSION)
+            both.execute(f"ATTACH {literal(str(draft))} AS fresh (STORAGE_VERSION {version})")
+            draft.chmod(0o600)
+            both.execute("COPY FROM DATABASE source TO fresh; CHECKPOINT fresh; DETACH fresh")
+            if os.name == "nt":  # Windows does not replace a file that is open
+                both.execute("DETACH source")

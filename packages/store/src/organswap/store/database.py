@@ -12,7 +12,7 @@ from organswap.files import check_writable
 from organswap.files.errors import warn
 from organswap.pool import Clearing, InputError, OrganswapError, Pool
 from organswap.pool.arguments import expect, expect_path, several
-from organswap.store import clearings, conversion, pools, profiles, selection
+from organswap.store import clearings, conversion, pools, profiles, register, selection
 from organswap.store.connections import connected
 from organswap.store.faults import intact
 from organswap.store.names import check_name, expect_name, name_in_use, not_found
@@ -205,6 +205,7 @@ class Database:
             if (earlier := pools.find(connection, name)) is not None:
                 if not replace:
                     raise name_in_use(self.path, "pool", name)
+                self._refuse_if_of_register(connection, name)
                 lost = clearings.withdrawals(connection, earlier.key)
                 pools.delete(connection, earlier)
             entry = pools.save(connection, pool, name)
@@ -256,6 +257,7 @@ class Database:
             InputError: There is no such pool.
         """
         with self._changing() as connection:
+            self._refuse_if_of_register(connection, name)
             pools.delete(connection, self._entry(connection, name))
 
     def save_clearing(self, pool_name: str, clearing: Clearing) -> int:
@@ -328,6 +330,8 @@ class Database:
             InputError: There is no such pool or clearing.
         """
         with self._changing() as connection:
+            if number == 1:
+                self._refuse_if_of_register(connection, pool_name)
             clearings.delete(connection, *self._clearing(connection, pool_name, number))
 
     def profile_fingerprints(self) -> dict[str, str]:
@@ -387,6 +391,11 @@ class Database:
     def _changing(self) -> AbstractContextManager[DuckDBPyConnection]:
         """A transaction for changing what is stored. With no file, there is nothing to find."""
         return connected(self.path, write=self.exists)
+
+    def _refuse_if_of_register(self, connection: DuckDBPyConnection, name: str) -> None:
+        if (run := register.run_of_pool(connection, str(name))) is not None:
+            cause = f"pool {name!r} is the record of the register's run {run}, and stays as it is"
+            raise InputError(cause, self.path)
 
     def _entry(self, connection: DuckDBPyConnection, name: str) -> pools.Entry:
         expect_name("pool", name)

@@ -18,7 +18,7 @@ _NUMBER = "fiu"
 _SHARED = {"sex": _TEXT, "blood_type": _TEXT} | dict.fromkeys(
     ("age", "weight_kg", "height_cm"), _NUMBER
 )
-_COLUMNS = {"candidate": _SHARED | {"organ": _TEXT, "cpra": _NUMBER}, "donor": _SHARED}
+COLUMNS = {"candidate": _SHARED | {"organ": _TEXT, "cpra": _NUMBER}, "donor": _SHARED}
 """For each role, the attributes that have a column, and the kinds of array that fit it."""
 
 
@@ -72,7 +72,7 @@ def load_people(connection: DuckDBPyConnection, key: int, role: str, layout: Lay
 def _fits_column(role: str, name: str, values: NDArray[Any]) -> bool:
     kind = values.dtype.kind
     rounded = kind in "iu" and any(float(value) != value for value in values.tolist())
-    return kind in _COLUMNS[role].get(name, "") and not rounded
+    return kind in COLUMNS[role].get(name, "") and not rounded
 
 
 def _unknown(name: str, values: NDArray[Any]) -> NDArray[np.bool_]:

@@ -25,7 +25,16 @@ OFFLINE: Mapping[str, Any] = {
     "autoload_known_extensions": False,
 }
 """The settings of every connection: DuckDB fetches and loads no extension."""
-SCRIPTS = ("format", "profiles", "pools", "graphs", "clearings", "simulations", "simulation_views")
+SCRIPTS = (
+    "format",
+    "profiles",
+    "pools",
+    "graphs",
+    "clearings",
+    "simulations",
+    "simulation_views",
+    "register",
+)
 """The files in ``sql``, in the order in which they run."""
 
 _DEFINITION = re.compile(r"((?:^--.*\n)*)^CREATE (TABLE|VIEW) (\w+)((?s:.*?));[ ]*$", re.MULTILINE)

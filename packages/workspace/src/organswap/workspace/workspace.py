@@ -10,6 +10,7 @@ from organswap.workspace.pools import Pools
 from organswap.workspace.profiles import Profiles
 from organswap.workspace.queries import Queries
 from organswap.workspace.quick_start import QuickStart
+from organswap.workspace.registers import Registers
 from organswap.workspace.simulations import Simulations
 
 
@@ -22,6 +23,7 @@ class Workspace(
     Pools,
     Profiles,
     Queries,
+    Registers,
     Simulations,
 ):
     """Whatever a command or a page can do, as the methods of one object over one database.

@@ -135,7 +135,9 @@ def people_of(entries: Sequence[Entry], further: Mapping[str, str]) -> People:
     columns = {name: [entry.values.get(name) for entry in entries] for name in kinds}
     # Everyone's text takes the room of the longest, at four bytes a character.
     texts = (column for name, column in columns.items() if kinds[name] == "text")
-    size = 4 * len(entries) * sum(max(len(text or "") for text in column) for column in texts)
+    size = (
+        4 * len(entries) * sum(max((len(t or "") for t in column), default=0) for column in texts)
+    )
     limits.check(size, limits.ATTRIBUTE_BYTES, "bytes of text")
     return People(
         [entry.id for entry in entries],

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 from organswap.files import Table
 from organswap.files.content import StrPath
@@ -16,7 +16,7 @@ from organswap.formats.sheets.attributes import attribute_name
 from organswap.formats.sheets.doubts import check_compatible_pairs
 from organswap.formats.sheets.entries import DonorEntry, Entries, Entry, check_ids, plain_values
 from organswap.formats.sheets.faults import SheetError
-from organswap.formats.sheets.headings import OF_BOTH, pair_heading
+from organswap.formats.sheets.headings import OF_BOTH, OF_PAIRS, STATUSES, pair_heading
 from organswap.formats.sheets.options import SheetOptions
 from organswap.formats.sheets.participation import own_status
 from organswap.formats.sheets.read import Contents, read_absent, read_contents
@@ -38,7 +38,7 @@ class Listed:
     not be read of someone who takes no part.
     """
 
-    role: str
+    role: Literal["candidate", "donor"]
     id: str
     pair: str | None
     named: bool
@@ -113,6 +113,22 @@ def read_cells(role: str, cells: Mapping[str, str], options: SheetOptions) -> di
     return _values(person, role)
 
 
+def value_name(role: str, column: str) -> str:
+    """The name of the value that a column holds, such as ``blood_type`` for ``Donor ABO``."""
+    heading = pair_heading(column)
+    if heading.thing == "organ":
+        return "organ" if role == "candidate" else "gives"
+    if heading.owner not in ("", role):
+        raise InputError(f"this is no value of a {role}", None, column)
+    if heading.thing in OF_BOTH:
+        return INCOMPATIBLE
+    if heading.thing in (*OF_PAIRS, *STATUSES, "id") or not (heading.thing or heading.label):
+        raise InputError("this is no value that can be edited", None, column)
+    if heading.thing and heading.unit not in ("", heading.thing.rpartition("_")[2]):
+        raise InputError(f"write this in {heading.thing}, with its unit or locus", None, column)
+    return heading.thing or attribute_name(heading)
+
+
 def _everyone(contents: Contents) -> list[Listed]:
     everyone, entries = contents.everyone, contents.entries
     present = {*entries.candidates.values(), *entries.donors}
@@ -125,7 +141,7 @@ def _everyone(contents: Contents) -> list[Listed]:
     organs = {each.values.get("organ") for each in everyone.candidates.values()} - {None}
     columns: dict[tuple[object, str], frozenset[str]] = {}
 
-    def listed(role: str, person: Entry, status: str) -> Listed:
+    def listed(role: Literal["candidate", "donor"], person: Entry, status: str) -> Listed:
         row = person.row
         if (row.grid, role) not in columns:
             columns[row.grid, role] = _columns(person, role)
