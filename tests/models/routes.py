@@ -19,8 +19,11 @@ from organswap.models.stating.statement import Statement
 from organswap.pool import Pool, Settings
 from organswap.pool.aims import METHOD, parse_priorities
 
-PRICED = Tuning(threads=1, polynomial=False).changed(enumeration={"at_start": 0})
+PRICED = Tuning(threads=1, polynomial=False).changed(
+    enumeration={"at_start": 0}, flow={"enabled": False}
+)
 UNAIDED = PRICED.changed(local_search={"enabled": False})
+FLOW = UNAIDED.changed(flow={"enabled": True, "least_cap": 1, "longest_column": 0})
 ROUTES = {
     "default": Tuning(threads=1),
     "priced": PRICED,
@@ -32,6 +35,8 @@ ROUTES = {
     "without cuts": UNAIDED.changed(cuts={"root_rounds": 0}),
     "with impatient pricing": PRICED.changed(enumeration={"at_node": 0}, pricing={"step_limit": 1}),
     "with eager dives": UNAIDED.changed(root={"diving_gap": 0}, diving={"few_exchanges": 0}),
+    "as a flow": FLOW.changed(flow={"most_exclusions": 0}),
+    "with rerouted chains": PRICED.changed(rerouting={"least_cap": 1}),
     "with sieved arcs": PRICED.changed(pricing={"sieved_degree": 0.1}, simplex={"most_rows": 0}),
     "between brackets": PRICED.changed(bracket={"large_graph": 0, "long_cap": 2}),
 }

@@ -55,7 +55,7 @@ def draw_measure(rng, pool, exchanges, may_name):
     return Measure(**{name: part for name, part in parts.items() if rng.random() < 0.35})
 
 
-@pytest.mark.parametrize("route", list(ROUTES)[:8])
+@pytest.mark.parametrize("route", list(ROUTES)[:9])
 @settings(max_examples=45)
 @given(
     pools(max_candidates=6),
@@ -165,9 +165,16 @@ def test_only_the_constraints_at_fault_are_named():
 
 
 def test_a_search_that_is_stopped_does_not_call_constraints_impossible():
+    all_four = Constraint("all", Measure(candidates={1: 1, 2: 9, 3: 9, 4: 1}), at_least=20)
     with pytest.raises(InfeasibleError, match="allow more time") as refusal:
-        clear(RING, constraints=FIRST, time_limit=0)
+        clear(RING, constraints=all_four, time_limit=0)
     assert not refusal.value.proven
+
+
+def test_with_no_time_a_greedy_matching_keeps_a_floor_and_a_cap():
+    few = Constraint("few", Measure(candidates=1), at_most=3)
+    result = clear(RING, constraints=[FIRST, few], time_limit=0)
+    assert sorted(result.matching.candidates) == ["1", "2"]
 
 
 def test_arrays_follow_the_pool_before_withdrawals():

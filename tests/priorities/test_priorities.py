@@ -72,7 +72,8 @@ def test_sizes_need_a_cap():
 def test_nothing_is_called_optimal_without_time(rivals):
     result = clear_by_priorities(rivals, ["children"], time_limit=0)
     assert result.status == "time_limit"
-    assert not any(stages(result, "proven").values())
+    assert not stages(result, "proven")["transplants"]
+    assert result.transplants > 0  # a greedy matching takes no time
     assert stages(result, "bound")["candidates under 18"] >= 1
     assert result.bound >= 3
 

@@ -112,7 +112,7 @@ def test_only_the_constraints_at_fault_are_named(method):
         clear(TWO_DONORS, method=method, constraints=constraints)
     assert (caught.value.constraints, caught.value.proven) == (("c", "few"), True)
     with pytest.raises(InfeasibleError, match="stopped before"):
-        clear(TWO_DONORS, method=method, constraints=constraints[1:2], time_limit=0)
+        clear(TWO_DONORS, method=method, constraints=constraints, time_limit=0)
 
 
 def test_what_a_model_cannot_count_is_refused():

@@ -79,7 +79,7 @@ def test_stopped_search_gives_a_valid_matching_and_bound(caps, monkeypatch):
             break
         values.append(result.objective)
     assert result.objective == best
-    assert values[0] == 0 < max(values)
+    assert 0 < values[0] < best
 
 
 @pytest.mark.parametrize(

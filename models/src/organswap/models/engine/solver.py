@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,6 +14,8 @@ from organswap.models.engine.branch_and_price.region import Region
 from organswap.models.engine.branch_and_price.search import BranchAndPrice
 from organswap.models.engine.branch_and_price.tuning import Tuning
 from organswap.models.engine.control import Control, Share
+from organswap.models.engine.flow import suits_flow
+from organswap.models.engine.greedy import filled_greedily
 from organswap.models.engine.journal import Journal, Proof
 from organswap.models.engine.polynomial import polynomial_method
 from organswap.models.engine.polynomial.solved import Solved
@@ -112,17 +114,29 @@ class Solver:
 
         outcome = None if plain is None else self._solve_polynomially(plain, objective, control)
         if outcome is not None:
-            if outcome.proven or control.stopped:
+            if outcome.proven:
                 return _with_margin(outcome)
+            if control.stopped:
+                filled = self._filled(self.whole, objective, outcome.exchanges)
+                return _with_margin(replace(outcome, exchanges=[outcome.exchanges, *filled][-1]))
             starts.append(outcome.exchanges)
 
-        search = BranchAndPrice(region or self.whole, objective, self.context(control))
+        context = self.context(control)
+        search = BranchAndPrice(region or self.whole, objective, context)
         for exchanges in starts:
             search.incumbent.offer(exchanges)
         search.offer_bound("pricing", bound, Proof(None))
+        if not search.is_over and suits_flow(search.region, objective, context):
+            from organswap.models.engine.flow.search import FlowSearch
+
+            FlowSearch(search, context).run()
         if plain is not None and not search.is_over:
             self._bracket(plain, search, control)
         search.run()
+        if search.bound >= search.incumbent.threshold:
+            matched = search.incumbent.exchanges or NO_EXCHANGES
+            for filled in self._filled(search.region, objective, matched):
+                search.incumbent.offer(filled)
         if search.incumbent.exchanges is None:
             names = [limit.name for limit in search.region.limits]
             raise InfeasibleError(names, proven=search.bound < search.incumbent.threshold)
@@ -143,6 +157,11 @@ class Solver:
         known = search.promising_columns().exchanges
         return replace(region, known=known.take(~known.walks()))
 
+    def _filled(self, region: Region, objective: Score, matched: Exchanges) -> Iterator[Exchanges]:
+        """Once time is up, what a greedy choice adds among those who are still unmatched."""
+        if self.control.stopped or not matched.size:
+            yield from filled_greedily(region, objective, matched, self.context(Control()))
+
     def _solve_polynomially(
         self, problem: Problem, objective: Score, control: Control
     ) -> Outcome | None:
@@ -162,14 +181,14 @@ class Solver:
         return proof
 
     def _bracket(self, problem: Problem, search: BranchAndPrice, control: Control) -> None:
-        """Where long exchanges are slow to price, give the search a bound and a matching.
+        """Where long cycles are slow to price, give the search a bound and a matching.
 
         The bound is that of no caps at all, and the matching is found under lower caps. In dense
-        pools, or with long chains, the two often meet.
+        pools the two often meet.
         """
         network = problem.network
         lower_caps = self._lower_caps(problem)
-        if lower_caps == (network.max_cycle, network.max_chain) or problem.score.opaque:
+        if lower_caps[0] == network.max_cycle or problem.score.opaque:
             return
         quiet = Share(control, 1.0, label=None)
         from_assignment = NO_EXCHANGES

@@ -77,7 +77,7 @@ def _clear(
 
     offer(Matching())
     control.report("building the model", 0.0, bound)
-    fallback = greedy_matching(problem, control)
+    fallback = greedy_matching(problem, tuple(limits))
     # A limit can tell parallel arcs apart, and can call for an arc that the objective never would.
     plan = planner(problem, control, limits, every_donor=bool(limits), limit=MAX_SIZE)
     if plan is not None:

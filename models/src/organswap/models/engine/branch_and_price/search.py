@@ -228,7 +228,8 @@ class BranchAndPrice:
         gap = master.bound(duals) - self.incumbent.value
         count = self._tuning.local_search.columns_per_vertex * master.vertices
         columns = joined([self.columns, self._pricer.sample(master, duals, gap, count)])
-        return LocalSearch(self._context, master, master.distinct(columns), duals, gap)
+        graph = self.region.graph if self.region.listed is None else None
+        return LocalSearch(self._context, master, master.distinct(columns), duals, gap, graph)
 
     def _turn(self, local_search: LocalSearch, aim: float) -> Callable[[], Exchanges]:
         """One turn of local search, ready to run on any thread."""

@@ -3,6 +3,9 @@
 What the rest of a chain can add is the greatest of some linear functions of the chance that the
 chain gets that far, so it is convex in that chance. It is therefore at most the straight line from
 ``flat``, its value for no chance, to ``full``, its value for the greatest chance possible.
+
+A long chain that can fail needs more than one line. So its chances are also divided into equal
+bands, each of which has a line of its own, with no regard to the cap.
 """
 
 from __future__ import annotations
@@ -11,14 +14,67 @@ import numpy as np
 
 from organswap.models.proof.checker.paths import Arcs, Search, back_arcs, give_up, note, toggle
 from organswap.models.proof.checker.question import CHAIN, Array, Floats
-from organswap.pool.compiled import kernel
+from organswap.pool.compiled import inner, kernel
+
+BANDS = 32
+"""It is a power of 2, so that a chance's band and its place in the band are found exactly."""
+MOST_STEPS_BACK = 10**9
+"""Where there are bands, ``flat`` and ``full`` are left out if they would take more work."""
 
 
-def onward(arcs: Arcs, search: Search, longest: int, is_risky: bool) -> tuple[Floats, Floats]:
+def bands(arcs: Arcs, search: Search, longest: int, is_risky: bool) -> Floats:
+    """At ``[k, v]``, the most that a chain adds beyond ``v``, reached with chance ``k / BANDS``.
+
+    It is empty unless chains are long, can fail, and earn nothing for their length.
+    """
+    if not is_risky or longest <= BANDS or search.shapes[CHAIN].any():
+        return np.zeros((0, 0))
+    beyond = np.zeros((BANDS + 1, len(search.own)))
+    tails = np.repeat(np.arange(len(search.own)), np.diff(arcs.offsets))
+    for level in range(BANDS + 1):
+        # An arc that leads down to a lower band need be taken only once. After ``k`` passes over
+        # the others, the level holds for every walk of ``k`` steps; and for all, if it is steady.
+        stays_in_band = level * arcs.chances > level - 1
+        _raise_level(arcs, tails, np.flatnonzero(~stays_in_band), level, 1, beyond)
+        _raise_level(arcs, tails, np.flatnonzero(stays_in_band), level, longest, beyond)
+    return beyond
+
+
+@kernel
+def _raise_level(
+    arcs: Arcs, tails: Array, chosen: Array, level: int, passes: int, beyond: Floats
+) -> None:
+    for _ in range(passes):
+        is_steady = True
+        for arc in chosen:
+            chance = level / BANDS * arcs.chances[arc]
+            most = arcs.sure[arc] + chance * arcs.risky[arc]
+            most += _between(beyond, chance, arcs.heads[arc])
+            if most > beyond[level, tails[arc]]:
+                beyond[level, tails[arc]] = most
+                is_steady = False
+        if is_steady:
+            return
+
+
+@inner
+def _between(beyond: Floats, chance: float, vertex: int) -> float:
+    """The straight line across the band that a chance is in."""
+    band = min(int(chance * BANDS), BANDS - 1)
+    share = chance * BANDS - band
+    return float(share * beyond[band + 1, vertex] + (1 - share) * beyond[band, vertex])
+
+
+def onward(
+    arcs: Arcs, search: Search, longest: int, is_risky: bool, has_bands: bool
+) -> tuple[Floats, Floats]:
     """``flat`` and ``full``, by the number of steps that are left and by vertex.
 
     The last row also holds for any more steps.
     """
+    if has_bands and longest * len(arcs.heads) > MOST_STEPS_BACK:
+        no_bound = np.full((1, len(search.own)), 1e300)
+        return no_bound, no_bound
     bonuses, size = search.shapes[CHAIN].max(axis=1), len(search.own)
     flat, full = [np.full(size, bonuses[longest])], [np.full(size, bonuses[longest])]
     for steps in range(longest - 1, 0, -1):
@@ -52,7 +108,13 @@ def _step_back(
 
 @kernel
 def search_chains(
-    arcs: Arcs, search: Search, longest: int, flat: Floats, full: Floats, starts: Array
+    arcs: Arcs,
+    search: Search,
+    longest: int,
+    flat: Floats,
+    full: Floats,
+    banded: Floats,
+    starts: Array,
 ) -> None:
     """Search the chains from each start.
 
@@ -79,6 +141,8 @@ def search_chains(
             left = min(longest - steps, len(flat) - 1)
             share = min(chance / search.powers[steps], 1.0)
             most = so_far + (share * full[left, head] + (1 - share) * flat[left, head])
+            if len(banded):
+                most = min(most, so_far + _between(banded, chance, head))
             if most < floor or on_path[head]:
                 continue
             if work > search.patience:

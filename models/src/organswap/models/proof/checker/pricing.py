@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from organswap.models.proof.checker.chains import onward, search_chains
+from organswap.models.proof.checker.chains import bands, onward, search_chains
 from organswap.models.proof.checker.cycles import incoming, search_cycles
 from organswap.models.proof.checker.listed import Duals, Listed
 from organswap.models.proof.checker.paths import Arcs, Search
@@ -45,7 +45,7 @@ class Pricing:
             if of.risky is not None:
                 self._risky = self._risky + up(factor * of.risky, operations)
             if of.shapes is not None:
-                self._shapes += up(factor * of.shapes, operations)
+                self._shapes += up(factor * of.shapes[:, : question.longest + 1], operations)
         self._sure = by_head[question.heads]
         for factor, of in duals.sums:
             if of.arcs is not None:
@@ -93,9 +93,10 @@ class Pricing:
             self._search_cycles(search)
         if question.max_chain:
             arcs = self._arcs(None)
-            flat, full = onward(arcs, search, question.max_chain, self._is_risky)
+            banded = bands(arcs, search, question.max_chain, self._is_risky)
+            flat, full = onward(arcs, search, question.max_chain, self._is_risky, len(banded) > 0)
             for starts in _batches(np.arange(question.candidates, question.size), search):
-                search_chains(arcs, search, question.max_chain, flat, full, starts)
+                search_chains(arcs, search, question.max_chain, flat, full, banded, starts)
         return search
 
     def _bounded_by_bitsets(self, excess: Floats) -> bool:

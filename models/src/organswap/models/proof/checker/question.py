@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -110,6 +110,11 @@ class Question:
     def longest(self) -> int:
         """The most transplants in one exchange."""
         return max(self.max_cycle, self.max_chain)
+
+    @cached_property
+    def without_chains(self) -> Question:
+        """The same question about cycles alone."""
+        return replace(self, max_chain=0)
 
     @cached_property
     def least_chance(self) -> float:

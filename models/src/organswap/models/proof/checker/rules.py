@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from organswap.models.proof.checker.bounds import assignment_bound, lagrangian_bound, relaxation
+from organswap.models.proof.checker.flow import Flow, chain_excess
 from organswap.models.proof.checker.listed import Duals, Listed
 from organswap.models.proof.checker.pricing import Pricing
 from organswap.models.proof.checker.question import Array, Floats, Question, Row, Sum
@@ -157,7 +158,10 @@ class Checker:
         """
         has_objective = index(entry.get("objective", 1), 2)
         duals, terms = self._relaxation(node, entry, self._objective if has_objective else None)
-        if (listed := node.listed) is None:
+        listed = node.listed
+        if "flow" in entry:
+            bound = lagrangian_bound(terms, self._excess_with_flow(node, duals, entry))
+        elif listed is None:
             pricing = Pricing(self._question, node.usable, duals)
             bound = lagrangian_bound(terms, pricing.excess())
         else:
@@ -177,6 +181,15 @@ class Checker:
             listed = _listed(pricing, -slack)
             costs = listed.reduced_costs(duals)
         return replace(node, listed=listed.keeping(costs >= -slack))
+
+    def _excess_with_flow(self, node: Node, duals: Duals, entry: Entry) -> Floats:
+        """Cycles are priced as in any other step, and chains are bounded by their arcs."""
+        if node.listed is not None or entry.get("list"):
+            raise Unproven("it bounds chains by their flow where the exchanges are listed")
+        question = self._question
+        flow = Flow.read(entry["flow"], question)
+        of_cycles = Pricing(question.without_chains, node.usable, duals).excess()
+        return np.maximum(of_cycles, chain_excess(question, node.usable, duals, flow))
 
     def _relaxation(self, node: Node, entry: Entry, of: Sum | None) -> tuple[Duals, list[float]]:
         size, rows = self._question.size, []

@@ -121,7 +121,7 @@ def anneal(
         loss_weight = scalars[LOSS_WEIGHT]
         # Through the round, ``count`` is the number of uncovered vertices, and ``value`` and
         # ``loss`` are the totals of the columns in use.
-        count, value, loss = _take_stock(moves, state)
+        count, value, loss = take_stock(moves, state)
 
         for _ in range(moves_per_round):
             # One word of random bits picks a vertex, a column through it, and a variate. With
@@ -184,7 +184,7 @@ def anneal(
 
             is_enough = value >= aims.enough
             is_record = value > scalars[BEST_VALUE] and (scalars[IS_WARM] > 0 or is_enough)
-            if is_record and _keep_if_feasible(state, value) and is_enough:
+            if is_record and keep_if_feasible(state, value) and is_enough:
                 return
 
         state.bits[0] = bits
@@ -194,7 +194,7 @@ def anneal(
 
 
 @inner
-def _take_stock(moves: Moves, state: State) -> tuple[int, float, float]:
+def take_stock(moves: Moves, state: State) -> tuple[int, float, float]:
     """List the uncovered vertices, and work out the savings under the present penalties.
 
     Returns how many are uncovered, and the value and the loss of the columns in use.
@@ -262,7 +262,7 @@ def _distance(activity: float, low: float, high: float) -> float:
 
 
 @inner
-def _keep_if_feasible(state: State, value: float) -> bool:
+def keep_if_feasible(state: State, value: float) -> bool:
     """Note the present matching as the best if it keeps the side constraints, and say if so."""
     sums = state.sums
     for row in range(sums.shape[1]):

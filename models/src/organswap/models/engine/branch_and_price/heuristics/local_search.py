@@ -8,6 +8,11 @@ from organswap.models.engine.branch_and_price.bits import random_state
 from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.branch_and_price.heuristics import annealing
 from organswap.models.engine.branch_and_price.heuristics.annealing import Aims, Moves, State, anneal
+from organswap.models.engine.branch_and_price.heuristics.rerouting import (
+    Rerouting,
+    anneal_and_reroute,
+)
+from organswap.models.engine.branch_and_price.heuristics.routes import Routes, can_reroute
 from organswap.models.engine.branch_and_price.master.columns import (
     Columns,
     Side,
@@ -15,14 +20,16 @@ from organswap.models.engine.branch_and_price.master.columns import (
     slack_columns,
 )
 from organswap.models.engine.branch_and_price.master.rows import Master
+from organswap.models.engine.graph import Graph
 from organswap.models.stating.arrays import Flags, Floats, Integers
-from organswap.models.stating.exchanges import Exchanges, grouped
+from organswap.models.stating.exchanges import NO_ARC, Exchanges, grouped
 
 
 class LocalSearch:
     """Simulated annealing over the most useful of some columns, which can be paused and resumed.
 
-    Only matchings within ``gap`` of the duals' bound are of interest.
+    Only matchings within ``gap`` of the duals' bound are of interest. Given the ``graph``, the
+    search also makes long chains of its own from its arcs.
 
     Attributes:
         effort: About what one turn costs.
@@ -30,7 +37,13 @@ class LocalSearch:
     """
 
     def __init__(
-        self, context: Context, master: Master, columns: Columns, duals: Floats, gap: float
+        self,
+        context: Context,
+        master: Master,
+        columns: Columns,
+        duals: Floats,
+        gap: float,
+        graph: Graph | None = None,
     ) -> None:
         self._context = context
         self._params = params = context.tuning.local_search
@@ -43,9 +56,12 @@ class LocalSearch:
         useful = self._useful(master, columns, duals, should_cover)
         slacks = slack_columns(np.flatnonzero(should_cover & ~required))
         self._columns = columns = joined([useful, slacks])
-        self._first_slack = useful.size
         self._moves = moves = _moves(master, columns, duals, should_cover)
         self._bound = master.bound(_only_of(moves.should_cover, duals))
+        self._rerouting: Rerouting | None = None
+        if graph is not None and can_reroute(graph, master, context):
+            routes = Routes.of(graph, master, _only_of(moves.should_cover, duals), context)
+            self._add_slots(routes)
         self._state = self._first_state(master, duals)
         self._variates = context.rng.exponential(size=annealing.VARIATES)
         self._draw_settings()
@@ -54,7 +70,28 @@ class LocalSearch:
         self.effort = int(
             params.effort_per_entry * entries_per_column * params.moves_per_vertex * size
         )
+        self._moves_per_round = max(3 * size, 256)
+        self._rounds = -(-params.moves_per_vertex * size // self._moves_per_round)
+        if self._rerouting is not None:
+            rerouting = context.tuning.rerouting
+            self.effort += self._rounds * rerouting.moves_per_round * rerouting.effort_per_move
+            self.effort *= rerouting.turn_factor
+            self._rounds *= rerouting.turn_factor
         self.idle_turns = 0
+
+    def _add_slots(self, routes: Routes) -> None:
+        """Append the columns in which new chains are written. No ordinary move picks them."""
+        first_slot = self._columns.size
+        slots = routes.slots()
+        columns = joined([self._columns, slots])
+        self._columns = columns = columns._replace(side=Side.empty(columns.size))
+        self._moves = self._moves._replace(
+            matrix=columns.matrix,
+            values=columns.values,
+            losses=np.append(self._moves.losses, np.zeros(slots.size)),
+        )
+        most_labels = self._context.tuning.rerouting.most_labels
+        self._rerouting = Rerouting.of(routes, first_slot, columns.exchanges.arcs, most_labels)
 
     def _useful(
         self, master: Master, columns: Columns, duals: Floats, should_cover: Flags
@@ -109,6 +146,12 @@ class LocalSearch:
         self._rise = 2 ** rng.uniform(-0.5, 1.5)
         self._share_of_gap = rng.uniform(0.6, 1)
 
+        if self._rerouting is not None:
+            # Chains change slowly, so the penalties must too. And the gap is wider at first.
+            self._rise /= 3
+            self._share_of_gap *= 0.6
+            return
+
         # Where most vertices have many tight columns, as in kidney pools, haste costs nothing.
         exchanges = self._columns.exchanges
         is_tight = self._moves.losses < self._params.negligible
@@ -131,21 +174,25 @@ class LocalSearch:
         """Seek a matching worth ``aim`` for one turn, or until one is worth ``enough``."""
         control, tuning, _ = self._context
         state = self._state
-        size = len(state.owners)
-        moves = self._params.moves_per_vertex * size
-        per_round = max(3 * size, 256)
-        rounds = max(1, min(moves, self._params.moves_between_polls) // per_round)
+        per_round = self._moves_per_round
+        rounds = max(1, min(self._rounds, self._params.moves_between_polls // per_round))
         loss = self._share_of_gap * (self._bound - aim) / self._unit
         aims = Aims(self._uncovered, loss, self._rise, float(enough))
 
         before = self.best
-        for _ in range(0, moves, rounds * per_round):
+        arguments = self._moves, state, aims, tuning.annealing, self._variates, rounds, per_round
+        for _ in range(0, self._rounds, rounds):
             if control.stopped or self.best >= enough:
                 break
-            anneal(self._moves, state, aims, tuning.annealing, self._variates, rounds, per_round)
+            if self._rerouting is None:
+                anneal(*arguments)
+            else:
+                anneal_and_reroute(*arguments, self._rerouting, tuning.rerouting)
         self.idle_turns = 0 if self.best > before else self.idle_turns + 1
-        used = np.unique(state.best_owners[state.best_owners < self._first_slack])
-        return self._columns.exchanges.take(used.astype(np.int64))
+        used = np.unique(state.best_owners[state.best_owners < self._columns.size])
+        found = self._columns.exchanges.take(used.astype(np.int64))
+        # A slack, like a chain with no transplant, is one vertex with no arc.
+        return found.take(found.sums(found.arcs != NO_ARC) > 0)
 
 
 def _by_vertex(columns: Columns, losses: Floats, size: int) -> tuple[Integers, Integers]:

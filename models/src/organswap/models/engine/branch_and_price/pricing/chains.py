@@ -1,10 +1,4 @@
-"""Depth-first search for chains, pruned by completion bounds from a dynamic programme over walks.
-
-What a chain adds beyond a vertex is convex in the chance of reaching that vertex. So it is at most
-the straight line between two bounds: that for no chance, and that for the greatest chance possible
-at its depth. The expected value of a chain is that of Dickerson, Procaccia and Sandholm (2013),
-"Failure-aware kidney exchange".
-"""
+"""Depth-first search for chains, pruned by completion bounds."""
 
 from __future__ import annotations
 
@@ -24,6 +18,12 @@ from organswap.models.engine.branch_and_price.pricing.buffer import (
     write,
     write_best,
 )
+from organswap.models.engine.branch_and_price.pricing.completion import (
+    Completion,
+    at_most,
+    best_through,
+    completion_bounds,
+)
 from organswap.models.engine.branch_and_price.pricing.prices import Prices, pass_through
 from organswap.models.engine.control import Control
 from organswap.models.engine.graph import Graph
@@ -32,22 +32,17 @@ from organswap.models.stating.exchanges import NO_ARC
 from organswap.models.stating.scores import CHAIN
 from organswap.pool.compiled import inlined, loop
 
-LEAST_CHANCE = 1e-100
-"""A smaller chance is taken as this, which overestimates it but can be divided by."""
+SIEVED_FROM = 5
+"""With a cap of this or more, the search is worth a first pass that removes the hopeless arcs."""
 
 
 class Subproblem(NamedTuple):
-    """The priced graph, and its completion bounds.
-
-    Entering ``v`` with chance ``c``, and with ``r`` arcs still allowed, adds at most
-    ``intercepts[r, v] + c * slopes[r, v]`` from there on. The last row holds for any larger ``r``.
-    """
+    """The priced graph, and its completion bounds."""
 
     offsets: Integers
     heads: NDArray[np.int32]
     prices: Prices
-    intercepts: Floats
-    slopes: Floats
+    completion: Completion
 
 
 class Scratch(NamedTuple):
@@ -73,38 +68,6 @@ class Scratch(NamedTuple):
         first_tried = np.zeros(cap + 1, np.int64)
         gained, chance = np.zeros((2, cap + 1))
         return cls(np.zeros(vertices, np.bool_), Path.of(cap), first_tried, gained, chance)
-
-
-@loop
-def _best_arcs(
-    offsets: Integers,
-    heads: NDArray[np.int32],
-    prices: Prices,
-    chance: float,
-    intercepts: Floats,
-    slopes: Floats,
-    by_head: Floats,
-    best: Floats,
-) -> None:
-    """One step of the dynamic programme: fill ``best`` with what each vertex's best arc adds."""
-    sure = prices.sure
-    risky = prices.risky
-    chances = prices.chances
-    # Where arcs are all alike, each adds what its head does.
-    is_by_head = len(sure) == 1 and (len(risky) * len(chances) == 1 or chance == 0)
-    for head in range(len(best)):
-        by_head[head] = sure[0] + intercepts[head] + chance * chances[0] * (risky[0] + slopes[head])
-    for tail in range(len(best)):
-        greatest = -np.inf
-        for unsigned_arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
-            end = np.uint32(heads[unsigned_arc])
-            gain = by_head[end]
-            if not is_by_head:
-                arc = wide(unsigned_arc)
-                gain = at(sure, arc) + intercepts[end]
-                gain += chance * at(chances, arc) * (at(risky, arc) + slopes[end])
-            greatest = gain if gain > greatest else greatest
-        best[tail] = greatest
 
 
 @loop
@@ -150,10 +113,10 @@ def _search_from(
         arc = -1
         if depth < cap and request.capacity[start] > 0:
             is_first_visit = path.next_arc[depth] < 0
-            arc, at_most, scanned = _next_arc(problem, request, scratch, depth, cap, floor)
+            arc, bound, scanned = _next_arc(problem, request, scratch, depth, cap, floor)
             steps += scanned
             if depth == 0 and is_first_visit:
-                best_walk = at_most
+                best_walk = bound
         if arc >= 0 and steps > step_limit:
             request.unfinished[start] = True
         if arc < 0 or steps > step_limit or (found and found == request.quota):
@@ -192,13 +155,10 @@ def _next_arc(
     A vertex tries its most promising arc first, and then the others in order. Also returns a bound
     on the reduced costs through that arc, and the steps taken.
     """
-    offsets, heads, prices, all_intercepts, all_slopes = problem
+    offsets, heads, prices, completion = problem
     path = scratch.path
     tail = path.vertices[depth]
     is_first_visit = path.next_arc[depth] < 0
-    row = cap - depth - 1 if cap - depth < len(all_intercepts) else len(all_intercepts) - 1
-    intercepts = all_intercepts[row]
-    slopes = all_slopes[row]
     so_far = scratch.gained[depth] + prices.leave[tail]
 
     chosen = -1
@@ -208,8 +168,8 @@ def _next_arc(
         steps += 1
         head = heads[arc]
         chance = scratch.chance[depth] * at(prices.chances, arc)
-        gain = at(prices.sure, arc) + intercepts[head]
-        gain += chance * (at(prices.risky, arc) + slopes[head])
+        gain = at(prices.sure, arc) + chance * at(prices.risky, arc)
+        gain += at_most(completion, head, cap - depth - 1, chance)
         is_open = gain > to_beat and not scratch.closed[head] and request.capacity[head] > 0
         if is_open and (is_first_visit or arc != scratch.first_tried[depth]):
             chosen = arc
@@ -247,49 +207,39 @@ class ChainSearch:
     """The chains of one graph at one set of prices. A search that is stopped returns ``False``.
 
     Attributes:
-        rounding_error: The most by which the completion bounds are off, for each arc of a chain.
+        completion: The most that a chain can add from each vertex on.
+        rounding_error: The most by which those bounds are off, for each arc of a chain.
     """
 
     def __init__(self, graph: Graph, prices: Prices, control: Control) -> None:
         self._graph = graph
         self._prices = prices
         self._control = control
-        bonuses = prices.shapes[CHAIN, : graph.max_chain + 1].max(axis=1)
-        intercepts, slopes = self._completion_bounds(bonuses)
-        self._problem = Subproblem(graph.rows.offsets, graph.rows.heads, prices, intercepts, slopes)
-        sizes = np.abs(prices.enter).max() + np.abs(prices.leave).max() + np.abs(bonuses).max()
+        self.completion = completion_bounds(graph, prices, control)
+        self._sieved: tuple[float, Subproblem, NDArray[np.int32]] | None = None
+        bonus = np.abs(prices.shapes[CHAIN, : graph.max_chain + 1].max(axis=1)).max()
+        sizes = np.abs(prices.enter).max() + np.abs(prices.leave).max() + bonus
+        if self.completion.is_by_chance:
+            sizes += np.abs(self.completion.slopes).max()
         self.rounding_error = 2 * prices.rounding * float(sizes)
 
-    def _completion_bounds(self, bonuses: Floats) -> tuple[Floats, Floats]:
-        """The intercepts and slopes, worked out from the chain's last step back to its first."""
+    def _above(self, floor: float) -> tuple[Subproblem, NDArray[np.int32]]:
+        """The arcs that a chain above the floor could use, and their positions in the pool."""
+        graph = self._graph
         prices = self._prices
-        best_chance = float(prices.chances.max())
-        # If no step depends on its depth, a row that repeats will repeat for ever.
-        is_stationary = not prices.is_risky and not np.ptp(bonuses[1:])
-        intercepts = [prices.enter + bonuses[-1]]
-        slopes = [np.zeros(self._graph.size)]
-        for depth in range(self._graph.max_chain - 1, 0, -1):
-            if self._control.stopped:
-                break
-            at_no_chance = self._beyond(intercepts[-1], slopes[-1], 0.0, bonuses[depth])
-            slope = slopes[0]
-            if prices.is_risky:
-                chance = max(best_chance**depth, LEAST_CHANCE)
-                at_best_chance = self._beyond(intercepts[-1], slopes[-1], chance, bonuses[depth])
-                slope = (at_best_chance - at_no_chance) / chance
-            intercept = at_no_chance + prices.enter
-            if is_stationary and np.array_equal(intercept, intercepts[-1]):
-                break
-            intercepts.append(intercept)
-            slopes.append(slope)
-        return np.array(intercepts), np.array(slopes)
-
-    def _beyond(self, intercepts: Floats, slopes: Floats, chance: float, ending: float) -> Floats:
-        """The most that a chain adds after each vertex, by going on or by ending there."""
-        offsets, heads, _, _ = self._graph.rows
-        by_head, best = np.empty((2, self._graph.size))
-        _best_arcs(offsets, heads, self._prices, chance, intercepts, slopes, by_head, best)
-        return np.asarray(np.maximum(best + self._prices.leave, ending))
+        if graph.max_chain < SIEVED_FROM or prices.is_risky:
+            whole = Subproblem(graph.rows.offsets, graph.rows.heads, prices, self.completion)
+            return whole, graph.positions
+        if self._sieved is None or self._sieved[0] != floor:
+            # Forward sums are rounded in another order than the search's, so leave ample room.
+            least = floor - 1e3 * graph.max_chain * self.rounding_error
+            is_kept = best_through(graph, prices, self.completion, least) > -np.inf
+            graph = graph.keeping(is_kept)
+            if len(prices.sure) > 1 and is_kept.any():
+                prices = prices._replace(sure=prices.sure[is_kept])
+            problem = Subproblem(graph.rows.offsets, graph.rows.heads, prices, self.completion)
+            self._sieved = floor, problem, graph.positions
+        return self._sieved[1:]
 
     def run(
         self, request: Request, starts: Integers, buffer: Buffer, cap: int | None = None
@@ -299,10 +249,11 @@ class ChainSearch:
         cap = graph.max_chain if cap is None else cap
         if request.quota:  # a list must miss nothing that rounding has pushed under the floor
             request = request._replace(floor=request.floor - cap * self.rounding_error)
+        problem, positions = self._above(request.floor)
         scratch = Scratch.of(graph.size, cap)
         first_entry = buffer.end
         while len(starts) and not (self._control.stopped or buffer.overflowed):
-            done = _search(self._problem, request, starts, cap, scratch, buffer)
+            done = _search(problem, request, starts, cap, scratch, buffer)
             starts = starts[done:]
-        buffer.rename_arcs(first_entry, graph.positions)
+        buffer.rename_arcs(first_entry, positions)
         return not (len(starts) or buffer.overflowed)

@@ -12,12 +12,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from organswap.models.engine.branch_and_price.tuning.cuts import CutParams
+from organswap.models.engine.branch_and_price.tuning.flow import FlowParams
 from organswap.models.engine.branch_and_price.tuning.heuristics import (
     AnnealingParams,
     DivingParams,
     GreedyParams,
     LocalSearchParams,
     RandomWalkParams,
+    ReroutingParams,
 )
 from organswap.models.engine.branch_and_price.tuning.master import (
     FirstOrderParams,
@@ -41,12 +43,12 @@ from organswap.models.engine.branch_and_price.tuning.tree import (
 
 @dataclass(frozen=True)
 class BracketParams:
-    """When long exchanges are first bracketed between lower caps and no caps at all."""
+    """When long cycles are first bracketed between lower caps and no caps at all."""
 
     large_graph: int = 10**9
     """Once vertices times arcs exceed this, the first matching has cycles of at most three."""
     long_cap: int = 16
-    """A cap above this counts as long, whatever the pool's size, and chains are first cut to it."""
+    """A cap on cycles above this is long, whatever the pool's size. Chains are then cut to it."""
     short_cycle: int = 5
     """Where the cap on cycles is long, the first matching is sought under this one (2 or more)."""
 
@@ -100,6 +102,8 @@ class Tuning:
 
     local_search: LocalSearchParams = field(default_factory=LocalSearchParams)
     annealing: AnnealingParams = field(default_factory=AnnealingParams)
+    rerouting: ReroutingParams = field(default_factory=ReroutingParams)
+    flow: FlowParams = field(default_factory=FlowParams)
     diving: DivingParams = field(default_factory=DivingParams)
     greedy: GreedyParams = field(default_factory=GreedyParams)
     random_walks: RandomWalkParams = field(default_factory=RandomWalkParams)
@@ -107,6 +111,9 @@ class Tuning:
     def changed(self, **changes: Any) -> Tuning:
         """A copy with some changes, such as ``changed(seed=2, tree={"root_dives": 0})``."""
         for name, change in changes.items():
-            if isinstance(change, dict):
-                changes[name] = replace(getattr(self, name), **change)
+            group = getattr(self, name)
+            if isinstance(change, dict) and isinstance(group, tuple):
+                changes[name] = group._replace(**change)  # type: ignore[attr-defined]
+            elif isinstance(change, dict):
+                changes[name] = replace(group, **change)
         return replace(self, **changes)

@@ -54,6 +54,43 @@ class AnnealingParams(NamedTuple):
     """The weight stops rising here."""
 
 
+class ReroutingParams(NamedTuple):
+    """The moves of local search that make new chains, as a tuple for their kernel."""
+
+    least_cap: int = 5
+    """They are made only if chains may have this many transplants. Shorter ones can be sampled."""
+    longest: int = 255
+    """They make no chain of more transplants than this."""
+    least_chance: float = 0.01
+    """Nor do they go on with a chain whose chance of getting so far is below this."""
+    arcs_per_vertex: int = 6
+    """They use the most promising arcs of the graph, about this many for each vertex."""
+    moves_per_round: int = 4
+    """Each round of annealing is followed by this many."""
+    forcing_percent: int = 40
+    """So many in a hundred begin by forcing in a cycle that breaks a chain."""
+    cycles_drawn: int = 20
+    """Such a cycle is sought among this many random columns."""
+    crossing_percent: int = 30
+    """So many in a hundred let the new chain run through one other."""
+    noise: float = 0.5
+    """Each vertex's penalty is blurred by about this many temperatures, so that chains vary."""
+    beam: float = 3.0
+    """A path is dropped once it covers this many penalties less than the best at its depth."""
+    share_of_loss: float = 0.5
+    """One chain may have this share of the loss that the whole matching is allowed."""
+    least_loss: float = 0.2
+    """That allowance is never less than this many typical transplants."""
+    most_loss: float = 1.5
+    """Nor is it ever more than this many."""
+    most_labels: int = 20_000
+    """One dynamic programme may make this many labels."""
+    turn_factor: int = 4
+    """A turn of local search with these moves has this many times the usual rounds."""
+    effort_per_move: int = 20_000
+    """One such move is charged this much effort."""
+
+
 @dataclass(frozen=True)
 class DivingParams:
     """How a dive fixes columns, and how it ends."""
@@ -88,6 +125,8 @@ class GreedyParams:
     """Its exchanges have at most this many transplants, since those are quick to find."""
     rounds: int = 6
     """It is built in this many rounds, each among the people whom the others left free."""
+    arcs_per_vertex: int = 60
+    """A round looks at no more than about this many arcs for each vertex, drawn at random."""
 
 
 @dataclass(frozen=True)
