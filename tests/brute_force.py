@@ -64,6 +64,14 @@ def members(exchange):
     return frozenset(people)
 
 
+def every_matching(exchanges):
+    """Each list of these exchanges that shares nobody."""
+    yield []
+    for place, first in enumerate(exchanges):
+        apart = [each for each in exchanges[place + 1 :] if not members(each) & members(first)]
+        yield from ([first, *rest] for rest in every_matching(apart))
+
+
 def with_recourse(pool, exchange, max_cycle, max_chain):
     """The expected size of a largest matching of the arcs that work among an exchange's people."""
     ids, own = pool.candidates.ids, pool.paired_with

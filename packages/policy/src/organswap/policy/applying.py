@@ -13,6 +13,7 @@ from organswap.policy.allowing import allowed_arcs
 from organswap.policy.alone import BestWeight, floors_alone
 from organswap.policy.as_written import Rewritings, Rewritten
 from organswap.policy.clauses import Aim, Clause, Document, Limit
+from organswap.policy.cycle_caps import rows_of_cap
 from organswap.policy.expressions.columns import ABO_COLUMN, Columns
 from organswap.policy.expressions.evaluation import Evaluator
 from organswap.policy.expressions.syntax import Column
@@ -76,6 +77,7 @@ def findings_of(
 
     priorities = [work.priority(each) for each in document.priorities]
     limits = [work.limit(each) for each in document.limits]
+    limits += [rows_of_cap(each, evaluator, live, max_cycle) for each in document.cycle_caps]
     if document.must_match is not None:
         limits.append(work.must_match(document.must_match))
     if document.compatible is not None:

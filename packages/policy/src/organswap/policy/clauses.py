@@ -54,6 +54,17 @@ class Limit:
 
 
 @dataclass(frozen=True)
+class CycleCap:
+    """The longest cycle of each group: ``at_most`` by itself, and ``across`` with other groups."""
+
+    name: str
+    per: Clause
+    at_most: Bound
+    across: Bound
+    place: Place
+
+
+@dataclass(frozen=True)
 class Document:
     """A whole policy. A priority that is text is a built-in one."""
 
@@ -65,6 +76,7 @@ class Document:
     must_match: Clause | None
     priorities: tuple[str | Aim, ...]
     limits: tuple[Limit, ...]
+    cycle_caps: tuple[CycleCap, ...]
     compatible: str | None
     compatible_by: str | None
     compatible_score: Clause | None

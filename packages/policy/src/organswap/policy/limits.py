@@ -16,6 +16,7 @@ from organswap.policy.clauses import OTHERS, Bound, Limit
 from organswap.policy.expressions.evaluation import Evaluator, Values
 from organswap.policy.measures import FIELDS, arc_values, measure_of
 from organswap.policy.participants import Participants
+from organswap.policy.places import Place
 from organswap.pool import Constraint, Measure
 
 MOST_GROUPS = 20_000
@@ -45,8 +46,8 @@ def rows_of(
     )
     constraints = {}
     for group, measure in measures.items():
-        low = _bound(limit, "at_least", floors, group)
-        high = _bound(limit, "at_most", limit.at_most, group)
+        low = bound_for(limit.place / "at_least", floors, group)
+        high = bound_for(limit.place / "at_most", limit.at_most, group)
         if low is not None or high is not None:
             name = limit.name if group is None else f"{limit.name}: {group}"
             constraints[group] = Constraint(name, measure, low, high)
@@ -117,10 +118,11 @@ def _measure(shares: Sequence[_Share], live: Participants) -> Measure:
     return Measure(**fields)
 
 
-def _bound(limit: Limit, key: str, bound: Bound, group: str) -> float | None:
+def bound_for(place: Place, bound: Bound, group: str) -> float | None:
+    """A group's own bound, or ``None`` if it is lifted. The bounds are written at ``place``."""
     if isinstance(bound, Mapping):
         if group not in bound and OTHERS not in bound:
-            raise (limit.place / key).error(
+            raise place.error(
                 f'there is no number for {quoted(group)}; add one, or "{OTHERS}" for all the others'
             )
         bound = bound[group if group in bound else OTHERS]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from difflib import get_close_matches
 from functools import lru_cache
@@ -20,6 +20,7 @@ from organswap.policy.clauses import (
     Aim,
     Bound,
     Clause,
+    CycleCap,
     Document,
     Limit,
 )
@@ -38,7 +39,9 @@ _LIMIT_KEYS = ("name", "sum", "per", "minus_per", "at_least", "at_most")
 def parse(text: str, file: str) -> Document:
     """The clauses of a policy. ``file`` is what messages call it."""
     top = Place(file, text)
-    table = _table(_toml(top), top, (*_SETTINGS, "arc", "compatible", "priority", "limit"))
+    table = _table(
+        _toml(top), top, (*_SETTINGS, "arc", "compatible", "priority", "limit", "cycle_cap")
+    )
     priorities = [_priority(*each) for each in _entries(table, top, "priority")]
     limits = [_limit(*each) for each in _entries(table, top, "limit")]
     _require_distinct(
@@ -46,10 +49,17 @@ def parse(text: str, file: str) -> Document:
         top / "priority",
     )
     _require_distinct([each.name for each in limits], top / "limit")
+    cycle_caps = [_cycle_cap(*each) for each in _entries(table, top, "cycle_cap")]
+    _require_distinct([each.name for each in cycle_caps], top / "cycle_cap")
+    caps = {
+        key: _cap(table[key], top / key, low) for key, low in _LEAST_CAPS.items() if key in table
+    }
+    if cycle_caps:
+        caps.setdefault("max_cycle", _longest_cycle(cycle_caps))
     with (top / "as_of").blamed():
         as_of = date_of(table.get("as_of"))
     return Document(
-        {key: _cap(table[key], top / key, low) for key, low in _LEAST_CAPS.items() if key in table},
+        caps,
         as_of,
         tuple(_column(*each) for each in _each(table, top, "optional")),
         tuple(_allow(table, top)),
@@ -57,6 +67,7 @@ def parse(text: str, file: str) -> Document:
         _must_match(table.get("must_match", []), top / "must_match"),
         tuple(priorities),
         tuple(limits),
+        tuple(cycle_caps),
         *_compatible(table.get("compatible"), top / "compatible"),
     )
 
@@ -213,6 +224,36 @@ def _limit(value: object, place: Place) -> Limit:
         raise (place / "at_least").error("at_least is above at_most")
     name = table.get("name", f"limit {int(place.path[-1]) + 1}")
     return Limit(name, total, per, minus_per, low, high, alone, place)
+
+
+def _cycle_cap(value: object, place: Place) -> CycleCap:
+    table = _table(value, place, ("name", "per", "at_most", "across"))
+    if not {"per", "at_most"} <= set(table):
+        raise place.error("a cycle cap needs per and at_most")
+    per = _clause(table["per"], place / "per", table.get("name"))
+    if per.expression.side != "candidate":
+        raise per.place.error('this must be about the candidate, as in per = "candidate.country"')
+    at_most = _lengths(table["at_most"], place / "at_most")
+    across = _lengths(table["across"], place / "across") if "across" in table else at_most
+    return CycleCap(table.get("name", f"cycle caps by {per.name}"), per, at_most, across, place)
+
+
+def _lengths(value: object, place: Place) -> Bound:
+    """One cap on cycles for all groups, or one for each. Infinity is no cap."""
+    if isinstance(value, dict):
+        return {group: _cap(each, place / group, 1) or math.inf for group, each in value.items()}
+    return _cap(value, place, 1) or math.inf
+
+
+def _longest_cycle(cycle_caps: Sequence[CycleCap]) -> int | None:
+    """The longest cycle that the caps by group allow any group, or ``None`` if it has no limit."""
+    longest = math.inf
+    for cap in cycle_caps:
+        lengths = [float(_LEAST_CAPS["max_cycle"])]
+        for bound in (cap.at_most, cap.across):
+            lengths += bound.values() if isinstance(bound, Mapping) else [bound or math.inf]
+        longest = min(longest, max(lengths))
+    return int(longest) if math.isfinite(longest) else None
 
 
 def _bound(value: object, place: Place, has_groups: bool) -> Bound:
