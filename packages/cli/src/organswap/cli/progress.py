@@ -36,7 +36,10 @@ class Show:
     def search(self, progress: Progress) -> None:
         """Show where a clearing stands."""
         bound = f", at most {progress.bound:,.8g}" if math.isfinite(progress.bound) else ""
-        self(f"{progress.stage}, best {progress.objective:,.8g}{bound}")
+        best = f"best {progress.objective:,.8g}"
+        if math.isnan(progress.objective):
+            best = "no matching within the limits yet"
+        self(f"{progress.stage}, {best}{bound}")
 
     def __str__(self) -> str:
         detail = f": {self._detail}" if self._detail else ""

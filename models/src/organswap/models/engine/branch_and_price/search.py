@@ -17,6 +17,7 @@ import numpy as np
 
 from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.branch_and_price.heuristics.diving import dive
+from organswap.models.engine.branch_and_price.heuristics.exhaustion import best_by_exhaustion
 from organswap.models.engine.branch_and_price.heuristics.incumbent import Incumbent
 from organswap.models.engine.branch_and_price.heuristics.local_search import LocalSearch
 from organswap.models.engine.branch_and_price.heuristics.seeding import seed_cycles
@@ -91,8 +92,13 @@ class BranchAndPrice:
     def run(self) -> None:
         """Search until the incumbent is proven, or time is up."""
         self._report("pricing")
+        is_exhausted = not self.is_over and self._exhaust()
         if not self.is_over:
             self.solve_root()
+        if (
+            is_exhausted and self.region.proof.journal is None
+        ):  # a certificate needs the tree even so
+            self.offer_bound("improving", self.incumbent.value, self.proof)
         if not self.is_over:
             self._close_gap()
 
@@ -113,6 +119,21 @@ class BranchAndPrice:
         """The columns generated that lose little under the root's duals."""
         most_loss = self._tuning.root.promising_loss * self.root_master.unit
         return self.columns.take(self.columns.reduced_costs(self.root_duals.duals) > -most_loss)
+
+    def _exhaust(self) -> bool:
+        """Under side constraints, try all matchings of a small pool. Says if the best was found."""
+        region = self.region
+        has_constraints = any(limit.stated != (None, None) for limit in region.limits)
+        if region.listed is None or not has_constraints:
+            return False
+        steps = self._tuning.enumeration.exhaustion_steps
+        best = best_by_exhaustion(region.listed, self.objective, region.limits, steps)
+        if best == [] and self.incumbent.exchanges is None:
+            self.bound = -math.inf  # a refusal has no certificate, so this needs no proof
+        if not best:
+            return False
+        self._offer_matching(best[0])
+        return all(limit.admits(best[0]) for limit in region.limits)
 
     def _report(self, phase: str) -> None:
         self.offer_bound(phase, self.bound, self.proof)
@@ -297,7 +318,9 @@ class BranchAndPrice:
         branching = StrongBranching(self._context)
         step = params.first_step * self._master.unit
         while not self.is_over:
-            if self.bound - self.incumbent.value < params.last_steps * step:
+            is_near = self.bound - self.incumbent.value < params.last_steps * step
+            # If a first tree has met no matching at all, there may be none at any target.
+            if is_near or (self._tree is not None and self.incumbent.exchanges is None):
                 least_target = -math.inf
             else:
                 least_target = precision.above(precision.rounded(self.bound - step))

@@ -103,7 +103,9 @@ class Master:
         of_required = -duals[: self.vertices][self.required]
         of_sums = np.abs(duals[self.vertices : self.first_cut])
         is_held_back = np.any(np.append(of_required, of_sums) > 0.99 * self.penalty)
-        if not is_held_back or self.penalty >= params.last * self.unit:
+        # A row may have to outweigh an arc's penalty, which can be far above a typical transplant.
+        last = params.last * max(self.unit, self.objective.precision.largest)
+        if not is_held_back or self.penalty >= last:
             return None
         return replace(self, penalty=params.growth * self.penalty)
 

@@ -65,5 +65,7 @@ class EnumerationParams:
     """A node that has no arc left to branch on may list this many."""
     with_recourse: int = 8_000_000
     """Values with recourse need every exchange listed, and a pool with more is refused."""
+    exhaustion_steps: int = 20_000_000
+    """Under side constraints, all matchings are gone through if that takes no more steps."""
     step_limit_factor: int = 64
     """Listing gets this many times the steps of exact pricing, since half a list is of no use."""
