@@ -5,13 +5,15 @@ a ``history``. Without a history the peer draws UK people and their luck itself.
 ``pool`` file whose people are all there from the start, the arcs that are ``failing``, and by id
 the month of each one's ``departure`` and the months of their ``absence``.
 
-It prints the candidates who were transplanted, and how many entered and were matched.
+It prints the candidates who were transplanted, how many entered and were matched, and the seconds
+that drawing and simulating took.
 """
 
 import json
 import math
 import random
 import sys
+import time
 
 import numpy as np
 from kep_solver import model
@@ -73,6 +75,7 @@ def given(history):
 
 
 def main(settings, objectives, history=None):
+    started = time.perf_counter()
     instance = drawn(settings) if history is None else given(history)
     instance.failing_transplants = set(instance.failing_transplants)  # a list is slow to search
 
@@ -103,6 +106,7 @@ def main(settings, objectives, history=None):
         "entered": len(instance.allRecipients()),
         "matched": sum(len(exchange.transplantPairs()) for exchange in chosen),
         "transplanted": [to.id for exchange in done for _, to in exchange.transplantPairs()],
+        "seconds": time.perf_counter() - started,
     }
     print(json.dumps(answer))
 

@@ -12,10 +12,12 @@ from scipy import integrate, stats
 from organswap.generator import generate, sample
 from organswap.models import clear
 from organswap.pool import InputError, Matching, People, Pool
+from organswap.register import Register, Stamp
 from organswap.rules import BloodType, Rule
-from organswap.simulation import Scenario, all_knowing_bound, simulate
+from organswap.simulation import Run, Scenario, all_knowing_bound, simulate
 from organswap.simulation.cohort import Cohort
 from organswap.simulation.lifetimes import meld_death_rate
+from tests.cli.running import organswap
 from tests.simulation.runs import SMALL, nobody
 
 pytestmark = pytest.mark.filterwarnings("ignore:The pool states")
@@ -129,6 +131,29 @@ def test_a_replayed_departure_breaks_the_swap():
     assert run.candidates["outcome"].to_list() == ["departed", "waiting", "waiting"]
     with pytest.raises(InputError, match="need one of arrival_month"):
         simulate(replay=swap())
+
+
+def test_a_register_is_replayed_without_its_names(tmp_path):
+    register = Register(tmp_path / "a.duckdb")
+    heading = "pair,name,organ,candidate_blood_type,donor_blood_type,cpra\n"
+    rows = ["1,Ann,kidney,A,B,0", "2,Bo,kidney,B,A,0", "3,Cy,kidney,O,A,0"]
+    for day, listed in (("2025-01-05", rows[::2]), ("2025-03-20", rows)):
+        (sheet := tmp_path / f"{day}.csv").write_text(heading + "\n".join(listed))
+        register.import_sheet(sheet, Stamp(day))
+    register.set_status("3", "died", stamp=Stamp("2025-04-20"))
+
+    options = "--replay register --months 5 --match-failure 0 --organ kidney"
+    outcome = organswap("simulate", "past", *options.split(), "--db", register.database.path)
+    assert outcome.code == 0, outcome.err
+    people = Run.load(register.database, "past").candidates
+    assert people.select("id", "arrival_month", "exit_month", "outcome").rows() == [
+        ("1", 1, 3, "transplanted"),
+        ("2", 3, 3, "transplanted"),
+        ("3", 1, 4, "departed"),
+    ]
+    assert "name" not in people.columns
+    given = simulate(replay=register, months=5, match_failure=0, organ="kidney")
+    assert given.candidates["outcome"].equals(people["outcome"])
 
 
 def test_an_attribute_reaches_policies_and_the_record():

@@ -24,18 +24,20 @@ def among(
     tails = [tail for tail in tails if can_give(pool.donors.ids[tail])]
     own = [heads.index(row) if row != ALTRUIST else ALTRUIST for row in pool.paired_with[tails]]
     found = [
-        (donor, candidate)
+        (donor, candidate, position)
         for donor, tail in enumerate(tails)
         for candidate, head in enumerate(heads)
-        if pool.arcs.find(tail, head) is not None
+        if (position := pool.arcs.find(tail, head)) is not None
     ]
-    donors, receivers = np.array(found, dtype=np.int64).reshape(-1, 2).T
+    donors, receivers, positions = np.array(found, dtype=np.int64).reshape(-1, 3).T
+    # The arcs' attributes hold a policy's choice of graft.
+    attributes = {name: column[positions] for name, column in pool.arcs.attributes.items()}
     return replace(
         pool,
         candidates=pool.candidates.take(heads),
         donors=pool.donors.take(tails),
         paired_with=np.array(own, dtype=np.int32),
-        arcs=Arcs.from_rows(len(tails), donors, receivers),
+        arcs=Arcs.from_rows(len(tails), donors, receivers, attributes=attributes),
     )
 
 

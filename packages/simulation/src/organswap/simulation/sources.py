@@ -6,10 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from organswap.files.errors import setting
 from organswap.generator import load_profile
 from organswap.pool import InputError, Pool
 from organswap.pool.arguments import expect
 from organswap.simulation.scenario import Scenario
+from organswap.simulation.values import REGISTER, everyone_in
 from organswap.store import Database
 
 POOLS = ("start_pool", "replay")
@@ -26,7 +28,10 @@ def loaded(scenario: Scenario, database: Database | None) -> Scenario:
             name: {**own, **_with_profile(own, database)} for name, own in scenario.groups.items()
         }
     for name in POOLS:
-        if isinstance(source := getattr(scenario, name), str | PathLike):
+        source = getattr(scenario, name)
+        if name == "replay" and source == REGISTER:
+            found[name] = _register(database)
+        elif isinstance(source, str | PathLike):
             found[name] = _pool(source, database)
     return scenario.changed(found) if found else scenario
 
@@ -44,6 +49,14 @@ def pool_files(scenario: Scenario) -> dict[str, str]:
 def _with_profile(settings: Any, database: Database | None) -> dict[str, Any]:
     name = settings.get("profile")
     return {"profile": load_profile(name, database)} if isinstance(name, str) else {}
+
+
+def _register(database: Database | None) -> Pool:
+    from organswap.register import Register
+
+    if database is None:
+        raise InputError(f"to replay a register, give its {setting('database')}")
+    return everyone_in(Register(database))
 
 
 def _pool(source: str | PathLike[str], database: Database | None) -> Pool:

@@ -11,11 +11,9 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-import numpy as np
-
 from organswap.pool import Exchange, Matching, Pool
 from organswap.register import life
-from organswap.rules import grafts
+from organswap.rules.pool_grafts import grafts_by_candidate
 from organswap.simulation.failures import Failures
 from organswap.simulation.programme import Programme
 from organswap.simulation.recourse import among, best_among
@@ -198,10 +196,5 @@ def _failed(exchange: Exchange, outcomes: Sequence[life.Outcome]) -> list[tuple[
 
 def _grafts(pool: Pool, exchanges: Sequence[Exchange]) -> list[list[str | None]]:
     """For each exchange, the graft of each step, where the liver rule chooses one."""
-    if not exchanges:
-        return []
-    donors = [pool.donors.rows[donor] for each in exchanges for donor in each.donors]
-    candidates = [pool.candidates.rows[name] for each in exchanges for name in each.candidates]
-    chosen = grafts(pool, np.array(donors, dtype=np.int64), np.array(candidates, dtype=np.int64))
-    names = iter([""] * len(donors) if chosen is None else chosen.names)
-    return [[next(names) or None for _ in each.donors] for each in exchanges]
+    chosen = grafts_by_candidate(pool, Matching(tuple(exchanges)))
+    return [[chosen.get(candidate) for candidate in each.candidates] for each in exchanges]

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from organswap.files.errors import setting
+from organswap.files.errors import setting, warn
 from organswap.files.version import VERSION
 from organswap.generator import is_bundled
 from organswap.models import InfeasibleError
@@ -101,8 +101,13 @@ def complete(
     report(planned - len(jobs), planned)
     done = planned - len(jobs)
     errors = {}
+    told = set()
     with closing(workers.run(jobs)) as results:
-        for name, result in results:
+        for name, (result, notices) in results:
+            for notice in notices:
+                if notice not in told:  # most runs have the same notices
+                    told.add(notice)
+                    warn(notice)
             if isinstance(result, InputError):
                 errors[name] = result
                 continue
@@ -119,12 +124,22 @@ def complete(
         )
 
 
-def _attempt(scenario: Scenario) -> Run | InputError:
-    """A run, or what stopped it, so that the sweep can go on with the others."""
-    try:
-        return simulate(scenario, threads=1)
-    except InputError as error:
-        return InputError(error.cause, error.file, error.place)
+def _attempt(scenario: Scenario) -> tuple[Run | InputError, list[object]]:
+    """A run, or what stopped it, so that the sweep can go on with the others; and its notices."""
+    result: Run | InputError
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always", OrganswapWarning)
+        try:
+            result = simulate(scenario, threads=1)
+        except InputError as error:
+            result = InputError(error.cause, error.file, error.place)
+    notices = []
+    for each in heard:
+        if isinstance(each.message, OrganswapWarning):
+            notices.append(each.message.args[0])
+        else:
+            warnings.showwarning(each.message, each.category, each.filename, each.lineno)
+    return result, notices
 
 
 def _require_portable(runs: Iterable[_Planned]) -> None:

@@ -7,10 +7,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
-from organswap.pool import InputError
+from organswap.pool import InputError, People, Pool
 from organswap.pool.arguments import several
 from organswap.simulation.settings import PoolSource
 
@@ -29,6 +30,12 @@ RESERVED = frozenset(
     }
 )
 """The names that a run's pools and tables use, which an attribute therefore cannot have."""
+REGISTER = "register"
+"""As ``replay``, this names the database's register."""
+_OF_TODAY = frozenset(
+    {"days_waited", "match_runs", "offers", "failed_offers", "centre_balance", "owed", "bridge"}
+)
+"""The columns in which a register sums up what has happened since someone joined."""
 _GROUP_NAME = re.compile(r"\w([\w .'-]{0,60}\w)?")
 
 
@@ -88,7 +95,28 @@ def rules(value: object) -> tuple[object, ...]:
 def replay(value: Any) -> object:
     """A pool or where to find one. A register gives the pool of all whom it ever listed."""
     is_register = callable(getattr(value, "everyone", None))
-    return PoolSource().checked("replay", value.everyone() if is_register else value)
+    return PoolSource().checked("replay", everyone_in(value) if is_register else value)
+
+
+def everyone_in(register: Any) -> Pool:
+    """A register's people, less their later history and what would name them in a stored run."""
+    from organswap.register.identity import is_identifying
+
+    if register.last_event == 0:
+        raise InputError("the database has no register to replay")
+    pool: Pool = register.everyone()
+
+    def unnamed(people: People) -> People:
+        kept = {
+            name: column
+            for name, column in people.attributes.items()
+            if not (is_identifying(name) or name == "person_id" or name in _OF_TODAY)
+        }
+        return People(people.ids, kept)
+
+    return replace(
+        pool, name=REGISTER, candidates=unnamed(pool.candidates), donors=unnamed(pool.donors)
+    )
 
 
 def attributes(value: object) -> object:
