@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -21,7 +21,9 @@ from organswap.models.engine.stages import in_order, most_transplants, summary
 from organswap.models.stating.criteria import require_in_range
 from organswap.models.stating.exchanges import Exchanges, concatenated
 from organswap.models.stating.problem import Problem
+from organswap.models.stating.renumbering import Renumbering
 from organswap.models.stating.statement import Statement
+from organswap.models.stating.ties import shuffled
 from organswap.pool import Duals
 from organswap.pool.aims import METHOD
 from organswap.pool.measures import InfeasibleError
@@ -37,11 +39,22 @@ def solve(
     start: Exchanges | None = None,
     certificate: str | PathLike[str] | None = None,
     costs: bool = True,
+    unshuffled: Callable[[], Statement] | None = None,
 ) -> Result:
-    """The best matching by the statement's stages in order; the arguments are as in ``clear``."""
-    problem, order = statement.problem, statement.order
+    """The best matching by the statement's stages in order; most arguments are as in ``clear``.
+
+    If the statement's pool was shuffled by the tuning's seed, ``unshuffled`` states the same of the
+    user's pool, whose numbering the certificate and the master must have.
+    """
+    problem = statement.problem
+    order = statement.order
     require_in_range(order, statement.limits)
-    with nullcontext() if certificate is None else closing(Journal()) as journal:
+    certified = statement
+    renumbering = None
+    if certificate is not None and unshuffled is not None:
+        certified = unshuffled()
+        renumbering = Renumbering(certified.problem.pool, problem.pool)
+    with nullcontext() if certificate is None else closing(Journal(renumbering)) as journal:
         solver = Solver(
             problem, [each.score for each in order], statement.limits, control, tuning, journal
         )
@@ -52,7 +65,10 @@ def solve(
         levels = [stage.level.lower for stage in stages]
         claims = [_claim(number, levels[:number], stage) for number, stage in enumerate(stages)]
         if problem.settings.method != METHOD:
-            result = _of_one_stage(statement, control, stages[0])
+            master = partial(_master_model, statement)
+            if unshuffled is not None:  # a result must not keep a second copy of the arcs alive
+                master = partial(_unshuffled_master_model, unshuffled, tuning.seed)
+            result = _of_one_stage(statement, control, stages[0], master)
         else:
             most = most_transplants(solver, order, stages, costs)
             if most[0] is not stages[0]:
@@ -68,7 +84,7 @@ def solve(
             status: Any = "optimal" if all(row["proven"] for row in rows) else stopped
             result = replace(result, status=status, details={"priorities": rows})
         if certificate is not None:
-            _write(certificate, statement, claims)
+            _write(certificate, certified, claims)
     return result
 
 
@@ -84,7 +100,12 @@ def _write(path: str | PathLike[str], statement: Statement, claims: Sequence[Cla
         file.writelines(certificate_lines(header(question_of(statement)), claims))
 
 
-def _of_one_stage(statement: Statement, control: Control, outcome: Outcome) -> Result:
+def _of_one_stage(
+    statement: Statement,
+    control: Control,
+    outcome: Outcome,
+    master_over: Callable[[Exchanges], ConcreteModel],
+) -> Result:
     """The result, with the root's duals and master where branch-and-price has them."""
     problem, search = statement.problem, outcome.search
     pool, matching = problem.pool, problem.network.matching(outcome.exchanges)
@@ -104,10 +125,18 @@ def _of_one_stage(statement: Statement, control: Control, outcome: Outcome) -> R
         )
     details = {"columns": search.columns.size, "nodes": search.nodes}
     generated = concatenated([search.columns.exchanges, outcome.exchanges])
-    master = partial(_master_model, statement, generated)
+    master = partial(master_over, generated)
     return conclude(
         problem, control, matching, outcome.bound, duals=duals, details=details, master=master
     )
+
+
+def _unshuffled_master_model(
+    unshuffled: Callable[[], Statement], seed: int, generated: Exchanges
+) -> ConcreteModel:
+    statement = unshuffled()
+    pool = statement.problem.pool
+    return _master_model(statement, Renumbering(pool, shuffled(pool, seed)).exchanges(generated))
 
 
 def _master_model(statement: Statement, generated: Exchanges) -> ConcreteModel:

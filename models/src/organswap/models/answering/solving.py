@@ -4,26 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
 from organswap.models.engine.branch_and_price.tuning import Tuning
 from organswap.models.engine.control import Control
+from organswap.models.engine.log import SearchLog
 from organswap.models.engine.result import Result
 from organswap.models.posing.posed import Aim, Posed
 from organswap.models.stating.criteria import Criterion, criteria
 from organswap.models.stating.exchanges import Exchanges
 from organswap.models.stating.limits import Limit, limits_of
+from organswap.models.stating.network import in_pool_order
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.statement import Statement
+from organswap.models.stating.ties import shuffled
 from organswap.pool import Constraint, InvalidMatchingError, Matching, Search, Settings
 from organswap.pool.aims import METHOD, parse_priorities
 from organswap.pool.search import METHODS
 
 
 def control_of(search: Search) -> Control:
-    """A clock that starts now, with the search's limit, listener and way to stop."""
-    return Control(search.time_limit, search.progress, search.stop)
+    """A clock that starts now, with the search's limit, listener, log and way to stop."""
+    log = None if search.log is None else SearchLog(search.log)
+    return Control(search.time_limit, search.progress, search.stop, log)
 
 
 def statement_of(
@@ -31,8 +36,13 @@ def statement_of(
     priorities: Sequence[Aim],
     constraints: Sequence[Constraint],
     method: str = METHODS[0],
+    seed: int | None = None,
 ) -> Statement:
-    """Some priorities, or with none the question's objective, as the solver's arrays."""
+    """Some priorities, or with none the question's objective, as the solver's arrays.
+
+    Whatever chooses among equally good matchings must give a ``seed``, by which the pool is
+    shuffled. Without one, the arrays follow the rows of ``posed.pool_left``.
+    """
     question = posed.question
     settings = Settings(
         question.max_cycle,
@@ -41,7 +51,8 @@ def statement_of(
         METHOD if priorities else method,
         question.success_probability,
     )
-    problem = Problem(posed.pool_left, settings)
+    pool = posed.pool_left if seed is None else shuffled(posed.pool_left, seed)
+    problem = Problem(pool, settings)
     if priorities:
         order = criteria(problem, parse_priorities(priorities), posed.pool)
     else:
@@ -64,18 +75,26 @@ def solve(
 
     The time is the ``control``'s, which must be catching interrupts already.
     """
-    statement = statement_of(posed, priorities, constraints, search.method)
+    statement = statement_of(posed, priorities, constraints, search.method, int(search.seed))
     problem = statement.problem
     limits = statement.limits
+    if control.log is not None:
+        control.log.start(problem.pool, METHODS[0] if priorities else search.method)
 
     if priorities or search.method == METHODS[0]:
         from organswap.models.answering import default_method
 
         tuning = Tuning(search.seeding, int(search.seed), int(search.threads))
         first = _allowed(problem, start)
-        result = default_method.solve(statement, control, tuning, first, certificate, search.costs)
+        unshuffled = partial(statement_of, replace(posed, findings=None), priorities, constraints)
+        result = default_method.solve(
+            statement, control, tuning, first, certificate, search.costs, unshuffled
+        )
     else:
         result = _solve_whole_model(problem, control, limits)
+    result = replace(result, matching=in_pool_order(result.matching.exchanges, posed.pool_left))
+    if control.log is not None:
+        control.log.finish(result)
     if not limits:
         return result
     standings = _standings(problem, limits, result.matching)
@@ -90,7 +109,8 @@ def _allowed(problem: Problem, start: Matching | None) -> Exchanges | None:
         start.check(problem.pool, problem.max_cycle, problem.max_chain)
     except InvalidMatchingError:
         return None
-    return problem.network.exchanges_of(start)
+    # The order in which it lists its exchanges must decide nothing either.
+    return problem.network.exchanges_of(in_pool_order(start.exchanges, problem.pool))
 
 
 def _solve_whole_model(problem: Problem, control: Control, limits: Sequence[Limit]) -> Result:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from numbers import Real
 
+from organswap.models.engine.log import SearchLog
 from organswap.pool import InputError, Progress
 from organswap.pool.arguments import wrong_type
 from organswap.pool.compiled import around_compilation, interpreting
@@ -26,6 +27,7 @@ class Control:
         time_limit: float | None = None,
         listener: Callable[[Progress], None] | None = None,
         stop: threading.Event | None = None,
+        log: SearchLog | None = None,
     ) -> None:
         if time_limit is not None and not isinstance(time_limit, int | float | Real):
             raise wrong_type("time_limit", "a number of seconds, or None", time_limit)
@@ -33,12 +35,14 @@ class Control:
             raise wrong_type("progress", "a function", listener)
         if time_limit is not None and not time_limit >= 0:
             raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}")
-        self._start = self._paused_at = time.monotonic()
+        self._start = time.monotonic()
+        self._paused_at = self._start
         self._pauses = 0
         self._lock = threading.Lock()
         self._limit = math.inf if time_limit is None else time_limit
         self._listener = listener
         self._stop = stop
+        self.log = log
         self._had_ctrl_c = False
 
     @property
@@ -75,9 +79,14 @@ class Control:
         return self.remaining <= 0
 
     def report(self, stage: str, objective: float, bound: float, nodes: int = 0) -> None:
-        """Tell the listener, if there is one."""
+        """Tell the listener and the log, if there are any."""
+        if self._listener is None and self.log is None:
+            return
+        progress = Progress(stage, objective, bound, self.seconds, nodes)
+        if self.log is not None:
+            self.log.report(progress)
         if self._listener is not None:
-            self._listener(Progress(stage, objective, bound, self.seconds, nodes))
+            self._listener(progress)
 
     @contextmanager
     def catching_interrupts(self, arcs: float = math.inf) -> Iterator[None]:
@@ -121,6 +130,7 @@ class Share(Control):
         super().__init__(whole.seconds + min(seconds, at_most))
         self._whole = whole
         self._label = label
+        self.log = None if label is None else whole.log
 
     @property
     def interrupted(self) -> bool:

@@ -12,6 +12,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from organswap.models.stating.arrays import Floats
+from organswap.models.stating.renumbering import Renumbering
 
 Line = tuple[int, int]
 """Where a line of the certificate stands in the journal, and its length."""
@@ -23,18 +24,29 @@ def packed(numbers: Floats) -> str:
 
 
 class Journal:
-    """Holds the lines of a proof in a temporary file, as they can outgrow the memory."""
+    """Holds the lines of a proof in a temporary file, as they can outgrow the memory.
 
-    def __init__(self) -> None:
+    A certificate numbers people and arcs as the user's pool does. If the search runs on a shuffled
+    pool, ``renumbering`` leads back.
+    """
+
+    def __init__(self, renumbering: Renumbering | None = None) -> None:
+        self._renumbering = renumbering
         self._file: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115
         self._end = 0
 
     def add(self, entry: dict[str, Any]) -> Line:
         """Keep a line."""
         self._file.seek(self._end)
-        length = self._file.write(_encoded(entry))
+        length = self._file.write(self.encoded(entry))
         self._end += length
         return self._end - length, length
+
+    def encoded(self, entry: dict[str, Any]) -> bytes:
+        """A step or a branching as a line of the certificate."""
+        if self._renumbering is not None:
+            entry = _renumbered(entry, self._renumbering)
+        return _encoded(entry)
 
     def read(self, line: Line) -> bytes:
         """A line that was kept."""
@@ -82,7 +94,7 @@ class Proof:
         while waiting:
             node = waiting.pop()
             yield from map(self.journal.read, node.steps)
-            yield _encoded(node.branching or {"leaf": True})
+            yield self.journal.encoded(node.branching or {"leaf": True})
             waiting += node.children[::-1]
 
 
@@ -103,6 +115,35 @@ def certificate_lines(header: dict[str, Any], claims: Iterable[Claim]) -> Iterat
         yield _encoded({"stage": stage, "levels": list(levels), "bound": bound, "grain": grain})
         yield from proof.lines()
     yield _encoded({"end": True})
+
+
+def _renumbered(entry: dict[str, Any], renumbering: Renumbering) -> dict[str, Any]:
+    """An entry with the given pool's numbers. Every key that names a vertex or an arc is here."""
+    vertices = renumbering.vertices
+
+    def members(some: list[int]) -> list[int]:
+        return sorted(vertices[some].tolist())
+
+    entry = dict(entry)
+    for key, value in entry.items():
+        if key in ("vertices", "potentials"):
+            vector = np.empty(len(vertices))
+            vector[vertices] = np.frombuffer(base64.b64decode(value), "<f8")
+            entry[key] = packed(vector)
+        elif key == "cuts":
+            entry[key] = [[dual, members(cut)] for dual, cut in value]
+        elif key == "cutsets":
+            entry[key] = [[dual, int(vertices[end]), members(cut)] for dual, end, cut in value]
+        elif key == "pair":
+            entry[key] = members(value)
+        elif key == "arc":
+            tail, head, position = value
+            if position >= 0:
+                position = int(renumbering.some_arcs(np.array([position]))[0])
+            entry[key] = [int(vertices[tail]), int(vertices[head]), position]
+        elif key == "flow":
+            entry[key] = _renumbered(value, renumbering)
+    return entry
 
 
 def _encoded(entry: dict[str, Any]) -> bytes:

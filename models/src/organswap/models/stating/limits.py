@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from organswap.files.errors import quoted
 from organswap.models.stating.arrays import Floats, Integers
-from organswap.models.stating.exchanges import Exchanges
+from organswap.models.stating.exchanges import NO_ARC, Exchanges
 from organswap.models.stating.network import Network
 from organswap.models.stating.problem import LARGEST_WEIGHT, weighing
+from organswap.models.stating.renumbering import Renumbering
 from organswap.models.stating.scores import CHAIN, CYCLE, Score, shape_table
 from organswap.pool import Exchange, InputError, InvalidMatchingError, People, Pool
 from organswap.pool.arguments import expect, several, wrong_type
@@ -108,18 +109,18 @@ def _plain(end: Any) -> float | None:
 def score_of(measure: Measure, network: Network, what: str, given: Pool | None = None) -> Score:
     """A measure as a score. ``what`` names it in errors.
 
-    The measure is about ``given``, from which the network's pool was left after withdrawals.
+    The measure is about ``given``, from which withdrawals or a shuffle made the network's pool.
     """
-    pool = network.pool
-    given = pool if given is None else given
+    given = network.pool if given is None else given
+    renumbering = network.renumbering(given)
     try:
         expect(measure, Measure, "its measure")
-        receives = _by_person(measure.candidates, given.candidates, pool.candidates, "candidate")
+        receives = _by_person(measure.candidates, renumbering, "candidate")
         score = Score(
             network,
             receives,
-            _by_person(measure.donors, given.donors, pool.donors, "donor"),
-            *_by_arc(measure, given, pool),
+            _by_person(measure.donors, renumbering, "donor"),
+            *_by_arc(measure, renumbering),
             shapes=_by_shape(measure, network),
             named=_named(measure.exchanges, network, given),
         )
@@ -155,23 +156,24 @@ def _row(people: People, person: object, role: str) -> int:
     return people.rows[str(person)]
 
 
-def _rows_left(given: People, left: People) -> Integers:
-    return np.array([given.rows[person] for person in left.ids], np.int64)
-
-
-def _by_person(values: Any, given: People, left: People, role: str) -> Floats | None:
+def _by_person(values: Any, renumbering: Renumbering, role: str) -> Floats | None:
     if values is None:
         return None
+    is_donor = role == "donor"
+    given = renumbering.given.donors if is_donor else renumbering.given.candidates
     if isinstance(values, Mapping):
         numbers = np.zeros(len(given))
         rows = [_row(given, person, role) for person in values]
         numbers[rows] = _numbers(list(values.values()), len(rows), role)
     else:
         numbers = _numbers(values, len(given), role)
-    return numbers if given is left else numbers[_rows_left(given, left)]
+    if renumbering.is_identity:
+        return numbers
+    return numbers[renumbering.donors if is_donor else renumbering.candidates]
 
 
-def _by_arc(measure: Measure, given: Pool, left: Pool) -> tuple[Floats | None, Integers | None]:
+def _by_arc(measure: Measure, renumbering: Renumbering) -> tuple[Floats | None, Integers | None]:
+    given = renumbering.given
     values: Any = measure.arcs
     if values is None:
         return None, None
@@ -180,7 +182,7 @@ def _by_arc(measure: Measure, given: Pool, left: Pool) -> tuple[Floats | None, I
         values = list(values.values())
     elif measure.arc_positions is None:
         numbers = _numbers(values, len(given.arcs), "arc")
-        return numbers if given is left else numbers[_arcs_left(given, left)], None
+        return numbers if renumbering.is_identity else numbers[renumbering.arcs], None
     else:
         positions = np.atleast_1d(measure.arc_positions)
         is_whole = positions.dtype.kind in "iu" and positions.ndim == 1
@@ -191,10 +193,12 @@ def _by_arc(measure: Measure, given: Pool, left: Pool) -> tuple[Floats | None, I
     numbers = _numbers(values, len(positions), "arc")
     positions, repeats = np.unique(positions.astype(np.int64), return_inverse=True)
     numbers = np.bincount(repeats, numbers, len(positions)).astype(np.float64)
-    if given is left:
+    if renumbering.is_identity:
         return numbers, positions
-    _, kept, places = np.intersect1d(positions, _arcs_left(given, left), True, return_indices=True)
-    return numbers[kept], places
+    positions = renumbering.derived_arcs[positions].astype(np.int64)
+    order = np.argsort(positions)
+    order = order[positions[order] != NO_ARC]
+    return numbers[order], positions[order]
 
 
 def _position(pool: Pool, arc: Any) -> int:
@@ -204,14 +208,6 @@ def _position(pool: Pool, arc: Any) -> int:
     if position is None:
         raise InputError(f"there is no arc from donor {arc[0]!r} to candidate {arc[1]!r}")
     return position
-
-
-def _arcs_left(given: Pool, left: Pool) -> Integers:
-    """The position in ``given`` of each arc that is left."""
-    tails = _rows_left(given.donors, left.donors)[left.arcs.donors]
-    heads = _rows_left(given.candidates, left.candidates)[left.arcs.candidates]
-    keys = given.arcs.donors.astype(np.int64) << 32 | given.arcs.candidates
-    return np.searchsorted(keys, tails << 32 | heads)
 
 
 def _by_shape(measure: Measure, network: Network) -> Floats | None:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from organswap.models.stating.arrays import Flags, Floats, Integers
 from organswap.models.stating.exchanges import NO_ARC, Exchanges, offsets_of
+from organswap.models.stating.renumbering import Renumbering
 from organswap.pool import Exchange, InputError, Matching, Pool, Settings
 from organswap.pool.arguments import expect
 from organswap.pool.pool import ALTRUIST
@@ -43,6 +44,13 @@ class Network:
         self.chances = compact(given)
         """Each arc's chance of success, or one for all."""
         self.can_fail = bool(self.chances.min() < 1)
+        self._renumbering = Renumbering(pool, pool)
+
+    def renumbering(self, given: Pool) -> Renumbering:
+        """The way back to a pool that this one was made from. Many measures share the last."""
+        if self._renumbering.given is not given:
+            self._renumbering = Renumbering(given, self.pool)
+        return self._renumbering
 
     @cached_property
     def vertex_of(self) -> Integers:
@@ -82,24 +90,39 @@ class Network:
         return self.exchanges(exchange.arcs(self.pool) for exchange in matching.exchanges)
 
     def matching(self, exchanges: Exchanges) -> Matching:
-        """The same exchanges by id.
-
-        Cycles start at their first candidate in the pool's order, and exchanges are sorted, so
-        equal matchings compare equal.
-        """
-        pool, keyed = self.pool, []
+        """The same exchanges by id, as ``in_pool_order`` lists them."""
+        pool = self.pool
         offsets, arcs = exchanges.steps()
-        givers, takers = self.donors_of(arcs).tolist(), pool.arcs.candidates[arcs].tolist()
-        for span, is_chain in zip(pairwise(offsets), exchanges.are_chains.tolist(), strict=True):
-            donors, candidates = givers[slice(*span)], takers[slice(*span)]
-            first = 0 if is_chain else candidates.index(min(candidates))
-            exchange = Exchange(
-                "chain" if is_chain else "cycle",
-                tuple(pool.donors.ids[row] for row in donors[first:] + donors[:first]),
-                tuple(pool.candidates.ids[row] for row in candidates[first:] + candidates[:first]),
-            )
-            keyed.append(((is_chain, donors[0] if is_chain else candidates[first]), exchange))
-        return Matching(tuple(exchange for _, exchange in sorted(keyed, key=lambda item: item[0])))
+        donors = [pool.donors.ids[row] for row in self.donors_of(arcs).tolist()]
+        candidates = [pool.candidates.ids[row] for row in pool.arcs.candidates[arcs].tolist()]
+        spans = pairwise(offsets.tolist())
+        listed = []
+        for (start, end), is_chain in zip(spans, exchanges.are_chains.tolist(), strict=True):
+            people = tuple(donors[start:end]), tuple(candidates[start:end])
+            listed.append(Exchange("chain" if is_chain else "cycle", *people))
+        return in_pool_order(listed, pool)
+
+
+def in_pool_order(exchanges: Iterable[Exchange], pool: Pool) -> Matching:
+    """The matching of some exchanges, written so that equal matchings compare equal.
+
+    Cycles come first, each from its first candidate in the pool's order. Chains follow by altruist.
+    """
+    listed = [each if each.kind == "chain" else _from_first(each, pool) for each in exchanges]
+
+    def place(exchange: Exchange) -> tuple[int, int]:
+        if exchange.kind == "chain":
+            return 1, pool.donors.rows[exchange.donors[0]]
+        return 0, pool.candidates.rows[exchange.candidates[0]]
+
+    return Matching(tuple(sorted(listed, key=place)))
+
+
+def _from_first(cycle: Exchange, pool: Pool) -> Exchange:
+    rows = [pool.candidates.rows[candidate] for candidate in cycle.candidates]
+    first = rows.index(min(rows))
+    donors = cycle.donors[first:] + cycle.donors[:first]
+    return Exchange("cycle", donors, cycle.candidates[first:] + cycle.candidates[:first])
 
 
 def compact(column: Floats | None) -> Floats:

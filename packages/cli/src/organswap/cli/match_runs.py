@@ -52,7 +52,7 @@ class RunOptions:
         """A new clearing, which is not yet stored."""
         changes = dict(self.given)
         following = {name: changes.pop(name) for name in _OF_FOLLOWING if name in changes}
-        with working("Clearing") as show:
+        with working("Clearing", quietly=search.log is not None) as show:
             search = replace(search, progress=show.search)
             return workspace.clear(
                 opened, search=search, changes=changes, store=False, **following, **keywords

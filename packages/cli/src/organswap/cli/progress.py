@@ -47,8 +47,11 @@ class Show:
 
 
 @contextmanager
-def working(title: str) -> Iterator[Show]:
-    """Show that work goes on, unless it is over at once."""
+def working(title: str, *, quietly: bool = False) -> Iterator[Show]:
+    """Show that work goes on, unless it is over at once, or is to go ``quietly``."""
+    if quietly:
+        yield Show(title)
+        return
     show, done = Show(title), threading.Event()
     display = _spin if sys.stderr.isatty() else _log
     watcher = threading.Thread(target=display, args=(show, done), daemon=True)

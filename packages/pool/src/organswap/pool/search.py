@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import TextIO
 
 from organswap.files.errors import InputError
 from organswap.pool.arguments import expect, wrong_type
@@ -34,6 +36,15 @@ class Progress:
     seconds: float
     nodes: int = 0
 
+    @property
+    def gap(self) -> float:
+        """The bound less the best value, as a share of that value; infinite if there is none."""
+        if self.bound <= self.objective:
+            return 0.0
+        if not self.objective or math.isnan(self.objective):
+            return math.inf
+        return (self.bound - self.objective) / abs(self.objective)
+
 
 @dataclass(frozen=True)
 class Search:
@@ -43,7 +54,7 @@ class Search:
         time_limit: Seconds, or ``None`` for no limit. At the limit, the result is the best matching
             so far. Reading the pool and compiling do not count.
         seed: Chooses among equally good matchings. A search that finishes gives the same matching
-            for the same seed.
+            for the same seed and ids, whatever the order of the pool's rows.
         threads: How many threads may run. The matching does not depend on it.
         method: ``branch-and-price``, or a whole model in HiGHS: ``cycle``, ``edge`` or
             ``position-indexed``. Only the first takes several aims, or writes a certificate.
@@ -53,6 +64,8 @@ class Search:
         progress: Called now and then with a ``Progress``.
         stop: An event that any thread may set, to end the search as Ctrl-C does. The result is
             then the best matching so far, with the status ``interrupted``.
+        log: An open text file, such as ``sys.stderr``, for a table of the best value, the bound,
+            the gap, the nodes and the time as the search goes.
 
     Raises:
         InputError: If a setting is not valid.
@@ -66,6 +79,7 @@ class Search:
     costs: bool = True
     progress: Callable[[Progress], None] | None = None
     stop: threading.Event | None = None
+    log: TextIO | None = None
 
     def __post_init__(self) -> None:
         _require_choice("method", self.method, METHODS)
@@ -82,6 +96,8 @@ class Search:
             raise wrong_type("progress", "a function", self.progress)
         if self.stop is not None:
             expect(self.stop, threading.Event, "stop")
+        if self.log is not None and not hasattr(self.log, "write"):
+            raise wrong_type("log", "an open text file, such as sys.stderr", self.log)
 
 
 def _require_choice(option: str, value: str, choices: tuple[str, ...]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -40,6 +41,10 @@ def clear(
     ] = None,
     time_limit: TimeLimit = 60,
     seed: Seed = 1,
+    log: Annotated[
+        bool,
+        typer.Option("--log", help="Show the search's bounds, gap, nodes and time on stderr."),
+    ] = False,
     as_json: Json = False,
     output: Annotated[
         Path | None,
@@ -69,7 +74,7 @@ def clear(
     if output is not None:
         workspace.check_report_file(output, replace=replace)
     opened = open_pool(workspace, source, reading)
-    search = Search(time_limit, seed)
+    search = Search(time_limit, seed, log=sys.stderr if log else None)
     run = options.clear(
         workspace,
         opened,

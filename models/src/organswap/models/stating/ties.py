@@ -1,0 +1,72 @@
+"""Ties follow the seed and the ids, and never the order of the rows.
+
+Every algorithm favours whoever it meets first. So each is given the pool in an order that is drawn
+afresh, and in which people whom the question does not tell apart are equally likely to come first.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import replace
+
+import numpy as np
+
+from organswap.models.stating.arrays import Integers
+from organswap.models.stating.renumbering import Renumbering
+from organswap.pool import Arcs, People, Pool
+from organswap.pool.pool import ALTRUIST
+
+
+def shuffled(pool: Pool, seed: int) -> Pool:
+    """The same pool in a random order, which follows from the seed and the ids alone.
+
+    Donors stand in the order of their candidates, and altruists last, as the graph's vertices do.
+    The attributes of arcs are left out, since no solver reads them.
+    """
+    candidates = np.argsort(_lots(pool.candidates, f"candidates {seed}"))
+    # With one more place, which ALTRUIST indexes, the altruists sort after all other donors.
+    new_row = np.append(np.argsort(candidates), len(candidates)).astype(np.int32)
+    paired_with = new_row[pool.paired_with]
+    donors = np.lexsort((_lots(pool.donors, f"donors {seed}"), paired_with))
+    paired_with[pool.paired_with == ALTRUIST] = ALTRUIST
+
+    old = pool.arcs
+    offsets = np.append(0, np.cumsum(np.diff(old.offsets)[donors]))
+    heads = np.empty_like(old.candidates)
+    # Row by row, the work stays in the cache: several times faster than one sort of all arcs.
+    old_starts = old.offsets[donors].tolist()
+    for old_start, start, end in zip(
+        old_starts, offsets.tolist(), offsets[1:].tolist(), strict=False
+    ):
+        row = new_row.take(old.candidates[old_start : old_start + end - start])
+        row.sort()
+        heads[start:end] = row
+    result = replace(
+        pool,
+        candidates=pool.candidates.take(candidates),
+        donors=pool.donors.take(donors),
+        paired_with=paired_with[donors],
+        arcs=Arcs(offsets, heads),
+    )
+    if old.weights is None and old.success_probabilities is None:
+        return result
+    positions = Renumbering(pool, result).arcs
+    weights = None if old.weights is None else old.weights[positions]
+    chances = None if old.success_probabilities is None else old.success_probabilities[positions]
+    return replace(result, arcs=Arcs(offsets, heads, weights, chances))
+
+
+def _lots(people: People, seed: str) -> Integers:
+    """For each row, a different whole number: the person's place in a random order.
+
+    Everyone's ids go into the draw. With a hash of each id alone, and the same seed at every run, a
+    person who lost one tie would lose them all for as long as they waited.
+    """
+    by_id = sorted(range(len(people)), key=people.ids.__getitem__)
+    text = json.dumps([seed, *(people.ids[row] for row in by_id)])
+    # Unlike NumPy's generators, SHAKE gives the same numbers in every release.
+    numbers = np.frombuffer(hashlib.shake_256(text.encode()).digest(8 * len(people)), "<u8")
+    lots = np.empty(len(people), np.int64)
+    lots[by_id] = np.argsort(numbers, kind="stable")
+    return lots
