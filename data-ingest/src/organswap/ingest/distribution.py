@@ -44,6 +44,10 @@ class Group:
     def quantities(self) -> tuple[Quantity, ...]:
         return tuple(map(Quantity.parse, self.values))
 
+    @cached_property
+    def _quantity_columns(self) -> NDArray[np.float64]:
+        return np.array(self.quantities).T
+
     def pick(self, uniform: NDArray[np.float64]) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
         """The position of the value that each number selects, and how far into it it falls."""
         probabilities = np.array(self.probabilities)
@@ -54,11 +58,12 @@ class Group:
 
     def quantile(self, uniform: NDArray[np.float64]) -> NDArray[np.float64]:
         chosen, within = self.pick(uniform)
-        low, high, _, deviation = np.array(self.quantities).T
+        low, high, _, deviation = self._quantity_columns
         numbers: NDArray[np.float64] = low[chosen] + within * (high - low)[chosen]
         for position in np.flatnonzero(deviation):
             here = chosen == position
-            numbers[here] = self.quantities[position].quantile(within[here])
+            if here.any():
+                numbers[here] = self.quantities[position].quantile(within[here])
         return numbers
 
 
@@ -79,6 +84,8 @@ class Distribution:
         """Each group that some of the people belong to, with their positions."""
         if missing := [name for name in self.conditions if name not in known]:
             raise InputError(f"{self.key} depends on {' and '.join(missing)}, which is not given")
+        if not size:
+            return
         placed = 0
         coarse, rows = None, np.arange(0)
         for group in self.groups:

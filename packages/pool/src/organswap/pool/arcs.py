@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -108,8 +109,8 @@ class Arcs:
         Returns:
             Its position, or ``None`` if there is no such arc.
         """
-        start, stop = self.offsets[donor : donor + 2]
-        position = int(start + np.searchsorted(self.candidates[start:stop], candidate))
+        start, stop = self.offsets[donor : donor + 2].tolist()
+        position = bisect_left(self.candidates.data, candidate, start, stop)
         return position if position < stop and self.candidates[position] == candidate else None
 
     def __len__(self) -> int:

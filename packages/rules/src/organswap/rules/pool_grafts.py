@@ -109,6 +109,8 @@ def stated_grafts(pool: Pool, donors: Rows, candidates: Rows) -> Grafts | None:
 
 def grafts_by_candidate(pool: Pool, matching: Matching) -> dict[str, str]:
     """The name of the graft that each candidate of a matching receives, for those who have one."""
+    if (texts(pool.candidates, "organ") == "kidney").all():
+        return {}
     chosen = stated_grafts(pool, *transplants(pool, matching))
     if chosen is None:
         return {}

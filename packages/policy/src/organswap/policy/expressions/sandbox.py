@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -68,12 +70,21 @@ class Rows:
 
 
 def connect() -> DuckDBPyConnection:
-    """An empty database that can reach nothing, and whose settings cannot be changed."""
+    """An empty database that can reach nothing, and whose settings cannot be changed.
+
+    What is registered with one connection is seen by no other.
+    """
+    return _database(os.getpid()).cursor()
+
+
+@cache
+def _database(process: int) -> DuckDBPyConnection:
+    """Starting DuckDB takes longer than most policies do, so each process does it once."""
     import duckdb
 
     connection = duckdb.connect(config=_SETTINGS)
     # Otherwise the day of a moment would depend on the machine's time zone and language.
-    connection.execute("SET TimeZone = 'UTC'; SET Calendar = 'gregorian'")
+    connection.execute("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'")
     connection.execute("SET lock_configuration = true")
     return connection
 
