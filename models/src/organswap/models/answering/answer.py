@@ -65,11 +65,13 @@ def answer(
     start: Matching | None = None,
     certificate: str | PathLike[str] | None = None,
     policy_notices: bool = True,
+    by_listing: bool = False,
 ) -> Result:
     """The result of a posed question, on the clock of ``control``, which has run since posing.
 
     Its notices are issued as warnings too. ``policy_notices`` can leave out the policy's, for a
-    caller who clears much the same pool again and again.
+    caller who clears much the same pool again and again. ``by_listing`` is for one who clears
+    many small pools: where it can, it takes the light route, which has no duals or master.
     """
     of_policy = list(posed.findings.notices) if posed.findings and policy_notices else []
     for notice in of_policy:
@@ -89,6 +91,7 @@ def answer(
                 control,
                 start=start,
                 certificate=certificate,
+                by_listing=by_listing,
             )
         posed.check_policy(result.matching)
         entries = _policy_entry(posed, result, of_policy, search, control)

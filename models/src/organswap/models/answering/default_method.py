@@ -16,6 +16,7 @@ from organswap.models.engine.control import Control
 from organswap.models.engine.infeasibility import at_fault
 from organswap.models.engine.journal import Claim, Journal, certificate_lines
 from organswap.models.engine.result import Result, conclude
+from organswap.models.engine.small.route import stages_by_listing, transplants_bound
 from organswap.models.engine.solver import Outcome, Solver
 from organswap.models.engine.stages import in_order, most_transplants, summary
 from organswap.models.stating.criteria import require_in_range
@@ -40,6 +41,7 @@ def solve(
     certificate: str | PathLike[str] | None = None,
     costs: bool = True,
     unshuffled: Callable[[], Statement] | None = None,
+    by_listing: bool = False,
 ) -> Result:
     """The best matching by the statement's stages in order; most arguments are as in ``clear``.
 
@@ -58,8 +60,11 @@ def solve(
         solver = Solver(
             problem, [each.score for each in order], statement.limits, control, tuning, journal
         )
+        listed = None
+        if by_listing and certificate is None and not costs:
+            listed = stages_by_listing(statement, control)
         try:
-            stages = in_order(solver, order, control, start=start)
+            stages = listed or in_order(solver, order, control, start=start)
         except InfeasibleError as error:
             raise InfeasibleError(at_fault(solver)) if error.proven else error from None
         levels = [stage.level.lower for stage in stages]
@@ -70,7 +75,10 @@ def solve(
                 master = partial(_unshuffled_master_model, unshuffled, tuning.seed)
             result = _of_one_stage(statement, control, stages[0], master)
         else:
-            most = most_transplants(solver, order, stages, costs)
+            if listed:
+                most = [transplants_bound(order, listed)]
+            else:
+                most = most_transplants(solver, order, stages, costs)
             if most[0] is not stages[0]:
                 claims.append(
                     _claim([each.counts_transplants for each in order].index(True), [], most[0])

@@ -70,6 +70,7 @@ def solve(
     *,
     start: Matching | None = None,
     certificate: str | PathLike[str] | None = None,
+    by_listing: bool = False,
 ) -> Result:
     """The best matching by some priorities, or with none by the question's objective.
 
@@ -88,7 +89,7 @@ def solve(
         first = _allowed(problem, start)
         unshuffled = partial(statement_of, replace(posed, findings=None), priorities, constraints)
         result = default_method.solve(
-            statement, control, tuning, first, certificate, search.costs, unshuffled
+            statement, control, tuning, first, certificate, search.costs, unshuffled, by_listing
         )
     else:
         result = _solve_whole_model(problem, control, limits)

@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from organswap.models.answering.answer import answer, put
-from organswap.models.answering.solving import control_of
 from organswap.pool import (
     Clearing,
     InfeasibleError,
@@ -18,9 +16,9 @@ from organswap.pool import (
     Matching,
     Pool,
     Question,
-    Search,
 )
 from organswap.register.success import estimate_success
+from organswap.simulation.asking import ask, search_in
 from organswap.simulation.failures import TYPICAL_LENGTH, Failures
 from organswap.simulation.history import History, Ledger
 from organswap.simulation.own_parts import blamed, takes_history
@@ -105,11 +103,11 @@ class MatchRuns:
             self._question,
             success_probability=None if has_own else usual_success(failures, scenario),
         )
-        search = Search(scenario.time_limit, self._programme.period, self._threads, costs=False)
-        control = control_of(search)
-        posed = put(pool, question, control)
+        search = search_in(
+            scenario.seed, self._programme.period, scenario.time_limit, self._threads
+        )
         # A policy's notices are much alike in every period, so they are issued once.
-        clearing = answer(posed, search, control, policy_notices=not self._has_warned)
+        clearing, posed = ask(pool, question, search, policy_notices=not self._has_warned)
         self._has_warned |= bool(posed.findings and posed.findings.notices)
         return clearing, posed.pool
 

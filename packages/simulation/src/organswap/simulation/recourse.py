@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from organswap.models.answering.clearer import clear
-from organswap.pool import Arcs, Matching, Pool, Question, Search
+from organswap.pool import Arcs, Matching, Pool, Question
 from organswap.pool.pool import ALTRUIST
+from organswap.simulation.asking import ask, search_in
 from organswap.simulation.scenario import Scenario
 
 
@@ -41,15 +41,13 @@ def among(
     )
 
 
-def best_among(pool: Pool, scenario: Scenario) -> Matching:
+def best_among(pool: Pool, scenario: Scenario, period: int) -> Matching:
     """A matching of a small pool with the most transplants."""
     if not _has_exchange(pool):
         return Matching()
     question = Question(scenario.max_cycle, scenario.max_chain)
-    result = clear(pool, question=question, search=Search(time_limit=None, threads=1))
-    if result.status == "interrupted":
-        raise KeyboardInterrupt
-    return result.matching
+    search = search_in(scenario.seed, period, time_limit=None, threads=1)
+    return ask(pool, question, search)[0].matching
 
 
 def _has_exchange(pool: Pool) -> bool:

@@ -142,7 +142,7 @@ class Surgeries:
         attempts = count(1)
         while True:
             pool = pool.without(arcs=failed) if failed else pool
-            exchanges = best_among(pool, self._scenario).exchanges
+            exchanges = best_among(pool, self._scenario, self._programme.period).exchanges
             tests = [self._fails(booking, exchange) for exchange in exchanges]
             passed = not any(map(any, tests))
             others: life.Outcome = "transplanted" if passed else "cancelled"

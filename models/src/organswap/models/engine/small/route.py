@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from organswap.models.engine.journal import Proof
 from organswap.models.engine.small.listing import TooManyError, every_exchange
 from organswap.models.engine.small.packing import Packing
 from organswap.models.engine.solver import Outcome
+from organswap.models.stating.criteria import Criterion
 from organswap.models.stating.statement import Statement
 
 ALGORITHM = "listing"
@@ -47,6 +49,14 @@ def stages_by_listing(
         return _stages(statement, control, params)
     except TooManyError:
         return None
+
+
+def transplants_bound(order: Sequence[Criterion], stages: Sequence[Outcome]) -> Outcome:
+    """A bound on the transplants of any matching, which takes no further search."""
+    if order[0].counts_transplants:
+        return stages[0]
+    score = next(criterion.score for criterion in order if criterion.counts_transplants)
+    return Outcome(score, stages[-1].exchanges, score.ceiling, Proof(None), None, ALGORITHM)
 
 
 def _stages(statement: Statement, control: Control, params: SmallParams) -> list[Outcome]:
