@@ -104,10 +104,10 @@ def profiles(session: nox.Session) -> None:
 
 @nox.session
 def hla(session: nox.Session) -> None:
-    """Rebuild the bundled HLA table from a folder of reference files (default ../shared/hla)."""
+    """Rebuild the bundled HLA facts from a folder of reference files (default ../shared/hla)."""
     session.install("-e", ".")
     folder = session.posargs or ["../shared/hla"]
-    session.run("python", "-m", "organswap.rules.hla.rebuild", *folder)
+    session.run("python", "-m", "organswap.rules.hla.bundling", *folder)
 
 
 @nox.session

@@ -6,11 +6,12 @@ The oracle reads the tables itself, and shares no code or data with organswap.
 import csv
 import re
 import sys
-from collections import Counter, defaultdict
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 
+from organswap.ingest import read_hla_tables
 from organswap.pool import People
 from organswap.rules import VirtualCrossmatch
 
@@ -38,13 +39,17 @@ class Oracle:
             row[0]: [cell.strip() for cell in row[1:] if cell.strip()]
             for row in rows(folder / "UNOS_UA_ag_equivalencies.csv")[1:]
         }
+        self.since_2026 = dict(rows(folder / "antigens_2026.csv")[1:])
+        known = {*self.common, *self.since_2026}
         self.antigens = defaultdict(set)
         for allele, antigen, epitope in rows(folder / "UNOS_conversion_table.csv")[1:]:
             if allele[-1].isdigit():
                 self.antigens[two_fields(allele)] |= {plain(antigen), epitope}
-        for gene, allele, certain, possible, *_ in rows(folder / "rel_dna_ser.txt", ";"):
+        for gene, allele, certain, possible, assumed, _ in rows(folder / "rel_dna_ser.txt", ";"):
             if allele[-1].isdigit() and (locus := SEROLOGY.get(gene[:-1])):
-                numbers = f"{certain}/{possible}".split("/")
+                # For a common allele, OPTN settles what the WHO only assumes.
+                assumed = "" if two_fields(gene + allele) in known else assumed
+                numbers = f"{certain}/{possible}/{assumed}".split("/")
                 self.antigens[two_fields(gene + allele)] |= {locus + each for each in numbers}
         self.p_group = {
             two_fields(gene + member): gene + group
@@ -52,6 +57,9 @@ class Oracle:
             if group
             for member in members.split("/")
         }
+        self.everyday = sorted(known.union(*self.rows.values()))
+        serological = (name for name in self.antigens if name.partition("*")[0] in SEROLOGY)
+        self.rare = sorted(set(serological) - known)
 
     def forbidden(self, donors):
         """For each donor, who has one allele or antigen, and each row of OPTN's table."""
@@ -67,22 +75,25 @@ class Oracle:
         return np.array([[bool(has & row) for row in ruled_out] for has in carried])
 
 
-def allowed(typings, unacceptables):
+def allowed(typings, unacceptables, tables=None):
     donors = People(range(len(typings)), {"hla": typings})
     candidates = People(range(len(unacceptables)), {"unacceptable": unacceptables})
-    test = VirtualCrossmatch().test(donors, candidates)
-    return test(np.arange(len(donors))[:, None], np.arange(len(candidates)))
+    rule = VirtualCrossmatch()
+    if tables is not None:
+        rule = rule.with_tables(tables, [donors, candidates])
+    return rule.test(donors, candidates)(
+        np.arange(len(donors))[:, None], np.arange(len(candidates))
+    )
 
 
 def cells(mask, donors, unacceptables):
     return [(donors[row], unacceptables[column]) for row, column in np.argwhere(mask)]
 
 
-def sweep(oracle):
+def sweep(oracle, donors, tables=None):
     """How many arcs the tables allow and forbid, and those on which organswap differs."""
     listed = list(oracle.rows)
-    donors = oracle.common + sorted({name for row in oracle.rows.values() for name in row})
-    forbidden, ours = oracle.forbidden(donors), allowed(donors, listed)
+    forbidden, ours = oracle.forbidden(donors), allowed(donors, listed, tables)
     return {
         "forbidden": int(forbidden.sum()),
         "allowed": int((~forbidden).sum()),
@@ -91,19 +102,14 @@ def sweep(oracle):
     }
 
 
-def cause(donor, unacceptable):
-    if unacceptable in ("DR51", "DR52", "DR53"):
-        return "DR51, DR52 or DR53 is inferred"
-    if unacceptable in ("Bw4", "Bw6"):
-        return "Bw4 or Bw6 is inferred"
-    if re.search(r"\d{3}", unacceptable):
-        return "the unacceptable antigen is one allele or variant"
-    return "the donor's antigen may be, or resembles, the unacceptable one"
-
-
 if __name__ == "__main__":
-    result = sweep(Oracle(Path(sys.argv[1])))
-    print(f"The tables forbid {result['forbidden']:,} arcs; we allow {len(result['unsafe']):,}.")
-    print(f"The tables allow {result['allowed']:,} arcs; we refuse {len(result['lost']):,}:")
-    for why, count in Counter(cause(*arc) for arc in result["lost"]).most_common():
-        print(f"{count:6,}  {why}")
+    folder = Path(sys.argv[1])
+    oracle = Oracle(folder)
+    for name, donors, tables in (
+        ("Common alleles, and antigens", oracle.everyday, None),
+        ("Rare alleles, bundled", oracle.rare, None),
+        ("Rare alleles, ingested", oracle.rare, read_hla_tables(folder)),
+    ):
+        result = sweep(oracle, donors, tables)
+        counts = result["forbidden"], len(result["unsafe"]), result["allowed"], len(result["lost"])
+        print(f"| {name} |", " | ".join(f"{count:,}" for count in counts), "|")

@@ -1,6 +1,4 @@
 import random
-import subprocess
-import sys
 from dataclasses import replace
 
 import pytest
@@ -56,6 +54,16 @@ def negative(hla, unacceptable):
         ("DPB1*105:01", "DPB1*04:02 DP402 DP4", "DPB1*04:01 DP1"),
         ("DPB1*104:01", "DP3 DP104", "DP1 DP4"),
         ("DP4", "DPB1*04:01 DPB1*105:01", "DP2"),
+        ("DR4 DR7 DRB4*01:03:01:02N/DRB4*01:03:01:13N", "DR53", "DR52"),
+        ("DR4 DR7 DRB4*01:03N+DRB4*01:01N|DRB4*01:03N", "DR53", "DR52"),
+        ("DR7 DRB4*01:03:01:02N/DRB4*01:03:01:13N", "DR7", "DR53"),
+        ("DRB1*02:XX", "DR15 DR16 DR51", "DR17"),
+        ("DPB1*05:01", "DPB01 DPB1*05:01 DP5", "DP1 DPB03"),  # DPB01 has covered it since 2026
+        ("DPB01", "DP1 DPB1*05:01", "DP3"),
+        ("B*39:06", "B3901 B39", "B3902"),
+        ("A*24:9999", "A24 A3 A23", "A1"),  # some A*24 alleles are A3, or only A9
+        ("DPB1*1000:01", "DP1 DPB1*04:01", "A1"),
+        ("DPB1*04:01", "DPB1*1000:01", "A1"),
         ("DQA1*05:05 DPA1*02:01", "DQA1*05:01 DQA5 DPA2", "DQA1*01:01 DQ5 DP2"),
     ],
 )
@@ -115,8 +123,6 @@ def test_a_bad_typing_is_refused_with_its_owner(hla):
         ("A1 DR1", "Bw6", "Bw6 was not checked"),
         ("A1 A? B8", "A2", "A antigens were not checked"),
         ("A1 B8", "MICA*008", "MICA antigens were not checked"),
-        ("A1 B8", "B99", "could not be checked, except against the very same name: B99"),
-        ("A1 B8", "B120", "very same name: B120"),
         ("A1 B8 DR1", "Bw4 DR53", None),
     ],
 )
@@ -158,16 +164,6 @@ def test_agrees_with_sets_over_more_antigens_than_a_word_holds():
         for c in range(40)
         if not {*carried[d]} & {*refused[c]}
     }
-
-
-def test_the_table_is_not_read_without_typings():
-    script = (
-        "from tests.rules.people import allows\n"
-        "from organswap.rules import VirtualCrossmatch, hla\n"
-        "allows(VirtualCrossmatch(), {'hla': ''}, {}), hla.read_typing('none')\n"
-        "raise SystemExit(hla.table.table.cache_info().misses)"
-    )
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,28 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from organswap.pool import InputError
-from organswap.rules.hla import heading_locus, parse_antigens, read_typing, read_unacceptable
+from organswap.rules.hla.cells import antibodies_in, kept, kept_antibodies, names_in
+from organswap.rules.hla.headings import heading_locus
+from organswap.rules.hla.meanings import antigens_of
+
+
+def read_typing(cell, locus=""):
+    return [kept(name) for name in names_in(cell, locus)]
+
+
+def read_antibodies(cell, locus=""):
+    return kept_antibodies(antibodies_in(cell, locus)).split()
+
+
+def read_unacceptable(cell):
+    return [antibody.text for antibody in antibodies_in(cell)]
+
+
+def parse_antigens(text):
+    """The antigens in a typing. A DP allele stands for its group here."""
+    names = [name for name in names_in(text) if name.expressed]
+    found = ([name.antigen] if name.locus == "DP" else antigens_of(name) for name in names)
+    return list(dict.fromkeys(antigen for antigens in found for antigen in antigens))
 
 
 @pytest.mark.parametrize(
@@ -30,6 +51,21 @@ from organswap.rules.hla import heading_locus, parse_antigens, read_typing, read
         ("B*15:03 B*50:02 DQB1*03:19", "B72 B45 DQ7"),
         ("\uff21\uff12\u00a0B\u22177", "A2 B7"),
         ("", ""),
+        ("DPB13 DPB10 DPB3 DPB0402 DQB7 DRB15 DRB52", "DP13 DP10 DP3 DP4 DQ7 DR15 DR52"),
+        ("DPB1 DPB3", "DP1 DP3"),
+        ("DRB11501 DQB10602 DPB10401 DRB10701", "DR15 DQ6 DP4 DR7"),
+        ("DRB103 DPB104", "DR103 DR3 DP104 DP4"),  # either reading may be meant
+        ("DR5202 DR5101 DR5103", "DR52 DR51"),
+        ("DQA1*05:01DQB1*02:01 DPA1*01:03_DPB1*04:01", "DQA5 DQ2 DPA1 DP4"),
+        ("DQ2[05:01,02:01] DP[01:03; 04:01]", "DQA5 DQ2 DPA1 DP4"),
+        ("DRB1*02:XX A*09:XX B*62:XX DQB1*01:XX", "DR2 A9 B62 DQ1"),
+        ("DRB3*XXXX DRB4*NNNN DRB5*UUUU A*XXXX", "DR52"),
+        ("DRB1*01:01 DRBX*NNNN", "DR1"),
+        ("A*01:01^HLA-E*01:01/01:03+HLA-E*01:03^DRA*01:01^MICB*002:01^B*08:01", "A1 B8"),
+        ("['A2', 'B57']", "A2 B57"),
+        ('c("A*02:01", "B7")', "A2 B7"),
+        ("{A2,B7}", "A2 B7"),
+        ("[]", ""),
     ],
 )
 def test_antigens_are_read_as_laboratories_write_them(text, expected):
@@ -51,6 +87,36 @@ def test_anything_else_is_refused(text):
 )
 def test_a_strength_is_not_an_antigen(strength):
     assert read_unacceptable(f"B7{strength}, 8{strength} A24{strength}") == ["B7", "B8", "A24"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("B7 (4410), A2 [MFI 800], A1", "A1 A2=800 B7=4410"),
+        ("B7 (4,410) B8 (4.410) A2 (4'410) A1=4.4k", "A1=4400 A2=4410 B7=4410 B8=4410"),
+        ("B7:4410 A2: 800 A1 @ 999,5", "A1=999.5 A2=800 B7=4410"),
+        ('{"A2": 3000, "B7": 800}', "A2=3000 B7=800"),
+        ("B7 (peak 9000, current 800) A2 (500) A2 (700)", "A2=700 B7=9000"),
+        ("A2, A68 (800)", "A2 A68=800"),
+        ("DQA1*05:01/DQB1*02:01 (900)", "DQA1*05:01~DQB1*02:01=900"),
+        ("DQ2[05:01,02:01] (900)", "DQA1*05:01~DQB1*02:01=900"),
+        ("DQ2 (DQB1*02:01-DQA1*05:01)=900", "DQA1*05:01~DQB1*02:01=900"),
+        ("DQA1*05:01, DQB1*02:01 (900)", "DQA1*05:01 DQB1*02:01=900"),
+        # Where a number may be no strength, or no upper bound, the antibody always counts.
+        ("A2 (500) A2", "A2"),
+        ("A2 (>1000) B7 (85%) B8 (12/2020) A1 (1.5)", "A1 A2 B7 B8"),
+        ("A2 (0201) B15 (1501) DP4 (401)", "A2 B15 DP4"),
+        ("A2 (repeat mismatch, MFI 300)", "A2"),
+    ],
+)
+def test_an_antibody_keeps_its_strength(text, expected):
+    assert read_antibodies(text) == expected.split()
+
+
+@pytest.mark.parametrize("text", ["DQ2[02:01,05:01]", "HLA-E*01:01", "DPB1", "DRB3*NNNN", "62GE"])
+def test_an_antibody_that_cannot_be_checked_is_refused(text):
+    with pytest.raises(InputError, match="not an HLA antigen"):
+        read_unacceptable(text)
 
 
 @pytest.mark.parametrize(
@@ -101,7 +167,7 @@ PIECES = "A B Cw DR DRB4 DQ DP DQA1 Bw MICA * : / ( ) , - + ? N G XX neg 0 01 02
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from([*PIECES.split(), " "]), max_size=6), st.sampled_from(["", "B"]))
 def test_any_cell_is_refused_or_kept_in_words_that_mean_the_same(pieces, locus):
-    for read in (read_typing, read_unacceptable):
+    for read in (read_typing, read_antibodies):
         try:
             kept = read("".join(pieces), locus)
         except InputError:

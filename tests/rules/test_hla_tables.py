@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from organswap.ingest import read_hla_tables
 from organswap.pool import InputError
-from organswap.rules.hla import read_typing
-from organswap.rules.hla.rebuild import facts_in
+from organswap.rules.hla.bundling import facts_in
+from organswap.rules.hla.cells import kept, names_in
 from organswap.rules.hla.table import FILE
 from tests.rules.hla_sweep import Oracle, allowed, cells, sweep
 
@@ -18,18 +19,49 @@ def oracle(shared):
     return Oracle(shared / "hla")
 
 
-def test_no_arc_is_allowed_that_the_tables_forbid(oracle):
-    result = sweep(oracle)
+@pytest.fixture(scope="module")
+def tables(shared):
+    return read_hla_tables(shared / "hla")
+
+
+@pytest.mark.parametrize(
+    ("donors", "ingested"),
+    [("everyday", False), ("everyday", True), ("rare", False), ("rare", True)],
+)
+def test_no_arc_is_allowed_that_the_tables_forbid(oracle, tables, donors, ingested):
+    result = sweep(oracle, getattr(oracle, donors), tables if ingested else None)
     assert result["unsafe"] == []
-    manual = (Path(__file__).parents[2] / "docs" / "crossmatch.md").read_text(encoding="utf-8")
-    assert f"| Forbid | {result['forbidden']:,} | 0 |" in manual
-    assert f"| Allow | {result['allowed']:,} | {len(result['lost']):,} |" in manual
+    manual = (Path(__file__).parents[2] / "docs" / "hla.md").read_text(encoding="utf-8")
+    counts = f"| {result['forbidden']:,} | 0 | {result['allowed']:,} | {len(result['lost']):,} |"
+    assert counts in manual
+
+
+@pytest.mark.parametrize("ingested", [False, True])
+def test_each_allele_is_positive_against_its_antigen_of_2026(oracle, tables, ingested):
+    alleles, antigens = list(oracle.since_2026), list(oracle.since_2026.values())
+    assert len(alleles) == 600
+    given = tables if ingested else None
+    assert cells(np.diag(allowed(alleles, antigens, given).diagonal()), alleles, antigens) == []
+    assert cells(np.diag(allowed(antigens, antigens, given).diagonal()), antigens, antigens) == []
+    assert all(name.known for antigen in antigens for name in names_in(antigen))
+
+
+@pytest.mark.parametrize("ingested", [False, True])
+def test_a_rare_allele_and_the_first_of_its_p_group_rule_each_other_out(oracle, tables, ingested):
+    genes = ("A*", "B*", "C*", "DRB1", "DQB1", "DPB1")
+    members = {each: group for each, group in oracle.p_group.items() if each.startswith(genes)}
+    heads = sorted({group.removesuffix("P") for group in members.values()} & set(oracle.common))
+    rare = [each for each, group in members.items() if group[:-1] in heads]
+    same = np.array([members[each][:-1] for each in rare])[:, None] == np.array(heads)
+    given = tables if ingested else None
+    assert cells(allowed(rare, heads, given) & same, rare, heads) == []
+    assert cells(allowed(heads, rare, given).T & same, rare, heads) == []
 
 
 @pytest.mark.parametrize(
     "spell",
     [
-        lambda allele: " ".join(read_typing(allele)),  # as a sheet keeps it
+        lambda allele: " ".join(map(kept, names_in(allele))),  # as a sheet keeps it
         lambda allele: f"HLA-{allele}:01G".lower(),
         lambda allele: allele.replace(":", "") if len(allele.split(":")[1]) == 2 else allele,
     ],
@@ -60,6 +92,14 @@ def test_the_bundled_table_is_what_the_reference_files_give(shared):
     assert facts_in(shared / "hla") == json.loads(FILE.read_text(encoding="utf-8"))
 
 
+def test_few_alleles_are_bundled_that_are_not_common(oracle):
+    facts = json.loads(FILE.read_text(encoding="utf-8"))
+    assert set(facts["common"]) <= {*oracle.common, *oracle.since_2026} | {
+        allele.rstrip("LSQ") for allele in oracle.common
+    }
+    assert len(facts["exceptions"]) == 21
+
+
 def test_a_missing_reference_file_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"rel_ser_ser\.txt: cannot be read"):
+    with pytest.raises(InputError, match=r"rel_ser_ser\.txt"):
         facts_in(tmp_path)

@@ -1,6 +1,8 @@
-"""The small files in ../shared/inputs, each with its right result, through the command line."""
+"""The small files in ../shared, each with its right result, through the command line."""
 
 import csv
+
+import pytest
 
 from tests.cli.running import organswap
 
@@ -14,10 +16,13 @@ NOTICES = {
 }
 
 
-def test_each_file_gives_its_right_result(shared, monkeypatch):
-    monkeypatch.chdir(shared / "inputs")
-    with (shared / "inputs" / "expected.csv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if not row["file"].startswith("agency/")]
+@pytest.mark.parametrize(
+    ("folder", "kinds"), [("inputs", ("hla/", "sheets/", "pools/")), ("cases", ("hla/",))]
+)
+def test_each_file_gives_its_right_result(shared, monkeypatch, folder, kinds):
+    monkeypatch.chdir(shared / folder)
+    with (shared / folder / "expected.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["file"].startswith(kinds)]
     wrong = {}
     for row in rows:
         outcome = organswap("clear", row["file"], "--json", *row["options"].split())

@@ -4,10 +4,9 @@ import re
 
 import pytest
 
-from organswap.pool import InputError
 from organswap.rules import notices, why_not
 from tests.rules.people import arc_ids
-from tests.sheets.sheet import paired, quietly, read, refusal, workbook
+from tests.sheets.sheet import paired, read, refusal
 
 HEADER = "pair,organ,patient abo,donor abo"
 
@@ -170,18 +169,6 @@ def test_an_unknown_column_that_could_matter_is_refused_until_it_is_named(tmp_pa
 )
 def test_an_unknown_column_that_cannot_matter_is_kept(tmp_path, heading, cell):
     assert len(read(tmp_path, with_column(heading, cell, cell)).arcs) == 2
-
-
-def test_a_remark_about_leaving_is_pointed_out(tmp_path):
-    pool = read(tmp_path, with_column("Notes", "", "her sister withdrew"))
-    assert "row 3 ('her sister withdrew')" in notices(pool)[-1]
-
-
-def test_a_sheet_of_antibodies_is_never_passed_over(tmp_path):
-    pairs = with_column("HLA", "A1", "A2")
-    path = workbook(tmp_path / "a.xlsx", Pairs=pairs.replace('"', ""), Lab="Patient,Antibody\n1,A2")
-    with pytest.raises(InputError, match="sheet 'Lab', row 3: the column 'Antibody' could change"):
-        quietly(path)
 
 
 @pytest.mark.parametrize(

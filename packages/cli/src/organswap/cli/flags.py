@@ -12,6 +12,7 @@ _SETTING = re.compile(r'`([a-z][a-z0-9_]*)=("(?:(?!"`).)*"|[^`\n]*)`')
 
 # The keywords whose flags are not simply their names with hyphens.
 _FLAGS = {
+    "antigens": "--antigen",
     "attributes": "--attribute",
     "columns": "--column",
     "cycles": "--cycle",

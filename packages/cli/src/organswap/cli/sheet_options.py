@@ -71,6 +71,33 @@ def sheet_options(
     crossmatch_seed: Annotated[
         int | None, typer.Option(metavar="N", help="For --crossmatch random. Default: 1.")
     ] = None,
+    antibodies: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="A row for each antibody or bead. Repeatable."),
+    ] = None,
+    mfi_cutoff: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="The MFI from which an antibody counts. Default: any."),
+    ] = None,
+    paired_chains: Annotated[
+        bool,
+        typer.Option("--paired-chains", help="A bead of two chains rules out only both together."),
+    ] = False,
+    cpra_from: Annotated[
+        str | None,
+        typer.Option(metavar="pool|FILE", help="Compute cPRA against the donors, or a panel."),
+    ] = None,
+    antigen: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=ANTIGENS",
+            help="What an unknown HLA name stands for, or ignore. Repeatable.",
+        ),
+    ] = None,
+    set_aside: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="A sheet, remark or id not to apply. Repeatable."),
+    ] = None,
     *,
     liver: dict[str, Any],
 ) -> dict[str, Any]:
@@ -89,6 +116,12 @@ def sheet_options(
         "cross_organ": cross_organ or None,
         "crossmatch": crossmatch,
         "crossmatch_seed": crossmatch_seed,
+        "antibodies": antibodies or None,
+        "mfi_cutoff": mfi_cutoff,
+        "paired_chains": paired_chains or None,
+        "cpra_from": cpra_from,
+        "antigens": _meanings("--antigen", "NAME=ANTIGENS or NAME=ignore", antigen),
+        "set_aside": set_aside or None,
     }
     return {name: value for name, value in options.items() if value is not None} | liver
 

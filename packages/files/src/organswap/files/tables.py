@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from organswap.files import limits
 from organswap.files.content import StrPath, read_bytes
 from organswap.files.delimited import find_separator, split_rows, without_padding
-from organswap.files.errors import InputError
+from organswap.files.errors import InputError, quoted, warn
 from organswap.files.text import decode
 
 WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -22,7 +22,8 @@ class Table:
 
     Cells are stripped, and all rows are padded to one width; ``widths`` has each one's own.
     ``separator`` is empty for a workbook, whose numbers always have a decimal point.
-    ``ends_cleanly`` is false for text whose last line has no line ending.
+    ``ends_cleanly`` is false for text whose last line has no line ending. ``hidden`` marks a
+    sheet that the workbook does not show.
     """
 
     file: StrPath
@@ -31,6 +32,7 @@ class Table:
     widths: list[int]
     separator: str = ""
     ends_cleanly: bool = True
+    hidden: bool = False
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Where a cell is, as a spreadsheet names it, given its indices."""
@@ -46,19 +48,35 @@ class Table:
         return InputError(cause, self.file, self.place(row, column))
 
 
-def read_tables(path: StrPath, encoding: str | None = None) -> list[Table]:
-    """The one table of a text file, or each visible sheet of a workbook that has any cells."""
+def read_tables(path: StrPath, encoding: str | None = None, hidden: bool = False) -> list[Table]:
+    """The one table of a text file, or each sheet of a workbook that has any cells.
+
+    Hidden sheets are left out with a warning, unless they are asked for.
+    """
     data = read_bytes(path)
     if data.startswith(WORKBOOK_STARTS):
         from organswap.files.workbook import read_sheets
 
-        sheets = read_sheets(data, path)
-        return [Table(path, name, *_squared(rows, path)) for name, rows in sheets.items()]
+        sheets, unseen = read_sheets(data, path)
+        tables = [
+            Table(path, name, *_squared(rows, path), hidden=name in unseen)
+            for name, rows in sheets.items()
+        ]
+        if not hidden:
+            warn_of_hidden(tables)
+        return [table for table in tables if hidden or not table.hidden]
     text = decode(data, path, encoding)
     separator, start = find_separator(text)
     lines = io.StringIO(without_padding(text[start:], separator))
     rows, widths = _squared(split_rows(lines, separator, path), path)
     return [Table(path, "", rows, widths, separator, text.endswith("\n"))]
+
+
+def warn_of_hidden(tables: Iterable[Table]) -> None:
+    """Say that the hidden ones of some sheets were not read."""
+    for table in tables:
+        if table.hidden:
+            warn(f"{table.file}: the hidden sheet {quoted(table.sheet)} was not read")
 
 
 def column_letters(column: int) -> str:

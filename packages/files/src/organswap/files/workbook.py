@@ -12,14 +12,16 @@ from functools import partial
 
 from organswap.files import limits
 from organswap.files.content import StrPath
-from organswap.files.errors import InputError, quoted, warn
+from organswap.files.errors import InputError, quoted
 from organswap.files.processes import ONE_THREAD, WorkerLostError, call_in_worker
 
 Sheets = dict[str, list[list[str]]]
+NO_VALUE = "#NO VALUE!"
+"""What stands in a cell whose formula was never calculated."""
 
 
-def read_sheets(data: bytes, file: StrPath) -> Sheets:
-    """The rows of each visible sheet that has cells, by name."""
+def read_sheets(data: bytes, file: StrPath) -> tuple[Sheets, list[str]]:
+    """The rows of each sheet that has cells, by name, and the names of those that are hidden."""
     if data.startswith(b"PK"):
         _check_archive(data, file)
     try:
@@ -42,15 +44,13 @@ def read_sheets(data: bytes, file: StrPath) -> Sheets:
         ) from None
     except Exception as error:  # whatever else a damaged workbook makes the library do
         raise InputError(f"the workbook cannot be read ({quoted(error, 100)})", file) from None
-    for name in hidden:
-        warn(f"{file}: the hidden sheet {quoted(name)} was not read")
-    return sheets
+    return sheets, hidden
 
 
 def _unpack(data: bytes, most_cells: int, most_bytes: int) -> tuple[Sheets, list[str]]:
     from organswap.files.workbook_reader import unpack  # only the worker loads its libraries
 
-    return unpack(data, most_cells, most_bytes)
+    return unpack(data, most_cells, most_bytes, NO_VALUE)
 
 
 def _check_archive(data: bytes, file: StrPath) -> None:

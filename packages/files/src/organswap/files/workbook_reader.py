@@ -9,15 +9,19 @@ import pyarrow
 
 from organswap.files import limits
 from organswap.files.errors import InputError, quoted
+from organswap.files.formulas import uncalculated
 
 _MIDNIGHT = re.compile(r"^(\d{4}-\d\d-\d\d) 00:00:00$")
 _ERRORS = {"Div0": "#DIV/0!", "NA": "#N/A", "Name": "#NAME?", "Num": "#NUM!", "Ref": "#REF!"}
 
 
 def unpack(
-    data: bytes, cells_left: int, bytes_left: int
+    data: bytes, cells_left: int, bytes_left: int, no_value: str
 ) -> tuple[dict[str, list[list[str]]], list[str]]:
-    """The rows of each visible sheet by name, and the names of the hidden sheets."""
+    """The rows of each sheet by name, and the names of those that are hidden.
+
+    ``no_value`` stands in each cell whose formula has no stored value.
+    """
     sheets, hidden = {}, []
     try:
         workbook = fastexcel.read_excel(data)
@@ -27,7 +31,6 @@ def unpack(
                 continue
             if sheet.visible != "visible":
                 hidden.append(name)
-                continue
             margin = min(column.absolute_index for column in sheet.selected_columns)
             cells_left -= sheet.height * (margin + sheet.width)
             if cells_left < 0:
@@ -41,6 +44,13 @@ def unpack(
         cause = "this is not a workbook, or it is damaged or has a password"
         first_line = str(error).partition("\n")[0]
         raise InputError(f"{cause} ({quoted(first_line, 100)})") from None
+    for name, row, column in uncalculated(data):
+        rows = sheets.setdefault(name, [])
+        if (row + 1) * (column + 1) > limits.TABLE_CELLS:
+            raise InputError(limits.TABLE_TOO_LARGE, place=f"sheet {quoted(name)}")
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = no_value
     return sheets, hidden
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from importlib import import_module
@@ -30,7 +30,7 @@ from organswap.pool.notices import notice_entries, recorded_notices
 from organswap.pool.pool import Pool
 
 if TYPE_CHECKING:
-    from organswap.rules import Rule
+    from organswap.rules import HlaTables, Rule
 
 # Each reader is imported only for a file that needs it.
 _READERS = {
@@ -66,6 +66,13 @@ def read_pool(
     crossmatch_seed: int | None = None,
     include_compatible: bool = False,
     cross_organ: bool = False,
+    antigens: Mapping[str, str] | None = None,
+    set_aside: str | Iterable[str] | None = None,
+    antibodies: StrPath | Iterable[StrPath] | None = None,
+    mfi_cutoff: float | None = None,
+    paired_chains: bool = False,
+    cpra_from: StrPath | None = None,
+    hla_tables: HlaTables | None = None,
 ) -> Pool:
     """Read a pool from a file of any format, which may be packed with gzip or xz.
 
@@ -95,6 +102,20 @@ def read_pool(
         crossmatch_seed: The seed of a random crossmatch. By default 1.
         include_compatible: Whether pairs who are compatible with each other take part.
         cross_organ: Whether paired donors give either organ, unless their row says otherwise.
+        antigens: For an HLA name that is not known, the antigens that it stands for, or
+            ``"ignore"`` to set it aside.
+        set_aside: What may matter and is not to be applied: a sheet by its name, a remark or a
+            cell by its text, or the antibodies of someone who is not in the sheet by their id.
+        antibodies: Files that have a row for each antibody or bead. A workbook may also have them
+            in its sheets.
+        mfi_cutoff: The strength from which an antibody counts, for each candidate who has no
+            cut-off of their own. By default every antibody counts.
+        paired_chains: Whether an antibody to two chains of DQ or DP rules out only the donors who
+            may have both.
+        cpra_from: Computes each cPRA against ``"pool"``, the sheet's own donors, or against the
+            panel of typings in a file.
+        hla_tables: The WHO's tables, which make rare alleles exact. A ``Workspace`` gives those
+            that it has ingested.
 
     Returns:
         The pool, named after the file. ``details["file"]`` has the file's name and format.
@@ -120,6 +141,13 @@ def read_pool(
         "crossmatch_seed": crossmatch_seed,
         "include_compatible": include_compatible,
         "cross_organ": cross_organ,
+        "antigens": antigens,
+        "set_aside": set_aside,
+        "antibodies": antibodies,
+        "mfi_cutoff": mfi_cutoff,
+        "paired_chains": paired_chains,
+        "cpra_from": cpra_from,
+        "hla_tables": hla_tables,
     }
     return _named_pool(path, _saved(options) | SheetOptions.from_dict(keywords), [])
 
@@ -172,8 +200,8 @@ def _named_pool(path: StrPath, options: SheetOptions, columns: list[SheetColumn]
     file = Path(os.fsencode(Path(path).name).decode(errors="replace"))
     notices = recorded_notices(pool.details.get("file", {}))
     if name in _TYPED_GRAPHS:
-        for notice in about_alike_ids(pool, shared_ids=True):
-            warn(notice)
+        for notice in about_alike_ids(pool, shared_ids=name != "matrix"):
+            warn(replace(notice, text=f"{path}: {notice}"))
             notices.append(notice)
     noted = notice_entries(notices) if notices else {}
     details = {**pool.details, "file": {"name": file.name, "format": name, **noted}}
@@ -189,7 +217,7 @@ def _read(
         from organswap.formats.reading_tables import read_table
 
         return read_table(path, name, options, columns)
-    refuse_options(options.stated().keys() - {"format", "encoding"}, name)
+    refuse_options(options.stated().keys() - {"format", "encoding", "hla_tables"}, name)
     module, reader = _READERS[name]
     read = getattr(import_module(f"organswap.formats.pool_files.{module}"), reader)
     try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from organswap.files.content import StrPath, read_start
 from organswap.files.errors import InputError, quoted, setting
-from organswap.files.tables import WORKBOOK_STARTS, Table, read_tables
+from organswap.files.tables import WORKBOOK_STARTS, Table, read_tables, warn_of_hidden
 from organswap.formats.pool_files.content import first_lines
 from organswap.formats.pool_files.csv_files import read_csv
 from organswap.formats.pool_files.edges import read_edges
@@ -34,11 +34,12 @@ def read_table(
     encoding = options.encoding
     if name == "sheet":
         return name, read_sheet(path, options, None, columns)
-    tables = read_tables(path) if read_start(path).startswith(WORKBOOK_STARTS) else None
+    is_workbook = read_start(path).startswith(WORKBOOK_STARTS)
+    tables = read_tables(path, hidden=True) if is_workbook else None
     if tables is None:
         everything = [Rows.of_text(path, *first_lines(path, encoding), encoding)]
     else:
-        everything = [Rows.of_sheet(table) for table in tables]
+        everything = [Rows.of_sheet(table) for table in tables if not table.hidden]
     chosen = [rows for rows in everything if options.worksheet in (None, rows.sheet)]
 
     found = [(name, rows) for rows in chosen]
@@ -53,6 +54,7 @@ def read_table(
         fix = f"name one with {setting('worksheet')}"
         raise InputError(f"the sheets {sheets} may each be the pool; {fix}")
     if found:
+        warn_of_hidden(tables or ())
         return found[0][0], _read_rows(*found[0], options, chosen)
     if name != TABLE:
         raise InputError(f"there is no sheet called {quoted(options.worksheet or '')} with cells")
@@ -79,7 +81,7 @@ def _read_rows(name: str, rows: Rows, options: SheetOptions, chosen: list[Rows])
 
 def _for_sheets(options: SheetOptions) -> list[str]:
     """The names of the stated options, less those that any file may have."""
-    return [name for name in options.stated() if name not in ("format", "encoding")]
+    return [name for name in options.stated() if name not in ("format", "encoding", "hla_tables")]
 
 
 def _top(rows: Rows) -> Table:

@@ -57,6 +57,7 @@ class Sheet(Noticed):
         unnamed_donors: The donors whose ids were made up, as the sheet gives them none; or
             ``None`` if a release that did not record this read the sheet.
         spare_donors: The active donors of transplanted candidates.
+        set_aside: The columns, names, sheets and remarks that the user set aside or explained.
     """
 
     left_out: tuple[LeftOut, ...] = ()
@@ -65,6 +66,7 @@ class Sheet(Noticed):
     as_of: str | None = None
     unnamed_donors: tuple[str, ...] | None = None
     spare_donors: tuple[SpareDonor, ...] = ()
+    set_aside: tuple[str, ...] = ()
 
     @property
     def compatible_left_out(self) -> tuple[str, ...]:

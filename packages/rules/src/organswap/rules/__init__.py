@@ -3,6 +3,7 @@
 The names that are not in ``__all__`` serve organswap's other packages.
 """
 
+from organswap.rules.antibodies import DonorAntibody, calculated_pra, donor_antibodies
 from organswap.rules.basic import BloodType, DonorWeight, Willingness
 from organswap.rules.chance import RandomCrossmatch, RandomFailure
 from organswap.rules.chance import luck as luck
@@ -10,6 +11,7 @@ from organswap.rules.connect import connect as connect
 from organswap.rules.crossmatch import VirtualCrossmatch
 from organswap.rules.graft import GRAFTS as GRAFTS
 from organswap.rules.graft import Grafts, GraftSize
+from organswap.rules.hla.who import HlaTables
 from organswap.rules.mismatches import Mismatches, hla_mismatches
 from organswap.rules.pool_grafts import grafts
 from organswap.rules.pool_grafts import grafts_by_candidate as grafts_by_candidate
@@ -21,15 +23,19 @@ from organswap.rules.rule import Rule
 
 __all__ = [
     "BloodType",
+    "DonorAntibody",
     "DonorWeight",
     "GraftSize",
     "Grafts",
+    "HlaTables",
     "Mismatches",
     "RandomCrossmatch",
     "RandomFailure",
     "Rule",
     "VirtualCrossmatch",
     "Willingness",
+    "calculated_pra",
+    "donor_antibodies",
     "grafts",
     "hla_mismatches",
     "notices",

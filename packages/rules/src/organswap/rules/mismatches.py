@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from organswap.pool.pool import Pool
+from organswap.rules.antibodies import crossmatch_rule
+from organswap.rules.crossmatch import typings_by
 from organswap.rules.ends import ends
 from organswap.rules.hla.meanings import antigens_of
 from organswap.rules.hla.names import Name
-from organswap.rules.hla.profiles import Typing, typings
+from organswap.rules.hla.profiles import Typing
 from organswap.rules.hla.table import table
 from organswap.rules.rule import Rows
 
@@ -61,7 +63,8 @@ def hla_mismatches(pool: Pool, donor_rows: ArrayLike, candidate_rows: ArrayLike)
     rows = ends(pool, donor_rows, candidate_rows)
     if "hla" not in pool.donors or "hla" not in pool.candidates:
         return Mismatches(*np.full((5, len(rows[0])), UNKNOWN, dtype=np.int8))
-    people = typings(pool.donors), typings(pool.candidates)
+    rule = crossmatch_rule(pool)
+    people = typings_by(rule, pool.donors), typings_by(rule, pool.candidates)
     (a, b, dr), (broad_a, broad_b, broad_dr) = (
         [_count(*people, *rows, locus, broad) for locus in ("A", "B", "DR")]
         for broad in (False, True)

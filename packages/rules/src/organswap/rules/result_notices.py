@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from organswap.files.errors import quoted, setting
 from organswap.pool.arguments import expect
 from organswap.pool.matching import Matching
@@ -18,10 +16,10 @@ from organswap.rules.compatible import worse_off
 from organswap.rules.crossmatch import VirtualCrossmatch
 from organswap.rules.ends import transplants
 from organswap.rules.graft import GraftSize
-from organswap.rules.hla.profiles import antibodies, conflicts, needs, typings
+from organswap.rules.hla_notices import about_transplants
 from organswap.rules.phrases import some
 from organswap.rules.record import recorded_rules
-from organswap.rules.rule import Rows, joint_test, numbers, texts
+from organswap.rules.rule import Rows, joint_test, numbers
 
 _MOST_LISTED = 5
 """Transplants that a notice describes. It counts the rest."""
@@ -58,7 +56,7 @@ def transplant_notices(pool: Pool, matching: Matching) -> list[Notice]:
     if DonorWeight in used and GraftSize not in used:
         told += _without_a_graft(pool, *transplants(pool, matching))
     if VirtualCrossmatch in used:
-        told += _not_negative(pool, *transplants(pool, matching))
+        told += about_transplants(pool, *transplants(pool, matching))
     return [*told, *_across_blood_types(pool, matching), *worse_off(pool, matching)]
 
 
@@ -95,35 +93,6 @@ def _without_a_graft(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[Not
     )
     level: Level = "routine" if pool.origin.is_drawn else "decide"
     yield Notice("doubtful-graft", level, text, _people(pool, zip(donors, candidates, strict=True)))
-
-
-def _not_negative(pool: Pool, donors: Rows, candidates: Rows) -> Iterator[Notice]:
-    kidney = np.flatnonzero(texts(pool.candidates, "organ")[candidates] != "liver")
-    typed, refused = typings(pool.donors), antibodies(pool.candidates)
-    positive: dict[tuple[int, int], str] = {}
-    unchecked: dict[tuple[int, int], str] = {}
-    for donor, candidate in zip(donors[kidney], candidates[kidney], strict=True):
-        typing, listed = typed[donor], refused[candidate]
-        who = f"donor {quoted(pool.donors.ids[donor])} to candidate "
-        who += quoted(pool.candidates.ids[candidate])
-        if conflict := next(conflicts(typing, listed), None):
-            positive[donor, candidate] = f"{who} ({conflict})"
-        missed = (
-            each for each in listed.names if needs(each) not in typing.checks or not each.known
-        )
-        if names := [name.text for name in missed]:
-            unchecked[donor, candidate] = f"{who} ({some(names, _MOST_LISTED)})"
-    if positive:
-        text = (
-            f"The virtual crossmatch is positive for {_listed(list(positive.values()))}. Such an "
-            "arc was forced, or was stored by a release that inferred less; if so, import the "
-            "sheet again."
-        )
-        yield Notice("positive-crossmatch", "decide", text, _people(pool, positive))
-    if unchecked:
-        listing = _listed(list(unchecked.values()))
-        text = f"An unacceptable antigen could not be checked for {listing}."
-        yield Notice("unchecked-antigen", "decide", text, _people(pool, unchecked))
 
 
 def _people(pool: Pool, arcs: Iterable[tuple[int, int]]) -> tuple[str, ...]:

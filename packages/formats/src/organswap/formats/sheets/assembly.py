@@ -13,6 +13,7 @@ from organswap import rules
 from organswap.files import limits
 from organswap.files.errors import InputError
 from organswap.formats.sheets import notices
+from organswap.formats.sheets.antibodies import crossmatch_for, with_cpra, with_cutoffs
 from organswap.formats.sheets.arc_table import ListedArc, ends_of, with_listed_arcs
 from organswap.formats.sheets.entries import Entries, Entry
 from organswap.formats.sheets.options import SheetOptions
@@ -48,6 +49,8 @@ def assemble(
     kinds = kinds or {}
     candidates = people_of(list(entries.candidates.values()), kinds.get("candidate", {}))
     donors = people_of(entries.donors, kinds.get("donor", {}))
+    candidates, about_cutoffs = with_cutoffs(candidates, options)
+    candidates, about_cpra = with_cpra(candidates, donors, options)
     own = [candidates.rows[d.candidate.id] if d.candidate else ALTRUIST for d in entries.donors]
     ruled = _ruled(candidates, donors, own, options, listed, incompatible)
     pool = with_listed_arcs(ruled, listed)
@@ -55,6 +58,8 @@ def assemble(
     compatible = [pool.candidates.ids[row] for row in np.unique(direct).tolist()]
     crossmatch = crossmatch_of(options)
     told = [
+        *about_cutoffs,
+        *about_cpra,
         *notices.about_crossmatch(pool, crossmatch, _seed(options)),
         *notices.about_compatible_pairs(compatible, options.include_compatible),
         *notices.about_organs(pool, liver_rule(options)),
@@ -110,11 +115,12 @@ def _ruled(
     crossmatch = crossmatch_of(options)
     organs = set(texts(candidates, "organ").tolist())
     forbidden = ends_of(listed, "forbid")
+    virtual = crossmatch_for(candidates, donors, options)
     wanted = (
         (rules.Willingness(), len(organs | set(texts(donors, "gives").tolist())) > 1),
         (rules.BloodType(), True),
         (liver_rule(options), True),
-        (rules.VirtualCrossmatch(), "unacceptable" in candidates),
+        (virtual, "unacceptable" in candidates or bool(virtual.alleles)),
         (IncompatiblePairs(incompatible), bool(incompatible)),
         (ForbiddenArcs(forbidden), bool(forbidden)),
         (ListedCrossmatch(ends_of(listed, "force", "score")), crossmatch == "listed"),

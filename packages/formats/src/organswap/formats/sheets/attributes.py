@@ -24,8 +24,12 @@ _OF_EVERYONE = r"(?:\w+_)?(?:hospital|centre|center|site|country|region)(?:_id|_
 """What a pair's donors share with their candidate."""
 _OF_DONORS = r"relation(?:ship)?(?:_\w+)?"
 _CODES = r"(?:\w+_)?(?:id|mrn|code|zip|phone|name|status)"
+_OF_DATES = r"(?:^|_)(?:dated?|dt|datum|since|listed|registered|start(?:ed)?|(?<=ed_)on)(?:_|$)"
+"""The headings under which a number such as 45000 is a date, as Excel counts days."""
+_URGENCIES = r"(?:current_|lab_)?(?:meld_?(?:na|sodium|3|3_0|30)(?:_peld)?|peld(?:_cr)?)(?:_score)?"
+"""The scores that stand in for a MELD."""
 _USUAL = (*_ALIASES, "hospital", "centre", "center", "status")
-_RESERVED = {"id", "candidate", "donor", "pool", "row", "person_id", *THINGS} - {
+_RESERVED = {"id", "candidate", "donor", "pool", "row", "person_id", "antibodies", *THINGS} - {
     "status",
     "role",
     "partner",
@@ -65,10 +69,28 @@ def keep_attributes(entries: Entries, grids: Sequence[Grid]) -> None:
         for (person, _, _), value in zip(cells, _typed(name, cells), strict=True):
             if value is not None:
                 person.values[name] = value
+    _fill_in_meld(candidates)
     for donor in entries.donors:
         for name, value in donor.candidate.values.items() if donor.candidate else ():
             if re.fullmatch(_OF_EVERYONE, name):
                 donor.values.setdefault(name, value)
+
+
+def _fill_in_meld(candidates: list[Entry]) -> None:
+    """Give a candidate who has no MELD their MELD-Na, MELD 3.0 or PELD as one."""
+    if any(isinstance(each.values.get("meld"), str) for each in candidates):
+        return  # the column was kept as text, which a number cannot join
+    for candidate in candidates:
+        scores = {
+            name: value
+            for name, value in candidate.values.items()
+            if re.fullmatch(_URGENCIES, name) and isinstance(value, float)
+        }
+        if scores and "meld" not in candidate.values:
+            name = max(scores, key=scores.__getitem__)
+            candidate.values["meld"] = scores[name]
+            text = f"Where a candidate has no meld, their {name} counts as it."
+            candidate.row.grid.reading.note("urgency", "routine", text)
 
 
 def attribute_name(column: Heading) -> str:
@@ -132,6 +154,8 @@ def _typed(name: str, cells: list[tuple[Entry, Row, Heading]]) -> list[Any]:
         ),
         "yes or no": lambda text, *_: _answer(text),
     }
+    if re.search(_OF_DATES, name) and any(dates.is_serial(texts[k]) for k in known):
+        readers = {"dates": readers["dates"]} | readers
     is_code = re.fullmatch(f"{_CODES}|{_OF_EVERYONE}", name)
     for kind, read in readers.items() if known and not is_code else ():
         values: list[Any] = [None] * len(texts)

@@ -68,7 +68,9 @@ class Block:
                 cause = "whose antigens are these? Put them in that person's own row"
             elif _is_remark(filled):
                 reading.unused.append(f"row {row + 1} ({quoted(filled[0], 30)})")
-                title = row if speaks_of_leaving(filled[0]) and not self.of_arcs else title
+                reading.remarks.append((table, row, cells.index(filled[0])))
+                is_title = speaks_of_leaving(filled[0]) and not self.of_arcs
+                title = row if is_title and not reading.sets_aside(filled[0]) else title
             elif table.separator and any(cells[width:]):
                 cause = "this row has more cells than there are headings; put quotes round text "
                 cause += f"with {table.separator!r} in it"

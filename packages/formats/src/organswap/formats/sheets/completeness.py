@@ -31,7 +31,7 @@ def complete(entries: Entries, organ: str | None, cross_organ: bool, needs_cpra:
             candidate.row.fault("organ", "a candidate needs one organ: liver or kidney")
         elif needed == "liver":
             _need(candidate, "candidate_weight_kg", "a liver candidate needs a weight")
-        elif needed and needs_cpra and "unacceptable" not in candidate.values:
+        elif needed and needs_cpra and not candidate.values.keys() & {"unacceptable", "antibodies"}:
             _need(candidate, "candidate_cpra", "a random crossmatch needs the cPRA")
 
     for donor in entries.donors:

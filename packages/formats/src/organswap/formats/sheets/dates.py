@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 
 from organswap.files.errors import InputError, quoted, setting
 from organswap.formats.sheets.words import plain, squashed
@@ -23,12 +23,14 @@ _NAMED = (
     re.compile(rf"{_DAY}{_GAP}*{_MONTH}{_GAP}*(?P<year>\d{{4}}|\d\d)"),
     re.compile(rf"{_MONTH}{_GAP}*{_DAY}{_GAP}+(?P<year>\d{{4}}|\d\d)"),
 )
+_DAY_ZERO = date(1899, 12, 30)
+"""The day from which a spreadsheet counts, for any date after February 1900."""
 
 
 def read_date(cell: str, order: str | None, latest: date) -> date:
     """A date. A year of two digits is the last such year up to ``latest``."""
-    if re.fullmatch(r"[1-6]\d{4}", cell):
-        raise InputError(f"{quoted(cell)} is not a date; if it is a day's number, format it as one")
+    if is_serial(cell):
+        return _DAY_ZERO + timedelta(days=int(cell[:5]))
     readings = _readings(re.sub(r"^(19\d\d|20\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", cell), latest)
     possible = {day for each, day in readings.items() if each in ("", order or each)}
     if len(possible) > 1:
@@ -45,6 +47,11 @@ def read_date(cell: str, order: str | None, latest: date) -> date:
 def is_date(cell: str) -> bool:
     """Whether a cell holds a date in either order."""
     return bool(_readings(cell))
+
+
+def is_serial(cell: str) -> bool:
+    """Whether a cell may be a date from 1927 to 2091, as the number that Excel keeps for it."""
+    return bool(re.fullmatch(r"[1-6][0-9]{4}(?:[.,][0-9]+)?", cell))
 
 
 def is_time(cell: str) -> bool:

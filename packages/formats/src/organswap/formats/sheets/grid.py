@@ -8,14 +8,16 @@ from datetime import date
 from functools import partial
 from typing import TypeVar
 
-from organswap.files import Table, unguard
+from organswap.files import Table
 from organswap.files.errors import InputError, quoted, setting
 from organswap.files.tables import column_letters
+from organswap.files.workbook import NO_VALUE
 from organswap.formats.sheets import dates, quantities, words
 from organswap.formats.sheets.faults import FaultKind
 from organswap.formats.sheets.headings import ANTIGENS, IGNORE, STATUSES, Heading
 from organswap.formats.sheets.reading import Reading
-from organswap.rules import hla
+from organswap.rules.hla.cells import kept, kept_antibodies
+from organswap.rules.hla.scanning import UnknownNameError
 
 Value = TypeVar("Value")
 
@@ -23,6 +25,10 @@ _CONSENTS = ("donor_gives", "donor_grafts")
 """Columns where "none" and "unknown" must not pass for an empty cell, which means consent."""
 _REPEATABLE = (*ANTIGENS, *STATUSES, "crossmatch")
 _TALLEST_METRES = 2.5
+NO_VALUE_CAUSE = (
+    "this formula has no stored value, which is not the same as an empty cell; open the workbook "
+    "in a spreadsheet program, and save it again"
+)
 
 
 class Grid:
@@ -46,7 +52,12 @@ class Grid:
         self._orders: dict[int, str | None] = {}
         for column in self.columns:
             self._named.setdefault(column.name, []).append(column)
+        self.strays: list[Heading] = []  # unknown columns of the other role, in a table of one
         reading.describe(table, header, columns)
+        for row in self.rows:
+            if NO_VALUE in table.rows[row.index]:
+                for column in (each for each in self.columns if row.cell(each) == NO_VALUE):
+                    row.fault(column, NO_VALUE_CAUSE)
         for name, same in self._named.items():
             if name and len(same) > 1 and same[0].thing not in _REPEATABLE:
                 letters = [column_letters(column.position) for column in same]
@@ -137,6 +148,10 @@ class Row:
         """A cell's value."""
         try:
             return parse(self.cell(column))
+        except UnknownNameError as error:
+            if self.cell(column) != NO_VALUE:
+                self.fault(column, error.cause, "antigen", error.word)
+            return None
         except InputError as error:
             self.fault(column, error.cause)
             return None
@@ -172,18 +187,14 @@ class Row:
         return self.read(name, partial(dates.read_date, order=order, latest=as_of))
 
     def antigens(self, name: str) -> str | None:
-        """The antigens under all the headings of a name, or ``None`` if there are none."""
-        found: list[str] = []
-        for column in self.grid.named(name):
-            try:
-                found += _antigens(column, unguard(self.cell(column)))
-            except InputError as error:
-                if name == "candidate_hla":  # no arc rests on it
-                    place = self.grid.table.place(self.index)
-                    self.grid.reading.unused.append(f"the candidate's own typing in {place}")
-                    return None
-                self.fault(column, error.cause)
-        return " ".join(sorted(found)) or None
+        """The typing, or the antibodies with their strengths, under all the headings of a name."""
+        reader = self.grid.reading.hla
+        columns = self.grid.named(name)
+        if name == "candidate_unacceptable":
+            cells = [self.parse(c, partial(reader.antibodies, locus=c.unit)) for c in columns]
+            return kept_antibodies(each for cell in cells for each in cell or ()) or None
+        typed = [self.parse(c, partial(reader.typing, locus=c.unit)) for c in columns]
+        return " ".join(sorted(kept(each) for cell in typed for each in cell or ())) or None
 
 
 def shown(column: Heading) -> str:
@@ -199,12 +210,3 @@ def called(column: Heading) -> str:
 def naming(heading: str, name: str) -> str:
     """The option that says what a column holds, as a message words it."""
     return setting("columns", {heading: name})
-
-
-def _antigens(column: Heading, cell: str) -> list[str]:
-    if cell[:1].isdigit() and (dates.is_date(cell) or dates.is_time(cell)):
-        raise InputError(
-            f"{quoted(cell)} is a date or a time, as a spreadsheet makes of 02:01 or 1/2; format "
-            "the column as text, and type the antigens again"
-        )
-    return (hla.read_typing if column.thing == "hla" else hla.read_unacceptable)(cell, column.unit)

@@ -10,7 +10,7 @@ from functools import lru_cache
 from organswap.formats.sheets import quantities
 from organswap.formats.sheets.quantities import Measure
 from organswap.formats.sheets.words import squashed
-from organswap.rules import hla
+from organswap.rules.hla.headings import heading_locus
 
 MEASURES: dict[str, Measure] = {
     "candidate_weight_kg": quantities.CANDIDATE_WEIGHT,
@@ -36,7 +36,7 @@ _ID = "(?:id|no|nr|num|number|code|identifier|ref)"
 _VOLUME = "(?:volume|vol)?"
 _BLOOD = "(?:(?:abo)?(?:blood|bld)(?:type|group|grp|gp)?s?(?:abo)?|abo(?:type|group|grp)?s?|bt|bg)"
 _CLASS = "(?:class(?:ii|i|1|2))?"
-_RUN = "(?:(?:in|for|from|to)?(?:the|this|next)?(?:match(?:ing)?|run|pool|kpd|kep|exchange){1,2})?"
+_RUN = "(?:(?:in|for|from|to)?(?:the|this|next)?(?:match+(?:ing)?|run|pool|kpd|kep|exchange){1,2})?"
 _CROSSMATCH = "(?:flow|cdc|actual|physical)?(?:crossmatch|xmatch|f?c?xm)(?:result)?"
 _ASSAY = (
     "[tb](?:cells?)?(?=.)|(?<=..)[tb](?:cells?)?|[tb]cells?|flow(?:cytometr(?:y|ic))?|cdc|ahg"
@@ -65,6 +65,8 @@ _OF_EITHER = {
 _OF_CANDIDATES = {
     "cpra": "(?:current)?(?:(?:calculated|c|v)?pra|crf)(?:atmatchrun|value)?",
     "acceptable_blood_types": f"(?:further|other|also)?accept(?:able|ed|s)?(?:donor)?{_BLOOD}",
+    "mfi_cutoff": "(?:own)?(?:(?:mfi|antibody|dsa)(?:cutoff|threshold)(?:mfi)?"
+    "|(?:cutoff|threshold)mfi)",
 }
 _OF_DONORS = {
     "gives": "gives|offers|organs?offered",
@@ -189,7 +191,7 @@ def pair_heading(text: str) -> Heading:
         readings[:0] = [(named, word or "id"), (named, word.removeprefix("s") or "id")]
     if role:
         readings.append((unknown, "".join(rest) or "id" * (len(word) > 2)))
-    elif word[:1] in ("r", "d") and _thing(word[1:])[0] in (*PERSONAL, "id"):  # rage, dsex
+    elif word[:1] in ("r", "d") and _may_follow_a_role(word[1:]):
         readings.append((replace(plain, role=ROLES[word[0] == "d"]), word[1:]))
     for heading, word in readings:
         thing, unit = _thing(word)
@@ -232,12 +234,18 @@ def _split_role(words: list[str]) -> tuple[str, int, list[str]]:
     return "donor" if found[1] else "candidate", int(found[2] or 0), rest
 
 
+def _may_follow_a_role(word: str) -> bool:
+    """Whether a heading may be this after R or D: as in RAGE and DSEX, or DA1, DDR2 and DBW4."""
+    thing, locus = _thing(word)
+    return thing in (*PERSONAL, "id") or (thing == "hla" and bool(locus) and word[-1].isdigit())
+
+
 def _thing(word: str) -> tuple[str, str]:
     """What a heading without its role stands for, and the unit or the locus that it names."""
     if (known := _match(word, _FORMS))[0] or not (found := _ANTIGENS.fullmatch(word)):
         return known
     typing, rest, refused = found[2], found[3], found[1] or found[4]
-    locus = hla.heading_locus(rest) if rest and not rest.isdigit() else ""
+    locus = heading_locus(rest) if rest and not rest.isdigit() else ""
     if locus is None or not (refused or typing or locus):
         return "", ""
     return "unacceptable" if refused else "hla", locus

@@ -11,10 +11,11 @@ from organswap.files import Table
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, quoted, setting
 from organswap.formats.sheets import words
+from organswap.formats.sheets.antibody_headings import AntibodyTable, find_antibodies
 from organswap.formats.sheets.blocks import Block, find_blocks
 from organswap.formats.sheets.grid import naming
 from organswap.formats.sheets.header import read_header
-from organswap.formats.sheets.headings import ANTIGENS, OF_BOTH, ROLES, STATUSES, pair_heading
+from organswap.formats.sheets.headings import OF_BOTH, ROLES, STATUSES
 from organswap.formats.sheets.reading import Reading
 from organswap.formats.sheets.roles import in_table_of_pairs
 
@@ -33,7 +34,7 @@ _TITLE_ROWS = 30
 
 
 class Located(NamedTuple):
-    """The tables of people by kind, and the tables of arcs.
+    """The tables of people by kind, and the tables of arcs and of antibodies.
 
     The kinds are ``pair`` and ``person``, for what a row holds, or ``candidate``, ``donor`` and
     ``altruist``, for a table of only those. The table that has the candidates comes first.
@@ -41,6 +42,7 @@ class Located(NamedTuple):
 
     people: dict[str, Block]
     arcs: list[Block]
+    antibodies: list[AntibodyTable]
 
 
 def holds_pairs(tables: Sequence[Table]) -> bool:
@@ -56,7 +58,8 @@ def locate(
     reading: Reading,
 ) -> Located:
     """The people and the arcs in a file, with the donors of another if there is one."""
-    blocks = _blocks(tables, reading, strict=worksheet is None)
+    antibodies: list[AntibodyTable] = []
+    blocks = _sorted_out(tables, reading, antibodies)
     arcs = [block for block in blocks if block.of_arcs]
     found = [_with_kind(block) for block in blocks if not block.of_arcs]
     named = [(kind, block) for kind, block in found if worksheet in (None, block.table.sheet)]
@@ -76,7 +79,7 @@ def locate(
     others = [(k, b) for k, b in (found if kind in ("", "candidate") else named) if b is not main]
     if donor_tables is not None:
         others = [each for each in others if each[0] == "altruist"]
-        others += _donors(donor_tables, arcs, reading)
+        others += _donors(donor_tables, arcs, antibodies, reading)
     if kind in ("", "candidate"):
         has_donors = any(each == "donor" for each, _ in others)
         kind = "candidate" if has_donors else "pair"
@@ -95,7 +98,7 @@ def locate(
             reading.unused.append(f"the table at {block.place}")
     if len(people) > 1 and reading.names_by_letter():
         raise InputError("with several tables, name a column by its heading, not its letter", path)
-    return Located(people, arcs)
+    return Located(people, arcs, antibodies)
 
 
 def arcs_in(tables: Sequence[Table], path: StrPath, reading: Reading) -> list[Block]:
@@ -105,50 +108,68 @@ def arcs_in(tables: Sequence[Table], path: StrPath, reading: Reading) -> list[Bl
     raise InputError(f"no row has {_ARC_COLUMNS}", path)
 
 
+def antibodies_in(tables: Sequence[Table], path: StrPath, reading: Reading) -> list[AntibodyTable]:
+    """The tables of a file of antibodies."""
+    found = []
+    for table in tables:
+        if table.sheet and reading.sets_aside(table.sheet):
+            continue
+        if not table.hidden and (listed := find_antibodies(table, reading, is_stated=True)):
+            found.append(listed)
+        else:
+            reading.unread.append(table)
+    if not found:
+        raise InputError(
+            "no row has the headings of a table of antibodies, such as candidate, antibody and "
+            f"mfi; if yours are others, name each, as in {naming('HEADING', 'antibody')}",
+            path,
+        )
+    return found
+
+
 def _describe_likely_headings(
     tables: Sequence[Table], worksheet: str | None, reading: Reading
 ) -> None:
     """Record the fullest of the first rows as headings, so that the user can say what each is."""
     for table in tables:
-        if worksheet in (None, table.sheet) and table.rows:
+        if worksheet in (None, table.sheet) and table.rows and not table.hidden:
             filled = [sum(map(bool, cells)) for cells in table.rows[:_TITLE_ROWS]]
             row = filled.index(max(filled))
             reading.describe(table, row, read_header(table, row, reading).columns)
             return
 
 
-def _blocks(tables: Sequence[Table], reading: Reading, strict: bool) -> list[Block]:
-    """Every table. With ``strict``, a sheet that has none may hold nothing that arcs rest on."""
-    blocks = [block for table in tables for block in find_blocks(table, reading)]
+def _sorted_out(
+    tables: Sequence[Table], reading: Reading, antibodies: list[AntibodyTable]
+) -> list[Block]:
+    """The tables of people and of arcs. Those of antibodies are added to ``antibodies``.
+
+    Any other sheet, and the titles above a table, are noted for ``doubts`` to judge.
+    """
+    blocks: list[Block] = []
     for table in tables:
-        if table.sheet == GUIDE_SHEET or any(block.table is table for block in blocks):
+        if table.sheet == GUIDE_SHEET or (table.sheet and reading.sets_aside(table.sheet)):
             continue
-        if words.squashed(table.sheet) == "arcs":
+        if table.hidden:
+            reading.unread.append(table)
+        elif len(tables) > 1 and (listed := find_antibodies(table, reading, is_stated=False)):
+            antibodies.append(listed)
+        elif found := find_blocks(table, reading):
+            blocks += found
+            for row, cells in enumerate(table.rows[: found[0].header.rows.start]):
+                reading.remarks += [(table, row, at) for at, cell in enumerate(cells) if cell]
+        elif words.squashed(table.sheet) == "arcs":
             raise table.error(f"a table of arcs needs {_ARC_COLUMNS}")
-        if strict and any(not block.of_arcs for block in blocks):
-            _refuse_if_it_matters(table)
-        reading.unused.append(f"sheet {quoted(table.sheet)}")
+        else:
+            reading.unread.append(table)
     return blocks
 
 
-def _refuse_if_it_matters(table: Table) -> None:
-    for row, cells in enumerate(table.rows[: min(_TITLE_ROWS, len(table.rows) - 1)]):
-        things = {pair_heading(cell).thing: cell for cell in cells if len(cell) > 1}
-        matter = [cell for thing, cell in things.items() if thing in (*ANTIGENS, *STATUSES)]
-        if matter and things.keys() & {"id", "pair"}:
-            raise table.error(
-                f"the column {quoted(matter[0])} could change who can give to whom, but this sheet "
-                "cannot be read; move it to the table of people, or name the one sheet to read "
-                f"with {setting('worksheet')}",
-                row,
-            )
-
-
 def _donors(
-    tables: Sequence[Table], arcs: list[Block], reading: Reading
+    tables: Sequence[Table], arcs: list[Block], antibodies: list[AntibodyTable], reading: Reading
 ) -> list[tuple[str, Block]]:
-    """The tables of the file of donors. Its arcs are added to ``arcs``."""
-    blocks = _blocks(tables, reading, strict=False)
+    """The tables of the file of donors. Any others are added to ``arcs`` and ``antibodies``."""
+    blocks = _sorted_out(tables, reading, antibodies)
     arcs += [block for block in blocks if block.of_arcs]
     found = [_with_kind(block) for block in blocks if not block.of_arcs]
     donors = [(kind or "donor", b) for kind, b in found if kind in ("", "donor", "altruist")]

@@ -41,6 +41,9 @@ def about_left_out(left_out: Sequence[LeftOut]) -> Iterator[Notice]:
 
 def about_layout(reading: Reading, entries: Entries) -> Iterator[Notice]:
     """What was passed over, and what was assumed."""
+    if aside := reading.set_aside():
+        text = f"Set aside or explained by the user: {some(aside, _MOST_LEFT_OUT_NAMED)}."
+        yield Notice("set-aside", "look", text)
     if unused := list(dict.fromkeys(reading.unused)):
         yield Notice("not-used", "look", f"Not recognised, and so not used: {some(unused)}.")
     if kept := list(dict.fromkeys(reading.kept)):

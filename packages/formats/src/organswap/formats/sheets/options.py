@@ -7,26 +7,30 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
 from difflib import get_close_matches
-from numbers import Integral
+from math import inf
+from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from organswap.files import read_text, write_text
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, located, quoted
-from organswap.pool.arguments import expect, expect_path, wrong_type
+from organswap.pool.arguments import expect, expect_path, several, wrong_type
 from organswap.pool.pool import Pool
 
 if TYPE_CHECKING:
-    from organswap.rules import Rule
+    from organswap.rules import HlaTables, Rule
 
 _TEXTS = ("format", "encoding", "worksheet", "organ", "date_order", "crossmatch")
-_SWITCHES = ("include_compatible", "cross_organ")
-_FILES = ("donor_file", "arcs")
+_SWITCHES = ("include_compatible", "cross_organ", "paired_chains")
+_FILES = ("donor_file", "arcs", "cpra_from")
 _MAPPINGS = {
     "columns": "each heading to its name",
     "statuses": "each value to its meaning",
+    "antigens": "each name to its antigens",
 }
+OWN_DONORS = "pool"
+"""What ``cpra_from`` says where a cPRA is computed against the sheet's own donors."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,20 @@ class SheetOptions:
         crossmatch_seed: The seed of a random crossmatch. By default 1.
         include_compatible: Whether pairs who are compatible with each other take part.
         cross_organ: Whether paired donors give either organ, unless their row says otherwise.
+        antigens: For an HLA name that is not known, the antigens that it stands for, or
+            ``"ignore"`` to set it aside.
+        set_aside: What may matter and is not to be applied: a sheet by its name, a remark or a
+            cell by its text, or the antibodies of someone who is not in the sheet by their id.
+        antibodies: Files that have a row for each antibody or bead. A workbook may also have them
+            in its sheets.
+        mfi_cutoff: The strength from which an antibody counts, for each candidate who has no
+            cut-off of their own. By default every antibody counts.
+        paired_chains: Whether an antibody to two chains of DQ or DP rules out only the donors who
+            may have both.
+        cpra_from: Computes each cPRA against ``"pool"``, the sheet's own donors, or against the
+            panel of typings in a file.
+        hla_tables: The WHO's tables, which make rare alleles exact. A ``Workspace`` gives those
+            that it has ingested. They are not saved with the other options.
 
     Raises:
         InputError: If an option is of the wrong type.
@@ -72,6 +90,13 @@ class SheetOptions:
     crossmatch_seed: int | None = None
     include_compatible: bool = False
     cross_organ: bool = False
+    antigens: Mapping[str, str] = field(default_factory=dict)
+    set_aside: tuple[str, ...] = ()
+    antibodies: tuple[StrPath, ...] = ()
+    mfi_cutoff: float | None = None
+    paired_chains: bool = False
+    cpra_from: StrPath | None = None
+    hla_tables: HlaTables | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         for name, value in self.stated().items():
@@ -93,6 +118,7 @@ class SheetOptions:
         changes = other.stated()
         for name in _MAPPINGS:
             changes[name] = {**getattr(self, name), **getattr(other, name)}
+        changes["set_aside"] = tuple(dict.fromkeys(self.set_aside + other.set_aside))
         return replace(self, **changes)
 
     def to_dict(self) -> dict[str, Any]:
@@ -101,9 +127,10 @@ class SheetOptions:
         Raises:
             InputError: If the liver rule is one of the user's own, which cannot be written down.
         """
-        plain = self.stated()
-        for name in plain.keys() & set(_FILES):
-            plain[name] = os.fspath(plain[name])
+        plain = self._with_files(str).stated()
+        plain.pop("hla_tables", None)
+        for name in plain.keys() & {"set_aside", "antibodies"}:
+            plain[name] = list(plain[name])
         if self.as_of is not None:
             plain["as_of"] = self.as_of.isoformat()
         if not isinstance(self.liver_rule, str | None):
@@ -189,7 +216,9 @@ class SheetOptions:
         """The options with each file's name changed."""
         stated = self.stated()
         moved: dict[str, Any] = {name: move(stated[name]) for name in _FILES if name in stated}
-        return replace(self, **moved)
+        if self.cpra_from == OWN_DONORS:
+            del moved["cpra_from"]
+        return replace(self, antibodies=tuple(map(move, self.antibodies)), **moved)
 
 
 def _checked(name: str, value: Any) -> Any:
@@ -205,6 +234,21 @@ def _checked(name: str, value: Any) -> Any:
         expect_path(value, name)
     elif name in _MAPPINGS:
         return _mapping(name, value)
+    elif name == "set_aside":
+        return tuple(expect(text, str, "each of set_aside") for text in several(value))
+    elif name == "antibodies":
+        files = tuple(several(value))
+        for file in files:
+            expect_path(file, "each of antibodies")
+        return files
+    elif name == "mfi_cutoff":
+        if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < inf:
+            raise wrong_type(name, "an MFI of at least 0", value)
+        return float(value)
+    elif name == "hla_tables":
+        from organswap.rules import HlaTables
+
+        return expect(value, HlaTables, name)
     elif name == "as_of":
         return _date(value)
     elif name == "liver_rule" and isinstance(value, Mapping):

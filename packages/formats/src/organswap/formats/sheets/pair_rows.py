@@ -30,6 +30,7 @@ def add_pairs(lines: Lines, block: Block, rows: list[int], reading: Reading) -> 
     lines.grids += grids
     # Unless it is all that an altruist has to go by, a candidate's id shows that there is one.
     names_candidates = "pair" in first or any(each.thing in STATUSES for each in shared)
+    is_kpdgui = roles.is_kpdgui(columns)
     for same in zip(*(grid.rows for grid in grids), strict=True):
         pair = own_id = same[0].identifier(pair_column(first))
         said = same[0].read("altruist", words.answer)
@@ -38,7 +39,9 @@ def add_pairs(lines: Lines, block: Block, rows: list[int], reading: Reading) -> 
         elif any(words.means_altruist(same[0].cell(c)) for c in shared if c.owner and c.thing):
             said = True
         named = names_candidates and not (said or words.is_empty(same[0].text("candidate")))
-        if named or _describes(same[0], "candidate"):
+        # KPDGUI gives each altruist a made-up candidate, of type AB.
+        is_made_up = said and is_kpdgui and same[0].text("candidate_blood_type") == "AB"
+        if (named or _describes(same[0], "candidate")) and not is_made_up:
             lines.candidates.append(Line(same[0], own_id))
             if not said and not any(map(_mentions_donor, same)):
                 continue
@@ -56,6 +59,7 @@ def _owned(block: Block, reading: Reading) -> list[Heading]:
             among_candidates = before[column.position][0] == "candidate"
             if among_candidates and any(each.role == "donor" for each in columns[at:]):
                 fix = f"{naming(column.text, f'donor {column.label}')}, or candidate in its place"
+                fix += f"; for antibodies, use {naming(column.text, 'candidate_unacceptable')}"
                 cause = f"is this the donor's typing or the candidate's? Say which with {fix}"
                 reading.faults.add(
                     block.table, block.header.row, at, column.text, cause, "column", column.text

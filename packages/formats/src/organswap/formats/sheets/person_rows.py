@@ -25,6 +25,7 @@ def add_table_of(kind: str, lines: Lines, block: Block, rows: list[int], reading
                 column, f"this is a table of {role}s, but the column is {column.owner}s'; {fix}"
             )
         else:
+            grid.strays.append(column)
             reading.unused.append(shown(column))
     if kind == "candidate":
         _add_candidates(lines, grid)

@@ -12,12 +12,22 @@ from organswap.files import Table, limits, read_tables
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, quoted, setting, warn
 from organswap.formats.sheets import notices
+from organswap.formats.sheets.antibody_table import (
+    Measured,
+    add_antibodies,
+    note_gaps,
+    read_antibody_tables,
+)
 from organswap.formats.sheets.arc_table import read_arcs
 from organswap.formats.sheets.assembly import assemble, crossmatch_of, liver_rule
 from organswap.formats.sheets.attributes import keep_attributes
 from organswap.formats.sheets.checking import SheetColumn
 from organswap.formats.sheets.completeness import complete
-from organswap.formats.sheets.doubts import check_compatible_pairs, check_unknown_columns
+from organswap.formats.sheets.doubts import (
+    check_compatible_pairs,
+    check_unknown_columns,
+    check_what_is_not_read,
+)
 from organswap.formats.sheets.entries import (
     Entries,
     Entry,
@@ -28,7 +38,7 @@ from organswap.formats.sheets.entries import (
 )
 from organswap.formats.sheets.faults import Faults
 from organswap.formats.sheets.lines import Lines
-from organswap.formats.sheets.locate import Located, arcs_in, locate
+from organswap.formats.sheets.locate import Located, antibodies_in, arcs_in, locate
 from organswap.formats.sheets.options import SheetOptions
 from organswap.formats.sheets.pair_rows import add_pairs
 from organswap.formats.sheets.participation import LeftOut, has_own_status, own_status, taking_part
@@ -49,6 +59,7 @@ class Contents(NamedTuple):
     everyone: Entries
     entries: Entries
     left_out: list[LeftOut]
+    measured: dict[str, Measured]
 
 
 def read_sheet(
@@ -64,7 +75,7 @@ def read_sheet(
     """
     is_listed = crossmatch_of(options) == "listed"
     contents = read_contents(path, Reading(options, columns), tables)
-    reading, located, _, everyone, entries, left_out = contents
+    reading, located, _, everyone, entries, left_out, _ = contents
     if is_listed and not located.arcs:
         cause = f"a listed crossmatch needs a table of arcs; name one with {setting('arcs')}"
         raise InputError(cause, path)
@@ -87,6 +98,7 @@ def read_sheet(
     further: dict[str, Any] = {
         "unnamed_donors": [donor.id for donor in everyone.donors if not donor.named],
         "spare_donors": _spare_donors(contents),
+        "set_aside": reading.set_aside(),
         **notice_entries(told),
     }
     if reading.uses_date:
@@ -105,9 +117,12 @@ def read_contents(
     everyone = read_entries(lines)
     limits.check_size(candidates=len(everyone.candidates), file=file)
     entries, left_out = taking_part(everyone)
-    contents = Contents(reading, located, lines, everyone, entries, left_out)
+    measured = read_antibody_tables(located.antibodies, everyone, reading)
+    contents = Contents(reading, located, lines, everyone, entries, left_out, measured)
     check_ids(entries)
     _fill_values(entries, contents)
+    note_gaps(located.antibodies, entries, measured, reading)
+    check_what_is_not_read(reading, everyone, _concerns(entries, reading.options))
     return contents
 
 
@@ -136,13 +151,19 @@ def _fill_values(entries: Entries, contents: Contents) -> None:
     reading = contents.reading
     options = reading.options
     read_values(entries)
+    add_antibodies(entries, contents.measured, reading)
     needs_cpra = crossmatch_of(options) == "random"
     complete(entries, reading.organ, options.cross_organ, needs_cpra=needs_cpra)
+    check_unknown_columns(entries, _concerns(entries, options))
+    keep_attributes(entries, contents.lines.grids)
+
+
+def _concerns(entries: Entries, options: SheetOptions) -> set[str]:
+    """The organs that some people need, and ``graft`` if the graft rule applies to them."""
     concerns = {each.values.get("organ", "") for each in entries.candidates.values()} - {""}
     if "liver" in concerns and isinstance(liver_rule(options), rules.GraftSize):
         concerns.add("graft")
-    check_unknown_columns(entries, concerns)
-    keep_attributes(entries, contents.lines.grids)
+    return concerns
 
 
 def _spare_donors(contents: Contents) -> list[dict[str, Any]]:
@@ -171,14 +192,18 @@ def _located(path: StrPath, tables: Sequence[Table] | None, reading: Reading) ->
     """The tables of people and of arcs, in the file and in those that the options name."""
     options = reading.options
     if tables is None:
-        tables = read_tables(path, options.encoding)
+        tables = read_tables(path, options.encoding, hidden=True)
     donor_tables = None
     if options.donor_file is not None:
-        donor_tables = read_tables(options.donor_file, options.encoding)
+        donor_tables = read_tables(options.donor_file, options.encoding, hidden=True)
     located = locate(path, tables, donor_tables, options.worksheet, reading)
     if options.arcs is not None:
         located.arcs.extend(
             arcs_in(read_tables(options.arcs, options.encoding), options.arcs, reading)
+        )
+    for file in options.antibodies:
+        located.antibodies.extend(
+            antibodies_in(read_tables(file, options.encoding, hidden=True), file, reading)
         )
     if unmet := reading.unmet_headings():
         cause = f"{setting('columns')} names {quoted(unmet[0])}, but no column has that heading"

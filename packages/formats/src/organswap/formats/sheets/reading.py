@@ -15,6 +15,7 @@ from organswap.formats.sheets.checking import SheetColumn
 from organswap.formats.sheets.dates import ORDERS
 from organswap.formats.sheets.faults import Faults
 from organswap.formats.sheets.headings import IGNORE, THINGS, Heading, arc_heading, pair_heading
+from organswap.formats.sheets.hla_cells import HlaReader
 from organswap.formats.sheets.options import SheetOptions
 from organswap.pool.notices import Level, Notice
 
@@ -22,6 +23,10 @@ BLANK = "blank"
 """How the user names an empty status cell."""
 _LIKENESS = 0.85
 """From this likeness to a column's name, an attribute's name is taken for a slip in typing it."""
+_LONG_REMARK = 40
+"""From this length, the start of a remark is enough to set it aside."""
+_OF_BEADS = ("mfi", "raw_mfi", "allele", "antigen", "assignment", "bead")
+"""The names of columns that only a table of antibodies has."""
 _EXAMPLES = 3
 """How many of a column's cells are shown to someone who is to say what it holds."""
 _EXAMPLE_ROWS = 200
@@ -33,7 +38,8 @@ class Reading:
 
     ``columns`` is filled with the columns as they are understood. ``unused`` describes what is
     passed over, ``presumed`` the columns whose owner is assumed, and ``kept`` names the attributes
-    that no rule uses.
+    that no rule uses. ``remarks`` are the lines of text around the tables, by row and column, and
+    ``unread`` the sheets that hold no table; ``doubts`` judges both.
     """
 
     def __init__(
@@ -52,11 +58,17 @@ class Reading:
             for heading, name in options.columns.items()
         }
         self._unmet = dict(self._columns)
+        self._met: set[str] = set()
         self.statuses = {
             words.plain(value) or BLANK: one_of(meaning, ("in", "out"), "meaning of a status")
             == "in"
             for value, meaning in options.statuses.items()
         }
+        self.hla = HlaReader(options.antigens, options.hla_tables)
+        self._aside = {words.plain(text): text for text in options.set_aside}
+        self._aside_met: dict[str, None] = {}
+        self.remarks: list[tuple[Table, int, int]] = []
+        self.unread: list[Table] = []
         self.faults = Faults()
         self.notices: list[Notice] = []
         self.unused: list[str] = []
@@ -68,6 +80,7 @@ class Reading:
         if not self._columns or (key := _key(heading)) not in self._columns:
             return None
         self._unmet.pop(key, None)
+        self._met.add(key)
         return self._columns[key][1]
 
     def unmet_headings(self) -> list[str]:
@@ -78,6 +91,31 @@ class Reading:
         """Let some of the headings that the user named be absent, as those of an earlier sheet."""
         for heading in headings:
             self._unmet.pop(_key(heading), None)
+
+    def sets_aside(self, text: str) -> bool:
+        """Whether the user sets aside a sheet, an id or a remark, of which the start is enough."""
+        if not self._aside:
+            return False
+        plain = words.plain(text)
+        for key, stated in self._aside.items():
+            if plain == key or (len(key) >= _LONG_REMARK and plain.startswith(key)):
+                self._aside_met[stated] = None
+                return True
+        return False
+
+    def set_aside(self) -> list[str]:
+        """Whatever was met that the user has set aside, or has only kept, for the record."""
+        found = []
+        for key, (heading, name) in self._columns.items():
+            is_applied = pair_heading(name).thing or arc_heading(name).thing or name in _OF_BEADS
+            if key in self._met and (name == IGNORE or not is_applied):
+                found.append(
+                    f"column {quoted(heading)}" + (f" (kept as {name})" * (name != IGNORE))
+                )
+        for name, meaning in self.hla.met.items():
+            is_aside = meaning.lower() == IGNORE
+            found.append(f"antigen {quoted(name)}" + (f" (read as {meaning})" * (not is_aside)))
+        return found + [quoted(text) for text in self._aside_met]
 
     def names_by_letter(self) -> bool:
         """Whether the user names a column by its letter, as ``column G``."""

@@ -8,6 +8,8 @@ from dataclasses import replace
 from organswap.formats.sheets.headings import OF_BOTH, OF_PAIRS, PERSONAL, ROLES, SOLE_ROLE, Heading
 
 _COUNTERS = ("no", "nr", "num", "number", "n", "s_no", "sr_no", "sl_no", "serial", "serial_no")
+_KPDGUI = {"node": "pair", "hla1": "unacceptable", "hla2": "unacceptable"}
+"""What some headings mean in the files of KPDGUI, whose HLA1 and HLA2 list antibodies."""
 
 
 def in_table_of_pairs(columns: Sequence[Heading]) -> list[Heading]:
@@ -16,6 +18,8 @@ def in_table_of_pairs(columns: Sequence[Heading]) -> list[Heading]:
     A heading that recurs, as in Patient, ABO, Donor, ABO, is of the person named before it. One
     that stands beside the same with a role, as ABO beside Donor ABO, is of the other person.
     """
+    if is_kpdgui(columns):
+        columns = [_as_in_kpdgui(column) for column in columns]
     before = people_before(columns)
     people: dict[str, set[tuple[str, int]]] = {}
     for column in columns:
@@ -66,6 +70,16 @@ def people_before(columns: Sequence[Heading]) -> dict[int, tuple[str, int]]:
         if column.role:
             person = column.role, column.number
     return before
+
+
+def is_kpdgui(columns: Sequence[Heading]) -> bool:
+    """Whether some headings are those of KPDGUI."""
+    return {column.text.lower() for column in columns} >= {"hla1", "hla2", "da1", "db1", "ddr1"}
+
+
+def _as_in_kpdgui(column: Heading) -> Heading:
+    thing = None if column.stated else _KPDGUI.get(column.text.lower())
+    return replace(column, thing=thing) if thing else column
 
 
 def _is_same(one: Heading, other: Heading) -> bool:

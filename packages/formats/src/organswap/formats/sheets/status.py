@@ -34,7 +34,8 @@ def takes_part(thing: str, cell: str) -> bool | None:
     """
     said, text = words.yes_or_no(cell), _spaced(cell)
     if thing == "exclude":
-        said = said if said is not None else (dates.is_date(cell) or says_gone(cell) or None)
+        if said is None and (dates.is_date(cell) or dates.is_serial(cell) or says_gone(cell)):
+            said = True
         return None if said is None else not said
     if said is not None and (thing == "include" or text in ("yes", "no", "true", "false")):
         return said

@@ -11,12 +11,13 @@ from organswap.formats.sheets.entries import DonorEntry, Entries, Entry
 from organswap.formats.sheets.grid import Row
 from organswap.formats.sheets.headings import ANTIGENS, MEASURES
 
-_WORDS: dict[str, Callable[[str], str]] = {
+_WORDS: dict[str, Callable[[str], str | float]] = {
     "blood_type": words.blood_type,
     "sex": words.sex,
     "acceptable_blood_types": words.blood_types,
     "gives": words.organ,
     "grafts": words.grafts,
+    "mfi_cutoff": words.cutoff,
 }
 _MEASURED = dict.fromkeys(name.partition("_")[2] for name in MEASURES)
 _THINGS = (*_WORDS, *_MEASURED, *ANTIGENS, "date_of_birth")

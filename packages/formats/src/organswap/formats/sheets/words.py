@@ -185,6 +185,17 @@ def yes_or_no(cell: str) -> bool | None:
     return None if said is None else said == "yes"
 
 
+def cutoff(cell: str) -> float:
+    """A cut-off in MFI. Nobody's is as low as 2, so 2,000 and 2.000 are both two thousand."""
+    found = re.fullmatch(
+        r"(\d{1,3}(?:[., ']\d{3})|\d{1,5}(?:[.,]\d\d?)?) ?(k)? ?(?:mfi)?", plain(cell)
+    )
+    if found is None:
+        raise InputError(f"{quoted(cell)} is not a cut-off; write an MFI, such as 2000")
+    number = float(re.sub(r"[., '](?=\d{3})", "", found[1]).replace(",", "."))
+    return number * 1000 if found[2] else number
+
+
 def action(cell: str) -> str:
     return _choice(cell, _ACTIONS, "an action; write force, forbid or score")
 

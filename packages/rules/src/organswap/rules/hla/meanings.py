@@ -20,39 +20,35 @@ _LINKED = {
     "DR53": frozenset({"DR4", "DR7", "DR9"}),
 }
 """The DR antigens whose haplotypes nearly always carry a second DR gene."""
+UNKNOWN_DP = "an unknown DP"
+"""What a DPB1 allele carries whose P group is not known. Every antibody to DP rules it out."""
+SOME_DP = "some DP"
+"""What every DP name carries. An antibody to an allele whose P group is not known rules it out."""
 
 
 def antigens_of(name: Name) -> tuple[str, ...]:
     """The antigens that a name is best said to be. More than one means that it is not known."""
-    if name.locus == "DP":
-        alleles = [name.facts] if name.facts else [*table().group(name.group).values()]
-        return tuple({each.antigens[0]: None for each in alleles}) or (name.antigen,)
     if name.facts:
         return name.facts.antigens
+    if name.locus == "DP":
+        return table().groups.get(name.group, Allele((name.antigen,))).antigens
     return ("B15", "B70") if name.group == "B*15" else (name.antigen,)
 
 
 @lru_cache(maxsize=1 << 14)
 def carried(name: Name) -> frozenset[str]:
     """Every antigen that an expressed name may be, Bw4 and Bw6 included."""
-    if name.locus == "DP":
-        return frozenset(antigens_of(name))
-    if name.facts:
-        return frozenset(_of_allele(name.facts) | _splits(name.facts.resembles))
-    found = table().narrower(name.antigen) | _epitopes(name.antigen)
-    if name.antigen == "B15":  # often written for B*15
-        found |= table().narrower("B70")
-    # An allele that is known only by a broader antigen says nothing against its group's.
-    vaguer = set(table().broader(name.antigen)[1:])
-    for facts in _common_alleles(name.group):
-        found |= _of_allele(facts._replace(antigens=tuple(set(facts.antigens) - vaguer)))
+    found = _carried_before_2026(name)
+    if name.since_2026:
+        found.add(name.since_2026)
+        found |= _of_any(name, table().since_2026.get(name.since_2026, ()))
     return frozenset(found)
 
 
 @lru_cache(maxsize=1 << 14)
 def linked(name: Name) -> frozenset[str]:
     """Those of DR51, DR52 and DR53 that come with a DRB1 name."""
-    own = _splits((name.antigen, *antigens_of(name))) if name.locus == "DR" else set()
+    own = _splits((name.antigen, *_possible(name))) if name.locus == "DR" else set()
     return frozenset(second for second, firsts in _LINKED.items() if own & firsts)
 
 
@@ -61,24 +57,61 @@ def ruled_out(name: Name) -> frozenset[str]:
     """The antigens that an unacceptable name rules out. An allele stands for its whole antigen."""
     if name.antigen in PUBLIC_EPITOPES:
         return frozenset({name.antigen})
-    antigens = set(antigens_of(name))
+    antigens = set(_possible(name))
     if any(antigen in table().associated.get(name.antigen, ()) for antigen in antigens):
         antigens.add(name.antigen)  # A*02:03 is an A2 as much as A*02:01 is
-    found: set[str] = set()
+    found = set(filter(None, [name.since_2026]))
     for antigen in antigens:
         found |= table().narrower(antigen) | table().ruled_out.get(antigen, frozenset())
+    if name.locus == "DP":
+        found.add(SOME_DP if _is_unknown_dp(name) else UNKNOWN_DP)
     return frozenset(found)
 
 
-def _of_allele(facts: Allele) -> set[str]:
-    found = _splits((*facts.antigens, *facts.counted_as)) | set(facts.epitopes)
-    for antigen in facts.antigens:
-        found |= _stated_epitopes(antigen) if facts.epitopes else _epitopes(antigen)
+def _carried_before_2026(name: Name) -> set[str]:
+    if name.locus == "DP":
+        if _is_unknown_dp(name):
+            return {name.antigen, UNKNOWN_DP, SOME_DP}
+        facts = name.facts or table().groups.get(name.group, Allele())
+        return {*facts.antigens, *facts.since_2026, SOME_DP}
+    if name.facts:
+        return _of_allele(name.facts) | _splits(name.facts.resembles)
+    if name.is_rare and name.group in table().groups:
+        group = table().groups[name.group]
+        found = _of_allele(group) | _splits(group.resembles)
+        return found.union(*map(_epitopes, group.antigens))
+    found = table().narrower(name.antigen) | _epitopes(name.antigen)
+    if name.antigen == "B15":  # often written for B*15
+        found |= table().narrower("B70")
+    return found | _of_any(name, table().common.get(name.group, {}).values())
+
+
+def _of_any(name: Name, alleles: Iterable[Allele]) -> set[str]:
+    """The antigens of the alleles that a name may be."""
+    # An allele that is known only by a broader antigen says nothing against the name's own.
+    vaguer = set(table().broader(name.antigen)[1:])
+    found: set[str] = set()
+    for facts in alleles:
+        found |= _of_allele(facts._replace(antigens=tuple(set(facts.antigens) - vaguer)))
     return found
 
 
-def _common_alleles(group: str) -> list[Allele]:
-    return [table().group(group)[protein] for protein in table().common(group)]
+def _possible(name: Name) -> tuple[str, ...]:
+    """A name's antigens. A rare allele may be any that its group can be."""
+    if name.is_rare and name.group in table().groups:
+        return table().groups[name.group].antigens
+    return antigens_of(name)
+
+
+def _is_unknown_dp(name: Name) -> bool:
+    return not name.facts and name.group not in table().groups
+
+
+def _of_allele(facts: Allele) -> set[str]:
+    found = _splits((*facts.antigens, *facts.counted_as)) | {*facts.epitopes, *facts.since_2026}
+    for antigen in facts.antigens:
+        found |= _stated_epitopes(antigen) if facts.epitopes else _epitopes(antigen)
+    return found
 
 
 def _splits(antigens: Iterable[str]) -> set[str]:
@@ -97,5 +130,5 @@ def _epitopes(antigen: str) -> set[str]:
         return found
     if above := table().broader(antigen)[1:]:
         return _epitopes(above[0])
-    alleles = table().group(f"B*{antigen[1:]:0>2}").values()  # B46, B73 and B83
-    return {epitope for facts in alleles for epitope in facts.epitopes} or set(PUBLIC_EPITOPES)
+    group = table().groups.get(f"B*{antigen[1:]:0>2}", Allele())  # B46, B73 and B83
+    return set(group.epitopes or PUBLIC_EPITOPES)

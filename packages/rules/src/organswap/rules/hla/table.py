@@ -1,13 +1,19 @@
-"""The bundled facts about HLA antigens and alleles. ``rebuild`` writes them."""
+"""The everyday facts about HLA that are bundled. ``bundling`` writes them.
+
+They are the antigens and their splits, the antigens of the common alleles, and the antigens that
+each group of alleles can be. Any other allele is known only from the WHO's own files: see ``who``.
+"""
 
 from __future__ import annotations
 
 import json
+from collections import defaultdict
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-FILE = Path(__file__).with_name("table.json")
+FILE = Path(__file__).with_name("everyday.json")
 GENES = {
     "A": "A",
     "B": "B",
@@ -28,19 +34,37 @@ ONE_ANTIGEN = ("DRB3", "DRB4", "DRB5")
 
 
 class Allele(NamedTuple):
-    """What is known of an expressed allele, named to two fields.
+    """What is known of an expressed allele, named to two fields, or of all those of a group.
 
     Attributes:
         antigens: Its antigens by the WHO and by OPTN. For DPB1, its P group.
-        counted_as: What OPTN counts it as, if it has no serological antigen.
+        counted_as: Further antigens under which OPTN, or the nomenclature of 2026, counts it.
         resembles: The further antigens that the WHO's experts give it.
         epitopes: Bw4 or Bw6, where OPTN says which.
+        since_2026: Its antigen in the nomenclature of 2026, where that has a name of the new
+            kind, such as B1501 or DPB03. More than one means that it is not known which.
     """
 
-    antigens: tuple[str, ...]
-    counted_as: tuple[str, ...]
-    resembles: tuple[str, ...]
-    epitopes: tuple[str, ...]
+    antigens: tuple[str, ...] = ()
+    counted_as: tuple[str, ...] = ()
+    resembles: tuple[str, ...] = ()
+    epitopes: tuple[str, ...] = ()
+    since_2026: tuple[str, ...] = ()
+
+    def packed(self) -> str:
+        """The facts as one short text, with a bar between the fields."""
+        return "|".join(" ".join(names) for names in self).rstrip("|")
+
+    @classmethod
+    def unpacked(cls, text: str) -> Allele:
+        """The facts that ``packed`` wrote."""
+        return cls(*(tuple(names.split()) for names in text.split("|")))
+
+
+def merged(alleles: Iterable[Allele]) -> Allele:
+    """Whatever any of some alleles is."""
+    by_field = zip(Allele(), *alleles, strict=True)
+    return Allele(*(tuple(sorted({name for names in each for name in names})) for each in by_field))
 
 
 class Table:
@@ -48,42 +72,45 @@ class Table:
 
     Attributes:
         release: The release of IPD-IMGT/HLA that they come from.
-        antigens: Every antigen that has a name.
+        antigens: Every antigen that had a name before 2026.
         splits: The splits of each broad antigen.
         associated: The variants that are associated with an antigen, as A203 is with A2.
         ruled_out: The donor antigens that OPTN rules out for an unacceptable one.
+        groups: For a group such as ``A*02``, whatever any of its alleles is.
+        common: The common alleles of each group, by their second field.
+        listed: The same, with the few rare alleles that OPTN counts otherwise than the WHO.
+        since_2026: The common alleles of each antigen whose name is of the new kind.
     """
 
     def __init__(self, facts: dict[str, Any]) -> None:
         self.release: str = facts["release"]
         self.antigens = frozenset(facts["antigens"].split())
-        self.splits, self.associated, self.ruled_out = (
-            {antigen: frozenset(others.split()) for antigen, others in facts[part].items()}
-            for part in ("splits", "associated", "ruled_out")
-        )
+        self.splits = _sets(facts["splits"])
+        self.associated = _sets(facts["associated"])
+        self.ruled_out = _sets(facts["ruled_out"])
+        self.groups = {group: Allele.unpacked(text) for group, text in facts["groups"].items()}
+        self.common = _by_group(facts["common"])
+        self.listed = _by_group(facts["common"] | facts["exceptions"])
+        self.since_2026: dict[str, list[Allele]] = {}
+        for alleles in self.common.values():
+            for allele in alleles.values():
+                for antigen in allele.since_2026:
+                    self.since_2026.setdefault(antigen, []).append(allele)
+        self._numbered = {
+            group_name(gene, number)
+            for gene, runs in facts["numbered_groups"].items()
+            for number in _numbers(runs)
+        }
         self._broader = {
             narrow: broad
             for part in (self.splits, self.associated)
             for broad, narrower in part.items()
             for narrow in narrower
         }
-        self._groups: dict[str, dict[str, str]] = facts["alleles"]
-        self._common: dict[str, str] = facts["common"]
-        self._unpacked: dict[str, dict[int, Allele]] = {}
 
-    def group(self, group: str) -> dict[int, Allele]:
-        """The expressed alleles of a group such as ``A*02``, by their second field."""
-        if group not in self._unpacked:
-            self._unpacked[group] = {
-                protein: Allele(*(tuple(part.split()) for part in facts.split("|")))
-                for facts, proteins in self._groups.get(group, {}).items()
-                for protein in _numbers(proteins)
-            }
-        return self._unpacked[group]
-
-    def common(self, group: str) -> list[int]:
-        """The second fields of a group's common and well-documented alleles."""
-        return _numbers(self._common.get(group, ""))
+    def has_group(self, group: str) -> bool:
+        """Whether there is such a group of alleles, even if nothing more is known of it."""
+        return group in self.groups or group in self._numbered
 
     def broader(self, antigen: str) -> list[str]:
         """The antigen, then each that it is a split or a variant of."""
@@ -100,7 +127,7 @@ class Table:
 
 @cache
 def table() -> Table:
-    """The bundled table, read at its first use."""
+    """The bundled facts, read at their first use."""
     return Table(json.loads(FILE.read_text(encoding="utf-8")))
 
 
@@ -109,9 +136,26 @@ def group_name(gene: str, number: int) -> str:
     return f"{gene}*{number:0{3 if gene == 'MICA' else 2}}"
 
 
+def allele_name(group: str, protein: int) -> str:
+    """``A*02:01`` for the first protein of the group ``A*02``."""
+    return f"{group}:{protein:02}"
+
+
 def group_antigen(gene: str, number: int) -> str:
     """The antigen after which a group of alleles is named."""
     return GENES[gene] if gene in ONE_ANTIGEN else f"{GENES[gene]}{number}"
+
+
+def _sets(lists: dict[str, str]) -> dict[str, frozenset[str]]:
+    return {antigen: frozenset(others.split()) for antigen, others in lists.items()}
+
+
+def _by_group(alleles: dict[str, str]) -> dict[str, dict[int, Allele]]:
+    groups: dict[str, dict[int, Allele]] = defaultdict(dict)
+    for name, text in alleles.items():
+        group, _, protein = name.partition(":")
+        groups[group][int(protein)] = Allele.unpacked(text)
+    return dict(groups)
 
 
 def _numbers(runs: str) -> list[int]:
