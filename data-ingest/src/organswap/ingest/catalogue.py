@@ -63,6 +63,8 @@ def is_bundled(name: str, database: Database | None) -> bool:
     """Whether the name means a bundled profile in this database."""
     if name not in BASES or name in _ALWAYS_BUNDLED or database is None:
         return name in BASES
+    if not database.path.exists():  # asking would set up an empty database, which takes time
+        return True
     stored = database.profile_fingerprints().get(name)
     return stored in (None, bundled_profile(name).fingerprint)
 
