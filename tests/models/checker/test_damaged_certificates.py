@@ -8,6 +8,7 @@ import pytest
 
 from organswap.models import Constraint, Measure, clear, verify
 from organswap.models.engine.journal import packed
+from organswap.models.proof import verification
 from organswap.models.proof.checker.reading import MOST_BYTES, MOST_LINE_BYTES
 from organswap.pool import InputError, InvalidMatchingError, Withdrawals
 from tests.cli.running import organswap
@@ -124,7 +125,7 @@ def test_a_result_must_answer_the_question_that_is_given(path, result):
     with pytest.raises(InvalidMatchingError, match="which breaks it"):
         verify(POOL, result, certificate=path, constraints=few)
     with pytest.raises(InputError, match="without its side constraints"):
-        verify(POOL, clear(POOL, constraints=few, certificate=path), certificate=path)
+        verification.verify(POOL, clear(POOL, constraints=few, certificate=path), certificate=path)
 
 
 def test_the_command_line_refuses_them_too(tmp_path, path):

@@ -21,6 +21,7 @@ from organswap.models.engine.solver import Outcome, Solver
 from organswap.models.engine.stages import in_order, most_transplants, summary
 from organswap.models.stating.criteria import require_in_range
 from organswap.models.stating.exchanges import Exchanges, concatenated
+from organswap.models.stating.least import sums_in
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.renumbering import Renumbering
 from organswap.models.stating.statement import Statement
@@ -97,7 +98,11 @@ def solve(
 
 
 def _claim(number: int, levels: Sequence[float], outcome: Outcome) -> Claim:
-    return Claim(number, levels, outcome.bound, outcome.objective.precision.grain, outcome.proof)
+    bounded = outcome.objective
+    if outcome.group is not None:
+        bounded = sums_in(bounded)[outcome.group]
+    grain = bounded.precision.grain
+    return Claim(number, levels, outcome.bound, grain, outcome.proof, outcome.group)
 
 
 def _write(path: str | PathLike[str], statement: Statement, claims: Sequence[Claim]) -> None:

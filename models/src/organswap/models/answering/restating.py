@@ -10,6 +10,7 @@ from itertools import pairwise
 
 from organswap.models.proof.checker.question import Question, Row, Sum
 from organswap.models.stating.exchanges import Exchanges
+from organswap.models.stating.least import Least
 from organswap.models.stating.scores import Score
 from organswap.models.stating.statement import Statement
 
@@ -32,6 +33,8 @@ def question_of(statement: Statement) -> Question:
 
 
 def _sum(score: Score) -> Sum:
+    if isinstance(score, Least):
+        return Sum(groups=tuple(map(_sum, score.groups)))
     if (rule := score.opaque) is not None:
         return Sum(opaque=lambda offsets, vertices: rule(Exchanges(offsets, vertices, vertices)))
     named = {}

@@ -106,13 +106,15 @@ class Claim(NamedTuple):
     bound: float
     grain: float
     proof: Proof
+    group: int | None = None
 
 
 def certificate_lines(header: dict[str, Any], claims: Iterable[Claim]) -> Iterator[bytes]:
     """The whole file."""
     yield _encoded(header)
-    for stage, levels, bound, grain, proof in claims:
-        yield _encoded({"stage": stage, "levels": list(levels), "bound": bound, "grain": grain})
+    for stage, levels, bound, grain, proof, group in claims:
+        claim = {"stage": stage, "levels": list(levels), "bound": bound, "grain": grain}
+        yield _encoded(claim if group is None else claim | {"group": group})
         yield from proof.lines()
     yield _encoded({"end": True})
 

@@ -17,9 +17,11 @@ from organswap.models.engine.control import Control, Share
 from organswap.models.engine.flow import suits_flow
 from organswap.models.engine.greedy import filled_greedily
 from organswap.models.engine.journal import Journal, Proof
+from organswap.models.engine.least import TRIAL_TIME_SHARE, Bracket, narrowed, with_floor
 from organswap.models.engine.polynomial import polynomial_method
 from organswap.models.engine.polynomial.solved import Solved
 from organswap.models.stating.exchanges import NO_EXCHANGES, Exchanges, concatenated
+from organswap.models.stating.least import Least, sums_in
 from organswap.models.stating.limits import Limit
 from organswap.models.stating.problem import Problem
 from organswap.models.stating.scores import Score
@@ -34,7 +36,8 @@ LEVEL_ROUNDING = 1e-14
 class Outcome:
     """The best matching found by one objective, a bound, and the proof of that bound.
 
-    ``search`` is ``None`` where a polynomial ``algorithm`` did it all.
+    ``search`` is ``None`` where a polynomial ``algorithm`` did it all. It is also where the
+    objective is a ``Least``, which has the ``region`` searched and a ``group`` as in a ``Bracket``.
     """
 
     objective: Score
@@ -43,6 +46,8 @@ class Outcome:
     proof: Proof
     search: BranchAndPrice | None = None
     algorithm: str | None = None
+    region: Region | None = None
+    group: int | None = None
 
     @cached_property
     def value(self) -> float:
@@ -79,7 +84,7 @@ class Solver:
         self.limits = tuple(limits)
         self.control = control
         self.tuning = tuning
-        self._objectives = objectives
+        self._objectives = [each for objective in objectives for each in sums_in(objective)]
         self._journal = journal
 
     def context(self, control: Control) -> Context:
@@ -108,6 +113,8 @@ class Solver:
         Raises:
             InfeasibleError: If no matching was found. It names all the region's limits.
         """
+        if isinstance(objective, Least):
+            return self._solve_least(objective, control, region or self.whole, start)
         if region is not None or self.limits:
             plain = None  # the polynomial methods and the bracket know of no limits
         starts = [] if start is None else [start]
@@ -146,6 +153,8 @@ class Solver:
 
     def holding(self, outcome: Outcome, control: Control) -> Region:
         """The matchings of an outcome's region that are as good."""
+        if isinstance(outcome.objective, Least):
+            return with_floor(outcome.region or self.whole, outcome.objective, outcome.level.lower)
         search = outcome.search
         if search is None:
             return self.whole.within(outcome.level)
@@ -156,6 +165,26 @@ class Solver:
             return region
         known = search.promising_columns().exchanges
         return replace(region, known=known.take(~known.walks()))
+
+    def _solve_least(
+        self, least: Least, control: Control, region: Region, start: Exchanges | None
+    ) -> Outcome:
+        """The best that the poorest group could do is a first bound, and often the last."""
+        poorest = int(np.argmin([group.ceiling for group in least.groups]))
+        share = Share(control, TRIAL_TIME_SHARE, label=None)
+        try:
+            first = self.solve(least.groups[poorest], share, region, start)
+        except InfeasibleError as error:
+            if error.proven:
+                raise
+            first = self.solve(least.groups[poorest], control, region)
+        exchanges = first.exchanges
+        if start is not None and all(limit.admits(start) for limit in region.limits):
+            exchanges = max(start, exchanges, key=least.total)
+        bracket = Bracket(exchanges, first.bound, first.proof, poorest)
+        exchanges, bound, proof, group = narrowed(bracket, least, region, control, self.context)
+        outcome = Outcome(least, exchanges, bound, proof, region=region, group=group)
+        return _with_margin(outcome) if group is None else outcome  # a group's has its margin
 
     def _filled(self, region: Region, objective: Score, matched: Exchanges) -> Iterator[Exchanges]:
         """Once time is up, what a greedy choice adds among those who are still unmatched."""

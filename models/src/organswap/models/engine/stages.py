@@ -59,7 +59,7 @@ def most_transplants(
         start = max(most[0].exchanges, stages[-1].exchanges, key=score.total)
         time_share = solver.tuning.stages.time_share if number else 1.0
         share = Share(solver.control, time_share, "the cost in transplants")
-        region = search.region if search and number else None
+        region = (search.region if search else stages[number].region) if number else None
         most.insert(0, solver.solve(score, share, region, start, plain=criteria[place].plain))
     return most
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from organswap.models.posing.posed import Aim, Posed
 from organswap.pool import Constraint
 from organswap.pool.matching import route
-from organswap.pool.wording import allowed_range, caps_in_words
+from organswap.pool.wording import allowed_range, caps_in_words, counted
 
 MOST_LIMITS_LISTED = 20
 """The statement names this many limits, and counts the rest."""
@@ -41,6 +41,11 @@ def _aims(posed: Posed) -> str:
 def _aim(aim: Aim) -> str:
     if isinstance(aim, str):
         return aim
+    if isinstance(aim.measure, Mapping):
+        groups = counted(len(aim.measure), "group")
+        return (
+            f"the {'least' if aim.minimise else 'most'} {aim.name!r} for the worst off of {groups}"
+        )
     return f"the {'least' if aim.minimise else 'most'} {aim.name!r}"
 
 

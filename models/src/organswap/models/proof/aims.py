@@ -133,9 +133,10 @@ def _meld(graph: Question, aim: BuiltIn) -> Floats:
 
 
 def _right_lobes(graph: Question) -> Floats:
-    from organswap.rules import GRAFTS, grafts
+    """1 for each arc whose donor gives a right lobe, be it by the rule or by a policy's choice."""
+    from organswap.rules.pool_grafts import GIFTS, graft_rule, risks
 
-    chosen = grafts(graph.pool, graph.donors, graph.heads)
-    if chosen is None:
+    if graft_rule(graph.pool) is None:
         raise InputError("the priority 'fewest-right-lobes' needs a pool made with the graft rule")
-    return np.where(chosen.kind == GRAFTS.index("right lobe"), 1.0, 0.0)
+    gifts = risks(graph.pool, np.arange(len(graph.heads)), graph.donors)
+    return np.where(gifts == GIFTS.index("right lobe"), 1.0, 0.0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral, Real
@@ -59,6 +59,8 @@ class Totals:
 
     def of(self, counted: Sum) -> float:
         """The matching's total."""
+        if counted.groups:
+            return min(map(self.of, counted.groups))
         return math.fsum(self._listed.values(counted).sums)
 
 
@@ -85,13 +87,21 @@ def stages_of(graph: Question, priorities: Any, measures: Measures) -> Iterator[
             yield from built_in_stages(graph, aim)
             continue
         name = str(aim.name)
-        counted = measures.sum_of(aim.measure, f"the priority {name!r}")
-        if not aim.minimise:
-            yield Stage(graph, name, name, counted)
-        elif counted.named:
-            raise InputError(f"the priority {name!r} names exchanges, so it cannot be minimised")
+        what = f"the priority {name!r}"
+        if not isinstance(aim.measure, Mapping):
+            counted = _maximised(measures.sum_of(aim.measure, what), aim.minimise, what)
+        elif aim.measure:
+            sums = (measures.sum_of(each, what) for each in aim.measure.values())
+            counted = Sum(groups=tuple(_maximised(of, aim.minimise, what) for of in sums))
         else:
-            yield Stage(graph, name, name, negated(counted), sign=-1)
+            raise InputError(f"{what} has no group")
+        yield Stage(graph, name, name, counted, sign=-1 if aim.minimise else 1)
+
+
+def _maximised(of: Sum, minimise: bool, what: str) -> Sum:
+    if minimise and of.named:
+        raise InputError(f"{what} counts particular exchanges, so it cannot be minimised")
+    return negated(of) if minimise else of
 
 
 def limit_of(graph: Question, constraint: Constraint, measures: Measures) -> Limit:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from organswap.models.stating.arrays import Floats
+from organswap.models.stating.least import Least, sums_in
 from organswap.models.stating.limits import Limit, score_of
 from organswap.models.stating.network import Network
 from organswap.models.stating.objectives import OBJECTIVES
@@ -16,7 +17,7 @@ from organswap.models.stating.problem import Problem
 from organswap.models.stating.scores import CHAIN, CYCLE, Score, counting, shape_table
 from organswap.pool import InputError, Pool
 from organswap.pool.aims import BuiltIn
-from organswap.pool.measures import Priority
+from organswap.pool.measures import Measure, Priority
 from organswap.pool.wording import MEASURES
 
 MOST_SIZES = 20
@@ -58,14 +59,14 @@ def require_in_range(order: Sequence[Criterion], limits: Sequence[Limit]) -> Non
     """Refuse numbers so far apart in size that rounding could hide the best matching."""
     may_be_empty = all(limit.lower <= 0 <= limit.upper for limit in limits)
     for number, criterion in enumerate(order):
-        score = criterion.score
-        precision = score.precision
+        sums = sums_in(criterion.score)
+        precision = criterion.score.precision
         if precision.is_in_range(precision.largest_total):  # this spares a pass over the arcs
             continue
-        size = max(score.ceiling, precision.cancelled)
+        size = max(precision.cancelled, *(each.ceiling for each in sums))
         if number or not may_be_empty:
             # Only a limit or an earlier priority can make the best matching one that loses.
-            size = max(size, score.times(-1.0).ceiling)
+            size = max(size, *(each.times(-1.0).ceiling for each in sums))
         if not precision.is_in_range(size):
             raise InputError(
                 f"the numbers for {criterion.measure} add up to as much as {size:.3g} and differ "
@@ -93,13 +94,22 @@ def criteria(
 
 
 def _own(network: Network, priority: Priority, given: Pool | None) -> Criterion:
-    name, sign = str(priority.name), -1 if priority.minimise else 1
-    score = score_of(priority.measure, network, f"the priority {name!r}", given)
-    if sign < 0 and score.named is not None:
-        raise InputError(
-            f"the priority {name!r} counts particular exchanges, so it cannot be minimised"
-        )
-    return Criterion(name, name, score if sign > 0 else score.times(-1.0), sign, is_own=True)
+    name = str(priority.name)
+    what = f"the priority {name!r}"
+
+    def maximised(measure: Measure) -> Score:
+        score = score_of(measure, network, what, given)
+        if priority.minimise and score.named is not None:
+            raise InputError(f"{what} counts particular exchanges, so it cannot be minimised")
+        return score.times(-1.0) if priority.minimise else score
+
+    if not isinstance(priority.measure, Mapping):
+        score = maximised(priority.measure)
+    elif priority.measure:
+        score = Least(network, groups=tuple(map(maximised, priority.measure.values())))
+    else:
+        raise InputError(f"{what} has no group")
+    return Criterion(name, name, score, -1 if priority.minimise else 1, is_own=True)
 
 
 def _stages(problem: Problem, priority: BuiltIn) -> Iterator[Criterion]:

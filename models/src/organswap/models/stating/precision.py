@@ -32,7 +32,7 @@ class Precision:
     def __init__(
         self, summands: Sequence[Floats], most: int, chance: float | None = None, grain: float = 0.0
     ) -> None:
-        self._summands = summands
+        self.summands = summands
         self._most = max(most, 1)
         self._chance = chance
         self._gain = max((float(part.max(initial=0.0)) for part in summands), default=0.0)
@@ -52,7 +52,7 @@ class Precision:
         """Whether every matching is worth a whole number that a float holds exactly."""
         if self._chance is not None or self.largest_total >= 2**53:
             return False
-        return all(np.array_equal(part, np.floor(part)) for part in self._summands)
+        return all(np.array_equal(part, np.floor(part)) for part in self.summands)
 
     @cached_property
     def step(self) -> int:
@@ -61,7 +61,7 @@ class Precision:
             return 1
         step = 0
         for length in (1000, None):  # a few summands usually settle it
-            for part in self._summands:
+            for part in self.summands:
                 if step != 1:
                     step = math.gcd(step, int(np.gcd.reduce(part[:length].astype(np.int64))))
         return step or 1
@@ -75,13 +75,13 @@ class Precision:
         return grain if grain > 100 * self._allowance(self.largest_total) else 0.0
 
     def _divided_by(self, grain: float) -> bool:
-        parts = (part[:length] for length in (1000, None) for part in self._summands)
+        parts = (part[:length] for length in (1000, None) for part in self.summands)
         return all(np.all(np.abs(p - np.round(p / grain) * grain) <= 1e-15 * p) for p in parts)
 
     @cached_property
     def unit(self) -> float:
         """The divisor of the summands if they are whole, or else the least gap between two."""
-        numbers = np.unique(np.concatenate([[0.0], *self._summands]))
+        numbers = np.unique(np.concatenate([[0.0], *self.summands]))
         if np.array_equal(numbers, np.floor(numbers)) and self.largest < 2**53:
             return float(np.gcd.reduce(numbers.astype(np.int64)))
         return float(np.diff(numbers).min())
@@ -119,7 +119,11 @@ class Precision:
             return value + self.grain - 3 * self.tolerance(value + self.grain)
         return math.nextafter(value + self.tolerance(value) / 2, math.inf)
 
+    def meets(self, bound: float, value: float) -> bool:
+        """Whether a bound, as it stands, is as low as a value."""
+        return bound <= value + self.tolerance(value)
+
     def proves(self, bound: float, value: float) -> bool:
         """Whether a valid bound shows that a matching worth ``value`` is optimal."""
-        is_met = self.rounded(bound) <= value + self.tolerance(value)
+        is_met = self.meets(self.rounded(bound), value)
         return is_met and (self.whole or self.is_in_range(value))

@@ -17,7 +17,7 @@ from organswap.policy.cycle_caps import rows_of_cap
 from organswap.policy.expressions.columns import ABO_COLUMN, Columns
 from organswap.policy.expressions.evaluation import Evaluator
 from organswap.policy.expressions.syntax import Column
-from organswap.policy.limits import Rows, rows_of, strangers
+from organswap.policy.limits import Rows, by_group, rows_of, strangers
 from organswap.policy.measures import is_nothing, measure_of, measure_to_maximise, values_of
 from organswap.policy.notices import about_columns, some
 from organswap.policy.participants import Participants
@@ -108,6 +108,8 @@ class _Work:
     def priority(self, aim: str | Aim) -> str | Priority:
         if isinstance(aim, str):
             return aim
+        if aim.per:
+            return self._worst_group(aim)
         clause, evaluator, live = aim.clause, self.evaluator, self.live
         with clause.place.blamed():
             if aim.minimise:
@@ -119,6 +121,15 @@ class _Work:
             self.notices.append(Notice("counts-nothing", "look", text))
         self.rewritten.append(Rewritten(clause, {None: measure}))
         return Priority(clause.name, measure, aim.minimise)
+
+    def _worst_group(self, aim: Aim) -> Priority:
+        clause = aim.clause
+        with clause.place.blamed():
+            parts = values_of(self.evaluator, clause.expression, self.live)
+        measures = by_group(aim, parts, self.evaluator, self.live)
+        self.rewritten.append(Rewritten(clause, dict(measures.items()), aim.per, aim.minus_per))
+        # A pool with nobody in it has no group.
+        return Priority(clause.name, measures or Measure(), aim.minimise)
 
     def limit(self, limit: Limit) -> Rows:
         evaluator, live, floors = self.evaluator, self.live, limit.at_least

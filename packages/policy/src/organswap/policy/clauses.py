@@ -33,10 +33,12 @@ class Clause:
 
 @dataclass(frozen=True)
 class Aim:
-    """A priority that is an expression."""
+    """A priority that is an expression. If it has groups, the one that fares worst counts."""
 
     clause: Clause
     minimise: bool
+    per: tuple[Clause, ...]
+    minus_per: tuple[Clause, ...]
 
 
 @dataclass(frozen=True)

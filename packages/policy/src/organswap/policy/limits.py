@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from organswap.files.errors import quoted
-from organswap.policy.clauses import OTHERS, Bound, Limit
+from organswap.policy.clauses import OTHERS, Aim, Bound, Limit
 from organswap.policy.expressions.evaluation import Evaluator, Values
 from organswap.policy.measures import FIELDS, arc_values, measure_of
 from organswap.policy.participants import Participants
@@ -41,9 +41,11 @@ def rows_of(
     floors: Bound,
 ) -> Rows:
     """The constraints on a sum whose values are ``parts``, with ``floors`` for ``at_least``."""
-    measures: Mapping[Any, Measure] = (
-        _by_group(limit, parts, evaluator, live) if limit.per else {None: measure_of(parts, live)}
-    )
+    measures: Mapping[Any, Measure]
+    if limit.per:
+        measures = by_group(limit, parts, evaluator, live, _with_floors(limit))
+    else:
+        measures = {None: measure_of(parts, live)}
     constraints = {}
     for group, measure in measures.items():
         low = bound_for(limit.place / "at_least", floors, group)
@@ -61,12 +63,22 @@ def strangers(limit: Limit, rows: Rows) -> list[str]:
     return sorted(named - {OTHERS, *rows.constraints})
 
 
-def _by_group(
-    limit: Limit, parts: Sequence[Values], evaluator: Evaluator, live: Participants
+def _with_floors(limit: Limit) -> list[str]:
+    """The groups that have a floor of their own, which is not met if they are absent."""
+    floors = limit.at_least if isinstance(limit.at_least, Mapping) else {}
+    return [group for group, floor in floors.items() if floor > 0 and group != OTHERS]
+
+
+def by_group(
+    grouped: Limit | Aim,
+    parts: Sequence[Values],
+    evaluator: Evaluator,
+    live: Participants,
+    further_groups: Sequence[str] = (),
 ) -> dict[str, Measure]:
     """Each group's measure. Together they take the memory of one, as no row is in two groups."""
-    shares: dict[str, list[_Share]] = defaultdict(list)
-    for sign, clauses in ((1, limit.per), (-1, limit.minus_per)):
+    shares: dict[str, list[_Share]] = defaultdict(list, {group: [] for group in further_groups})
+    for sign, clauses in ((1, grouped.per), (-1, grouped.minus_per)):
         for clause in clauses:
             with clause.place.blamed():
                 side, (codes, names) = evaluator.labels(clause.expression, live)
@@ -83,10 +95,6 @@ def _by_group(
                 values = arc_values(parts, live).values
             for code, rows in _members(codes, values, len(names)):
                 shares[names[code]].append((side, rows, sign * values[rows]))
-    if isinstance(limit.at_least, Mapping):  # a floor for a group that is absent is not met
-        for group in limit.at_least.keys() - {OTHERS}:
-            if limit.at_least[group] > 0:
-                shares[group] += []
     return {group: _measure(shares.pop(group), live) for group in sorted(shares)}
 
 

@@ -177,10 +177,13 @@ def _must_match(value: object, place: Place) -> Clause | None:
 
 
 def _priority(value: object, place: Place) -> str | Aim:
-    table = _table(value, place, ("name", *_SENSES))
+    table = _table(value, place, ("name", *_SENSES, "per", "minus_per"))
+    per, minus_per = _groups(table, place)
     senses, name = [key for key in table if key in _SENSES], table.get("name")
     if len(senses) > 1 or not (senses or name):
         raise place.error("a priority needs one of maximise, minimise, or a built-in name")
+    if per and (not senses or _built_in(table[senses[0]])):
+        raise (place / "per").error('per needs an expression; maximise = "1" counts transplants')
     if not senses:
         if (built_in := _built_in(name)) is None:
             raise (place / "name").error(
@@ -190,7 +193,7 @@ def _priority(value: object, place: Place) -> str | Aim:
         return built_in
     (sense,) = senses
     if (built_in := _built_in(table[sense])) is None:
-        return Aim(_clause(table[sense], place / sense, name), _SENSES[sense])
+        return Aim(_clause(table[sense], place / sense, name), _SENSES[sense], per, minus_per)
     if _SENSES[sense]:
         raise (place / sense).error(f'a built-in has its own direction: write name = "{built_in}"')
     return built_in
@@ -208,11 +211,7 @@ def _limit(value: object, place: Place) -> Limit:
     if not {"at_least", "at_most"} & set(table):
         raise place.error("a limit needs at_least, at_most or both")
     total = _clause(table["sum"], place / "sum", table.get("name"))
-    per, minus_per = (
-        tuple(_clause(*each) for each in _each(table, place, key)) for key in ("per", "minus_per")
-    )
-    if minus_per and not per:
-        raise (place / "minus_per").error("minus_per needs per")
+    per, minus_per = _groups(table, place)
     alone = table.get("at_least") == ALONE
     if alone and (minus_per or [each.expression.side for each in per] != ["candidate"]):
         raise (place / "at_least").error(
@@ -224,6 +223,15 @@ def _limit(value: object, place: Place) -> Limit:
         raise (place / "at_least").error("at_least is above at_most")
     name = table.get("name", f"limit {int(place.path[-1]) + 1}")
     return Limit(name, total, per, minus_per, low, high, alone, place)
+
+
+def _groups(table: dict[str, Any], place: Place) -> tuple[tuple[Clause, ...], tuple[Clause, ...]]:
+    """The groups that a transplant counts for, and those that it counts against."""
+    per = tuple(_clause(*each) for each in _each(table, place, "per"))
+    minus_per = tuple(_clause(*each) for each in _each(table, place, "minus_per"))
+    if minus_per and not per:
+        raise (place / "minus_per").error("minus_per needs per")
+    return per, minus_per
 
 
 def _cycle_cap(value: object, place: Place) -> CycleCap:

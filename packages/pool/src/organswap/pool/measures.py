@@ -55,12 +55,14 @@ class Priority:
 
     Attributes:
         name: What results and messages call it.
-        measure: What is summed over the matching.
+        measure: What is summed over the matching. It may be a mapping, with a measure for each of
+            some groups. What counts is then the group that fares worst: the least of the sums is
+            maximised, or the greatest is minimised.
         minimise: Whether less is better.
     """
 
     name: str
-    measure: Measure
+    measure: Measure | Mapping[str, Measure]
     minimise: bool = False
 
 

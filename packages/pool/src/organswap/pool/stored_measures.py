@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -87,10 +87,28 @@ class MeasureById(Measure):
 
 def by_id(term: Term, pool: Pool) -> Term:
     """An aim or a limit whose arrays follow the rows of ``pool``, with ids in their place."""
-    measure = term.measure
+    return _with_each_measure(term, lambda measure: _measure_by_id(measure, pool))
+
+
+def moved(term: Term, given: Pool, pool: Pool) -> Term:
+    """An aim or a limit about ``given``, as it applies to the same people with fewer arcs."""
+    return _with_each_measure(term, lambda measure: _moved(measure, term.name, given, pool))
+
+
+def _with_each_measure(term: Term, change: Callable[[Measure], Measure]) -> Term:
+    """An aim or a limit with its measure changed, or that of each of its groups."""
+    changed: Any
+    if isinstance(term.measure, Mapping):
+        changed = {str(group): change(each) for group, each in term.measure.items()}
+    else:
+        changed = change(term.measure)
+    return term if changed is term.measure else replace(term, measure=changed)
+
+
+def _measure_by_id(measure: Measure, pool: Pool) -> Measure:
     if isinstance(measure, MeasureById) or measure is NOT_STORED:
-        return term
-    copy = MeasureById(
+        return measure
+    return MeasureById(
         _people_by_id(measure.candidates, pool.candidates),
         _people_by_id(measure.donors, pool.donors),
         _arcs_by_id(measure, pool),
@@ -98,41 +116,37 @@ def by_id(term: Term, pool: Pool) -> Term:
         _by_length(measure.chains),
         measure.exchanges and {key: float(value) for key, value in measure.exchanges.items()},
     )
-    return replace(term, measure=copy)
 
 
-def moved(term: Term, given: Pool, pool: Pool) -> Term:
-    """An aim or a limit about ``given``, as it applies to the same people with fewer arcs."""
-    measure = term.measure
+def _moved(measure: Measure, name: str, given: Pool, pool: Pool) -> Measure:
     if isinstance(measure, MeasureById):
-        return _on_pool(term, pool)
+        return _on_pool(measure, pool)
     if pool is given or measure is NOT_STORED or not isinstance(measure, Measure):
-        return term
+        return measure
     # The people's rows are the same, so their parts are left for the solver to check.
-    arcs_alone = MeasureById(arcs=_checked_arcs(term, given), exchanges=measure.exchanges)
-    placed = _on_pool(replace(term, measure=arcs_alone), pool).measure
+    arcs_alone = MeasureById(arcs=_checked_arcs(measure, name, given), exchanges=measure.exchanges)
+    placed = _on_pool(arcs_alone, pool)
     changes = {part: getattr(placed, part) for part in ("arcs", "arc_positions", "exchanges")}
-    return replace(term, measure=replace(measure, **changes))
+    return replace(measure, **changes)
 
 
-def _checked_arcs(term: Term, given: Pool) -> Any:
+def _checked_arcs(measure: Measure, name: str, given: Pool) -> Any:
     """The part of a measure that is about arcs, by id, if all that it names is in the pool."""
     try:
-        arcs = _arcs_by_id(term.measure, given)
+        arcs = _arcs_by_id(measure, given)
         fits = not isinstance(arcs, ArcValues) or (
             arcs.numbers.shape == arcs.tails.shape == arcs.placed(given)[1].shape
         )
-        fits &= all(_has(given, exchange) for exchange in term.measure.exchanges or ())
+        fits &= all(_has(given, exchange) for exchange in measure.exchanges or ())
     except (AttributeError, IndexError, TypeError, ValueError):
         fits = False
     if not fits:
-        raise InputError(f"the measure of {term.name!r} does not fit the pool's arcs")
+        raise InputError(f"the measure of {name!r} does not fit the pool's arcs")
     return arcs
 
 
-def _on_pool(term: Term, pool: Pool) -> Term:
-    """An aim or a limit by id, with only the people and arcs that a pool has."""
-    measure = term.measure
+def _on_pool(measure: Measure, pool: Pool) -> Measure:
+    """A measure by id, with only the people and arcs that a pool has."""
     arcs: Any = measure.arcs
     positions = None
     if isinstance(arcs, ArcValues):
@@ -142,7 +156,7 @@ def _on_pool(term: Term, pool: Pool) -> Term:
     exchanges = measure.exchanges and {
         exchange: value for exchange, value in measure.exchanges.items() if _has(pool, exchange)
     }
-    placed = Measure(
+    return Measure(
         _present(measure.candidates, pool.candidates),
         _present(measure.donors, pool.donors),
         arcs,
@@ -151,7 +165,6 @@ def _on_pool(term: Term, pool: Pool) -> Term:
         exchanges,
         positions,
     )
-    return replace(term, measure=placed)
 
 
 def term_to_dict(term: Priority | Constraint) -> dict[str, Any]:
@@ -169,7 +182,10 @@ def term_from_dict(kind: type[Term], record: Mapping[str, Any]) -> Term:
         raise InputError("the question is damaged: an aim or a limit cannot be read") from None
 
 
-def _measure_to_dict(measure: Measure) -> dict[str, Any] | None:
+def _measure_to_dict(measure: Measure | Mapping[str, Measure]) -> dict[str, Any] | None:
+    if isinstance(measure, Mapping):
+        groups = {str(group): _measure_to_dict(each) for group, each in measure.items()}
+        return None if None in groups.values() else {"groups": groups}
     if measure is NOT_STORED:
         return None
     parts = {name: value for name, value in vars(measure).items() if value is not None}
@@ -187,9 +203,11 @@ def _measure_to_dict(measure: Measure) -> dict[str, Any] | None:
     return parts
 
 
-def _measure_from_dict(record: Mapping[str, Any] | None) -> Measure:
+def _measure_from_dict(record: Mapping[str, Any] | None) -> Any:
     if record is None:
         return NOT_STORED
+    if "groups" in record:
+        return {group: _measure_from_dict(each) for group, each in record["groups"].items()}
     parts = dict(record)
     if isinstance(parts.get("arcs"), list):
         parts["arcs"] = ArcValues.listed(parts["arcs"])

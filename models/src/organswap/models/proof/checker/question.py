@@ -34,6 +34,8 @@ class Sum:
         shapes: Earned once, at ``[CYCLE or CHAIN, transplants, back-arcs]``.
         named: What some exchanges, each given as its arcs in order, earn besides.
         opaque: The values of exchanges, from their offsets and vertices. It replaces all else.
+        groups: Only in an objective, and in place of all else: a matching is worth the least of
+            its totals by these sums.
     """
 
     receives: Floats | None = None
@@ -44,10 +46,15 @@ class Sum:
     shapes: Floats | None = None
     named: dict[tuple[int, ...], float] = field(default_factory=dict)
     opaque: Callable[[Array, Array], Floats] | None = None
+    groups: tuple[Sum, ...] = ()
 
     @cached_property
     def sure(self) -> list[Floats]:
         """All the numbers that are earned whether or not anything fails."""
+        if self.groups:
+            return [
+                np.concatenate([np.zeros(0), *(part for of in self.groups for part in of.sure)])
+            ]
         named = np.array(list(self.named.values())) if self.named else None
         parts = self.receives, self.gives, self.arcs, self.shapes, named
         return [part.ravel() for part in parts if part is not None]

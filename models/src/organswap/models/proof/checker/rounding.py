@@ -80,6 +80,13 @@ def target(question: Question, of: Sum, bound: float, grain: float) -> float:
     return max(bound, float(grains * exact * (1 - 2 * error)))
 
 
+def group_target(question: Question, of: Sum, bound: float, grain: float) -> float:
+    """The same for one of several groups, whose own least positive number may be a grain too."""
+    numbers = np.concatenate([np.zeros(0), *of.sure])
+    own = float(numbers[numbers > 0].min()) if np.any(numbers > 0) else 0.0
+    return max(target(question, of, bound, each) for each in (grain, own))
+
+
 def divides(grain: float, question: Question, of: Sum) -> bool:
     """Whether all that an exchange can earn is 0 or more, and near a multiple of the grain."""
     parts = list(of.sure)

@@ -23,7 +23,7 @@ from organswap.models.proof.checker.reading import (
     items,
     number,
 )
-from organswap.models.proof.checker.rounding import narrowed, target
+from organswap.models.proof.checker.rounding import group_target, narrowed, target
 
 MOST_LISTED = 50_000_000
 """Exchanges and their steps, in one list."""
@@ -79,7 +79,10 @@ def confirmed(question: Question, lines: Iterator[Entry], reached: Sequence[floa
             raise Damaged("only earlier stages can have levels")
         held = [min(number(level), value) for level, value in zip(levels, reached, strict=False)]
         claims.append(Claim(stage, held, number(entry.get("bound"))))
-        Checker(question, claims[-1], number(entry.get("grain", 0))).check(lines)
+        group = entry.get("group")
+        if group is not None:
+            index(group, len(question.objectives[stage].groups))
+        Checker(question, claims[-1], number(entry.get("grain", 0)), group).check(lines)
     return claims
 
 
@@ -109,12 +112,26 @@ def bound_by_vertices(question: Question, vertices: Floats, patience: int) -> fl
 class Checker:
     """Checks one claim, by showing that no matching is left that could refute it."""
 
-    def __init__(self, question: Question, claim: Claim, grain: float) -> None:
-        self._question, self._objective = question, question.objectives[claim.stage]
-        levels = map(Row, question.objectives, claim.levels)
-        self._rows = [*map(narrowed, question.constraints), *levels]
+    def __init__(
+        self, question: Question, claim: Claim, grain: float, group: int | None = None
+    ) -> None:
+        self._question = question
+        self._rows = [*map(narrowed, question.constraints)]
+        for earlier, level in zip(question.objectives, claim.levels, strict=False):
+            self._rows += [Row(of, level) for of in earlier.groups or [earlier]]
+        self._objective = objective = question.objectives[claim.stage]
         self._bound = claim.bound
-        self._target = target(question, self._objective, claim.bound, grain)
+        if group is not None:
+            # The least of the groups is at most any one of them.
+            self._objective = objective.groups[group]
+        elif objective.groups:
+            # To refute the claim, every group must reach its target. That no matching does so is
+            # the claim that none is worth more than -1 by an objective that counts nothing.
+            targets = (group_target(question, of, claim.bound, grain) for of in objective.groups)
+            self._rows += map(Row, objective.groups, targets)
+            self._objective = Sum()
+            self._bound = -1.0
+        self._target = target(question, self._objective, self._bound, grain)
         self._counters: dict[Form, Sum] = {}
 
     def check(self, lines: Iterator[Entry]) -> None:
