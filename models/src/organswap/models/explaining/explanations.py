@@ -13,6 +13,7 @@ from organswap.models.answering.clearer import clear
 from organswap.models.answering.solving import statement_of
 from organswap.models.engine.control import Control, Share
 from organswap.models.explaining.forcing import Forcer
+from organswap.models.explaining.near_misses import NearMisses
 from organswap.models.explaining.reasons import Reasons
 from organswap.models.explaining.routes import Routes
 from organswap.models.posing.posed import Posed
@@ -31,6 +32,8 @@ from organswap.pool.arguments import expect, one_id
 
 FEWEST_SHARES = 5
 """While that many candidates wait for their cost, none takes more than this part of the time."""
+SHARE_FOR_NEAR_MISSES = 0.3
+"""The near misses may use this part of the time, where costs of forcing are to follow."""
 MOST_COSTED = 400
 """In a pool with more candidates, only one at a time is forced in."""
 
@@ -59,7 +62,7 @@ def explain(
         constraints: Limits, each in place of any stored one of its name.
 
     Returns:
-        The reason, and for one who was left out, what it costs to force them in.
+        The reason and the near misses; and for one who was left out, the cost of forcing them in.
 
     Raises:
         InputError: If there is no such candidate.
@@ -93,7 +96,8 @@ def explain_unmatched(
 ) -> list[Explanation]:
     """The reason for each unmatched candidate who was not withdrawn, in the pool's order.
 
-    In a pool of up to 400 candidates the costs of forcing are worked out too, while time lasts.
+    In a pool of up to 400 candidates the near misses and the costs of forcing are worked out too,
+    while time lasts.
 
     Args:
         pool: The pool that was cleared. The clearing's withdrawals are taken out of it.
@@ -147,10 +151,19 @@ def _explain(
         reasons = Reasons(routes, clearing, control)
         explanations = {row: reasons.explain(row) for row in rows}
         left_out = {row: each for row, each in explanations.items() if each.reason == "left out"}
+        unmatched = [each.candidate for each in explanations.values() if each.reason != "matched"]
+        helps = {}
+        if with_costs and unmatched:
+            share = Share(control, SHARE_FOR_NEAR_MISSES if left_out else 1)
+            near_misses = NearMisses(posed, clearing, unmatched, share)
+            helps = {candidate: near_misses.of(candidate) for candidate in unmatched}
         if with_costs and left_out and not posed.question.lacks:
             statement = statement_of(posed, posed.priorities, posed.constraints)
             _force_each(Forcer(statement, clearing, routes, control), left_out, control)
-    found = list((explanations | left_out).values())
+    found = [
+        replace(each, near_misses=helps.get(each.candidate, ()))
+        for each in (explanations | left_out).values()
+    ]
     if posed.findings is not None:
         found = posed.findings.refusals.added_to(found)
     return [_with_failed_arcs(each, posed) for each in found]

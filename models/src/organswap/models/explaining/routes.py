@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +13,25 @@ from organswap.models.stating.arrays import Flags, Integers
 from organswap.models.stating.exchanges import Exchanges
 from organswap.models.stating.network import Network
 from organswap.pool.compiled import loop
+
+
+class Tree:
+    """The shortest paths from some vertices. A length is infinite where there is no path."""
+
+    def __init__(self, graph: sparse.csr_array, roots: Sequence[int]) -> None:
+        self.lengths = np.full(graph.shape[0], np.inf)
+        self._before = np.full(graph.shape[0], -1)
+        if roots:
+            self.lengths, self._before, _ = csgraph.dijkstra(
+                graph, indices=roots, unweighted=True, return_predecessors=True, min_only=True
+            )
+
+    def path(self, vertex: int) -> list[int]:
+        """The vertices from a root to this one."""
+        found = [vertex]
+        while self._before[found[-1]] >= 0:
+            found.append(int(self._before[found[-1]]))
+        return found[::-1]
 
 
 class Routes:
@@ -28,6 +47,10 @@ class Routes:
         self._marks = np.zeros((2, network.size), np.int64)
         self._queues = np.zeros((2, network.size + 1), np.int64)
         self._searches = 0
+        self.leaving = lru_cache(1)(lambda row: Tree(self._forward, [row]))
+        """The shortest paths from a candidate's pair."""
+        self.reaching = lru_cache(1)(lambda row: Tree(self._backward, [row]))
+        """The shortest paths to a candidate, each written backwards."""
 
     def takers(self, vertex: int) -> Integers:
         """The candidates to whom some donor of a vertex can give."""
@@ -56,24 +79,20 @@ class Routes:
 
     def chain_length(self, row: int) -> int:
         """The fewest transplants in a chain that reaches the candidate."""
-        steps = self._from_altruists[0][row]
+        steps = self.from_altruists.lengths[row]
         return int(steps) if np.isfinite(steps) else 0
 
     def exchange(self, row: int) -> Exchanges:
         """A shortest cycle or chain for a candidate who has one within the caps."""
         if self.cycle_length(row, self.network.max_cycle):
-            steps, before = csgraph.dijkstra(
-                self._forward, indices=row, unweighted=True, return_predecessors=True
-            )
-            givers = self.givers(row)
-            last = int(givers[np.argmin(steps[givers])])
-        else:
-            before = self._from_altruists[1]
-            last = row
-        path = [last]
-        while before[path[-1]] >= 0:
-            path.append(int(before[path[-1]]))
-        return self.through([path[::-1]])
+            return self.through([self.shortest_cycle(row)])
+        return self.through([self.from_altruists.path(row)])
+
+    def shortest_cycle(self, row: int) -> list[int]:
+        """The vertices of a shortest cycle, from a candidate who is on one."""
+        paths = self.leaving(row)
+        givers = self.givers(row)
+        return paths.path(int(givers[np.argmin(paths.lengths[givers])]))
 
     def through(self, paths: Sequence[Sequence[int]]) -> Exchanges:
         """The exchanges that visit these vertices in order, each by the first donor who can."""
@@ -81,10 +100,11 @@ class Routes:
         for path in paths:
             steps = list(zip(np.roll(path, 1), path, strict=True))
             is_chain = path[0] >= self.network.candidates
-            exchanges.append([self._arc(*step) for step in (steps[1:] if is_chain else steps)])
+            exchanges.append([self.arc(*step) for step in (steps[1:] if is_chain else steps)])
         return self.network.exchanges(exchanges)
 
-    def _arc(self, vertex: int, candidate: int) -> int:
+    def arc(self, vertex: int, candidate: int) -> int:
+        """The position of the arc from the first of a vertex's donors who can give."""
         donors = np.flatnonzero(self.network.vertex_of == vertex)
         arcs = (self.network.pool.arcs.find(int(donor), candidate) for donor in donors)
         return next(arc for arc in arcs if arc is not None)
@@ -96,20 +116,9 @@ class Routes:
         return np.asarray(shares_a_component | self._forward.diagonal())
 
     @cached_property
-    def _from_altruists(self) -> tuple[Integers, Integers]:
-        """For each vertex, the fewest arcs from any altruist, and the vertex before it."""
-        network = self.network
-        altruists = np.arange(network.candidates, network.size)
-        if not len(altruists):
-            return np.zeros(network.size, np.int64), np.full(network.size, -1)
-        steps, before, _ = csgraph.dijkstra(
-            self._forward,
-            indices=altruists,
-            unweighted=True,
-            return_predecessors=True,
-            min_only=True,
-        )
-        return steps, before
+    def from_altruists(self) -> Tree:
+        """The shortest chain to each vertex."""
+        return Tree(self._forward, list(range(self.network.candidates, self.network.size)))
 
 
 def _neighbours(graph: sparse.csr_array, vertex: int) -> Integers:

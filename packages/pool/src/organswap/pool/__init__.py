@@ -6,7 +6,7 @@ from organswap.files.errors import InputError, OrganswapError, OrganswapWarning
 from organswap.files.lazy import lazy_names
 from organswap.pool.arcs import Arcs
 from organswap.pool.clearing import Clearing, Duals, Settings
-from organswap.pool.explanation import Explanation, Forcing
+from organswap.pool.explanation import Explanation, Forcing, NearMiss
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
 from organswap.pool.measures import Constraint, InfeasibleError, Measure, Priority
 from organswap.pool.notices import Notice
@@ -40,6 +40,7 @@ __all__ = [
     "InvalidMatchingError",
     "Matching",
     "Measure",
+    "NearMiss",
     "Notice",
     "OrganswapError",
     "OrganswapWarning",

@@ -20,6 +20,28 @@ Reason = Literal[
     "not in the pool",
     "not worked out",
 ]
+Help = Literal["antibodies", "ABO-incompatible", "cap", "policy", "another donor"]
+
+
+@dataclass(frozen=True)
+class NearMiss:
+    """One change that would open an exchange for an unmatched candidate.
+
+    The exchange meets the pool's other rules, the caps and the policy's ``allow``. Whether it would
+    keep the limits, or be chosen, is not worked out.
+
+    Attributes:
+        kind: ``antibodies``, ``ABO-incompatible``, ``cap``, ``policy`` (a rule such as an age
+            limit) or ``another donor``.
+        change: What would have to change, in sentences.
+        exchange: The shortest exchange that it opens. An imagined donor's id is as in ``d3 as O``.
+        needs: Those in the exchange who are now in another. It costs nobody a match if it is empty.
+    """
+
+    kind: Help
+    change: str
+    exchange: Exchange
+    needs: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -79,6 +101,7 @@ class Explanation:
             candidates it keeps from their donors.
         exchange: The exchange of a matched candidate.
         forcing: For one who was left out, the cost of matching them, if there was time to find it.
+        near_misses: For one who is unmatched, the changes that would open an exchange for them.
     """
 
     candidate: str
@@ -87,6 +110,7 @@ class Explanation:
     refusals: Mapping[str, int] = field(default_factory=dict)
     exchange: Exchange | None = None
     forcing: Forcing | None = None
+    near_misses: tuple[NearMiss, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The explanation as plain values.

@@ -40,7 +40,7 @@ def explain(
     options: RunOptions,
     reading: dict[str, Any],
 ) -> None:
-    """Say why a candidate is unmatched, and what it would cost to match them.
+    """Say why a candidate is unmatched, what it would cost to match them, and what would help.
 
     It explains a stored pool's latest clearing. A file, a pool with no clearing, or a pool with
     settings given here is cleared first. The time limit holds for that clearing, and again for
@@ -102,6 +102,16 @@ def _print(explanation: Explanation) -> None:
         _print_exchange(forcing.exchange, f"The {forcing.exchange.kind} that would do it")
     elif explanation.reason == "left out":
         say("\nThere was no time to work out the cost of forcing them in; raise --time-limit.")
+    if explanation.near_misses:
+        say("\nWhat would help:")
+    for miss in explanation.near_misses:
+        steps = zip(miss.exchange.donors, miss.exchange.candidates, strict=True)
+        gifts = "; ".join(f"{donor} gives to {candidate}" for donor, candidate in steps)
+        kind: str = miss.exchange.kind
+        if kind == "cycle" and len(miss.exchange) == 1:
+            kind = "direct transplant"
+        cost = f" It needs {', '.join(miss.needs)}, now in another exchange." if miss.needs else ""
+        say(f"- {miss.change}\n  That opens a {kind}: {gifts}.{cost}")
 
 
 def _print_exchange(exchange: Exchange, title: str) -> None:
