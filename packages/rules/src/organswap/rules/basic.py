@@ -91,6 +91,8 @@ class DonorWeight(Rule):
     ) -> list[str]:
         has = numbers(donors, "weight_kg")[donor_rows]
         needs = numbers(candidates, "weight_kg")[candidate_rows]
+        if not (has >= needs).any():
+            return [self.reason] * len(donor_rows)
         of_grafts = GraftSize().reasons(donors, candidates, donor_rows, candidate_rows)
         return [
             reason if is_heavy_enough else self.reason

@@ -205,6 +205,8 @@ def speaks_of_grafts(donors: People) -> NDArray[np.bool_]:
 
 def _agreed(donors: People) -> NDArray[np.bool_]:
     """For each graft, whether each donor agrees to it."""
+    if "grafts" not in donors:
+        return np.ones((len(GRAFTS), len(donors)), np.bool_)
     listed = texts(donors, "grafts").tolist()
     return np.array([[not each or graft in each for each in listed] for graft in GRAFTS], np.bool_)
 
