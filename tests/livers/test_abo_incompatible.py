@@ -12,6 +12,7 @@ from organswap.formats import read_pool
 from organswap.models import clear, explain_unmatched, verify
 from organswap.policy import Policy
 from organswap.pool import InvalidMatchingError, People, Pool, Question
+from organswap.report import plot_matching
 from tests.cli.running import organswap
 from tests.livers.sheets import pair, write_sheet
 
@@ -83,6 +84,11 @@ def test_it_is_marked_in_every_output(organ):
     result["details"]["abo_incompatible"] = ["P1"]
     Path("r.json").write_text(json.dumps(result))
     assert organswap("verify", "four", "r.json").code == 1
+
+
+def test_it_is_marked_in_a_figure():
+    result = clear(read_pool(write_sheet("four.csv", *FOUR)))
+    assert [text.get_text() for text in plot_matching(result).texts].count("ABOi") == 1
 
 
 def test_such_a_pair_is_not_compatible():

@@ -12,10 +12,11 @@ from organswap.files.errors import InputError
 from organswap.pool import Clearing, Exchange, Matching, Pool
 from organswap.pool.arguments import expect, wrong_type
 from organswap.pool.wording import counted
-from organswap.report.match_run.drawing import Drawing, draw
+from organswap.report.match_run.drawing import RADIUS, Drawing, draw
 from organswap.report.plots.canvas import axes_or_new, key_below, points, swatch
 from organswap.report.plots.discs import candidate_colours, draw_arrows, draw_discs, fit
 from organswap.report.study.drawing import GREY
+from organswap.rules.abo import incompatible_recipients
 
 _GAP = 36
 """Between exchanges, in the drawings' units."""
@@ -36,7 +37,8 @@ def plot_matching(
     """Draw every cycle and chain of a matching, grouped by kind and length.
 
     A disc is a pair, a hollow one is an altruist, and an arrow leads from a donor to the candidate
-    who receives. The discs show ids where there is room for them.
+    who receives. The discs show ids where there is room for them, and ``ABOi`` marks a candidate
+    whose transplant is ABO-incompatible.
 
     Args:
         matching: The matching, or a clearing.
@@ -52,9 +54,11 @@ def plot_matching(
         InputError: If ``by`` is given without a pool that has that attribute.
         InvalidMatchingError: If the matching is not one of that pool.
     """
+    crossing = list(matching.abo_incompatible) if isinstance(matching, Clearing) else []
     matching = matching_of(matching)
     if pool is not None:
         matching.check(expect(pool, Pool, "pool"))
+        crossing = incompatible_recipients(pool, matching)
         by = "blood_type" if by is None and "blood_type" in pool.candidates else by
     elif by is not None:
         raise InputError("colours by an attribute need the pool")
@@ -75,6 +79,9 @@ def plot_matching(
         for name, disc in zip(names, drawing.discs, strict=True):
             discs.append(replace(disc, centre=disc.centre + corner, label=name))
             shades.append(colours.get(name))
+            if name in crossing and not disc.is_altruist:
+                top = disc.centre + corner - RADIUS * 1j
+                axes.text(top.real, top.imag, "ABOi", ha="center", va="bottom", size="x-small")
         arrows += [tuple(z + corner for z in arrow) for arrow in drawing.arrows]
     draw_arrows(axes, arrows, GREY, scale)
     draw_discs(axes, discs, shades, scale)
