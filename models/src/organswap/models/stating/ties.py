@@ -49,12 +49,13 @@ def shuffled(pool: Pool, seed: int) -> Pool:
         paired_with=paired_with[donors],
         arcs=Arcs(offsets, heads),
     )
-    if old.weights is None and old.success_probabilities is None:
+    if old.weights is None and old.success_probabilities is None and not old.attributes:
         return result
     positions = Renumbering(pool, result).arcs
     weights = None if old.weights is None else old.weights[positions]
     chances = None if old.success_probabilities is None else old.success_probabilities[positions]
-    return replace(result, arcs=Arcs(offsets, heads, weights, chances))
+    attributes = {name: column[positions] for name, column in old.attributes.items()}
+    return replace(result, arcs=Arcs(offsets, heads, weights, chances, attributes))
 
 
 def _lots(people: People, seed: str) -> Integers:
