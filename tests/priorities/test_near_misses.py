@@ -108,9 +108,11 @@ def has_exchange(pool, candidate):
     return (-1, row) in arcs or any(set(pairwise(c)) <= arcs for c in cycles)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_changes_of_blood_type_against_making_each(seed):
-    pool = generate("liver", pairs=12, altruists=1, seed=seed)
+@pytest.mark.parametrize(
+    ("organ", "seed"), [("liver", 1), ("liver", 2), ("kidney", 1), ("kidney", 2)]
+)
+def test_changes_of_blood_type_against_making_each(organ, seed):
+    pool = generate(organ, pairs=12, altruists=1, seed=seed)
     result = clear(pool, question=Question(3, 1))
     checked = 0
     for each in explain_unmatched(pool, result):
