@@ -5,8 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
-from organswap.models import Constraint, Measure, clear, verify
+from organswap.models import Constraint, Measure, clear, edge_model, solve_model, verify
+from organswap.models.engine.control import Control
 from organswap.models.engine.flow.cutsets import LEAST_VIOLATION, violated_cutsets
+from organswap.models.formulations.cutsets import add_cutsets
 from organswap.pool import InputError, InvalidMatchingError, Pool
 from tests.models.checker.certified import certified, write
 from tests.models.routes import StopsAfter, random_pool, solve
@@ -101,3 +103,19 @@ def test_a_cutset_may_hold_no_altruist(ring_or_chain, tmp_path):
     flow["cutsets"][0][2].append(6)
     with pytest.raises(InputError, match="damaged"):
         verify(pool, result, certificate=write(tmp_path / "proof", lines))
+
+
+@pytest.mark.parametrize("limits", [[], [Constraint("few", Measure(np.arange(24) < 8), at_most=6)]])
+def test_the_edge_method_agrees(limits):
+    for seed in range(4):
+        question = {"objective": "weight", "constraints": limits}
+        by_edges = clear(scored(seed), 3, None, method="edge", **question)
+        assert by_edges.status == "optimal"
+        assert by_edges.objective == clear(scored(seed), 3, None, **question).objective
+
+
+def test_cutsets_tighten_the_root_of_the_edge_model(ring_or_chain):
+    model = edge_model(ring_or_chain[0], 3, None, objective="weight", lazy=True)
+    assert solve_model(model, relax=True).objective > 70  # the ring runs with no altruist
+    add_cutsets(model, Control())
+    assert solve_model(model, relax=True).objective == pytest.approx(45)

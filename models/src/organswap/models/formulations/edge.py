@@ -83,8 +83,12 @@ def plan_edge(
     every_donor: bool,
     limit: int,
     lazy: bool = True,
+    graph: Graph | None = None,
 ) -> Plan | None:
-    """Find the variables, unless the model is too large. ``None`` if time runs out first."""
+    """Find the variables, unless the model is too large. ``None`` if time runs out first.
+
+    Given a ``graph``, the model has only its arcs.
+    """
     chance = common_chance(problem, "edge")
     if chance < 1 and problem.max_cycle > 2:
         raise InputError(
@@ -92,7 +96,7 @@ def plan_edge(
             "cap over 2; use the method cycle, position-indexed or branch-and-price"
         )
     require_expressible(limits, "edge", knows_cycles=False)
-    graph = Graph.of(problem, every_donor)
+    graph = graph or Graph.of(problem, every_donor)
     on_cycle = _cycle_arcs(graph)
     if control.stopped:
         return None

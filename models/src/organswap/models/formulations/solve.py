@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from organswap.models.engine.control import Control
 from organswap.models.engine.greedy import greedy_matching
 from organswap.models.engine.result import Result, conclude
+from organswap.models.formulations.cutsets import add_cutsets, presolved
 from organswap.models.formulations.cycle import plan_cycle
 from organswap.models.formulations.edge import plan_edge
 from organswap.models.formulations.highs.stoppable import run_stoppable
@@ -41,7 +42,10 @@ def solve_cycle(problem: Problem, control: Control, limits: Sequence[Limit] = ()
 
 def solve_edge(problem: Problem, control: Control, limits: Sequence[Limit] = ()) -> Result:
     """Clear by the edge formulation, adding length constraints as solutions violate them."""
-    return _clear(problem, control, limits, plan_edge)
+    start = None if limits else presolved(problem, control)
+    if start is None:
+        return _clear(problem, control, limits, plan_edge)
+    return _clear(problem, control, limits, partial(plan_edge, graph=start.graph), start.matching)
 
 
 def solve_position_indexed(
@@ -52,7 +56,11 @@ def solve_position_indexed(
 
 
 def _clear(
-    problem: Problem, control: Control, limits: Sequence[Limit], planner: Callable[..., Plan | None]
+    problem: Problem,
+    control: Control,
+    limits: Sequence[Limit],
+    planner: Callable[..., Plan | None],
+    start: Matching | None = None,
 ) -> Result:
     best: Matching | None = None
     value, bound, conflict = -math.inf, problem.first_bound, list[str]()
@@ -77,7 +85,7 @@ def _clear(
 
     offer(Matching())
     control.report("building the model", 0.0, bound)
-    fallback = greedy_matching(problem, tuple(limits))
+    fallback = greedy_matching(problem, tuple(limits)) if start is None else start
     # A limit can tell parallel arcs apart, and can call for an arc that the objective never would.
     plan = planner(problem, control, limits, every_donor=bool(limits), limit=MAX_SIZE)
     if plan is not None:
@@ -95,6 +103,8 @@ def _build_and_solve(
     plan: Plan, tolerance: float, control: Control, tell: Callable[[Finding | _Conflict], None]
 ) -> None:
     model = plan.build()
+    if hasattr(model, "chain_arc"):
+        add_cutsets(model, control)
     if not _is_infeasible(model, control, tell, tolerance):
         return
     # Leave out each limit that the others are infeasible without.

@@ -229,7 +229,7 @@ class BranchAndPrice:
         wide_gap = self._tuning.root.diving_gap * self.root_master.unit
         is_gap_wide = False
         while not is_gap_wide and not local_search.idle_turns and not self.is_over:
-            turn = self._turn(local_search, self.bound)
+            turn = self._turn(local_search, self._first_aim(local_search))
             self._offer_matching(turn())
             is_gap_wide = self.bound - self.incumbent.value > wide_gap
 
@@ -240,6 +240,13 @@ class BranchAndPrice:
             self._context, self._pricer, master, self.columns, duals, self.incumbent, self.bound
         ):
             self._report("diving")
+
+    def _first_aim(self, local_search: LocalSearch) -> float:
+        """The bound; but with long chains, the best matching is seldom very near that."""
+        if not local_search.reroutes:
+            return self.bound
+        gap = self._tuning.rerouting.first_gap * abs(self.bound)
+        return max(self.bound - gap, self.incumbent.threshold)
 
     def _guided_root(self) -> tuple[Master, Floats]:
         return self.region.guided(self.root_master, self.root_duals.duals, self._context)

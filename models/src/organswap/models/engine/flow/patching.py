@@ -12,6 +12,7 @@ they take no part, or the place of any altruist if they end a chain.
 from __future__ import annotations
 
 import heapq
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,13 @@ class Assignment(NamedTuple):
     arcs: Integers
     bound: float
     profits: Floats
+
+    def losses(self, graph: Graph, weights: Floats) -> tuple[float, Floats]:
+        """A bound, and by arc the least by which a matching that uses it falls short of that."""
+        gains = weights - self.profits[graph.tails]
+        prices = -self.profits[: graph.candidates]  # a candidate may keep their own place
+        np.maximum.at(prices, graph.rows.heads, gains)
+        return math.fsum(self.profits) + math.fsum(prices), prices[graph.rows.heads] - gains
 
 
 def assign(graph: Graph, weights: Floats, accuracy: float, context: Context) -> Assignment | None:

@@ -63,11 +63,7 @@ class FlowSearch:
 
     def _losses(self, assignment: Assignment) -> Floats:
         """About how much the assignment would lose by using each arc. Ties are broken at random."""
-        graph = self._graph
-        gains = self._weights - assignment.profits[graph.tails]
-        prices = -assignment.profits
-        np.maximum.at(prices, graph.rows.heads, gains)
-        losses: Floats = prices[graph.rows.heads] - gains
+        _, losses = assignment.losses(self._graph, self._weights)
         losses += self._context.rng.random(len(losses), np.float32) * (0.01 * self._master.unit)
         return losses
 

@@ -166,6 +166,11 @@ class LocalSearch:
         return float(self._state.scalars[annealing.BEST_VALUE])
 
     @property
+    def reroutes(self) -> bool:
+        """Whether the search makes chains of its own."""
+        return self._rerouting is not None
+
+    @property
     def is_stale(self) -> bool:
         """Whether the search has long ceased to improve."""
         return self.idle_turns >= self._params.idle_turns

@@ -60,7 +60,7 @@ class Routes(NamedTuple):
         """The arcs of the chains that lose least under some duals."""
         params = context.tuning.rerouting
         prices = Pricing(graph).at(master, duals)
-        completion = completion_bounds(graph, prices, context.control)
+        completion = completion_bounds(graph, prices, context.control, is_rough=True)
         through = best_through(graph, prices, completion, -2 * params.most_loss * master.unit)
         arcs = np.flatnonzero(through > -np.inf)
         ties = 1e-3 * master.unit * context.rng.random(len(arcs))

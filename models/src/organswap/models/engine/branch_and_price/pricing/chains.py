@@ -211,11 +211,13 @@ class ChainSearch:
         rounding_error: The most by which those bounds are off, for each arc of a chain.
     """
 
-    def __init__(self, graph: Graph, prices: Prices, control: Control) -> None:
+    def __init__(
+        self, graph: Graph, prices: Prices, control: Control, is_rough: bool = False
+    ) -> None:
         self._graph = graph
         self._prices = prices
         self._control = control
-        self.completion = completion_bounds(graph, prices, control)
+        self.completion = completion_bounds(graph, prices, control, is_rough)
         self._sieved: tuple[float, Subproblem, NDArray[np.int32]] | None = None
         bonus = np.abs(prices.shapes[CHAIN, : graph.max_chain + 1].max(axis=1)).max()
         sizes = np.abs(prices.enter).max() + np.abs(prices.leave).max() + bonus

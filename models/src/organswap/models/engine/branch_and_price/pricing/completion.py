@@ -26,6 +26,8 @@ LEAST_CHANCE = 1e-100
 CHANCE_BANDS = 32
 """Chances are divided into this many equal bands. A checker's bounds must be as fine, or it could
 not follow a proof in good time. It is a power of 2, so that a chance's band is found exactly."""
+ROUGH_PASSES = 4
+"""A rough bound by chance gets this many passes over the arcs that stay within a band."""
 
 
 class Completion(NamedTuple):
@@ -50,18 +52,27 @@ def at_most(completion: Completion, head: int, arcs_left: int, chance: float) ->
     return bound
 
 
-def completion_bounds(graph: Graph, prices: Prices, control: Control) -> Completion:
-    """The bounds at some prices. They hold only if the control has not stopped."""
-    bonuses = prices.shapes[CHAIN, : graph.max_chain + 1].max(axis=1)
-    # A long chain that can fail is ended by its falling chance, well before it meets the cap.
-    if prices.is_risky and graph.max_chain > CHANCE_BANDS and not bonuses.any():
-        return _by_chance(graph, prices, control)
-    return _by_arcs_left(graph, prices, bonuses, control)
+def completion_bounds(
+    graph: Graph, prices: Prices, control: Control, is_rough: bool = False
+) -> Completion:
+    """The bounds at some prices. They hold only if the control has not stopped.
+
+    If ``is_rough``, bounds by chance may be a little too low, which is all that a heuristic needs.
+    """
+    if is_bounded_by_chance(graph, prices):
+        return _by_chance(graph, prices, ROUGH_PASSES if is_rough else graph.max_chain, control)
+    return _by_arcs_left(graph, prices, control)
 
 
-def _by_arcs_left(graph: Graph, prices: Prices, bonuses: Floats, control: Control) -> Completion:
+def is_bounded_by_chance(graph: Graph, prices: Prices) -> bool:
+    """Whether chains are so long that their falling chance ends them, well before the cap does."""
+    return prices.is_risky and graph.max_chain > CHANCE_BANDS and not prices.shapes[CHAIN].any()
+
+
+def _by_arcs_left(graph: Graph, prices: Prices, control: Control) -> Completion:
     """Work back from a chain's last step. Each line runs from no chance to the greatest there."""
     offsets, heads, _, _ = graph.rows
+    bonuses = prices.shapes[CHAIN, : graph.max_chain + 1].max(axis=1)
     best_chance = float(prices.chances.max())
     # If no step depends on its depth, a row that repeats will repeat for ever.
     is_stationary = not prices.is_risky and not np.ptp(bonuses[1:])
@@ -122,7 +133,7 @@ def _best_arcs(
         best[tail] = greatest
 
 
-def _by_chance(graph: Graph, prices: Prices, control: Control) -> Completion:
+def _by_chance(graph: Graph, prices: Prices, passes: int, control: Control) -> Completion:
     """Work up from no chance to certainty, one band at a time, with no regard to the cap."""
     offsets, heads, _, _ = graph.rows
     beyond = np.zeros((CHANCE_BANDS + 1, graph.size))
@@ -130,7 +141,7 @@ def _by_chance(graph: Graph, prices: Prices, control: Control) -> Completion:
     for level in range(CHANCE_BANDS + 1):
         if control.stopped:
             break
-        _fill_level(offsets, heads, prices, graph.max_chain, level, beyond, within_band)
+        _fill_level(offsets, heads, prices, passes, level, beyond, within_band)
     slopes = CHANCE_BANDS * np.diff(beyond, axis=0)
     lowest_chances = np.arange(CHANCE_BANDS)[:, None] / CHANCE_BANDS
     intercepts = prices.enter + beyond[:-1] - lowest_chances * slopes
@@ -142,7 +153,7 @@ def _fill_level(
     offsets: Integers,
     heads: NDArray[np.int32],
     prices: Prices,
-    cap: int,
+    passes: int,
     level: int,
     beyond: Floats,
     within_band: NDArray[np.int32],
@@ -165,7 +176,7 @@ def _fill_level(
                 gain = prices.leave[tail] + _along(prices, beyond, level, arc, heads[arc])
                 best = gain if gain > best else best
         beyond[level, tail] = best
-    for _ in range(cap):
+    for _ in range(passes):
         has_changed = False
         for place in range(count):
             tail = wide(within_band[0, place])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,7 @@ from organswap.models.engine.branch_and_price.pricing.buffer import (
     first_arcs,
 )
 from organswap.models.engine.branch_and_price.pricing.chains import ChainSearch
+from organswap.models.engine.branch_and_price.pricing.completion import is_bounded_by_chance
 from organswap.models.engine.branch_and_price.pricing.cycle_search import CycleSearch
 from organswap.models.engine.branch_and_price.pricing.pricer import Priced, Pricer, Restriction
 from organswap.models.engine.branch_and_price.pricing.prices import Prices, Pricing
@@ -52,6 +54,12 @@ class _Searches:
     @cached_property
     def chains(self) -> ChainSearch:
         return ChainSearch(self._graph, self.prices, self._control)
+
+    @cached_property
+    def rough_chains(self) -> ChainSearch:
+        if not is_bounded_by_chance(self._graph, self.prices):
+            return self.chains
+        return ChainSearch(self._graph, self.prices, self._control, is_rough=True)
 
 
 class GraphPricer(Pricer):
@@ -168,12 +176,13 @@ class GraphPricer(Pricer):
             return NO_EXCHANGES
         longest = self.graph.max_chain
         buffer = Buffer.for_exchanges(len(self._altruists) * passes, longest + 1)
-        request = self._request(floor, step_limit=1000 + 2 * self._steps_down_a_chain, uses=uses)
+        steps = self._steps_down_a_chain * min(longest, self._params.heuristic_depth) // longest
+        request = self._request(floor, step_limit=1000 + 2 * steps, uses=uses)
         request.capacity[self._altruists] = passes
         for turn in range(passes):
             # Every other pass has a lower cap, so that the master gets short chains too.
             cap = longest if turn % 2 == 0 else 1 + (turn // 2) % longest
-            searches.chains.run(request, self._rng.permutation(self._altruists), buffer, cap)
+            searches.rough_chains.run(request, self._rng.permutation(self._altruists), buffer, cap)
         return buffer.exchanges()
 
     # Exact pricing.
@@ -247,6 +256,14 @@ class GraphPricer(Pricer):
         Without ``bitsets``, those kernels are not compiled for this alone.
         """
         self._may_use_bitsets = bitsets
+        # Where there are too many, short chains usually show it, and at far less cost.
+        short_cap = self._context.tuning.enumeration.trial_chain
+        if self.graph.max_chain > 2 * short_cap:
+            shorter = GraphPricer(
+                replace(self.graph, max_chain=short_cap), self._special, self._context
+            )
+            if shorter.everything(network, most, bitsets) is None:
+                return None
         return self.within(Master.of(Score(network)), np.zeros(network.size), 1.0, most)
 
     def within(self, master: Master, duals: Floats, gap: float, most: int) -> Exchanges | None:

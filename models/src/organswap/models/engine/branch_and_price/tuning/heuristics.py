@@ -85,6 +85,8 @@ class ReroutingParams(NamedTuple):
     """Nor is it ever more than this many."""
     most_labels: int = 20_000
     """One dynamic programme may make this many labels."""
+    first_gap: float = 0.005
+    """At first the search aims at a matching that is this share below the bound."""
     turn_factor: int = 4
     """A turn of local search with these moves has this many times the usual rounds."""
     effort_per_move: int = 20_000

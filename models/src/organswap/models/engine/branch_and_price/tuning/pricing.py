@@ -17,6 +17,8 @@ class PricingParams:
     """In one heuristic round, a vertex is in at most this many of the new cycles."""
     chains_per_altruist: int = 8
     """One heuristic round finds up to this many chains from each altruist."""
+    heuristic_depth: int = 50
+    """A heuristic search for a chain has the steps to go twice down to at most this depth."""
     second_vertices: int = 100
     """From one start, the heuristic bitset search tries this many second vertices."""
     tie: float = 2e-3
@@ -59,6 +61,8 @@ class EnumerationParams:
     """A pool with no more exchanges than this has them all listed at the start."""
     most_arcs: int = 150_000
     """That is not even tried on a graph with more arcs than this."""
+    trial_chain: int = 12
+    """Under a much higher cap, it is first tried with chains of up to this many transplants."""
     at_node: int = 300_000
     """A node lists its columns once no more than this many pass reduced-cost fixing."""
     last_resort: int = 10_000_000
