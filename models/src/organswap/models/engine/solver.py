@@ -124,8 +124,9 @@ class Solver:
             if outcome.proven:
                 return _with_margin(outcome)
             if control.stopped:
-                filled = self._filled(self.whole, objective, outcome.exchanges)
-                return _with_margin(replace(outcome, exchanges=[outcome.exchanges, *filled][-1]))
+                for filled in self._filled(self.whole, objective, outcome.exchanges):
+                    outcome = replace(outcome, exchanges=filled)
+                return _with_margin(outcome)
             starts.append(outcome.exchanges)
 
         context = self.context(control)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -52,7 +53,8 @@ def presolved(problem: Problem, control: Control) -> Presolved | None:
     def value(exchanges: list[list[int]]) -> float:
         return float(sum(weights[steps].sum() for steps in exchanges))
 
-    bound, losses = assignment.losses(graph, weights)
+    duals, losses = assignment.priced(graph, weights)
+    bound = math.fsum(duals)
     best: list[list[int]] = []
     for price in context.tuning.flow.fault_prices:
         exchanges = patched(graph, weights, assignment, price * unit, context)

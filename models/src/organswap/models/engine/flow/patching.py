@@ -12,7 +12,6 @@ they take no part, or the place of any altruist if they end a chain.
 from __future__ import annotations
 
 import heapq
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -39,12 +38,16 @@ class Assignment(NamedTuple):
     bound: float
     profits: Floats
 
-    def losses(self, graph: Graph, weights: Floats) -> tuple[float, Floats]:
-        """A bound, and by arc the least by which a matching that uses it falls short of that."""
+    def priced(self, graph: Graph, weights: Floats) -> tuple[Floats, Floats]:
+        """By vertex, duals that cover every exchange; and by arc, what it loses under them.
+
+        A matching falls short of the sum of the duals by at least the losses of its arcs.
+        """
         gains = weights - self.profits[graph.tails]
-        prices = -self.profits[: graph.candidates]  # a candidate may keep their own place
+        prices = -self.profits  # a candidate may keep their own place
+        prices[graph.candidates :] = 0.0
         np.maximum.at(prices, graph.rows.heads, gains)
-        return math.fsum(self.profits) + math.fsum(prices), prices[graph.rows.heads] - gains
+        return self.profits + prices, prices[graph.rows.heads] - gains
 
 
 def assign(graph: Graph, weights: Floats, accuracy: float, context: Context) -> Assignment | None:
@@ -63,7 +66,7 @@ def assign(graph: Graph, weights: Floats, accuracy: float, context: Context) -> 
 
 
 class _Options(NamedTuple):
-    """The arcs in compressed rows, those that have been excluded, and the caps."""
+    """The arcs in compressed rows, those that are excluded, the caps, and how faults count."""
 
     offsets: Integers
     heads: NDArray[np.int32]
@@ -72,6 +75,7 @@ class _Options(NamedTuple):
     candidates: int
     max_cycle: int
     max_chain: int
+    per_transplant: float
 
 
 class _Holdings(NamedTuple):
@@ -158,7 +162,7 @@ def _shift(first: int, paths: _Paths, places: Integers, arcs: Integers) -> None:
 def _faults(options: _Options, places: Integers, is_faulty: Flags) -> float:
     """How far exchanges are from their caps. Marks the givers of those that are too long.
 
-    Each counts 1, and a chain counts 1 more for every whole cap by which it is too long.
+    Each counts 1, and ``per_transplant`` for each transplant that would have to be dropped.
     """
     is_seen = np.zeros(len(places), np.bool_)
     members = np.empty(len(places), np.int64)
@@ -174,11 +178,11 @@ def _faults(options: _Options, places: Integers, is_faulty: Flags) -> float:
             count += 1
             giver = places[giver]
         is_chain = start >= options.candidates
-        excess = count - 1 - options.max_chain if is_chain else count - options.max_cycle
-        if excess > 0:
-            faults += 1 + is_chain * excess / options.max_chain
+        dropped = count - 1 - options.max_chain if is_chain else count * (count > options.max_cycle)
+        if dropped > 0:
+            faults += 1 + options.per_transplant * dropped
         for member in range(count):
-            is_faulty[members[member]] = excess > 0
+            is_faulty[members[member]] = dropped > 0
     return faults
 
 
@@ -188,8 +192,9 @@ def _best_to_move(
 ) -> int:
     """The giver whose rerouting loses least, when each fault that is left has a ``price``."""
     is_faulty = np.empty(len(held.places), np.bool_)
-    # One path seldom mends more than one fault, so dearer paths need not be followed.
-    fewest = max(_faults(options, held.places, is_faulty) - 1, 0.0)
+    # One path seldom mends more than this, so dearer paths need not be followed.
+    mended = 1 + 10 * options.per_transplant
+    fewest = max(_faults(options, held.places, is_faulty) - mended, 0.0)
     best = -1
     least = np.inf
     for giver in givers:
@@ -225,6 +230,8 @@ def patched(
         graph.candidates,
         graph.max_cycle,
         graph.max_chain,
+        # With no cap on chains, a long cycle is no harder to patch in than a short one.
+        params.fault_per_transplant * (graph.max_chain < graph.candidates),
     )
     held = _holdings(graph, weights, assignment)
     paths = _Paths(np.empty(graph.size), *np.empty((2, graph.size), np.int64))

@@ -31,7 +31,8 @@ class FlowSearch:
         self._graph = search.region.graph
         self._master = search.region.master(search.objective, context)
         self._weights = search.objective.by_arc()[self._graph.positions]
-        self._local_search: LocalSearch | None = None
+        without_chains = replace(self._graph, max_chain=0)
+        self._cycles = GraphPricer(without_chains, search.region.special, context)
 
     def run(self) -> None:
         """Search until the incumbent is proven or time is up; or until columns would do better."""
@@ -43,11 +44,16 @@ class FlowSearch:
             proof = search.region.proof.continued()
             proof.step({"potentials": packed(assignment.profits)})
             search.offer_bound("assignment", assignment.bound, proof)
-        losses = self._losses(assignment)
-        if not self._is_short_of_altruists(assignment):
-            self._patch_in_turn(assignment, losses)
-        elif self._graph.max_chain <= self._params.longest_column:
+        is_short_of_altruists = self._is_short_of_altruists(assignment)
+        if is_short_of_altruists and self._graph.max_chain <= self._params.longest_column:
             return
+
+        duals, losses = assignment.priced(self._graph, self._weights)
+        losses += self._context.rng.random(len(losses), np.float32) * (0.01 * self._master.unit)
+        if not is_short_of_altruists:
+            self._patch_in_turn(assignment, losses)
+        if self._graph.max_chain > self._params.longest_column:
+            self._anneal(duals)
         has_short_cycles = self._graph.max_cycle <= self._context.tuning.bracket.long_cap
         if has_short_cycles and not search.is_over:
             first_arcs = self._promising(assignment, losses, self._params.first_arcs_per_vertex)
@@ -60,12 +66,6 @@ class FlowSearch:
 
     def _assign(self, graph: Graph, weights: Floats) -> Assignment | None:
         return assign(graph, weights, self._search.incumbent.resolution / 10, self._context)
-
-    def _losses(self, assignment: Assignment) -> Floats:
-        """About how much the assignment would lose by using each arc. Ties are broken at random."""
-        _, losses = assignment.losses(self._graph, self._weights)
-        losses += self._context.rng.random(len(losses), np.float32) * (0.01 * self._master.unit)
-        return losses
 
     def _promising(self, assignment: Assignment, losses: Floats, per_vertex: int) -> Flags:
         """The assignment's arcs, each vertex's best two in and out, and the best of the rest."""
@@ -108,14 +108,14 @@ class FlowSearch:
         scale = cost_scale(search.incumbent.resolution, self._master.unit)
         programme = Programme(graph, self._master, scale, context.control)
         programme.add_arcs(np.flatnonzero(first_arcs & chain_arcs(graph, np.ones_like(first_arcs))))
-        cycles = GraphPricer(replace(graph, max_chain=0), search.region.special, context)
         root = FlowNode((), math.inf, search.region.proof.continued())
-        tree = FlowTree(context, graph, cycles, programme, root, search.incumbent)
+        tree = FlowTree(context, graph, self._cycles, programme, root, search.incumbent)
         stops_at_root = graph.max_chain <= min(self._params.longest_column, graph.candidates - 1)
         for is_at_optimum in tree.run():
             if is_at_optimum:
                 self._follow(tree)
-                self._anneal(tree, cycles)
+                if tree.root_duals is not None and not stops_at_root:
+                    self._anneal(tree.root_duals)
             self._take_bound(tree, root)
             if search.is_over or (is_at_optimum and stops_at_root):
                 return
@@ -142,21 +142,20 @@ class FlowSearch:
             price = params.fault_prices[tree.nodes % len(params.fault_prices)]
             self._patch(graph, weights, assignment, price)
 
-    def _anneal(self, tree: FlowTree, cycles: GraphPricer) -> None:
-        """Under a cap that patching cannot keep without much loss, take a turn of local search."""
+    def _anneal(self, duals: Floats) -> None:
+        """Under a cap that patching cannot keep without much loss, anneal while that helps."""
         search = self._search
         master = self._master
         tuning = self._context.tuning
         gap = search.bound - search.incumbent.value
         is_within_reach = self._graph.max_chain <= tuning.rerouting.longest
-        if tree.root_duals is None or not is_within_reach or not tuning.local_search.enabled:
+        if not is_within_reach or not tuning.local_search.enabled or master.sums:
             return
-        if gap < self._params.annealing_gap * master.unit or master.sums or search.is_over:
+        if gap < self._params.annealing_gap * master.unit or search.is_over:
             return
-        if self._local_search is None or self._local_search.is_stale:
-            count = tuning.local_search.columns_per_vertex * master.vertices
-            columns = master.distinct(cycles.sample(master, tree.root_duals, gap, count))
-            self._local_search = LocalSearch(
-                self._context, master, columns, tree.root_duals, gap, self._graph
-            )
-        search.incumbent.offer(self._local_search.run(search.incumbent.threshold, search.bound))
+        count = tuning.local_search.columns_per_vertex * master.vertices
+        columns = master.distinct(self._cycles.sample(master, duals, gap, count))
+        local_search = LocalSearch(self._context, master, columns, duals, gap, self._graph)
+        while not local_search.is_stale and not search.is_over:
+            search.incumbent.offer(local_search.run(search.incumbent.threshold, search.bound))
+            search.offer_bound("improving", search.bound, search.proof)

@@ -173,7 +173,8 @@ class LocalSearch:
     @property
     def is_stale(self) -> bool:
         """Whether the search has long ceased to improve."""
-        return self.idle_turns >= self._params.idle_turns
+        params = self._context.tuning.rerouting if self.reroutes else self._params
+        return self.idle_turns >= params.idle_turns
 
     def run(self, aim: float, enough: float) -> Exchanges:
         """Seek a matching worth ``aim`` for one turn, or until one is worth ``enough``."""

@@ -133,73 +133,73 @@ def _best_arcs(
         best[tail] = greatest
 
 
+class _RiskyArcs(NamedTuple):
+    """By arc: its ends, what it adds for sure, what it adds if its tail is reached, its chance."""
+
+    tails: NDArray[np.uint32]  # unsigned, so that the kernel makes no test for a negative index
+    heads: NDArray[np.uint32]
+    sure: Floats
+    expected: Floats
+    chances: Floats
+
+
 def _by_chance(graph: Graph, prices: Prices, passes: int, control: Control) -> Completion:
     """Work up from no chance to certainty, one band at a time, with no regard to the cap."""
-    offsets, heads, _, _ = graph.rows
-    beyond = np.zeros((CHANCE_BANDS + 1, graph.size))
-    within_band = np.empty((2, len(heads)), np.int32)
+    heads = graph.rows.heads
+    chances = np.broadcast_to(prices.chances, heads.shape).copy()
+    arcs = _RiskyArcs(
+        graph.tails.view(np.uint32),
+        heads.view(np.uint32),
+        prices.leave[graph.tails] + prices.sure + prices.enter[heads],
+        chances * prices.risky,
+        chances,
+    )
+    # A spare level above the last is read with a weight of 0.
+    beyond = np.zeros((CHANCE_BANDS + 2, graph.size))
+    chosen = np.empty(len(heads), np.uint32)
     for level in range(CHANCE_BANDS + 1):
         if control.stopped:
             break
-        _fill_level(offsets, heads, prices, passes, level, beyond, within_band)
-    slopes = CHANCE_BANDS * np.diff(beyond, axis=0)
+        _fill_level(arcs, passes, level, beyond, chosen)
+    slopes = CHANCE_BANDS * np.diff(beyond[:-1], axis=0)
     lowest_chances = np.arange(CHANCE_BANDS)[:, None] / CHANCE_BANDS
-    intercepts = prices.enter + beyond[:-1] - lowest_chances * slopes
+    intercepts = prices.enter + beyond[:-2] - lowest_chances * slopes
     return Completion(intercepts, slopes, is_by_chance=True)
 
 
 @loop
 def _fill_level(
-    offsets: Integers,
-    heads: NDArray[np.int32],
-    prices: Prices,
-    passes: int,
-    level: int,
-    beyond: Floats,
-    within_band: NDArray[np.int32],
+    arcs: _RiskyArcs, passes: int, level: int, beyond: Floats, chosen: NDArray[np.uint32]
 ) -> None:
     """Fill ``beyond[level]``: the most that a chain adds after a vertex, at the level's chance.
 
     Most arcs lead down to a band whose ends are both known. The few that are so sure as to stay
-    within this band are noted, and gone through again until nothing changes. After ``k`` passes
-    the level holds for every walk of ``k`` steps, so there need be no more passes than the cap.
+    within this band are ``chosen`` to be gone through again, until nothing changes. After ``k``
+    passes the level holds for every walk of ``k`` steps, so it needs no more passes than the cap.
     """
-    count = 0
-    for tail in range(len(offsets) - 1):
-        best = 0.0
-        for arc in range(offsets[tail], offsets[tail + 1]):
-            if level * at(prices.chances, arc) > level - 1:
-                within_band[0, count] = tail
-                within_band[1, count] = arc
-                count += 1
-            else:
-                gain = prices.leave[tail] + _along(prices, beyond, level, arc, heads[arc])
-                best = gain if gain > best else best
-        beyond[level, tail] = best
-    for _ in range(passes):
+    tails, heads, sure, expected, chances = arcs
+    best = beyond[level]
+    reached = level / CHANCE_BANDS
+    count = len(tails)
+    for done in range(passes):
         has_changed = False
+        staying = 0
         for place in range(count):
-            tail = wide(within_band[0, place])
-            arc = wide(within_band[1, place])
-            gain = prices.leave[tail] + _along(prices, beyond, level, arc, heads[arc])
-            if gain > beyond[level, tail]:
-                beyond[level, tail] = gain
+            arc = chosen[place] if done else np.uint32(place)
+            height = level * chances[arc]
+            below = np.uint32(height)
+            share = height - below
+            later = (1 - share) * beyond[below, heads[arc]]
+            later += share * beyond[below + np.uint32(1), heads[arc]]
+            gain = sure[arc] + reached * expected[arc] + later
+            if gain > best[tails[arc]]:
+                best[tails[arc]] = gain
                 has_changed = True
+            chosen[staying] = arc
+            staying += height > level - 1
+        count = staying
         if not has_changed:
             break
-
-
-@inlined
-def _along(prices: Prices, beyond: Floats, level: int, arc: int, head: int) -> float:
-    """What an arc and all after it add, if its tail is reached with the chance of a level."""
-    height = level * at(prices.chances, arc)
-    below = int(height)
-    above = below + 1 if below < level else level
-    share = height - below
-    later = (1 - share) * beyond[below, head] + share * beyond[above, head]
-    earned = at(prices.sure, arc) + height / CHANCE_BANDS * at(prices.risky, arc)
-    gain: float = earned + prices.enter[head] + later
-    return gain
 
 
 def best_through(graph: Graph, prices: Prices, completion: Completion, floor: float) -> Floats:
@@ -232,7 +232,9 @@ def _look_ahead(
     gain so far and its chance.
     """
     for depth in range(cap):
-        bounds, gains, chances = labels[depth % 2, 0], labels[depth % 2, 1], labels[depth % 2, 2]
+        bounds = labels[depth % 2, 0]
+        gains = labels[depth % 2, 1]
+        chances = labels[depth % 2, 2]
         following = labels[1 - depth % 2]
         is_alive = False
         for tail in range(len(bounds)):

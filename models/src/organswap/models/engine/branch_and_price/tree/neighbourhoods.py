@@ -19,19 +19,23 @@ from organswap.models.engine.branch_and_price.tree.node import Node
 from organswap.models.engine.branch_and_price.tree.strong_branching import StrongBranching
 from organswap.models.engine.branch_and_price.tree.tree import Tree
 from organswap.models.engine.journal import Proof
-from organswap.models.stating.arrays import Flags, Floats
+from organswap.models.stating.arrays import Flags, Floats, Integers
 from organswap.models.stating.exchanges import NO_ARC, Exchanges
 
 
 class Keeping(Restriction):
-    """Forbids every arc that shares a tail or a head with another in some kept exchanges."""
+    """Forbids every arc that shares a tail or a head with another in some kept exchanges.
 
-    def __init__(self, kept: Exchanges, size: int) -> None:
+    It also forbids the arcs at the vertices that are ``left_out``.
+    """
+
+    def __init__(self, kept: Exchanges, size: int, left_out: Integers) -> None:
         # An altruist's tail is -1, which falls on the spare last place.
         self._arc_out = np.full(size + 1, NO_ARC, np.int32)
         self._arc_out[kept.tails] = kept.arcs
         self._arc_in = np.full(size + 1, NO_ARC, np.int32)
         self._arc_in[kept.vertices] = kept.arcs
+        self._arc_in[left_out] = self._arc_out[left_out] = np.iinfo(np.int32).max
 
     def forbids(
         self, tails: NDArray[np.int32], heads: NDArray[np.int32], arcs: NDArray[np.int32]
@@ -62,6 +66,7 @@ class Neighbourhoods:
         self._incumbent = incumbent
         self._strong_branching = StrongBranching(context)
         self._size = float(params.first_size)
+        self._frees_all_unmatched = True
         self._share = params.first_share
         self.wait = params.first_wait
 
@@ -87,7 +92,8 @@ class Neighbourhoods:
             return  # a neighbourhood would be nearly the whole problem
 
         is_freed = self._exchanges_to_free(master, matched, columns, duals)
-        rule = Keeping(matched.take(~is_freed), master.vertices)
+        left_out = self._unmatched_to_leave_out(master, matched, duals)
+        rule = Keeping(matched.take(~is_freed), master.vertices, left_out)
         columns = joined([columns.take(rule.permits(columns.exchanges)), master.columns(matched)])
         start = Point.at(duals, columns, master.unit, self._context)
         root = Node(master, columns, start, np.inf, Proof(None), self._pricer.restricted(rule))
@@ -97,10 +103,25 @@ class Neighbourhoods:
         for effort in tree.run():
             yield effort
             is_still_priced = tree.nodes > 2 and tree.listed_node is None
+            if is_still_priced and self._size <= params.first_size / 2:
+                # So few matched vertices cannot be what makes the columns too many to list.
+                self._frees_all_unmatched = False
             if tree.nodes > params.most_nodes or is_still_priced:
-                self._size = max(self._size / params.growth, params.first_size / 2)
+                least = params.first_size / 2 if self._frees_all_unmatched else params.least_size
+                self._size = max(self._size / params.growth ** (1 + 3 * is_still_priced), least)
                 return
         self._size = min(self._size * params.growth, 0.8 * len(matched.vertices))
+
+    def _unmatched_to_leave_out(
+        self, master: Master, matched: Exchanges, duals: Floats
+    ) -> Integers:
+        """None, until that has proved too many. Then all but a few, of mostly high duals."""
+        unmatched = np.setdiff1d(np.arange(master.vertices), matched.vertices)
+        if self._frees_all_unmatched:
+            return unmatched[:0]
+        merit = duals[unmatched] / (0.2 * master.unit)
+        merit += self._context.rng.gumbel(size=len(unmatched))
+        return unmatched[np.argsort(-merit)[int(self._size) :]]
 
     def _exchanges_to_free(
         self, master: Master, matched: Exchanges, columns: Columns, duals: Floats

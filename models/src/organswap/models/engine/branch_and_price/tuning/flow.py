@@ -16,8 +16,10 @@ class FlowParams:
     longest_column: int = 60
     """Under a cap up to this, branch-and-price takes over from the root, as it heeds the cap."""
 
-    fault_prices: tuple[float, ...] = (0.2, 0.05, 0.6, 0.01, 2.0)
+    fault_prices: tuple[float, ...] = (0.6, 0.2, 2.0, 0.05, 0.01)
     """Patching tries each of these, as the typical transplants it would lose to mend a fault."""
+    fault_per_transplant: float = 0.15
+    """Under a cap on chains, each transplant that would be dropped adds this much to a fault."""
     patched_arcs_per_vertex: int = 40
     """Patching uses the most promising arcs of the graph, about this many for each vertex."""
     exclusions_tried: int = 40
@@ -26,7 +28,7 @@ class FlowParams:
     """After this many, what is still too long is dropped or cut short."""
     flow_weight: float = 0.1
     """When a node is patched, a whole flow adds this many typical transplants to its arc."""
-    annealing_gap: float = 0.5
+    annealing_gap: float = 1.0
     """While the gap is more typical transplants than this, each node also gets local search."""
 
     first_arcs_per_vertex: int = 4

@@ -89,6 +89,8 @@ class ReroutingParams(NamedTuple):
     """At first the search aims at a matching that is this share below the bound."""
     turn_factor: int = 4
     """A turn of local search with these moves has this many times the usual rounds."""
+    idle_turns: int = 8
+    """After this many such turns without improvement, the search starts afresh."""
     effort_per_move: int = 20_000
     """One such move is charged this much effort."""
 

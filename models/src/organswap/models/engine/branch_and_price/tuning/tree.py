@@ -93,6 +93,8 @@ class NeighbourhoodParams:
 
     first_size: int = 120
     """The first neighbourhood frees this many matched vertices."""
+    least_size: int = 12
+    """Where exchanges are too many to list even so, the size may fall as low as this."""
     growth: float = 1.2
     """The size grows by this factor (above 1) after a complete search, and else shrinks by it."""
     most_nodes: int = 30
