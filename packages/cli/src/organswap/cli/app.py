@@ -29,6 +29,7 @@ COMMANDS = {
     "verify": "verify",
     "explain": "explain",
     "report": "report",
+    "register": "register",
     "simulate": "simulate",
     "sweep": "sweep",
     "compare": "compare",

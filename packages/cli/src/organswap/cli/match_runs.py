@@ -25,6 +25,25 @@ from organswap.workspace import MatchRun, OpenedPool, Workspace
 Alternatives = Annotated[
     int, typer.Option(min=0, metavar="N", help="Also find the N next best matchings that differ.")
 ]
+PolicyName = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE.toml|NAME",
+        help="A policy file, or a bundled one: uk, optn, liver. none drops an inherited one.",
+    ),
+]
+Compatible = Annotated[
+    str | None,
+    typer.Option(metavar="no-worse|better", help="How compatible pairs must fare in an exchange."),
+]
+CompatibleBy = Annotated[
+    str | None,
+    typer.Option(
+        metavar="WHAT",
+        help="What --compatible compares: graft (the donor's risk), graft-and-size (the "
+        "candidate's graft too) or score.",
+    ),
+]
 StoredNumber = Annotated[
     int | None,
     typer.Option("--clearing", metavar="N", help="A stored clearing. Default: the latest."),
@@ -92,27 +111,9 @@ def _gather(
     objective: ObjectiveName = "transplants",
     priorities: Priorities = None,
     success_probability: SuccessProbability = None,
-    policy: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FILE.toml|NAME",
-            help="A policy file, or a bundled one: uk, optn, liver. none drops an inherited one.",
-        ),
-    ] = None,
-    compatible: Annotated[
-        str | None,
-        typer.Option(
-            metavar="no-worse|better", help="How compatible pairs must fare in an exchange."
-        ),
-    ] = None,
-    compatible_by: Annotated[
-        str | None,
-        typer.Option(
-            metavar="WHAT",
-            help="What --compatible compares: graft (the donor's risk), graft-and-size (the "
-            "candidate's graft too) or score.",
-        ),
-    ] = None,
+    policy: PolicyName = None,
+    compatible: Compatible = None,
+    compatible_by: CompatibleBy = None,
     after: Annotated[
         str | None,
         typer.Option(

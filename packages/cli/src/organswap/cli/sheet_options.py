@@ -106,9 +106,9 @@ def sheet_options(
         "options": saved,
         "worksheet": worksheet,
         "organ": organ,
-        "columns": _meanings("--column", "HEADING=NAME", column),
+        "columns": meanings("--column", "HEADING=NAME", column),
         "donor_file": donor_file,
-        "statuses": _meanings("--status", "VALUE=in or VALUE=out", status),
+        "statuses": meanings("--status", "VALUE=in or VALUE=out", status),
         "as_of": as_of,
         "date_order": date_order,
         "arcs": arcs,
@@ -126,7 +126,7 @@ def sheet_options(
     return {name: value for name, value in options.items() if value is not None} | liver
 
 
-def _meanings(option: str, form: str, given: list[str] | None) -> dict[str, str] | None:
+def meanings(option: str, form: str, given: list[str] | None) -> dict[str, str] | None:
     """What each use of an option names. The last ``=`` divides it, as a heading may have one."""
     meanings: dict[str, str] = {}
     for text in given or ():

@@ -88,6 +88,7 @@ class Entries(Reader):
         stamp: Stamp | None = None,
         *,
         options: SheetOptions | None = None,
+        method: str = "",
     ) -> Receipt:
         """Record a laboratory's table of crossmatches, all or none. A known result is passed over.
 
@@ -95,6 +96,7 @@ class Entries(Reader):
             file: A CSV file or a workbook with a donor, a candidate and results in each row.
             stamp: Who records them and why, and the day of any test that has none in the table.
             options: The ``columns``, ``date_order`` and ``encoding`` to read it with.
+            method: The method of any test for which the table names none.
 
         Returns:
             The events, and what followed from them.
@@ -119,12 +121,12 @@ class Entries(Reader):
             for test in sorted(tests, key=lambda test: test.day or journal.day):
                 day = test.day or journal.day
                 result = corrections.checked_result("positive" if test.positive else "negative")
-                key = (test.donor, test.candidate, day, result, test.method)
+                key = (test.donor, test.candidate, day, result, test.method or method)
                 if key in known:
                     repeated += 1
                     continue
                 known.add(key)
-                journal.record(facts.Crossmatched(*key[:2], result, test.method), day)
+                journal.record(facts.Crossmatched(*key[:2], result, key[-1]), day)
             if repeated:
                 text = f"Results that were recorded before, and so not again: {repeated:,}."
                 state.tell("known-results", "routine", text)

@@ -72,6 +72,15 @@ class Reader:
         with self._state() as state:
             return SheetOptions.from_dict(state.programme.reading)
 
+    def require(self) -> None:
+        """Refuse a database in which no register has been made.
+
+        Raises:
+            InputError: If there is no register.
+        """
+        if not self.last_event:
+            raise journal.no_register(self.database)
+
     def people(self, on: Day = None) -> list[Person]:
         """Everyone who was ever added, whatever their status.
 
@@ -221,11 +230,12 @@ class Reader:
         with self._state(on) as state:
             return attention.tests_due(state, _day(on))
 
-    def statistics(self, year: int | None = None) -> Statistics:
+    def statistics(self, year: int | None = None, on: Day = None) -> Statistics:
         """A year's transplants, waiting and offers, by centre and by group.
 
         Args:
-            year: The calendar year. By default this one, so far.
+            year: The calendar year. By default the one of ``on``.
+            on: The last day to count. By default today.
 
         Returns:
             The figures.
@@ -233,13 +243,13 @@ class Reader:
         Raises:
             InputError: If the year has not begun.
         """
-        today = date.today()
+        today = _day(on)
         year = today.year if year is None else year
         if not 1 <= year <= today.year:
             raise InputError(f"there are no statistics for the year {year}")
-        end = None if year == today.year else date(year, 12, 31)
-        with self._state(end) as state:
-            return statistics_of(state, end or today)
+        end = min(today, date(year, 12, 31))
+        with self._state(end if end < date.today() else None) as state:
+            return statistics_of(state, end)
 
     def pool(self, on: Day = None) -> Pool:
         """The pool that a run would clear, without the arcs that are barred.

@@ -165,6 +165,11 @@ class Person(Record):
         return next((str(self.values[name]) for name in CENTRES if name in self.values), "")
 
     @property
+    def is_waiting(self) -> bool:
+        """Whether they are still in the programme: active, inactive or a bridge donor."""
+        return self.status in WAITING
+
+    @property
     def listed_on(self) -> date:
         """The day from which they have waited: their ``date_listed``, or else when they joined."""
         try:
@@ -221,6 +226,11 @@ class Step(Record):
     tested_on: date | None = None
     scheduled_for: date | None = None
     settled_on: date | None = None
+
+    @property
+    def gift(self) -> str:
+        """What the donor gives, in words."""
+        return (self.graft or self.organ) + (", ABO-incompatible" if self.abo_incompatible else "")
 
     @property
     def needs_crossmatch(self) -> bool:

@@ -239,8 +239,7 @@ class Register(Entries):
         stamp = stamp or Stamp()
         day = journals.day_of(stamp.on)
         stamp = replace(stamp, on=day)  # the search may go on past midnight
-        if not self.last_event:
-            raise journals.no_register(self.database)
+        self.require()
         self.database.check_writable()
         with self.database.reading() as connection, self._state() as state:
             if earlier := journals.earlier_receipt(connection, stamp):
@@ -252,14 +251,14 @@ class Register(Entries):
         return self._run_of(receipt)
 
     def propose(
-        self, exchanges: Exchange | Matching | Iterable[Exchange], stamp: Stamp | None = None
+        self, exchanges: int | Exchange | Matching | Iterable[Exchange], stamp: Stamp | None = None
     ) -> Receipt:
-        """Propose exchanges of your own choosing, such as those of a run's alternative.
+        """Propose exchanges of your own choosing, or an alternative of the latest run.
 
         Each takes the place of any unapproved proposal that shares its people.
 
         Args:
-            exchanges: Cycles and chains of the register's pool.
+            exchanges: Cycles and chains of the register's pool; or an alternative's number, from 1.
             stamp: When, by whom and why.
 
         Returns:
@@ -270,9 +269,17 @@ class Register(Entries):
         """
         from organswap.register.running import propose
 
-        if not isinstance(exchanges, Matching):
-            exchanges = Matching(tuple(several(exchanges)))
-        return self._enter(stamp, lambda journal: propose(journal, exchanges.exchanges))
+        dropped: tuple[Exchange, ...] = ()
+        if isinstance(exchanges, int):
+            alternatives = self.stored_run().clearing.alternatives or ()
+            if not 1 <= exchanges <= len(alternatives):
+                raise InputError(f"the latest run has no alternative {exchanges}")
+            dropped = alternatives[exchanges - 1].dropped
+            exchanges = alternatives[exchanges - 1].added
+        chosen = (
+            exchanges if isinstance(exchanges, Matching) else Matching(tuple(several(exchanges)))
+        )
+        return self._enter(stamp, lambda journal: propose(journal, chosen.exchanges, dropped))
 
     def erase(self, people: Ids, stamp: Stamp | None = None, *, role: str | None = None) -> Receipt:
         """Erase the personal details of some who have left, from the whole database file.
@@ -306,8 +313,7 @@ class Register(Entries):
         Raises:
             InputError: If there is no register, or its tables were changed by other means.
         """
-        if not self.last_event:
-            raise journals.no_register(self.database)
+        self.require()
         with self.database.reading() as connection:
             journals.check(connection, self.database)
 
@@ -321,8 +327,7 @@ class Register(Entries):
         Returns:
             The number of the last event that the copy has.
         """
-        if not self.last_event:
-            raise journals.no_register(self.database)
+        self.require()
         copy = Register(self.database.convert(file, replace=replace))
         copy.check()
         return copy.last_event

@@ -159,8 +159,8 @@ def record_run(journal: Journal, database: Database, plan: Plan, found: Found) -
         journal.record(fact)
 
 
-def propose(journal: Journal, exchanges: Sequence[Exchange]) -> None:
-    """Propose exchanges that a person has chosen, in place of any proposals for their people."""
+def propose(journal: Journal, exchanges: Sequence[Exchange], dropped: Sequence[Exchange]) -> None:
+    """Propose chosen exchanges, in place of some proposals and of any others for their people."""
     state = journal.state
     check_day_of_run(state, Occasion(0, journal.day, ""))
     pool, barred = pools.standing_pool(state, journal.day)
@@ -178,6 +178,7 @@ def propose(journal: Journal, exchanges: Sequence[Exchange]) -> None:
     takers = {candidate for each in exchanges for candidate in each.candidates}
     for proposal in _proposals(state):
         overlaps = any(s.donor in taken or s.candidate in takers for s in proposal.pending)
+        overlaps |= steps(proposal.exchange) in map(steps, dropped)
         if overlaps and (proposal.cause or steps(proposal.exchange) not in wanted):
             journal.record(Cancelled(proposal.id, cause=effects.SUPERSEDED))
     for fact in _numbered(journal, exchanges, None, {})[0]:

@@ -9,6 +9,7 @@ from datetime import date
 from statistics import median
 
 from organswap.register.facts.effects import KNOCK_ON, SUPERSEDED
+from organswap.register.facts.exchanges import CANCELLED
 from organswap.register.records import Person, Record, Step
 from organswap.register.state import State
 
@@ -64,6 +65,7 @@ class Statistics(Record):
         runs: How many match runs it had.
         exchanges: For each state at the year's end, how many of the year's exchanges were in it.
         causes: For each cause, how many of the year's exchanges it broke.
+        reasons: For each reason that was given for cancelling, how many it was given for.
         figures: Those of all candidates, and then those of each centre and group.
     """
 
@@ -72,6 +74,7 @@ class Statistics(Record):
     runs: int
     exchanges: dict[str, int]
     causes: dict[str, int]
+    reasons: dict[str, int]
     figures: tuple[Figures, ...]
 
 
@@ -99,12 +102,14 @@ def statistics_of(state: State, until: date) -> Statistics:
             steps = [step for candidate in members[group] for step in offers[candidate.id]]
             figures.append(_figures(by, group, members[group], steps, gave, until))
     causes = Counter(each.cause for each in exchanges if each.cause not in ("", SUPERSEDED))
+    reasons = Counter(each.reason or "none given" for each in exchanges if each.cause == CANCELLED)
     return Statistics(
         year=until.year,
         until=until,
         runs=sum(run.happened_on.year == until.year for run in state.runs),
         exchanges=dict(Counter(each.state for each in exchanges).most_common()),
         causes=dict(causes.most_common()),
+        reasons=dict(reasons.most_common()),
         figures=tuple(figures),
     )
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from organswap import rules
 from organswap.models.posing.posed import Posed
-from organswap.pool import Pool
 from organswap.register.records import Terms
+from organswap.rules.abo import are_incompatible
+from organswap.rules.pool_grafts import stated_grafts
 from organswap.rules.rule import texts
 
 Arc = tuple[str, str]
@@ -28,8 +31,10 @@ def terms_of(posed: Posed, arcs: Sequence[Arc]) -> list[Terms]:
                 posed.findings.refusals.why(tail, head) or "" if posed.findings else ""
             )
     organs = texts(pool.candidates, "organ")
-    grafts = _grafts(posed.pool, tails, heads)
-    incompatible = _abo_incompatible(pool, tails, heads)
+    rows = (np.array(tails, dtype=np.int64), np.array(heads, dtype=np.int64))
+    chosen = stated_grafts(posed.pool, *rows)
+    grafts = [""] * len(arcs) if chosen is None else chosen.names
+    incompatible = are_incompatible(pool, *rows).tolist()
     return [
         Terms(*arcs[k], str(organs[heads[k]]), obstacle)
         if obstacle
@@ -54,14 +59,3 @@ def difference(before: Terms, now: Terms) -> str:
         since = "now" if now.abo_incompatible else "no longer"
         return f"The transplant from {arc} is {since} ABO-incompatible."
     return ""
-
-
-def _grafts(pool: Pool, tails: list[int], heads: list[int]) -> Sequence[str]:
-    chosen = rules.grafts(pool, tails, heads) if tails else None
-    return [""] * len(tails) if chosen is None else chosen.names
-
-
-def _abo_incompatible(pool: Pool, tails: list[int], heads: list[int]) -> list[bool]:
-    givers = texts(pool.donors, "blood_type")[tails].tolist()
-    takers = texts(pool.candidates, "blood_type")[heads].tolist()
-    return [bool(b) and not set(a) - {"O"} <= set(b) for a, b in zip(givers, takers, strict=True)]

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from organswap.report.plots.pools import plot_pool
     from organswap.report.plots.runs import plot_run
     from organswap.report.plots.sweeps import plot_sweep
+    from organswap.report.register.runs import run_object, summarise_run
     from organswap.report.result_json import result_object
     from organswap.report.summary import summarise
     from organswap.report.wording import describe_pool, result_notices
@@ -28,7 +29,9 @@ else:
             "plot_sweep": ".plots.sweeps",
             "result_notices": ".wording",
             "result_object": ".result_json",
+            "run_object": ".register.runs",
             "summarise": ".summary",
+            "summarise_run": ".register.runs",
             "write_comparison": ".plots.comparisons",
             "write_matching": ".exports",
             "write_report": ".match_run.page",
@@ -46,7 +49,9 @@ __all__ = [
     "plot_sweep",
     "result_notices",
     "result_object",
+    "run_object",
     "summarise",
+    "summarise_run",
     "text_table",
     "write_comparison",
     "write_matching",

@@ -70,7 +70,7 @@ def write_matching(
                 for row in transplant_rows(pool, Matching(other.exchanges))
             ]
         )
-    write_bytes(path, _workbook(**sheets), replace)
+    write_bytes(path, workbook(**sheets), replace)
 
 
 def _table(rows: Sequence[Row]) -> list[list[Any]]:
@@ -78,7 +78,8 @@ def _table(rows: Sequence[Row]) -> list[list[Any]]:
     return [header, *([row.get(name) for name in header] for row in rows)]
 
 
-def _workbook(**sheets: Sequence[Sequence[Any]]) -> bytes:
+def workbook(**sheets: Sequence[Sequence[Any]]) -> bytes:
+    """An Excel file of some tables by name, each with its headings first. Text stays text."""
     import xlsxwriter
 
     stream = io.BytesIO()

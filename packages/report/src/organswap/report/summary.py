@@ -43,7 +43,12 @@ def summarise(pool: Pool, clearing: Clearing) -> str:
     Raises:
         InputError: If an argument has the wrong type.
     """
-    pool = as_cleared(pool, expect(clearing, Clearing, "clearing"))
+    return summary_with_ids(pool, expect(clearing, Clearing, "clearing"), None)
+
+
+def summary_with_ids(pool: Pool, clearing: Clearing, ids: Sequence[int] | None) -> str:
+    """The summary. If the exchanges have ids, every transplant is listed, under its exchange's."""
+    pool = as_cleared(pool, clearing)
     parts = ["\n".join(_heading(pool, clearing)), *_costs(clearing)]
     if "organ" in pool.candidates and len(set(pool.candidates["organ"])) > 1:
         parts.append(_groups(pool, clearing, "organ"))
@@ -51,8 +56,9 @@ def summarise(pool: Pool, clearing: Clearing) -> str:
         parts.append(_groups(pool, clearing, "blood_type"))
     if clearing.transplants:
         parts.append(_lengths(clearing))
-    if 0 < clearing.transplants <= LISTED_TRANSPLANTS:
-        parts.append(_transplants(pool, clearing))
+    if ids or 0 < clearing.transplants <= LISTED_TRANSPLANTS:
+        numbers = ids or range(1, len(clearing.matching.exchanges) + 1)
+        parts.append(_transplants(pool, clearing, numbers))
     if clearing.changes is not None:
         parts.append("\n".join(_changes(clearing.changes, clearing.locked)))
     for number, alternative in enumerate(clearing.alternatives or (), 1):
@@ -160,7 +166,7 @@ def _lengths(clearing: Clearing) -> str:
     )
 
 
-def _transplants(pool: Pool, clearing: Clearing) -> str:
+def _transplants(pool: Pool, clearing: Clearing, numbers: Sequence[int]) -> str:
     matching = clearing.matching
     marks = {
         "graft": grafts_by_candidate(pool, matching),
@@ -172,7 +178,7 @@ def _transplants(pool: Pool, clearing: Clearing) -> str:
         (
             [f"{number} ({exchange.kind})", donor, candidate]
             + [values.get(candidate) for values in shown.values()]
-            for number, exchange in enumerate(matching.exchanges, 1)
+            for number, exchange in zip(numbers, matching.exchanges, strict=True)
             for donor, candidate in zip(exchange.donors, exchange.candidates, strict=True)
         ),
     )

@@ -54,6 +54,19 @@ def write_report(
     """
     check_details(expect(clearing, Clearing, "clearing").details, ENTRIES)
     expect_path(path)
+    ids = range(1, len(clearing.matching.exchanges) + 1)
+    write_text(path, page_text("match_run/page.html", pool, clearing, explanations, ids), replace)
+
+
+def page_text(
+    template: str,
+    pool: Pool,
+    clearing: Clearing,
+    explanations: Sequence[Explanation],
+    ids: Sequence[int],
+    **further: object,
+) -> str:
+    """The page, or one that extends it with ``further`` values. ``ids`` number its exchanges."""
     pool = as_cleared(pool, clearing)
     explanations = [
         each
@@ -63,8 +76,8 @@ def write_report(
     rows = transplant_rows(pool, clearing.matching)
     exchanges = clearing.matching.exchanges
     steps = [list(group) for _, group in groupby(rows, lambda row: row["exchange"])]
-    page = render(
-        "match_run/page.html",
+    return render(
+        template,
         pool=pool,
         clearing=clearing,
         is_generated=pool.origin.is_drawn,
@@ -73,7 +86,9 @@ def write_report(
         limits=limit_rows(clearing),
         withdrawn_since=_withdrawn_since(clearing),
         tags=_tags(clearing),
-        numbers={person: k for k, each in enumerate(exchanges, 1) for person in each.candidates},
+        numbers={
+            person: k for k, each in zip(ids, exchanges, strict=True) for person in each.candidates
+        },
         compared=compared,
         crossing=partial(crossing_note, pool),
         of_donors=beside_people(pool.donors, "donor", clearing),
@@ -95,8 +110,8 @@ def write_report(
         candidates={each.candidate: _candidate(pool, each.candidate) for each in explanations},
         settings=facts.settings(clearing),
         data=facts.data(pool),
+        **further,
     )
-    write_text(path, page, replace)
 
 
 def _tags(clearing: Clearing) -> dict[Exchange, str]:
