@@ -84,7 +84,9 @@ def with_alternatives(
         raise InputError("this clearing solved a model of its own, so it has no alternatives here")
     search = Search(time_limit, seed, progress=progress, stop=stop)
     check_answerable(clearing.question, search, None)
-    posed = put(expect(pool, Pool, "pool"), clearing.question, control_of(search))
+    posed = put(
+        clearing.pool_cleared(expect(pool, Pool, "pool")), clearing.question, control_of(search)
+    )
     clearing.matching.check(posed.pool_left)
     return find_alternatives(posed, clearing, count, search)
 

@@ -81,6 +81,7 @@ def verify(
         records = {key: ENTRIES[key] for key in ENTRIES.keys() - {"priorities", "constraints"}}
         check_details(clearing.details, records)
         question = clearing.question
+        pool = clearing.pool_cleared(pool)
     except InputError as error:
         raise InvalidMatchingError(str(error)) from None
     if (pinned := as_policy(policy)) is not None:

@@ -68,6 +68,8 @@ def explain_donor(
         InputError: If an id is neither in the pool nor among those that its sheet left out.
     """
     expect(pool, Pool, "pool")
+    if clearing is not None:
+        pool = expect(clearing, Clearing, "clearing").pool_cleared(pool)
     candidate, donor = one_id(candidate, "candidate"), one_id(donor, "donor")
     absences = []
     if candidate not in pool.candidates.rows:
@@ -86,7 +88,7 @@ def explain_donor(
     if absences:
         detail = " ".join(absences)
         return [DonorExplanation(each, candidate, "not in the pool", detail) for each in donors]
-    question = Question() if clearing is None else expect(clearing, Clearing, "clearing").question
+    question = Question() if clearing is None else clearing.question
     posed = put(pool, question, Control())
     return [
         DonorExplanation(

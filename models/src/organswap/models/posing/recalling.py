@@ -44,7 +44,7 @@ def require_whole_pool(pool: Pool, clearing: Clearing) -> None:
     expect(pool, Pool, "pool")
     expect(clearing, Clearing, "clearing")
     try:
-        clearing.without.resolved(pool)
+        clearing.without.resolved(clearing.pool_cleared(pool))
     except InputError as error:
         raise InvalidMatchingError(f"the result is for another pool: {error}") from None
 

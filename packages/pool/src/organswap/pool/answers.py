@@ -167,6 +167,7 @@ class Changes:
         reinstated: Those that were lifted.
         joined: The candidates who are new to the pool, where that is known.
         left: Those who have left it, where that is known.
+        bridges: The bridge donors, whom the run has beside the pool's own donors.
     """
 
     source: str
@@ -179,6 +180,20 @@ class Changes:
     reinstated: Withdrawals
     joined: tuple[str, ...] = ()
     left: tuple[str, ...] = ()
+    bridges: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class DonorMarks:
+    """What a later run can tell a donor by, should their id have changed.
+
+    ``named`` is false if the id was made up. ``values`` are hashes, apart from the age.
+    """
+
+    id: str
+    candidate: str | None
+    named: bool
+    values: dict[str, str | float]
 
 
 @dataclass(frozen=True)
@@ -228,6 +243,7 @@ ENTRIES: Mapping[str, Any] = {
     "constraints": tuple[Standing, ...],
     "policy": PolicyOutcome,
     "after": Changes,
+    "donor_marks": tuple[DonorMarks, ...],
     "alternatives": tuple[Alternative, ...],
     "model": OwnModel,
     "locked": tuple[Exchange, ...],

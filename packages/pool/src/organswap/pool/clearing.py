@@ -13,6 +13,7 @@ from organswap.pool.answers import (
     ENTRIES,
     Alternative,
     Changes,
+    DonorMarks,
     OwnModel,
     PolicyArc,
     PolicyOutcome,
@@ -20,6 +21,7 @@ from organswap.pool.answers import (
     Standing,
 )
 from organswap.pool.answers import Status as Status
+from organswap.pool.bridges import with_bridges
 from organswap.pool.details import entry, plain
 from organswap.pool.display import html_table
 from organswap.pool.matching import Exchange, Matching
@@ -126,6 +128,11 @@ class Clearing:
         return cast("Changes | None", self._entry("after", None))
 
     @cached_property
+    def donor_marks(self) -> tuple[DonorMarks, ...]:
+        """What a later run can tell this one's donors by, if their sheet gave them no ids."""
+        return cast("tuple[DonorMarks, ...]", self._entry("donor_marks", ()))
+
+    @cached_property
     def alternatives(self) -> tuple[Alternative, ...] | None:
         """The next best matchings, the best first; ``None`` if none were sought."""
         return cast("tuple[Alternative, ...] | None", self._entry("alternatives", None))
@@ -196,7 +203,19 @@ class Clearing:
         Raises:
             InputError: If ``pool`` is not a ``Pool``.
         """
+        pool = self.pool_cleared(pool)
         return self.without.within(pool).apply(pool)
+
+    def pool_cleared(self, pool: Pool) -> Pool:
+        """The pool with any bridge donors that this clearing took over from an earlier one.
+
+        Args:
+            pool: The pool that was given, with those donors or without them.
+
+        Returns:
+            The pool, before any withdrawals.
+        """
+        return pool if self.changes is None else with_bridges(pool, self.changes.bridges)
 
     def to_dict(self) -> dict[str, Any]:
         """The clearing as plain values.

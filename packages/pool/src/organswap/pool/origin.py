@@ -33,15 +33,19 @@ class LeftOut:
 
 @dataclass(frozen=True)
 class SpareDonor:
-    """A donor whom a sheet has as active, though their candidate is transplanted.
+    """The donor of a transplanted candidate, who may be the bridge donor of an earlier chain.
 
-    They are not in its pool, but may be the bridge donor of an earlier run's chain. ``fault`` says
-    what could not be read in their row.
+    They are not in the sheet's pool. ``stated`` is true if a status of their own has them as
+    active. ``dates`` names the values that are dates, ``forbidden`` has the candidates to whom
+    they may not give, and ``fault`` says what could not be read in their row.
     """
 
     id: str
     candidate: str
+    stated: bool
     values: dict[str, Any]
+    dates: tuple[str, ...]
+    forbidden: tuple[str, ...]
     fault: str
 
 
@@ -56,8 +60,8 @@ class Sheet(Noticed):
         as_of: The date from which ages and waiting times were counted, if any was needed.
         unnamed_donors: The donors whose ids were made up, as the sheet gives them none; or
             ``None`` if a release that did not record this read the sheet.
-        spare_donors: The active donors of transplanted candidates.
         set_aside: The columns, names, sheets and remarks that the user set aside or explained.
+        spare_donors: The donors of transplanted candidates, unless they too have left.
     """
 
     left_out: tuple[LeftOut, ...] = ()

@@ -6,16 +6,14 @@ date of birth or record number; or, where there are none of those, if nobody els
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from difflib import SequenceMatcher
 
+from organswap.formats.sheets.attributes import is_identifying as is_identifying
 from organswap.register.records import Value
 
 Values = Mapping[str, Value]
 
-_IDENTIFYING = re.compile(r"date_of_birth|(?:\w+_)?(?:(?:sur|fore)?name|initials|mrn)")
-_NOT_OF_A_PERSON = re.compile(r"(?:\w+_)?(?:hospital|centre|center|site|surgeon|coordinator)_\w+")
 LASTING = ("blood_type", "sex", "hla")
 """What does not change in a person, unless a mistake is mended."""
 AGE_GAP = 3
@@ -31,11 +29,6 @@ class DoubtError(Exception):
         super().__init__(row, donors)
         self.row = row
         self.donors = list(donors)
-
-
-def is_identifying(name: str) -> bool:
-    """Whether a column says who someone is."""
-    return bool(_IDENTIFYING.fullmatch(name)) and not _NOT_OF_A_PERSON.fullmatch(name)
 
 
 def match_donors(known: Mapping[str, Values], rows: Sequence[Values]) -> list[str | None]:

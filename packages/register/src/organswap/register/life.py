@@ -41,10 +41,8 @@ def after_breaks(
         if result[position] != "pending":
             continue
         result[position] = breaks[position]
-        later = _step_after(kind, len(result), position)
-        while later is not None and result[later] == "pending":
+        for later in pending_after(kind, result, position):
             result[later] = "cancelled"
-            later = _step_after(kind, len(result), later)
     return result
 
 
@@ -87,6 +85,16 @@ def bridge_and_released(
     """
     kept = 1 if bridges else 0
     return list(donors[:kept]), list(donors[kept:])
+
+
+def pending_after(kind: str, outcomes: Sequence[Outcome], position: int) -> list[int]:
+    """The pending steps that hang on one step, each on the one before."""
+    positions: list[int] = []
+    later = _step_after(kind, len(outcomes), position)
+    while later is not None and later != position and outcomes[later] == "pending":
+        positions.append(later)
+        later = _step_after(kind, len(outcomes), later)
+    return positions
 
 
 def steps_to_repair(outcomes: Sequence[Outcome]) -> list[int]:

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from organswap.files import check_writable
-from organswap.files.errors import warn
-from organswap.pool import Clearing, InputError, OrganswapError, Pool
+from organswap.files.errors import setting, warn
+from organswap.pool import Clearing, InputError, OrganswapError, Pool, Withdrawals
 from organswap.pool.arguments import expect, expect_path, several
 from organswap.store import clearings, conversion, pools, profiles, register, selection
 from organswap.store.connections import connected
@@ -195,7 +195,8 @@ class Database:
                 warning lists their withdrawals.
 
         Raises:
-            InputError: The name is not allowed or is taken, or an attribute mixes types.
+            InputError: The name is not allowed or is taken, an attribute mixes types, or a sheet
+                would bring back what the replaced pool's clearings withdrew.
         """
         expect(pool, Pool, "pool")
         name = pool.name if name is None else name
@@ -207,6 +208,7 @@ class Database:
                     raise name_in_use(self.path, "pool", name)
                 self._refuse_if_of_register(connection, name)
                 lost = clearings.withdrawals(connection, earlier.key)
+                self._refuse_if_brought_back(lost, pool, name)
                 pools.delete(connection, earlier)
             entry = pools.save(connection, pool, name)
         self._seen[name] = entry
@@ -232,6 +234,23 @@ class Database:
             self._seen[name] = entry = self._entry(connection, name)
             with intact(self.path, f"pool {name!r}"):
                 return pools.load(connection, entry)
+
+    def load_people(self, name: str) -> Pool:
+        """Load a stored pool without its arcs, which is quick at any size.
+
+        Args:
+            name: The pool's name.
+
+        Returns:
+            A pool with the same people and details, and no arc.
+
+        Raises:
+            InputError: There is no such pool, or it is damaged.
+        """
+        with self.reading() as connection:
+            entry = self._entry(connection, name)
+            with intact(self.path, f"pool {name!r}"):
+                return pools.load_without_arcs(connection, entry)
 
     def holds_pool(self, name: str, pool: Pool) -> bool:
         """Whether this very pool is stored under a name.
@@ -282,8 +301,7 @@ class Database:
                     f"{self.path}: pool {pool_name!r} was replaced after it was loaded, "
                     "so this clearing does not belong to it"
                 )
-            with intact(self.path, f"pool {pool_name!r}"):
-                people = pools.load_without_arcs(connection, entry)
+            people = clearing.pool_cleared(self.load_people(pool_name))
             return clearings.save(connection, entry.key, people, clearing)
 
     def clearing_numbers(self, pool_name: str) -> list[int]:
@@ -391,6 +409,21 @@ class Database:
     def _changing(self) -> AbstractContextManager[DuckDBPyConnection]:
         """A transaction for changing what is stored. With no file, there is nothing to find."""
         return connected(self.path, write=self.exists)
+
+    def _refuse_if_brought_back(self, lost: Withdrawals, pool: Pool, name: str) -> None:
+        """Refuse a new sheet that would bring back whoever or whatever its clearings left out."""
+        sheet = pool.origin.sheet
+        if sheet is None:
+            return
+        # A donor who has no id of their own may now go by any.
+        unsure = Withdrawals((), lost.donors, lost.arcs) if sheet.unnamed_donors else Withdrawals()
+        if back := lost.within(pool) | unsure:
+            raise InputError(
+                f"replacing pool {name!r} would delete its clearings, and so bring back {back}. "
+                f"Import the sheet under another name, and clear it with {setting('after', name)}; "
+                "or delete the pool first",
+                self.path,
+            )
 
     def _refuse_if_of_register(self, connection: DuckDBPyConnection, name: str) -> None:
         if (run := register.run_of_pool(connection, str(name))) is not None:

@@ -104,7 +104,7 @@ class Clearings(Pools):
         clearing = match_run(
             opened.pool, question, search, changes or {}, following, alternatives, certificate
         )
-        run = MatchRun(opened.pool, self._with_left_behind(opened, clearing))
+        run = MatchRun(clearing.pool_cleared(opened.pool), self._with_left_behind(opened, clearing))
         return self.save_run(run) if store and opened.is_stored else run
 
     def save_run(self, run: MatchRun) -> MatchRun:
@@ -155,7 +155,9 @@ class Clearings(Pools):
         for notice in result_notices(pool, clearing):
             if notice not in of_pool:
                 warn(notice)
-        return MatchRun(pool, self._with_left_behind(opened, clearing), number)
+        return MatchRun(
+            clearing.pool_cleared(pool), self._with_left_behind(opened, clearing), number
+        )
 
     def verify(
         self,

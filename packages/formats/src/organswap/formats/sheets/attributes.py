@@ -28,6 +28,8 @@ _OF_DATES = r"(?:^|_)(?:dated?|dt|datum|since|listed|registered|start(?:ed)?|(?<
 """The headings under which a number such as 45000 is a date, as Excel counts days."""
 _URGENCIES = r"(?:current_|lab_)?(?:meld_?(?:na|sodium|3|3_0|30)(?:_peld)?|peld(?:_cr)?)(?:_score)?"
 """The scores that stand in for a MELD."""
+_IDENTIFYING = re.compile(r"date_of_birth|(?:\w+_)?(?:(?:sur|fore)?name|initials|mrn)")
+_NOT_OF_A_PERSON = re.compile(r"(?:\w+_)?(?:hospital|centre|center|site|surgeon|coordinator)_\w+")
 _USUAL = (*_ALIASES, "hospital", "centre", "center", "status")
 _RESERVED = {"id", "candidate", "donor", "pool", "row", "person_id", "antibodies", *THINGS} - {
     "status",
@@ -91,6 +93,9 @@ def _fill_in_meld(candidates: list[Entry]) -> None:
             candidate.values["meld"] = scores[name]
             text = f"Where a candidate has no meld, their {name} counts as it."
             candidate.row.grid.reading.note("urgency", "routine", text)
+def is_identifying(name: str) -> bool:
+    """Whether a column says who someone is."""
+    return bool(_IDENTIFYING.fullmatch(name)) and not _NOT_OF_A_PERSON.fullmatch(name)
 
 
 def attribute_name(column: Heading) -> str:

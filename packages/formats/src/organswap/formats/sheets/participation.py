@@ -53,11 +53,14 @@ def taking_part(everyone: Entries) -> tuple[Entries, list[LeftOut]]:
         if candidate:
             leaving = kept_out(candidate, "candidate")
         if leaving is None:
+            first = len(left_out)
             for donor in donors:
                 if absent := kept_out(donor, "donor"):
                     gone.add(donor)
                     left_out.append(absent)
-            if candidate and donors and gone.issuperset(donors):
+            # A candidate whose donor has given is owed an organ, and stays in without them.
+            is_owed = any(each.status == "donated" for each in left_out[first:])
+            if candidate and donors and gone.issuperset(donors) and not is_owed:
                 why = "none of their donors takes part"
                 leaving, donors = LeftOut("candidate", candidate.id, "incomplete", why), []
         if candidate and leaving:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from organswap.formats.sheets.antibody_table import (
 )
 from organswap.formats.sheets.arc_table import read_arcs
 from organswap.formats.sheets.assembly import assemble, crossmatch_of, liver_rule
-from organswap.formats.sheets.attributes import keep_attributes
+from organswap.formats.sheets.attributes import is_identifying, keep_attributes
 from organswap.formats.sheets.checking import SheetColumn
 from organswap.formats.sheets.completeness import complete
 from organswap.formats.sheets.doubts import (
@@ -167,21 +168,31 @@ def _concerns(entries: Entries, options: SheetOptions) -> set[str]:
 
 
 def _spare_donors(contents: Contents) -> list[dict[str, Any]]:
-    """The donors whose own status lets them in, though their candidate is transplanted."""
+    """The donors of transplanted candidates, unless a status of their own keeps them out."""
     served = {each.id for each in contents.left_out if each.status == "transplanted"}
-    donors = [
-        donor
-        for donor in contents.everyone.donors
-        if donor.candidate and donor.candidate.id in served and has_own_status(donor)
-    ]
+    donors = [d for d in contents.everyone.donors if d.candidate and d.candidate.id in served]
     donors = [donor for donor in donors if own_status(donor) == "active"]
+    if not donors:
+        return []
     candidates = {donor.candidate.id: donor.candidate for donor in donors if donor.candidate}
-    faults = read_absent(Entries(candidates, donors), contents) if donors else {}
+    faults = read_absent(Entries(candidates, donors), contents)
+    # The table of arcs was checked for those who take part, so nothing more is said of it.
+    aside = Reading(contents.reading.options)
+    among = Entries(contents.entries.candidates, donors)
+    is_listed = crossmatch_of(aside.options) == "listed"
+    listed = read_arcs(contents.located.arcs, contents.everyone, among, is_listed, aside)
     return [
         {
             "id": donor.id,
             "candidate": donor.pair,
-            "values": plain_values(donor.values),
+            "stated": has_own_status(donor),
+            "values": plain_values(
+                {k: v for k, v in donor.values.items() if not is_identifying(k)}
+            ),
+            "dates": [name for name, value in donor.values.items() if isinstance(value, date)],
+            "forbidden": [
+                e.candidate for e in listed if (e.donor, e.action) == (donor.id, "forbid")
+            ],
             "fault": faults.get(donor, ""),
         }
         for donor in donors

@@ -27,7 +27,7 @@ def changes(
     earlier: EarlierRun, posed: Posed, matching: Matching, inheritance: Inheritance
 ) -> dict[str, Any]:
     """The entry ``after`` of a clearing's details, which compares two runs."""
-    before = earlier.clearing.matching
+    before = Matching(inheritance.exchanges)
     dropped = set(those_not_in(before.exchanges, matching.exchanges))
     exchanges = []
     for each in before.exchanges:
@@ -48,6 +48,7 @@ def changes(
             inherited=inheritance.inherited,
             dormant=inheritance.dormant,
             reinstated=inheritance.reinstated,
+            bridges=inheritance.bridges,
             joined=tuple(each for each in candidates.ids if each not in known),
             left=tuple(each for each in earlier.candidates or () if each not in candidates.rows),
         )

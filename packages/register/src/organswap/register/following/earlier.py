@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 
 from organswap.files.errors import located, quoted
 from organswap.pool import Clearing, InputError, Pool
-from organswap.pool.answers import ENTRIES
+from organswap.pool.answers import ENTRIES, DonorMarks
 from organswap.pool.arguments import expect, wrong_type
 from organswap.pool.details import check_details
+from organswap.register.following.donors import marks_of
 
 if TYPE_CHECKING:
     from organswap.store import Database
@@ -31,12 +32,16 @@ class EarlierRun:
             and who left.
         rules: The descriptions of the rules that made its pool's arcs. With them, the next run
             says if its own pool was made by others.
+        donor_marks: What tells its pool's donors apart, beyond what the clearing keeps of that.
+        is_same_pool: Whether its pool is the very one that is to be cleared now.
     """
 
     clearing: Clearing
     source: str = "the earlier run"
     candidates: Sequence[str] | None = None
     rules: Sequence[str] | None = None
+    donor_marks: Sequence[DonorMarks] = ()
+    is_same_pool: bool = False
 
 
 def read_earlier(
@@ -71,13 +76,13 @@ def read_earlier(
     database = Database() if database is None else expect(database, Database, "database")
     name, _, number = text.rpartition(":")
     if is_number and pool_name is not None:
-        return _stored(database, pool_name, int(text))
+        return _stored(database, pool_name, int(text), pool_name)
     if database.has_pool(text):
-        return _stored(database, text, None)
+        return _stored(database, text, None, pool_name)
     if text.lower() in _LATEST and pool_name is not None:
-        return _stored(database, pool_name, None)
+        return _stored(database, pool_name, None, pool_name)
     if name and (number.isdecimal() or number.lower() in _LATEST):
-        return _stored(database, name, int(number) if number.isdecimal() else None)
+        return _stored(database, name, int(number) if number.isdecimal() else None, pool_name)
     if is_number or text.lower() in _LATEST:
         raise InputError(
             f"a file has no clearings of its own, so say whose clearing to follow, as in "
@@ -94,16 +99,16 @@ def rule_descriptions(pool: Pool) -> list[str]:
     return [rule.description for rule in pool.origin.rules]
 
 
-def _stored(database: Database, name: str, number: int | None) -> EarlierRun:
+def _stored(database: Database, name: str, number: int | None, now: str | None) -> EarlierRun:
     with database.reading():
         clearing = database.load_clearing(name, number)
         number = number or database.clearing_numbers(name)[-1]
-        candidates = database.rows("SELECT id FROM candidates WHERE pool = ?", [name])
-        ((rules,),) = database.rows(
-            "SELECT details ->> '$.rules[*].description' FROM pools WHERE pool = ?", [name]
-        )
+        pool = database.load_people(name)
     source = f"clearing {number} of pool {name}"
-    return EarlierRun(clearing, source, [each for (each,) in candidates], rules or [])
+    rules = rule_descriptions(pool)
+    return EarlierRun(
+        clearing, source, list(pool.candidates.ids), rules, marks_of(pool), name == now
+    )
 
 
 def _in_file(path: str) -> EarlierRun:

@@ -8,16 +8,19 @@ from typing import TYPE_CHECKING
 
 from organswap.files.errors import setting, warn
 from organswap.pool import Clearing, Notice, Pool, Withdrawals
+from organswap.pool.answers import DonorMarks
 from organswap.pool.arguments import expect
 from organswap.pool.clearing import with_notices
-from organswap.register.following.inheritance import in_force
+from organswap.pool.details import entry
+from organswap.register.following.donors import donors_in, renaming
 
 if TYPE_CHECKING:
     from organswap.store import Database
 
 # A pool's own clearings and, for a sheet, those of the sheets that were stored before it.
 _HISTORY = """
-SELECT c.pool, c.clearing, c.details -> 'without', c.details -> '$.after.reinstated'
+SELECT c.pool, c.clearing, c.details -> 'without', c.details -> '$.after.reinstated',
+    json_object('marks', coalesce(c.details -> 'donor_marks', '[]'::JSON))
 FROM clearings c JOIN pools p USING (pool), pools this
 WHERE this.pool = ? AND (p.pool = this.pool OR (
     p.created <= this.created
@@ -97,10 +100,12 @@ def _left_behind(
 
     settled = lifted or Withdrawals()
     history = expect(database, Database, "database").rows(_HISTORY, [pool.name])
-    for name, number, without, reinstated in reversed(history):
+    for name, number, without, reinstated, marked in reversed(history):
         standing = Withdrawals.from_dict(json.loads(without or "{}"))
         if name != pool.name:  # people who are in a new sheet are meant to be
             standing = Withdrawals(arcs=standing.arcs)
-        if missing := in_force(standing - settled, pool) - settled:
+            marks = entry(json.loads(marked), "marks", tuple[DonorMarks, ...], ())
+            standing = renaming(marks, pool, donors_in(standing)).withdrawals(standing)
+        if missing := (standing - settled).within(pool) - settled:
             yield name, number, missing
         settled |= standing | missing | Withdrawals.from_dict(json.loads(reinstated or "{}"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import Any, NamedTuple
@@ -12,8 +12,8 @@ from organswap.models.answering.alternatives import check_count, find_alternativ
 from organswap.models.answering.answer import answer, check_answerable, put
 from organswap.models.answering.solving import control_of
 from organswap.models.posing.posed import Posed
-from organswap.pool import Clearing, InputError, Notice, Pool, Question, Search
-from organswap.pool.arguments import Ids, expect, ids, several
+from organswap.pool import Clearing, Exchange, InputError, Notice, Pool, Question, Search
+from organswap.pool.arguments import Ids, expect, several
 from organswap.pool.clearing import with_notices
 from organswap.pool.details import plain
 from organswap.pool.keeping import lock_name
@@ -25,8 +25,9 @@ from organswap.register.following.changes import (
     other_surgery,
     surprises,
 )
+from organswap.register.following.donors import donors_in, marks_of
 from organswap.register.following.earlier import EarlierRun
-from organswap.register.following.inheritance import exchanges_with, inherit
+from organswap.register.following.inheritance import Inheritance, inherit
 from organswap.register.following.settings import inherited, updated
 
 
@@ -61,22 +62,41 @@ def match_run(
     if earlier is not None and question is None:
         question, search = inherited(earlier.clearing, search)
     question, search = updated(question or Question(), search, settings)
+    inheritance = None if earlier is None else inherit(earlier, pool, *following[1:])
+    if inheritance is not None:
+        pool = inheritance.pool
     question = replace(question, without=question.without.resolved(pool))
     check_answerable(question, search, certificate)
 
     clearing: Clearing
-    if earlier is None:
+    if earlier is None or inheritance is None:
         control = control_of(search)
         posed = put(pool, question, control)
         clearing = answer(posed, search, control, certificate=certificate)
     else:
-        posed, clearing = _follow(earlier, pool, question, search, following, certificate)
+        posed, clearing = _follow(earlier, inheritance, question, search, certificate)
+    clearing = _with_marks(clearing, pool, inheritance)
     if not alternatives:
         return clearing
     if clearing.status == "interrupted":
         text = "No alternatives were sought, as the search was stopped."
         return with_notices(clearing, [Notice("fewer-alternatives", "look", text)])
     return find_alternatives(posed, clearing, alternatives, search)
+
+
+def _with_marks(clearing: Clearing, pool: Pool, inheritance: Inheritance | None) -> Clearing:
+    """The result with what a later run needs to tell the donors whom it names."""
+    standing = clearing.without | inheritance.dormant if inheritance else clearing.without
+    donors = donors_in(standing, clearing.matching.exchanges)
+    marks = [each for each in (inheritance.absent if inheritance else ()) if each.id in donors]
+    marks += marks_of(pool, donors)
+    # An id that a sheet states is trusted, so only a withdrawal needs marks beside it.
+    withdrawn = donors_in(standing)
+    pairs = {each.candidate for each in marks if not each.named or each.id in withdrawn}
+    marks = [each for each in marks if each.candidate in pairs]
+    if not marks:
+        return clearing
+    return replace(clearing, details={**clearing.details, "donor_marks": plain(marks)})
 
 
 def _earlier(following: Following) -> EarlierRun | None:
@@ -94,27 +114,30 @@ def _earlier(following: Following) -> EarlierRun | None:
 
 def _follow(
     earlier: EarlierRun,
-    pool: Pool,
+    inheritance: Inheritance,
     question: Question,
     search: Search,
-    following: Following,
     certificate: str | PathLike[str] | None,
 ) -> tuple[Posed, Clearing]:
-    before = earlier.clearing
-    inheritance = inherit(before, pool, following.reinstate)
+    pool = inheritance.pool
     question = replace(
         question,
         without=inheritance.inherited | question.without,
-        locked=tuple(dict.fromkeys((*before.locked, *question.locked))),
-        keep=before.matching.exchanges,
+        locked=tuple(dict.fromkeys((*inheritance.locked, *question.locked))),
+        keep=inheritance.exchanges,
     )
     control = control_of(search)
-    posed, lapsed = _locked(put(pool, question, control), earlier, following)
+    posed, lapsed = _locked(put(pool, question, control), earlier, inheritance.newly_locked)
     clearing = answer(posed, search, control, certificate=certificate)
     record = changes(earlier, posed, clearing.matching, inheritance)
     entries = {"after": record, "locked": plain(posed.question.locked)}
     clearing = replace(clearing, details={**clearing.details, **entries})
-    notices = [*surprises(earlier, pool), *lapsed, *_about_own_terms(earlier, posed)]
+    notices = [
+        *surprises(earlier, pool),
+        *inheritance.notices,
+        *lapsed,
+        *_about_own_terms(earlier, posed),
+    ]
     told = {person for notice in lapsed for person in notice.people}
     for each in clearing.changes.exchanges if clearing.changes else ():
         if each.outcome == "changed" and told.isdisjoint(each.candidates):
@@ -123,16 +146,14 @@ def _follow(
     return posed, with_notices(clearing, notices)
 
 
-def _locked(posed: Posed, earlier: EarlierRun, following: Following) -> tuple[Posed, list[Notice]]:
+def _locked(
+    posed: Posed, earlier: EarlierRun, new: Sequence[Exchange]
+) -> tuple[Posed, list[Notice]]:
     """The question with the locks that hold, and a notice for each inherited one that cannot."""
     question = posed.question
-    unlock = ids(following.unlock, "unlock")
-    lock = ids(following.lock, "lock")
-    freed = exchanges_with(unlock, question.locked, "is in no locked exchange")
-    new = exchanges_with(lock, question.keep, "is in no exchange of the earlier run")
     held = []
     lapsed = []
-    for exchange in dict.fromkeys([*(e for e in question.locked if e not in freed), *new]):
+    for exchange in dict.fromkeys([*question.locked, *new]):
         if posed.allows(exchange):
             if why := other_surgery(exchange, earlier, posed):
                 text = f"The {lock_name(exchange)} has lapsed, as it needs approval again. {why}"
