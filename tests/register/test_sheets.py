@@ -49,7 +49,7 @@ def test_a_sheet_undoes_nothing_that_was_recorded_and_drops_nobody_unsaid(regist
         ("kept", "D1", "status", "withdrawn", "active"),
     ]
     found = sheet(register, HEADER + P2.replace("0.2", "0.95"), on(4))
-    assert found.notices[0].people == ("P1",)
+    assert [e.people for e in found.notices if e.kind == "absent-from-sheet"] == [("P1",)]
     assert (statuses(register)["P1"], register.person("P2").values["cpra"]) == ("active", 0.95)
     sheet(register, HEADER + P2.replace("active", "on hold"), on(5), absent="withdrawn")
     assert [statuses(register)[each] for each in ("P1", "P2")] == ["withdrawn", "inactive"]

@@ -93,6 +93,8 @@ def _fill_in_meld(candidates: list[Entry]) -> None:
             candidate.values["meld"] = scores[name]
             text = f"Where a candidate has no meld, their {name} counts as it."
             candidate.row.grid.reading.note("urgency", "routine", text)
+
+
 def is_identifying(name: str) -> bool:
     """Whether a column says who someone is."""
     return bool(_IDENTIFYING.fullmatch(name)) and not _NOT_OF_A_PERSON.fullmatch(name)
