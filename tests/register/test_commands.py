@@ -12,7 +12,8 @@ from organswap.register import Register
 from tests.cli.running import organswap
 from tests.register.programmes import on
 
-SHEET = """pair,organ,candidate_name,candidate_blood_type,candidate_dob,donor,donor_name,donor_blood_type,hospital
+SHEET = """\
+pair,organ,candidate_name,candidate_abo,candidate_dob,donor,donor_name,donor_abo,hospital
 P1,kidney,Zelda Quist,A,1970-03-14,D1,Yorick Quist,B,North
 P2,kidney,<b>Xavier</b>,B,2015-05-02,D2,Wanda Vole,A,South
 P3,kidney,=Ulla,A,1961-01-30,D3,Tobias Reed,B,South

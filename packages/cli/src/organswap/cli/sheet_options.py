@@ -120,7 +120,7 @@ def sheet_options(
         "mfi_cutoff": mfi_cutoff,
         "paired_chains": paired_chains or None,
         "cpra_from": cpra_from,
-        "antigens": _meanings("--antigen", "NAME=ANTIGENS or NAME=ignore", antigen),
+        "antigens": meanings("--antigen", "NAME=ANTIGENS or NAME=ignore", antigen),
         "set_aside": set_aside or None,
     }
     return {name: value for name, value in options.items() if value is not None} | liver

@@ -59,7 +59,9 @@ def add(
 def edit(journal: Journal, person: Person, cells: Cells) -> None:
     """Record new values. An empty cell removes one, and a cell that is as it was does nothing."""
     journal.require_unchanged(person)
-    typed = _texts(person.role, cells)
+    # A form may send back every value, with those that only a sheet or a laboratory can set.
+    known = {name: shown(value) for name, value in person.values.items()}
+    typed = _texts(person.role, {k: v for k, v in cells.items() if k not in known or known[k] != v})
     typed = {name: cell for name, cell in typed.items() if cell != shown(person.values.get(name))}
     if typed.get(UNREAD):
         raise InputError("this can only be emptied, once the values are right", None, UNREAD)

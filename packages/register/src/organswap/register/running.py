@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from organswap import models
 from organswap.files.errors import InputError, warn
@@ -23,20 +24,26 @@ from organswap.pool import (
     Withdrawals,
 )
 from organswap.pool.keeping import steps
-from organswap.pool.matching import route
 from organswap.pool.notices import Level, notice_entries
 from organswap.pool.search import METHODS
 from organswap.pool.wording import counted
 from organswap.register import life, pools
 from organswap.register.facts import effects
 from organswap.register.facts.base import Occasion
-from organswap.register.facts.exchanges import CANCELLED, ORGAN_KEEPS_DAYS, Cancelled, Proposed
+from organswap.register.facts.exchanges import (
+    CANCELLED,
+    ORGAN_KEEPS_DAYS,
+    Cancelled,
+    Gift,
+    Proposed,
+)
 from organswap.register.facts.people import StatusSet
 from organswap.register.facts.programme import Configured, Ran, check_day_of_run
 from organswap.register.journal import Journal
 from organswap.register.records import ExchangeRecord, Settings
 from organswap.register.reviewing import gift_of, question_of, review, terms_in
 from organswap.register.state import State
+from organswap.rules.rule import texts
 from organswap.store import Database
 from organswap.store import register as stored
 
@@ -45,7 +52,8 @@ from organswap.store import register as stored
 class Plan:
     """What a run is to clear, taken from the register before the search.
 
-    ``broken`` has the exchanges to repair, and ``last_event`` is the latest event that it knows.
+    ``broken`` has the exchanges to repair, and ``own_donors`` the donors of each one's pairs.
+    ``last_event`` and ``rules_before`` show whether the register has changed since.
     """
 
     pool: Pool
@@ -54,6 +62,7 @@ class Plan:
     broken: list[ExchangeRecord]
     own_donors: dict[int, set[str]]
     last_event: int
+    rules_before: tuple[Settings, dict[str, Any]]
 
 
 @dataclass
@@ -83,7 +92,8 @@ def plan_run(
         | {donor for step in exchange.steps for donor in state.candidates[step.candidate].donors}
         for exchange in broken
     }
-    return Plan(pool, question, settings, broken, own_donors, last_event)
+    rules = (state.programme.settings, state.programme.reading)
+    return Plan(pool, question, settings, broken, own_donors, last_event, rules)
 
 
 def search_run(plan: Plan, search: Search, alternatives: int) -> Found:
@@ -124,6 +134,8 @@ def record_run(journal: Journal, database: Database, plan: Plan, found: Found) -
     state = journal.state
     exchanges = found.clearing.matching.exchanges
     _require_unchanged(state, exchanges, plan.last_event)
+    if (state.programme.settings, state.programme.reading) != plan.rules_before:
+        raise InputError("the settings changed while the run was searching; run it again")
     if plan.settings != state.programme.settings:
         journal.record(Configured(plan.settings))
         review(journal)
@@ -144,7 +156,8 @@ def record_run(journal: Journal, database: Database, plan: Plan, found: Found) -
     database.save_clearing(name, found.clearing)
     if found.certificate is not None:
         stored.save_certificate(journal.connection, number, found.certificate)
-    proposals, ids = _numbered(journal, exchanges, number, found.repairs)
+    gifts = _gifts_of(plan.pool, found.clearing)
+    proposals, ids = _numbered(state, exchanges, gifts, number, found.repairs)
     ran = Ran(
         number,
         name,
@@ -181,7 +194,15 @@ def propose(journal: Journal, exchanges: Sequence[Exchange], dropped: Sequence[E
         overlaps |= steps(proposal.exchange) in map(steps, dropped)
         if overlaps and (proposal.cause or steps(proposal.exchange) not in wanted):
             journal.record(Cancelled(proposal.id, cause=effects.SUPERSEDED))
-    for fact in _numbered(journal, exchanges, None, {})[0]:
+    arcs = [arc for each in exchanges for arc in zip(each.donors, each.candidates, strict=True)]
+    gifts = {}
+    for terms in terms_in(state, journal.day, arcs) if arcs else ():
+        if terms.obstacle:
+            raise InputError(
+                f"donor {terms.donor} cannot give to {terms.candidate}: {terms.obstacle}"
+            )
+        gifts[terms.candidate] = gift_of(terms)
+    for fact in _numbered(state, exchanges, gifts, None, {})[0]:
         journal.record(fact)
 
 
@@ -211,27 +232,37 @@ def _proposals(state: State) -> list[ExchangeRecord]:
     return [each for each in state.exchanges if each.is_open and each.approved_on is None]
 
 
+def _gifts_of(pool: Pool, clearing: Clearing) -> dict[str, Gift]:
+    """Each transplant of a result, by its candidate."""
+    organs = texts(pool.candidates, "organ")
+    return {
+        candidate: Gift(
+            donor,
+            candidate,
+            organ=str(organs[pool.candidate_row(candidate)]),
+            graft=clearing.grafts.get(candidate),
+            abo_incompatible=candidate in clearing.abo_incompatible,
+        )
+        for exchange in clearing.matching.exchanges
+        for donor, candidate in zip(exchange.donors, exchange.candidates, strict=True)
+    }
+
+
 def _numbered(
-    journal: Journal,
+    state: State,
     exchanges: Sequence[Exchange],
+    gifts: dict[str, Gift],
     run: int | None,
     repairs: dict[frozenset[tuple[str, str]], int],
 ) -> tuple[list[Proposed], list[int]]:
     """The proposals to record, and each exchange's id. One already proposed keeps its id."""
-    state = journal.state
     standing = {steps(each.exchange): each.id for each in _proposals(state)}
     new = [each for each in exchanges if steps(each) not in standing]
-    arcs = [arc for each in new for arc in zip(each.donors, each.candidates, strict=True)]
-    found = iter(terms_in(state, journal.day, arcs) if arcs else ())
     last = max(map(int, state.exchanges.names()), default=0)
     proposals = []
     for number, exchange in enumerate(new, last + 1):
-        terms = [next(found) for _ in exchange.donors]
-        for each in terms:
-            if each.obstacle:
-                raise InputError(f"{route(exchange)} cannot be proposed: {each.obstacle}")
-        gifts = [gift_of(each) for each in terms]
-        proposals.append(Proposed(number, exchange.kind, gifts, run, repairs.get(steps(exchange))))
+        own = [gifts[candidate] for candidate in exchange.candidates]
+        proposals.append(Proposed(number, exchange.kind, own, run, repairs.get(steps(exchange))))
         standing[steps(exchange)] = number
     return proposals, [standing[steps(exchange)] for exchange in exchanges]
 

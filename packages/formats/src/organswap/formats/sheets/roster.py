@@ -96,9 +96,8 @@ def read_cells(role: str, cells: Mapping[str, str], options: SheetOptions) -> di
     table = Table("", "", [list(row), list(row.values())], [len(row)] * 2)
     # Each column is named, so that one which the user has typed in is never held in doubt.
     stated = {heading: heading for heading in names if not pair_heading(heading).thing}
-    own = SheetOptions(columns=stated, as_of=options.as_of, date_order=options.date_order)
-    own = replace(own, liver_rule=options.liver_rule, crossmatch=options.crossmatch)
-    reading = Reading(own)
+    of_files: dict[str, Any] = dict.fromkeys(("worksheet", "organ", "donor_file", "arcs"))
+    reading = Reading(replace(options, columns=stated, antibodies=(), **of_files))
     try:
         entries = read_contents("", reading, [table]).everyone
         reading.faults.raise_any()
@@ -172,7 +171,9 @@ def _everyone(contents: Contents) -> list[Listed]:
 
 
 def _values(person: Entry, role: str) -> dict[str, Any]:
-    values = {name: value for name, value in plain_values(person.values).items() if value != ""}
+    # An empty list of antibodies says that a laboratory found none, and so replaces an older one.
+    plain = plain_values(person.values)
+    values = {name: value for name, value in plain.items() if value != "" or name == "antibodies"}
     # An age that follows from a date of birth is worked out anew for each run.
     if "date_of_birth" in values and all(
         words.is_blank(r.text(f"{role}_age")) for r in person.rows
