@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -88,6 +89,12 @@ def gains(runs: int) -> None:
     for name, own in counts.items():
         differences = [_interval(column, "+") for column in (own - counts[BLIND]).T]
         print_row(name, f"{own[:, -1].mean():.1f}", *(differences if name != BLIND else []))
+    print_header("Policy", "Matches that went ahead, %", "Transplants at a cPRA of 75% or more")
+    for name, own_runs in made.items():
+        totals = pl.DataFrame([run.totals() for run in own_runs])
+        went_ahead = 100 * (totals["transplanted"] / totals["matched"]).to_numpy()
+        gain = _sensitised(own_runs) - _sensitised(made[BLIND])
+        print_row(name, f"{went_ahead.mean():.0f}", _interval(gain, "+") if name != BLIND else "")
     print_header("The learner, less all-knowing", *years, "In all")
     print_row(
         "Transplants", *(_interval(c, "+") for c in (counts[LEARNER] - counts[ALL_KNOWING]).T)
@@ -99,6 +106,12 @@ def _by_year(run: Run) -> list[int]:
     """The transplants of each year, and last those of the whole run."""
     monthly = run.months["transplanted"].to_numpy()
     return [*monthly.reshape(YEARS, 12).sum(axis=1), monthly.sum()]
+
+
+def _sensitised(runs: list[Run]) -> np.ndarray:
+    """Each run's transplants in the band of cPRA whose arcs fail most."""
+    is_hard = pl.col("cpra") >= 0.75
+    return np.array([len(run.candidates.filter(is_hard, outcome="transplanted")) for run in runs])
 
 
 def _calibration(runs: list[Run]) -> None:
@@ -119,7 +132,7 @@ def _calibration(runs: list[Run]) -> None:
     judged = pl.concat(parts).sort("estimate")
     print_header("Estimate", "Arcs", "Mean estimate", "Succeeded")
     edges = [0, 0.5, 0.6, 0.7, 0.8, 1]
-    for low, high in zip(edges, edges[1:], strict=False):  # noqa: RUF007
+    for low, high in pairwise(edges):
         band = judged.filter(pl.col("estimate").is_between(low, high, closed="right"))
         if len(band) > 1:
             happened = _interval(100 * band["succeeded"].to_numpy())

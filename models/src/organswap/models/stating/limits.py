@@ -236,11 +236,12 @@ def _named(values: Any, network: Network, given: Pool) -> tuple[Exchanges, Float
         raise InputError("a particular exchange must count 0 or more")
     possible: dict[frozenset[int], tuple[list[int], float]] = {}
     for exchange, number in zip(values, numbers.tolist(), strict=True):
-        expect(exchange, Exchange, "each key of exchanges").arcs(given)
+        expect(exchange, Exchange, "each key of exchanges")
         cap = network.max_cycle if exchange.kind == "cycle" else network.max_chain
         try:
             steps = exchange.arcs(network.pool)
         except InvalidMatchingError:
+            exchange.arcs(given)  # it is an error, unless only the withdrawals rule it out
             continue
         if len(set(exchange.candidates)) == len(exchange) <= cap:
             earlier = possible.get(frozenset(steps), (steps, 0.0))[1]

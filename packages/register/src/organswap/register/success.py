@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -57,7 +58,7 @@ class _Column:
         if self.edges is None:
             return [*self.values, "other", None]
         ends = [f"{edge:g}" for edge in self.edges]
-        middle = [f"{low} to under {high}" for low, high in zip(ends, ends[1:], strict=False)]  # noqa: RUF007
+        middle = [f"{low} to under {high}" for low, high in pairwise(ends)]
         return [*([f"under {ends[0]}", *middle, f"{ends[-1]} or more"] if ends else ["any"]), None]
 
     def classes(self, values: Sequence[Any]) -> Codes:
