@@ -143,6 +143,7 @@ def test_antibodies_and_a_withheld_organ_bring_their_rules(kidneys):
     [
         ({"blood_type": "C"}, "not O, A, B or AB"),
         ({"cpra": 85}, "not a share"),
+        ({"antibodies": {"1": "A2 (9000)"}}, "only when a sheet is read"),
         ({"age": [1, 2]}, "2 values for 30 candidates"),
         ({"age": {"x": 3}}, "no candidate 'x'"),
         ({"note": {"1": 3, "2": "three"}}, "must be all text"),

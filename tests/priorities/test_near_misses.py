@@ -80,6 +80,16 @@ def test_nothing_is_proposed_that_the_policy_a_failure_or_a_lock_rules_out(sheet
         assert not misses(pool, "X", "antibodies", question)
 
 
+def test_the_further_arc_must_meet_the_policy_and_its_exchange_the_cap(sheet):
+    old = read_pool(sheet("X,kidney,A,A2,B,A1,40", "Y,kidney,B,,A,A2,70"))
+    assert misses(old, "X", "antibodies")
+    assert not misses(old, "X", "antibodies", Question(policy=AGE_LIMIT))
+    rows = ("X,kidney,A,A2 A3,B,A1,40", "Y,kidney,B,A3,O,A3,40", "Z,kidney,O,,A,A2,40")
+    ring = read_pool(sheet(*rows))
+    assert [len(each.exchange) for each in misses(ring, "X", "antibodies", Question(3))] == [2, 3]
+    assert [len(each.exchange) for each in misses(ring, "X", "antibodies", Question(2))] == [2]
+
+
 def test_a_higher_cap():
     ring = Pool.from_edges([(1, 2), (2, 3), (3, 4), (4, 1), ("NDD", 5), (5, 6)])
     (cycle,) = misses(ring, "1", "cap", Question(3, 1))

@@ -44,6 +44,7 @@ def after_change(pool: Pool, people: Changed) -> Pool:
     """The pool of ``with_candidates`` and ``with_donors``."""
     count = len(people.candidates) + len(people.donors)
     has_newcomers = count > len(pool.candidates) + len(pool.donors)
+    _require_unacceptable(pool.candidates, people.candidates)
     before = runnable_rules(pool)
     if before is None and (has_newcomers or _alters(pool, people)):
         raise InputError(_LOST_RULE)
@@ -135,6 +136,16 @@ def _require_known_organs(pool: Pool, people: Changed, rules: Sequence[Rule]) ->
             raise InputError(
                 f"candidate {quoted(candidate)} needs a {quoted(organ)}, for which the pool has no "
                 "rule; add one with with_rules first"
+            )
+
+
+def _require_unacceptable(before: People, after: People) -> None:
+    """Refuse new antibodies that the crossmatch, which reads ``unacceptable``, would pass over."""
+    for name in ("antibodies", "mfi_cutoff"):
+        if _differs(before, after, name) and not _differs(before, after, "unacceptable"):
+            raise InputError(
+                f"{name!r} decides arcs only when a sheet is read; read the sheet again, or change "
+                "'unacceptable' with it"
             )
 
 
