@@ -10,6 +10,7 @@ from organswap.formats import read_clearing
 from organswap.models import clear, explain_unmatched, verify
 from organswap.policy import Policy
 from organswap.pool import (
+    Constraint,
     InputError,
     InvalidMatchingError,
     Measure,
@@ -68,6 +69,16 @@ def test_the_worst_off_group_does_as_well_as_it_can(kind):
         first, second = solve(pool, 3, 1, route=route, priorities=aims).stages
         assert second.proven
         assert (first.value, -second.value) == pytest.approx(max(ranks))
+
+
+def test_under_a_limit_the_bound_still_has_its_proof():
+    few = Constraint("few", Measure(1), at_most=5)
+    pool = international(1)
+    fair = Priority("fair", by_country(pool, 1))
+    assert solve(pool, 3, 1, route="default", priorities=[fair]).stages[0].value > 1
+    assert (
+        solve(pool, 3, 1, route="default", priorities=[fair], constraints=few).stages[0].bound == 1
+    )
 
 
 RIVALS = pairs([(0, 1), (1, 0), (0, 2), (2, 3), (3, 0)]).with_candidates(

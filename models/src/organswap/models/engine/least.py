@@ -74,8 +74,7 @@ def narrowed(
 
         share = Share(control, 1.0 if to_beat == value else TRIAL_TIME_SHARE, label=None)
         trial = replace(region, limits=(*region.limits, *floors))
-        search = BranchAndPrice(trial, Score(least.network), context_of(share))
-        search.run()
+        search = _tried(trial, least, context_of(share))
         if search.incumbent.exchanges is not None:
             bracket = bracket._replace(exchanges=search.incumbent.exchanges)
             continue
@@ -83,6 +82,26 @@ def narrowed(
         if search.bound < search.incumbent.threshold:
             bracket = Bracket(bracket.exchanges, bound, search.proof, None)
     return bracket
+
+
+def _tried(trial: Region, least: Least, context: Context) -> BranchAndPrice:
+    """A search that found one of a region's matchings, proved that it has none, or was stopped.
+
+    The proof needs an objective that counts nothing, but that leaves the heuristics blind. So they
+    first have a try with what the candidates earn for all the groups together.
+    """
+    earned = [group.receives for group in least.groups if group.receives is not None]
+    if earned:
+        guided = BranchAndPrice(trial, Score(least.network, np.sum(earned, axis=0)), context)
+        guided.solve_root()
+        if guided.incumbent.exchanges is not None:
+            return guided
+    # To try all the matchings of a small pool would show that there is none, but leave no proof.
+    enumeration = replace(context.tuning.enumeration, exhaustion_steps=0)
+    context = replace(context, tuning=replace(context.tuning, enumeration=enumeration))
+    search = BranchAndPrice(trial, Score(least.network), context)
+    search.run()
+    return search
 
 
 def _next_value(group: Score, bound: float) -> float:
