@@ -28,7 +28,7 @@ from organswap.pool.matching import Exchange, Matching
 from organswap.pool.notices import Notice, by_level, notice_entries, recorded_notices
 from organswap.pool.pool import Pool
 from organswap.pool.question import Question
-from organswap.pool.recorded_question import recorded_question
+from organswap.pool.recorded_question import question_record, recorded_question
 from organswap.pool.withdrawals import Withdrawals
 
 Kind = TypeVar("Kind", bound="Clearing")
@@ -235,7 +235,7 @@ class Clearing:
             "settings": asdict(self.settings),
             "duals": None if self.duals is None else asdict(self.duals),
             "details": dict(self.details),
-            "question": self.question.to_dict(),
+            "question": question_record(self),
             "version": self.version,
         }
 

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from organswap.files.errors import InputError
-from organswap.pool.aims import METHOD
+from organswap.pool.aims import METHOD, OBJECTIVES, PRIORITIES
 from organswap.pool.details import entry
 from organswap.pool.keeping import KEEPING, lock_name
 from organswap.pool.matching import Exchange
@@ -34,6 +34,8 @@ def recorded_question(clearing: Clearing, asked: Question | None) -> Question:
     aims = asked.aims
     if settings.objective == "own":
         aims = (Priority("the model's own objective", NOT_STORED),)
+    elif settings.objective not in OBJECTIVES:  # a result that another program made
+        aims = (Priority(settings.objective, NOT_STORED),)
     elif not is_staged and (aims or settings.objective != "transplants"):
         aims = (settings.objective,)
     return Question(
@@ -48,6 +50,14 @@ def recorded_question(clearing: Clearing, asked: Question | None) -> Question:
         success_probability=settings.success_probability,
         ranked=is_staged and asked.ranked,
     )
+
+
+def question_record(clearing: Clearing) -> dict[str, Any] | None:
+    """The question as it is stored. A result that a user put together may have none to store."""
+    try:
+        return clearing.question.to_dict()
+    except InputError:
+        return None
 
 
 def asked_from_dict(record: object) -> Question:
@@ -67,7 +77,11 @@ def asked_from_dict(record: object) -> Question:
 def _from_names(clearing: Clearing, has_priorities: bool) -> Question:
     """What can be known of the aims and limits from the names in a result."""
     stages = () if has_priorities else clearing.stages
-    is_own = {stage.priority: stage.own for stage in stages if stage.priority not in KEEPING}
+    is_own = {
+        stage.priority: stage.own or stage.priority.partition("=")[0] not in PRIORITIES
+        for stage in stages
+        if stage.priority not in KEEPING
+    }
     aims = [Priority(name, NOT_STORED) if own else name for name, own in is_own.items()]
 
     known = {lock_name(exchange) for exchange in clearing.locked}

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from organswap.pool import Clearing, Duals, Exchange, Matching, Pool, Settings, Withdrawals
 from organswap.pool.answers import ENTRIES
 from organswap.pool.details import check_details
-from organswap.pool.recorded_question import asked_from_dict
+from organswap.pool.recorded_question import asked_from_dict, question_record
 from organswap.store.tables import insert, now, to_json
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearin
     from organswap.rules import grafts_by_candidate
 
     check_details(clearing.details, ENTRIES)
+    question = question_record(clearing)
     number = max(numbers(connection, key), default=0) + 1
     connection.execute(
         "INSERT INTO stored_clearings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -54,7 +55,7 @@ def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearin
             to_json(asdict(clearing.settings)),
             None if clearing.duals is None else to_json(vars(clearing.duals)),
             to_json(clearing.details),
-            to_json(clearing.question.to_dict()),
+            None if question is None else to_json(question),
             clearing.version,
         ],
     )
