@@ -98,7 +98,7 @@ def _tried(trial: Region, least: Least, context: Context) -> BranchAndPrice:
             return guided
     # To try all the matchings of a small pool would show that there is none, but leave no proof.
     enumeration = replace(context.tuning.enumeration, exhaustion_steps=0)
-    context = replace(context, tuning=replace(context.tuning, enumeration=enumeration))
+    context = context._replace(tuning=replace(context.tuning, enumeration=enumeration))
     search = BranchAndPrice(trial, Score(least.network), context)
     search.run()
     return search
