@@ -116,7 +116,9 @@ def main() -> None:
             "Importing the sheet into a register": imported,
             "Reading the sheet as a pool": seconds(lambda: read_pool(sheet)),
             "Building the register's pool": seconds(register.pool),
-            "Building its pool of a past day": seconds(lambda: register.pool(START + timedelta(1000))),
+            "Building its pool of a past day": seconds(
+                lambda: register.pool(START + timedelta(1000))
+            ),
         }.items():
             print_row(name, f"{taken:.2f} s", f"{taken / imported:.2f}")
 

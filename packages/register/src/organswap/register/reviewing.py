@@ -102,4 +102,5 @@ def _with_history(state: State, terms: Terms) -> Terms:
         if UNREAD in person.values:
             obstacle = f"the sheet's row of {person} was not understood"
             return Terms(terms.donor, terms.candidate, terms.organ, obstacle)
-    return terms
+    # The rules size a living donor's graft, which says nothing of what a deceased donor gives.
+    return replace(terms, graft=None) if state.donors[terms.donor].deceased else terms

@@ -43,7 +43,7 @@ from organswap.register.journal import Journal
 from organswap.register.records import ExchangeRecord, Settings
 from organswap.register.reviewing import gift_of, question_of, review, terms_in
 from organswap.register.state import State
-from organswap.rules.rule import texts
+from organswap.rules.rule import numbers, texts
 from organswap.store import Database
 from organswap.store import register as stored
 
@@ -235,12 +235,13 @@ def _proposals(state: State) -> list[ExchangeRecord]:
 def _gifts_of(pool: Pool, clearing: Clearing) -> dict[str, Gift]:
     """Each transplant of a result, by its candidate."""
     organs = texts(pool.candidates, "organ")
+    deceased = numbers(pool.donors, "deceased")
     return {
         candidate: Gift(
             donor,
             candidate,
             organ=str(organs[pool.candidate_row(candidate)]),
-            graft=clearing.grafts.get(candidate),
+            graft=None if deceased[pool.donor_row(donor)] else clearing.grafts.get(candidate),
             abo_incompatible=candidate in clearing.abo_incompatible,
         )
         for exchange in clearing.matching.exchanges

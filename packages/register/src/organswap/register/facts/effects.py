@@ -135,7 +135,9 @@ def _tell_of_break(state: State, exchange: ExchangeRecord, lost: list[Step], cau
     if exchange.state == "cancelled":
         text = f"Exchange {exchange.id} is cancelled: {cause}."
     else:
-        text = f"Exchange {exchange.id} loses {described(lost)}: {cause}. The rest stands."
+        text = f"Exchange {exchange.id} loses {described(lost)}: {cause}."
+    if exchange.is_open:
+        text += " The rest stands."
     if exchange.to_repair:
         text += " The next run tries to repair it, with its own people first."
     state.tell("exchange-broken", "look", text, *(step.candidate for step in lost))

@@ -51,11 +51,8 @@ class Entry:
         else:
             lines = [f"Event {each.number}: {each.text}" for each in events]
             say("\n".join(lines) or "Nothing was new, so nothing was recorded.")
-        self.tell(receipt.notices)
-
-    def tell(self, notices: Sequence[Notice]) -> None:
-        """Print what routinely follows with the result, and the rest as warnings."""
-        for notice in notices:
+        # What routinely follows from an entry is part of its result.
+        for notice in receipt.notices:
             if notice.level != "routine":
                 note_warning(notice)
             elif not self.as_json:

@@ -16,7 +16,7 @@ from organswap.cli.commands.register.entry import (
     notice_keys,
     records,
 )
-from organswap.cli.output import counted, print_json, print_table, say
+from organswap.cli.output import counted, note_warning, print_json, print_table, say
 from organswap.cli.pools import reads_files
 from organswap.cli.progress import working
 from organswap.pool import InputError
@@ -64,7 +64,8 @@ def import_sheet(
         print_json(found.to_dict() | notice_keys(found.notices))
     else:
         _print_differences(found, dry_run)
-    entry.tell(found.notices)
+    for notice in found.notices:
+        note_warning(notice)
 
 
 @records
