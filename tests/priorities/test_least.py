@@ -8,6 +8,8 @@ import pytest
 
 from organswap.formats import read_clearing
 from organswap.models import clear, explain_unmatched, verify
+from organswap.models.answering.answer import answer, put
+from organswap.models.answering.solving import control_of
 from organswap.policy import Policy
 from organswap.pool import (
     Constraint,
@@ -97,6 +99,13 @@ def test_a_policy_or_a_stored_priority_asks_the_same(tmp_path):
         stored = read_clearing(tmp_path / "result.json", RIVALS).clearing
         assert verify(RIVALS, stored, certificate=tmp_path / "proof").proven
         assert explain_unmatched(RIVALS, stored)[0].forcing.changes["fair"] == -1
+
+
+def test_the_route_for_a_simulations_small_pools_gives_the_same():
+    search = Search(costs=False)
+    control = control_of(search)
+    posed = put(RIVALS, Question(policy=FAIR), control)
+    assert answer(posed, search, control, by_listing=True).cycles == [["0", "1"]]
 
 
 def test_a_false_bound_on_the_least_is_not_confirmed(tmp_path):

@@ -16,6 +16,7 @@ from organswap.models.engine.solver import Solver
 from organswap.models.engine.stages import in_order
 from organswap.models.explaining.routes import Routes
 from organswap.models.stating.exchanges import Exchanges, concatenated
+from organswap.models.stating.least import Least, sums_in
 from organswap.models.stating.limits import Limit
 from organswap.models.stating.scores import counting
 from organswap.models.stating.statement import Statement
@@ -118,13 +119,14 @@ class Forcer:
             first, end = original.offsets[owners[entry] : owners[entry] + 2]
             paths.append([row if k == entry else original.vertices[k] for k in range(first, end)])
         trials, before = self._routes.through(paths), original.take(owners[fits])
-        losses = [each.score.of(before) - each.score.of(trials) for each in self.order]
+        sums = [part for each in self.order for part in sums_in(each.score)]
+        losses = [part.of(before) - part.of(trials) for part in sums]
         return trials.take(np.lexsort(losses[::-1])[:1])
 
     def _least_change(self, row: int, forced: Exchanges, stages: int) -> Exchanges:
         """Undo the changes that are not linked to the candidate by overlapping exchanges.
 
-        The clearing is at least as good there, if it is optimal and no side constraint links them.
+        The clearing is at least as good there, if it is optimal and no limit or group links them.
         """
         both = concatenated([forced, self._original])
         members = sparse.csr_array((np.ones(len(both.vertices)), (both.owners, both.vertices)))
@@ -135,7 +137,8 @@ class Forcer:
         is_worse = any(
             s.total(undone) < (v := s.total(forced)) - s.precision.tolerance(v) for s in scores
         )
-        is_allowed = not self._limits or (
+        are_linked = bool(self._limits) or any(isinstance(score, Least) for score in scores)
+        is_allowed = not are_linked or (
             not is_worse and all(limit.admits(undone) for limit in self._limits)
         )
         return undone if is_allowed else forced

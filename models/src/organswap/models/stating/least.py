@@ -35,8 +35,8 @@ class Least(Score):
         return min(group.ceiling for group in self.groups)
 
     def of(self, exchanges: Exchanges) -> Floats:
-        """What each exchange earns for all the groups together. It only guides heuristics."""
-        return np.asarray(np.sum([group.of(exchanges) for group in self.groups], axis=0))
+        """Refuses, so that no route takes the least of some groups for a sum."""
+        raise TypeError("the least of some groups has no value for one exchange")
 
     def total(self, exchanges: Exchanges) -> float:
         """What a matching earns."""

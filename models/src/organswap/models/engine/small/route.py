@@ -13,6 +13,7 @@ from organswap.models.engine.small.listing import TooManyError, every_exchange
 from organswap.models.engine.small.packing import Packing
 from organswap.models.engine.solver import Outcome
 from organswap.models.stating.criteria import Criterion
+from organswap.models.stating.least import Least
 from organswap.models.stating.statement import Statement
 
 ALGORITHM = "listing"
@@ -44,6 +45,8 @@ def stages_by_listing(
     """
     params = params or SmallParams()
     if statement.limits or len(statement.problem.pool.arcs) > params.most_arcs or control.stopped:
+        return None
+    if any(isinstance(criterion.score, Least) for criterion in statement.order):
         return None
     try:
         return _stages(statement, control, params)
