@@ -5,6 +5,7 @@ from __future__ import annotations
 from organswap.workspace.clearings import Clearings
 from organswap.workspace.confined_queries import ConfinedQueries
 from organswap.workspace.contents import Contents
+from organswap.workspace.example import Example
 from organswap.workspace.jobs import Jobs
 from organswap.workspace.pools import Pools
 from organswap.workspace.profiles import Profiles
@@ -19,6 +20,7 @@ class Workspace(
     Clearings,
     ConfinedQueries,
     Contents,
+    Example,
     Jobs,
     Pools,
     Profiles,
