@@ -19,6 +19,7 @@ from organswap.workspace import VERSION
 # Each command's module in ``commands``, which holds a function or a group of the module's name.
 COMMANDS = {
     "run": "run",
+    "serve": "serve",
     "ingest": "ingest",
     "profiles": "profiles",
     "generate": "generate",
