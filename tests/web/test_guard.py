@@ -4,6 +4,7 @@ import io
 
 import pytest
 
+from organswap.web import tasks
 from organswap.web.uploads import safe_name
 
 
@@ -47,7 +48,7 @@ def test_a_form_from_another_site_is_refused(visitor, token, origin):
     values |= {"name": "a"} | ({} if token is None else {"_token": token})
     answer = visitor.client.post(action, data=values, headers={"Origin": origin} if origin else {})
     assert answer.status_code == 403
-    assert not visitor.site.tasks.items()
+    assert not tasks.known(visitor.site).items()
 
 
 @pytest.mark.parametrize("page", ["//example.test/", "/\\example.test", "http://example.test/"])

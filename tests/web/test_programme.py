@@ -8,6 +8,7 @@ from datetime import date, timedelta
 import pytest
 
 from organswap.register import Stamp
+from organswap.web.pages.unmatched import explanations
 from organswap.workspace import Workspace
 from tests.cli.running import organswap
 
@@ -201,7 +202,7 @@ def test_pairs_are_added_matched_and_explained_with_their_text_as_text(coordinat
     assert all(coordinator.get(link).status == 200 for link in run.links if "?id=" in link)
 
     assert coordinator.get("/patient/why?id=3").status == 202
-    ((_, job),) = coordinator.site.explanations.items()
+    ((_, job),) = explanations(coordinator.site).items()
     job.wait()
     why = coordinator.get("/patient/why?id=3")
     assert "blood type" in why.text

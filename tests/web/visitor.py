@@ -4,6 +4,7 @@ import html
 import re
 from html.parser import HTMLParser
 
+from organswap.web import tasks
 from organswap.web.app import create_app
 from organswap.web.site import Site
 from organswap.workspace import Workspace
@@ -97,5 +98,5 @@ class Visitor:
         answer = self.send(page, form, **changes)
         if "/work/" not in answer.address:
             return answer
-        self.site.tasks.get(answer.address.rpartition("/")[2]).job.wait()
+        tasks.known(self.site).get(answer.address.rpartition("/")[2]).job.wait()
         return self.get(answer.address)

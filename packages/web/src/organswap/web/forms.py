@@ -21,7 +21,7 @@ from werkzeug import Response
 
 from organswap.pool import InputError, OrganswapError
 from organswap.web.guard import own_page
-from organswap.web.site import site
+from organswap.web.site import Kept, site
 from organswap.web.wording import error_text
 
 Kind = Literal[
@@ -80,6 +80,11 @@ class Draft:
     errors: Mapping[str, str] = field(default_factory=dict)
 
 
+_drafts = Kept[Draft](100)
+_submissions = Kept[str](10_000)
+"""For each form that was acted on, the address that came next."""
+
+
 class Form:
     """A form as a template draws it: with its defaults, or with the draft that was refused."""
 
@@ -133,13 +138,13 @@ def submit_once(act: Callable[[], Any]) -> Any:
     sent = repr((request.full_path, sorted(request.form.items(multi=True)), files))
     key = hashlib.sha256(sent.encode(errors="replace")).hexdigest()
     with site().writing:
-        if (next_page := site().submissions.get(key)) is not None:
+        if (next_page := _submissions().get(key)) is not None:
             return go_to(next_page)
         try:
             response = act()
         except (FieldError, OrganswapError) as error:
             return refuse(sent_draft(), error)
-        site().submissions.add(response.location, key)
+        _submissions().add(response.location, key)
         return response
 
 
@@ -157,14 +162,14 @@ def refuse(draft: Draft, error: FieldError | OrganswapError) -> Response:
         errors = error.errors
     else:
         errors = {_field_at_fault(error, draft.fields): error_text(error)}
-    key = site().drafts.add(replace(draft, errors=errors))
+    key = _drafts().add(replace(draft, errors=errors))
     page = urlsplit(draft.page)
     return go_to(f"{page.path}?{urlencode([*parse_qsl(page.query), ('draft', key)])}")
 
 
 def current_draft() -> Draft | None:
     """The refused form that this page is to show, if any."""
-    return site().drafts.get(request.args.get("draft", ""))
+    return _drafts().get(request.args.get("draft", ""))
 
 
 def go_to(address: str) -> Response:

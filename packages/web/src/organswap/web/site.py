@@ -6,17 +6,12 @@ import secrets
 import threading
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from flask import current_app, request, session
 
-from organswap.pool import Explanation, Notice
-from organswap.workspace import Job, Workspace
-
-if TYPE_CHECKING:
-    from organswap.web.forms import Draft
-    from organswap.web.sheet_review import Review
-    from organswap.web.tasks import Task
+from organswap.pool import Notice
+from organswap.workspace import Workspace
 
 Value = TypeVar("Value")
 
@@ -68,17 +63,7 @@ class Site:
     form_token: str = field(default_factory=lambda: secrets.token_urlsafe(24))
     """What every form holds, and no other site can read."""
     writing: threading.Lock = field(default_factory=threading.Lock)
-    submissions: Recent[str] = field(default_factory=lambda: Recent(10_000))
-    """For each form that was acted on, the address that came next."""
-    drafts: Recent[Draft] = field(default_factory=lambda: Recent(100))
-    messages: Recent[list[Notice]] = field(default_factory=lambda: Recent(100))
-    """What each browser is to be told on its next page."""
-    commands: Recent[str] = field(default_factory=lambda: Recent(100))
-    """The command that would repeat some work, where what it stored does not tell."""
-    reviews: Recent[tuple[Path, Review]] = field(default_factory=lambda: Recent(20))
-    """The sheets that await a decision, each with the database that it was compared with."""
-    explanations: Recent[Job[Explanation | None]] = field(default_factory=lambda: Recent(200))
-    tasks: Recent[Task] = field(default_factory=lambda: Recent(100))
+    kept: dict[object, Recent[Any]] = field(default_factory=dict)
 
     @property
     def example_path(self) -> Path:
@@ -91,6 +76,20 @@ def site() -> Site:
     """The server that is handling this request."""
     found: Site = current_app.config["SITE"]
     return found
+
+
+class Kept(Generic[Value]):
+    """Declares something of which each server keeps the most recent. Call it to get them."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+
+    def __call__(self, own: Site | None = None) -> Recent[Value]:
+        return (own or site()).kept.setdefault(self, Recent(self._most))
+
+
+_messages = Kept[list[Notice]](100)
+"""What each browser is to be told on its next page."""
 
 
 def in_example() -> bool:
@@ -106,7 +105,7 @@ def workspace() -> Workspace:
 def tell(*notices: Notice) -> None:
     """Show some notices on this browser's next page."""
     browser = session["browser"]
-    site().messages.add([*(site().messages.get(browser) or ()), *notices], browser)
+    _messages().add([*(_messages().get(browser) or ()), *notices], browser)
 
 
 def confirm(text: str) -> None:
@@ -116,4 +115,4 @@ def confirm(text: str) -> None:
 
 def take_messages() -> list[Notice]:
     """What this browser has not yet been told."""
-    return list(dict.fromkeys(site().messages.pop(session.get("browser", "")) or ()))
+    return list(dict.fromkeys(_messages().pop(session.get("browser", "")) or ()))

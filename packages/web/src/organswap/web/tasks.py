@@ -13,7 +13,7 @@ from werkzeug import Response
 
 from organswap.pool import OrganswapError, Progress
 from organswap.web.forms import Draft, go_to, refuse, sent_draft
-from organswap.web.site import site, tell, workspace
+from organswap.web.site import Kept, site, tell, workspace
 from organswap.workspace import Job, Workspace
 
 pages = Blueprint("tasks", __name__)
@@ -44,6 +44,9 @@ class Task:
     """The address of the result or of the refused form, once someone has been led there."""
 
 
+known = Kept[Task](100)
+
+
 def begin(
     title: str,
     operation: Operation,
@@ -53,18 +56,18 @@ def begin(
     quiet: bool = False,
 ) -> Response:
     """Answer a form by starting some work, and lead to its progress."""
-    running = [task for _, task in site().tasks.items() if not task.job.wait(0)]
+    running = [task for _, task in known().items() if not task.job.wait(0)]
     if len(running) >= MOST_AT_ONCE:
         raise OrganswapError("too much is running already; wait for some to finish, or stop it")
     job = workspace().start(operation)
     task = Task(title, job, finish, is_search, quiet or is_search, "", sent_draft(), g.in_programme)
-    task.address = url_for("tasks.show", key=site().tasks.add(task))
+    task.address = url_for("tasks.show", key=known().add(task))
     return go_to(task.address)
 
 
 def unseen_tasks() -> list[Task]:
     """The work that is running, or whose outcome nobody has looked at."""
-    return [task for _, task in site().tasks.items() if task.outcome is None]
+    return [task for _, task in known().items() if task.outcome is None]
 
 
 @pages.get("/work/<key>")
@@ -107,7 +110,7 @@ def _conclude(task: Task) -> str:
 
 
 def _task(key: str) -> Task:
-    task = site().tasks.get(key)
+    task = known().get(key)
     if task is None:
         abort(404, "This work is from before a restart. Whatever it finished is stored.")
     return task

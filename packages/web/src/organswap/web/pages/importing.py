@@ -7,6 +7,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from flask import Blueprint, abort, render_template, url_for
 from flask import Response as Content
@@ -27,13 +28,15 @@ from organswap.web.sheet_review import (
     review_fields,
     review_of,
 )
-from organswap.web.site import confirm, site, tell, workspace
+from organswap.web.site import Kept, confirm, tell, workspace
 from organswap.web.uploads import download, new_upload, save_files
 from organswap.web.wording import counted
 from organswap.workspace import Workspace
 
 pages = Blueprint("importing", __name__)
 
+_reviews = Kept[tuple[Path, Review]](20)
+"""The sheets that await a decision, each with the database that it was compared with."""
 _SHEET = Field("sheet", "The sheet of pairs", "file", hint="Excel or CSV.", required=True)
 _BESIDE = [
     Field("donor_file", "The donors, if they are in a file of their own", "file"),
@@ -133,13 +136,13 @@ def _check(sheet_of: Callable[[Workspace], Sheet]) -> Response:
         return review_of(there, sheet_of(there), entry)
 
     def finish(review: Review) -> str:
-        return url_for("importing.show", key=site().reviews.add((database, review)))
+        return url_for("importing.show", key=_reviews().add((database, review)))
 
     return tasks.begin("Checking the sheet", operation, finish, quiet=True)
 
 
 def _review(key: str) -> Review:
-    database, review = site().reviews.get(key) or (None, None)
+    database, review = _reviews().get(key) or (None, None)
     if review is None or database != workspace().path:
         abort(404, "This sheet is no longer held. Choose the file again.")
     return review

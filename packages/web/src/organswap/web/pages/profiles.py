@@ -13,13 +13,15 @@ from werkzeug import Response
 from organswap.pool import Notice
 from organswap.web import tasks
 from organswap.web.forms import Field, filled, read
-from organswap.web.site import confirm, site, tell, workspace
+from organswap.web.site import Kept, confirm, tell, workspace
 from organswap.web.uploads import new_upload, save_files
 from organswap.web.wording import command
 from organswap.workspace import Workspace
 
 pages = Blueprint("profiles", __name__)
 
+_commands = Kept[str](100)
+"""The command that would repeat a refresh, which the stored profile does not tell."""
 _POPULATIONS = {
     "": "As the files say",
     "waitlist": "The waiting list",
@@ -85,7 +87,7 @@ def show() -> str:
 def compare() -> str:
     before = request.args.get("before", "")
     after = request.args.get("after", "")
-    made_by = site().commands.get(request.args.get("made", ""))
+    made_by = _commands().get(request.args.get("made", ""))
     lines = [*filter(None, [made_by]), command("profiles", "compare", before, after)]
     return render_template(
         "research/comparison.html",
@@ -108,7 +110,7 @@ def refresh() -> Response:
     def finish(notices: list[Notice]) -> str:
         confirm(f"Stored the profile {options['profile']}.")
         tell(*notices)
-        made = site().commands.add(line)
+        made = _commands().add(line)
         return url_for(
             "profiles.compare", before=options["base"], after=options["profile"], made=made
         )

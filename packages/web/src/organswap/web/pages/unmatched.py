@@ -14,12 +14,13 @@ from flask.typing import ResponseReturnValue
 from organswap.pool import Explanation, OrganswapError
 from organswap.web import tasks
 from organswap.web.recording import register
-from organswap.web.site import site, workspace
+from organswap.web.site import Kept, workspace
 from organswap.web.wording import error_text
 from organswap.workspace import Job, MatchRun, Workspace
 
 pages = Blueprint("unmatched", __name__)
 
+explanations = Kept[Job[Explanation | None]](200)
 _SECONDS = 15
 """How long to search for the cost of matching someone, and for what would help."""
 _MOST_AT_ONCE = 2
@@ -41,7 +42,7 @@ def why() -> ResponseReturnValue:
             explanation = job.result()
         except OrganswapError as fault:
             error = error_text(fault)
-            site().explanations.pop(_key(runs[-1].number, patient.id))  # to be tried again
+            explanations().pop(_key(runs[-1].number, patient.id))  # to be tried again
     text = render_template(
         "programme/why_part.html" if "part" in request.args else "programme/why.html",
         patient=patient,
@@ -55,7 +56,7 @@ def why() -> ResponseReturnValue:
 
 def _job(run: int, patient: str) -> Job[Explanation | None]:
     """The job that explains this, which is started if need be, in place of the oldest running."""
-    jobs = site().explanations
+    jobs = explanations()
     with _starting:
         if (job := jobs.get(_key(run, patient))) is not None:
             return job
