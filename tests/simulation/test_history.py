@@ -60,6 +60,14 @@ def test_a_third_argument_with_a_default_keeps_it():
     assert simulate(KIDNEYS, policy=policy, months=1).matches["position"].max() == 2
 
 
+def test_the_history_can_be_a_keyword_and_a_function_ignores_the_objective():
+    def policy(pool, month, *, history):
+        assert history.period == month
+        return Matching()
+
+    assert simulate(KIDNEYS, policy=policy, objective="weight").totals()["matched"] == 0
+
+
 def test_a_policy_that_tests_everything_never_fails():
     def all_knowing(pool, month, history):
         assert history.test(arcs_of(pool)) == would_pass(arcs_of(pool))

@@ -125,6 +125,21 @@ def test_a_table_is_replayed_by_its_dates():
     assert all("left_on" not in pool.candidates for pool in pools)
 
 
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("arrival_month,departure_month", ["1,", "3,", "1,2"]),
+        ("date_listed,departure_month", ["2024-01-05,", "2024-03-20,", "2024-01-09,2"]),
+    ],
+)
+def test_a_sheet_of_pairs_is_replayed(tmp_path, headings, cells):
+    rows = [f"{pair},{when}" for pair, when in zip(["1,A,B", "2,B,A", "3,O,A"], cells, strict=True)]
+    lines = [f"organ,cpra,pair,candidate_blood_type,donor_blood_type,{headings}"]
+    (sheet := tmp_path / "pairs.csv").write_text("\n".join(lines + [f"kidney,0,{r}" for r in rows]))
+    run = simulate(replay=sheet, months=4, match_failure=0)
+    assert run.candidates["exit_month"].to_list() == [3, 3, 2]
+
+
 def test_a_replayed_departure_breaks_the_swap():
     pool = swap(arrival_month=[0, 3, 1], departure_month=[2, np.nan, np.nan])
     run = simulate(replay=pool, months=4, match_failure=0, kidney_lifetime=0.1)

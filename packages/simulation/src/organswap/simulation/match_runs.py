@@ -21,7 +21,7 @@ from organswap.register.success import estimate_success
 from organswap.simulation.asking import ask, search_in
 from organswap.simulation.failures import TYPICAL_LENGTH, Failures
 from organswap.simulation.history import History, Ledger
-from organswap.simulation.own_parts import blamed, takes_history
+from organswap.simulation.own_parts import blamed, history_parameter
 from organswap.simulation.scenario import Scenario, aim_mentions, written_policy
 
 
@@ -70,10 +70,15 @@ class MatchRuns:
         return self._ledger.laboratory.with_results(pool)
 
     def _ask(self, policy: Callable[..., Any], pool: Pool, failures: Failures) -> Choice:
-        arguments: list[object] = [pool, self._programme.period]
-        if takes_history(policy):
-            arguments.append(History(self._ledger, failures))
-        choice = _checked(policy(*arguments), pool, self._scenario)
+        period = self._programme.period
+        parameter = history_parameter(policy)
+        if parameter is None:
+            returned = policy(pool, period)
+        elif parameter.kind is parameter.POSITIONAL_ONLY:
+            returned = policy(pool, period, History(self._ledger, failures))
+        else:
+            returned = policy(pool, period, **{parameter.name: History(self._ledger, failures)})
+        choice = _checked(returned, pool, self._scenario)
         return choice._replace(allowed=self._ledger.laboratory.with_results(pool))
 
     def _test_and_clear(self, pool: Pool, failures: Failures) -> Choice:

@@ -60,23 +60,20 @@ def numbers_of(answer: object, count: int, each: str, high: float) -> NDArray[np
     return values
 
 
-def takes_history(policy: Callable[..., object]) -> bool:
-    """Whether a policy needs a third argument, or has one that is named ``history``.
+def history_parameter(policy: Callable[..., object]) -> inspect.Parameter | None:
+    """The parameter by which a policy asks for the history: one of that name, or a third.
 
-    Any other third argument that has a default keeps it, as in ``lambda pool, month, cap=2``.
+    A third one of another name that has a default keeps it, as in ``lambda pool, month, cap=2``.
     """
     try:
-        signature = inspect.signature(policy)
+        parameters = inspect.signature(policy).parameters
     except (TypeError, ValueError):
-        return False
-    in_order = [
-        each
-        for each in signature.parameters.values()
-        if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD)
-    ]
-    if len(in_order) < 3:
-        return False
-    return in_order[2].default is inspect.Parameter.empty or in_order[2].name == "history"
+        return None
+    for position, each in enumerate(parameters.values()):
+        is_in_order = each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD)
+        if position == 2 and is_in_order and each.default is each.empty:
+            return each
+    return parameters.get("history")
 
 
 def fingerprint(part: object) -> str:

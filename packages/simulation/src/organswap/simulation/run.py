@@ -48,6 +48,7 @@ class Run:
     months: pl.DataFrame
     clearings: pl.DataFrame
     tests: pl.DataFrame = field(default_factory=lambda: tests_frame([]))
+    _database: Database | None = None
 
     @classmethod
     def load(cls, database: Database, name: str) -> Run:
@@ -64,7 +65,9 @@ class Run:
             InputError: If there is no such run.
         """
         expect(database, Database, "database", "open one with Database(path)")
-        return cls(**simulations.load_simulation(database, expect(name, str, "name")))
+        return cls(
+            **simulations.load_simulation(database, expect(name, str, "name")), _database=database
+        )
 
     def pool(
         self,
@@ -82,7 +85,8 @@ class Run:
             period: The period, from 1.
             name: Where several pools were cleared, one of those in ``clearings``. By default
                 everyone who could be matched is in one pool.
-            database: Where a profile that is not bundled, or a stored pool, is read.
+            database: Where a profile that is not bundled, or a stored pool, is read. By default
+                the one that the run was loaded from.
             **parts: Of the keywords of ``organswap.simulation.simulate``, those that a run cannot
                 store: any ``people``, ``rules`` and ``failure`` of your own, and a ``start_pool``
                 or ``replay`` that is in no file or database. No policy is needed.
@@ -97,7 +101,7 @@ class Run:
         from organswap.simulation.rebuilding import Record, rebuilt_pool
 
         record = Record(*(getattr(self, part) for part in Record._fields))
-        return rebuilt_pool(record, period, name, database, parts)
+        return rebuilt_pool(record, period, name, database or self._database, parts)
 
     @property
     def offers(self) -> pl.DataFrame:

@@ -323,7 +323,7 @@ class Scenario:
 
     def _refuse_contradictions(self) -> None:
         aims = [name for name in _aims_among(vars(self)) if getattr(self, name) != _AIMS[name]]
-        if len(aims) > 1:
+        if len(aims) > 1 and not callable(self.policy):  # a function ignores the other two
             raise InputError(f"give {aims[0]} or {aims[1]}, not both")
         for one, other in _EXCLUSIVE:
             if getattr(self, one) is not None and getattr(self, other) is not None:

@@ -90,6 +90,11 @@ class Rate:
             return value
         if listed := _listed(value):
             return tuple(self.each.checked(name, rate) for rate in listed)
+        if hasattr(value, "columns") or isinstance(value, Mapping):
+            raise InputError(
+                f"{name} must be one mean, or a list or column with one for each month; a table "
+                "of people is replayed with replay"
+            )
         return self.each.checked(name, value)
 
 

@@ -203,7 +203,10 @@ def joined_people(groups: Sequence[People]) -> People:
         values: list[Any] = []
         for people in filter(len, groups):
             if name in people and kind_of(people[name]) != kind:
-                raise InputError(f"the starting pool's attribute {name!r} must hold {kind} values")
+                raise InputError(
+                    f"the attribute {name!r} must hold {kind} values for everyone, in the starting "
+                    "pool and in every group"
+                )
             values += cells({name: people[name]})[name] if name in people else [None] * len(people)
         columns[name] = column_of(values, kind)
     return People(_free_ids(person for people in groups for person in people.ids), columns)

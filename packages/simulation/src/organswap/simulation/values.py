@@ -26,7 +26,7 @@ RESERVED = frozenset(
     {
         *("arrival_month", "exit_month", "bridge_month", "arrival_period", "exit_period"),
         *("outcome", "times_matched", "months_absent", "months_waited", "days_waited"),
-        *("match_runs", "deceased", "simulation", "variant", "seed"),
+        *("match_runs", "deceased", "simulation", "variant", "seed", "months"),
     }
 )
 """The names that a run's pools and tables use, which an attribute therefore cannot have."""

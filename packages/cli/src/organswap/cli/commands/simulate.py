@@ -66,6 +66,9 @@ def _summarise(name: str, run: Run) -> None:
     say("Matches are counted before failures, so a candidate can count in several months.")
     if saved := len(run.matches.filter(run.matches["attempt"] > 0, outcome="transplanted")):
         say(f"Recourse made {saved:,} of the transplants.")
+    if tested := len(run.tests):
+        failed = len(run.tests.filter(succeeded=False))
+        say(f"Of {counted(tested, 'arc')} tested before a clearing, {failed:,} failed.")
     if pending := len(run.matches.filter(outcome="pending")):
         say(f"The run ended before {counted(pending, 'planned transplant')} came due.")
     say(f"{run.proven} of {counted(len(run.clearings), 'clearing')} proven optimal.")
