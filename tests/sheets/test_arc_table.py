@@ -43,9 +43,22 @@ def test_forbidding_a_pairs_own_arc_keeps_it_in(tmp_path):
 
 
 def test_an_arc_of_someone_who_has_left_is_a_notice(tmp_path):
-    pool = read(tmp_path, LIVERS, HEADER + "gone,7,forbid,,\n7,gone,,5,\n007,7,forbid,,\n")
+    pool = read(tmp_path, LIVERS, HEADER + "gone,went,forbid,,\n7,gone,,5,\n007,7,forbid,,\n")
     assert arc_ids(pool) == LIVER_ARCS - {("007", "7")}
-    assert notices(pool)[0].endswith("not in the pool: 'gone' to '7', '7' to 'gone'.")
+    assert notices(pool)[0].endswith("not in the pool: 'gone' to 'went', '7' to 'gone'.")
+
+
+@pytest.mark.parametrize(
+    "arcs",
+    [
+        HEADER + "D7,7,forbid,,\n",
+        HEADER + "7,D7,forbid,,\n",
+        "donor,candidate,crossmatch\nD7,D7,positive\n",
+    ],
+)
+def test_a_failed_arc_under_an_id_that_nobody_has_is_an_error(tmp_path, arcs):
+    assert "this failed arc would be lost" in refusal(tmp_path, LIVERS, arcs)
+    assert arc_ids(read(tmp_path, LIVERS, arcs, set_aside="D7")) == LIVER_ARCS
 
 
 def test_a_candidate_may_be_named_by_their_own_id(tmp_path):

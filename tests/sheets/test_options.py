@@ -91,6 +91,11 @@ def test_a_sheet_can_be_mapped_step_by_step(tmp_path):
     assert {each.heading: each.meaning for each in last.columns} == COLUMNS
 
 
+def test_the_columns_are_listed_while_a_sheet_passes_for_one_of_donors(tmp_path):
+    found = check_sheet(write(tmp_path, "Pair,Grp,Donor ABO\n1,A,B\n"))
+    assert [each.meaning for each in found.columns] == ["pair", "", "donor_blood_type"]
+
+
 def test_each_name_that_is_offered_is_understood():
     assert [pair_heading(name).name for name in column_names()] == column_names()
 

@@ -128,8 +128,11 @@ def fill(database):
     """Give every table and view some rows."""
     from organswap.generator import generate
     from organswap.models import clear
+    from organswap.rules import HlaTables
+    from organswap.rules.hla.table import Allele
     from organswap.simulation import simulate
     from organswap.simulation.run import store_run
+    from organswap.store import hla
     from organswap.store.simulations import plan_sweep
 
     livers = generate(organ="liver", pairs=40, liver_rule="graft")
@@ -145,7 +148,8 @@ def fill(database):
     )
     crossing = Pool.from_edges([(1, 2), (2, 1)]).with_donors({"blood_type": "A"})
     crossing = crossing.with_candidates({"blood_type": ["A", "O"]})
-    with database.transaction():
+    with database.transaction() as connection:
+        hla.save(connection, HlaTables("Invented 1.0", {"A*02:999": Allele(("A2",))}))
         database.save_profile(sample_profile())
         database.save_pool(sample_pool().with_arcs(attributes={"km": [5, 80, 0.5, 12]}), "apart")
         for name, pool, clearing in [

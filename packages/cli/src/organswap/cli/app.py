@@ -24,6 +24,8 @@ COMMANDS = {
     "profiles": "profiles",
     "generate": "generate",
     "template": "template",
+    "check": "check",
+    "hla": "hla",
     "import": "import_pool",
     "export": "export",
     "clear": "clear",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from importlib import import_module
@@ -72,7 +72,7 @@ def read_pool(
     mfi_cutoff: float | None = None,
     paired_chains: bool = False,
     cpra_from: StrPath | None = None,
-    hla_tables: HlaTables | None = None,
+    hla_tables: HlaTables | Callable[[], HlaTables | None] | None = None,
 ) -> Pool:
     """Read a pool from a file of any format, which may be packed with gzip or xz.
 
@@ -114,8 +114,8 @@ def read_pool(
             may have both.
         cpra_from: Computes each cPRA against ``"pool"``, the sheet's own donors, or against the
             panel of typings in a file.
-        hla_tables: The WHO's tables, which make rare alleles exact. A ``Workspace`` gives those
-            that it has ingested.
+        hla_tables: The WHO's tables, which make rare alleles exact. It may be a function, which is
+            called only if the sheet has HLA. A ``Workspace`` gives those that it has ingested.
 
     Returns:
         The pool, named after the file. ``details["file"]`` has the file's name and format.
@@ -170,11 +170,11 @@ def check_sheet(path: StrPath, options: SheetOptions | StrPath | None = None) ->
     try:
         pool = _named_pool(path, stated, columns)
     except SheetError as error:
-        return SheetCheck(None, tuple(columns), error.faults)
+        return SheetCheck(None, tuple(columns), error.faults, str(error))
     except InputError as error:
         cause = f"{error.place}: {error.cause}" if error.place else error.cause
         fault = SheetFault("file", cause, str(error.file or path))
-        return SheetCheck(None, tuple(columns), (fault,))
+        return SheetCheck(None, tuple(columns), (fault,), str(error))
     return SheetCheck(pool, tuple(columns), ())
 
 

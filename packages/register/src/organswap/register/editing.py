@@ -100,6 +100,7 @@ def _texts(role: str, cells: Cells) -> dict[str, str]:
 
 def _read(journal: Journal, role: str, cells: dict[str, str]) -> dict[str, Value]:
     options = replace(SheetOptions.from_dict(journal.state.programme.reading), as_of=journal.day)
+    options = replace(options, hla_tables=journal.state.hla_tables)
     values: dict[str, Value] = read_cells(role, cells, options)
     if role == "donor" and "gives" not in values:
         raise InputError("say which organ the donor gives: liver, kidney or both", None, "gives")

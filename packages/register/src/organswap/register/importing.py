@@ -45,8 +45,8 @@ _MOST_NAMED = 50
 
 
 def to_remember(options: SheetOptions) -> dict[str, Any]:
-    """The options that the next sheet is read with. Its date and its table of arcs are its own."""
-    kept = replace(options, as_of=None, arcs=None, format=None)
+    """The options that the next sheet is read with. Its date, arcs and antibodies are its own."""
+    kept = replace(options, as_of=None, arcs=None, antibodies=(), format=None)
     return kept._with_files(os.path.abspath).to_dict()
 
 

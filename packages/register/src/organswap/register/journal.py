@@ -11,7 +11,7 @@ import getpass
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import msgspec
@@ -23,7 +23,7 @@ from organswap.register.facts import AnyFact
 from organswap.register.facts.base import Fact, Occasion
 from organswap.register.records import Event, ExchangeRecord, Person, Receipt, Stamp
 from organswap.register.state import State
-from organswap.store import Database
+from organswap.store import Database, hla
 from organswap.store import register as stored
 from organswap.store.tables import now
 
@@ -38,7 +38,7 @@ class Journal:
 
     def __init__(self, connection: DuckDBPyConnection, stamp: Stamp) -> None:
         self.connection = connection
-        self.state = State(partial(stored.load_state, connection))
+        self.state = _stored_state(connection)
         self.day = day_of(stamp.on)
         self.stamp = stamp
         self.last_event = stored.last_event(connection)
@@ -114,9 +114,16 @@ class Journal:
         self._unsaved = []
 
 
+def _stored_state(connection: DuckDBPyConnection) -> State:
+    state = State(partial(stored.load_state, connection))
+    state.hla_tables = cache(partial(hla.load, connection))
+    return state
+
+
 def replay(connection: DuckDBPyConnection, until: date | None = None) -> State:
     """The state that the events give: all of them, checked again, or those up to a day."""
     state = State(strict=until is None)
+    state.hla_tables = cache(partial(hla.load, connection))
     for number, day, reason, text in stored.standing_events(connection, until):
         fact = decode_fact(text)
         try:
@@ -133,7 +140,7 @@ def reading(database: Database, on: date | str | None = None) -> Iterator[State]
     """A register's state as it stands, or as it stood at the end of a day."""
     with database.reading() as connection:
         if on is None:
-            yield State(partial(stored.load_state, connection))
+            yield _stored_state(connection)
         else:
             yield replay(connection, as_date(on))
 

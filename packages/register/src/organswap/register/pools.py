@@ -79,6 +79,7 @@ def pool_of(
     """
     options = SheetOptions.from_dict(state.programme.reading)
     options = replace(options, include_compatible=options.include_compatible or include_compatible)
+    options = replace(options, hla_tables=state.hla_tables)
     balances = centre_balances(state)
     kinds = {
         "candidate": _kinds(state.candidates) | _kinds(candidates),

@@ -15,6 +15,7 @@ from organswap.files.errors import InputError, quoted
 from organswap.pool import Notice
 from organswap.pool.notices import Level
 from organswap.register.records import Bar, ExchangeRecord, Person, RunRecord, Settings, Value
+from organswap.rules import HlaTables
 
 Kept = TypeVar("Kept")
 Loader = Callable[[str], dict[str, str]]
@@ -123,6 +124,7 @@ class State:
         self._programme = Shelf("programme", Programme, load)
         self.strict = strict
         self.notices: list[Notice] = []
+        self.hla_tables: Callable[[], HlaTables | None] | None = None
 
     @property
     def shelves(self) -> list[Shelf[Any]]:

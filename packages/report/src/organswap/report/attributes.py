@@ -11,7 +11,7 @@ from organswap.pool.attributes import cells, kind_of
 
 _OF_THE_RULES = frozenset(
     {"organ", "sex", "age", "blood_type", "weight_kg", "height_cm", "cpra", "date_of_birth"}
-    | {"hla", "unacceptable", "gives", "grafts", "right_lobe_share"}
+    | {"hla", "unacceptable", "antibodies", "mfi_cutoff", "gives", "grafts", "right_lobe_share"}
     | {"liver_ml", "segments_2_3_ml", "left_lobe_ml", "right_lobe_ml"}
 )
 _ALWAYS_SHOWN = ("blood_type", "age", "weight_kg", "cpra", "organ")

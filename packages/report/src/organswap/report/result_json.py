@@ -6,6 +6,7 @@ from typing import Any
 
 from organswap.pool import Clearing, Pool
 from organswap.pool.notices import notice_entries
+from organswap.report.hla import hla_matches
 from organswap.report.wording import result_notices
 
 
@@ -43,4 +44,13 @@ def result_object(pool: Pool, clearing: Clearing, number: int | None = None) -> 
     if crossing := set(incompatible_recipients(pool, clearing.matching)):
         for exchange in result["exchanges"]:
             exchange["abo_incompatible"] = [each in crossing for each in exchange["candidates"]]
+    if matches := hla_matches(pool, clearing.matching):
+        for exchange in result["exchanges"]:
+            own = [matches[candidate] for candidate in exchange["candidates"]]
+            exchange["hla_mismatches"] = [
+                {"a": each.a, "b": each.b, "dr": each.dr, "total": each.total} for each in own
+            ]
+            exchange["antibodies_below_cutoff"] = [
+                [{"name": weak.name, "mfi": weak.mfi} for weak in each.below_cutoff] for each in own
+            ]
     return result

@@ -11,6 +11,7 @@ from organswap.pool.arguments import expect
 from organswap.pool.matching import route
 from organswap.pool.people import BLOOD_TYPES
 from organswap.pool.wording import MEASURES, caps_in_words, counted
+from organswap.report.hla import hla_matches
 from organswap.report.plain_text import Figure, text_table
 from organswap.report.wording import (
     compared,
@@ -168,9 +169,12 @@ def _lengths(clearing: Clearing) -> str:
 
 def _transplants(pool: Pool, clearing: Clearing, numbers: Sequence[int]) -> str:
     matching = clearing.matching
+    hla = hla_matches(pool, matching).items()
     marks = {
         "graft": grafts_by_candidate(pool, matching),
         "ABO": dict.fromkeys(incompatible_recipients(pool, matching), "incompatible"),
+        "mismatches A-B-DR": {name: each.by_locus for name, each in hla if each.by_locus},
+        "below the cut-off": {name: each.antibodies for name, each in hla if each.antibodies},
     }
     shown = {heading: values for heading, values in marks.items() if values}
     return text_table(

@@ -7,6 +7,7 @@ from typing import Any
 
 from organswap.pool import Matching, People, Pool
 from organswap.report.attributes import further
+from organswap.report.hla import hla_matches
 from organswap.rules.abo import are_incompatible
 from organswap.rules.ends import transplants
 from organswap.rules.pool_grafts import stated_grafts
@@ -53,6 +54,11 @@ def _particulars(pool: Pool, matching: Matching, rows: list[Row]) -> dict[str, l
     ends = transplants(pool, matching)
     if (crossing := are_incompatible(pool, *ends)).any():
         columns["abo_incompatible"] = crossing.tolist()
+    if matches := hla_matches(pool, matching):
+        own = [matches[row["candidate"]] for row in rows]
+        columns["hla_mismatches"] = [each.total for each in own]
+        columns["mismatches_a_b_dr"] = [each.by_locus for each in own]
+        columns["antibodies_below_cutoff"] = [each.antibodies for each in own]
     if (chosen := stated_grafts(pool, *ends)) is not None:
         columns["graft"] = chosen.names
         columns["graft_ml"] = chosen.volume_ml.round().tolist()

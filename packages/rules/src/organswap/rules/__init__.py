@@ -20,6 +20,7 @@ from organswap.rules.reasons import obstacles_for_donor as obstacles_for_donor
 from organswap.rules.reasons import why_not
 from organswap.rules.result_notices import notices
 from organswap.rules.rule import Rule
+from organswap.rules.understood import HlaReading, hla_readings
 
 __all__ = [
     "BloodType",
@@ -27,6 +28,7 @@ __all__ = [
     "DonorWeight",
     "GraftSize",
     "Grafts",
+    "HlaReading",
     "HlaTables",
     "Mismatches",
     "RandomCrossmatch",
@@ -38,6 +40,7 @@ __all__ = [
     "donor_antibodies",
     "grafts",
     "hla_mismatches",
+    "hla_readings",
     "notices",
     "why_not",
 ]

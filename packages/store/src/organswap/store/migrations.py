@@ -96,6 +96,7 @@ CHANGES = {
             "stored_register_state",
             "stored_register_certificates",
             "stored_arc_attributes",
+            "hla_alleles",
             "simulation_attributes",
             "simulation_tests",
         ),

@@ -28,6 +28,7 @@ OFFLINE: Mapping[str, Any] = {
 SCRIPTS = (
     "format",
     "profiles",
+    "hla",
     "pools",
     "graphs",
     "clearings",

@@ -6,13 +6,18 @@ import dataclasses
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from organswap.files.errors import InputError, warn
 from organswap.pool import Pool
 from organswap.pool.arguments import expect_path
 from organswap.workspace.base import Operations, PathName
+
+if TYPE_CHECKING:
+    from organswap.formats import SheetOptions
+    from organswap.rules import HlaTables
 
 
 @dataclass(frozen=True)
@@ -99,13 +104,11 @@ class Pools(Operations):
         Raises:
             InputError: The name is taken, or the file cannot be read.
         """
-        from organswap.formats import read_pool
-
         if name is None:
             self.database.check_writable()
         else:
             self.database.check_pool_name(name, replace)
-        return self.save_pool(read_pool(file, **reading), name, replace=replace)
+        return self.save_pool(self._read(file, reading), name, replace=replace)
 
     def save_pool(self, pool: Pool, name: str | None = None, *, replace: bool = False) -> Pool:
         """Store a pool that you have built.
@@ -155,14 +158,36 @@ class Pools(Operations):
         write_pool(opened.pool, file, replace=replace)
         return opened.pool
 
-    def _open(self, source: PathName, reading: Mapping[str, Any]) -> OpenedPool:
-        """The pool file of that name if there is one, else the stored pool."""
+    def hla_tables(self) -> HlaTables | None:
+        """The release of the WHO's HLA tables that was ingested last, if any was."""
+        from organswap.store import hla
+
+        if not self.database.exists:
+            return None
+        with self.database.reading() as connection:
+            return hla.load(connection)
+
+    def _read(self, file: PathName, reading: Mapping[str, Any]) -> Pool:
+        """The pool in a file. The database is opened only for a sheet that has HLA."""
         from organswap.formats import read_pool
 
+        options = self._with_hla_tables(reading.get("options"))
+        return read_pool(file, **{**reading, "options": options})
+
+    def _with_hla_tables(self, options: SheetOptions | PathName | None) -> SheetOptions:
+        """Some options, or those in a file, with the ingested HLA tables as the default."""
+        from organswap.formats import SheetOptions
+
+        if options is not None and not isinstance(options, SheetOptions):
+            options = SheetOptions.read(options)
+        return SheetOptions(hla_tables=cache(self.hla_tables)) | (options or SheetOptions())
+
+    def _open(self, source: PathName, reading: Mapping[str, Any]) -> OpenedPool:
+        """The pool file of that name if there is one, else the stored pool."""
         expect_path(source, "source")
         name = os.fspath(source)
         if not self._is_stored(name):
-            return OpenedPool(read_pool(source, **reading), is_stored=False)
+            return OpenedPool(self._read(source, reading), is_stored=False)
         if reading:
             raise InputError(
                 f"options for reading a file do not apply to the stored pool {name!r}; "

@@ -12,11 +12,13 @@ from organswap.workspace.profiles import Profiles
 from organswap.workspace.queries import Queries
 from organswap.workspace.quick_start import QuickStart
 from organswap.workspace.registers import Registers
+from organswap.workspace.sheets import Sheets
 from organswap.workspace.simulations import Simulations
 
 
 class Workspace(
     QuickStart,
+    Sheets,
     Clearings,
     ConfinedQueries,
     Contents,

@@ -26,10 +26,14 @@ def _option(metavar: str, text: str) -> Any:
 def ingest(
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="FILE_OR_FOLDER", help="OPTN, Census, CDC or long-form tables."),
+        typer.Argument(
+            metavar="FILE_OR_FOLDER", help="OPTN, Census, CDC, long-form or HLA tables."
+        ),
     ] = None,
     *,
-    profile: Annotated[str, _option("NAME", "The name of the new profile.")],
+    profile: Annotated[
+        str | None, _option("NAME", "The name of the new profile. The HLA tables need none.")
+    ] = None,
     base: Annotated[str, _option("NAME", "The profile that gives what the files lack.")] = "paper",
     population: Annotated[
         str | None,
@@ -66,14 +70,25 @@ def ingest(
     replace: Replace = False,
     db: Db = None,
 ) -> None:
-    """Make a demographic profile from agency files."""
-    from organswap.ingest import download_sources
+    """Make a demographic profile from agency files, or store the WHO's HLA tables."""
+    from organswap.ingest import download_sources, find_hla_tables
 
     if not download and (cycle or cache or mirror):
         raise InputError("--cycle, --cache and --mirror go with --download")
     if not download and not paths:
         raise InputError("give a file or a folder to ingest, or --download")
     files = list(paths or ())
+    if hla_files := find_hla_tables(files):
+        files = [each for each in files if each not in hla_files]
+        # With no profile to make, a folder is taken to be that of the WHO's release.
+        if profile is None:
+            files = [each for each in files if not find_hla_tables(each)]
+    if profile is None and (files or download):
+        raise InputError("name the new profile with --profile")
+    if hla_files:
+        _ingest_hla(Workspace(db), list(hla_files))
+    if profile is None or not (files or download):
+        return
     if download:
         with working("Downloading") as show:
             files += download_sources(
@@ -100,6 +115,16 @@ def ingest(
         note(f"Warning: {warning}")
     for error in refresh.left_out:
         note(f"Warning: left out {error}")
+
+
+def _ingest_hla(workspace: Workspace, files: list[Path]) -> None:
+    with working("Reading"):
+        earlier = workspace.hla_tables()
+        tables = workspace.ingest_hla(files)
+    replaced = f", in place of {earlier.release}" if earlier else ""
+    say(f"Read {', '.join(file.name for file in files)}.")
+    say(f"Stored {counted(len(tables.alleles), 'allele')} of {tables.release}{replaced}.")
+    say("Sheets are now read with them. To bring a stored pool up to date, import it again.")
 
 
 def _print_files(refresh: Refresh) -> None:

@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from organswap.files.errors import setting
-from organswap.formats.sheets.options import OWN_DONORS, SheetOptions
+from organswap.formats.sheets.options import OWN_DONORS, SheetOptions, tables_of
 from organswap.formats.sheets.panel import read_panel
 from organswap.pool.attributes import column_of
 from organswap.pool.notices import Notice
@@ -53,9 +53,8 @@ def with_cutoffs(candidates: People, options: SheetOptions) -> tuple[People, lis
 def crossmatch_for(candidates: People, donors: People, options: SheetOptions) -> VirtualCrossmatch:
     """The virtual crossmatch that the options ask for."""
     rule = VirtualCrossmatch(options.paired_chains)
-    if options.hla_tables is None or not ("hla" in donors or "unacceptable" in candidates):
-        return rule
-    return rule.with_tables(options.hla_tables, [candidates, donors])
+    tables = tables_of(options) if "hla" in donors or "unacceptable" in candidates else None
+    return rule if tables is None else rule.with_tables(tables, [candidates, donors])
 
 
 def with_cpra(

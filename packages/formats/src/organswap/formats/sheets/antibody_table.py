@@ -312,9 +312,8 @@ class _Reader:
     def _strength(self, row: int, cells: list[str]) -> float | None:
         """The highest of a row's corrected strengths, or else of its raw ones."""
         for columns in self._strengths:
-            stated = [
-                self._number(row, c) for c in columns if not words.is_blank(cells[c.position])
-            ]
+            filled = (each for each in columns if not _is_blank(cells[each.position]))
+            stated = [self._number(row, column) for column in filled]
             if stated:
                 return None if None in stated else max(each or 0 for each in stated)
         return None
@@ -352,3 +351,8 @@ class _Reader:
 
 def _is_control(cell: str) -> bool:
     return bool(_CONTROL.fullmatch(words.squashed(cell)))
+
+
+def _is_blank(cell: str) -> bool:
+    """As ``words.is_blank``, which is too slow to ask of each of 100,000 numbers."""
+    return not cell[:1].isdigit() and words.is_blank(cell)

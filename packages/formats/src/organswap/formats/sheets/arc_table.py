@@ -62,6 +62,10 @@ def read_arcs(
                 if name not in known[role] and (like or not name or action in ("force", None)):
                     hint = f"; is {quoted(like)} meant?" if like and like != name else ""
                     row.fault(role, f"{_NO_SUCH[role]} has the id {quoted(name)}{hint}")
+                elif name not in known[role] and action == "forbid":
+                    is_live = any(end in present[each] for each, end in ends.items())
+                    if (is_live or row.text("donor_crossmatch")) and not reading.sets_aside(name):
+                        _refuse_failed_arc(row, role, name)
             tails, heads = (present[role].get(name, ()) for role, name in ends.items())
             if not (tails and heads):
                 stale.append(" to ".join(map(quoted, ends.values())))
@@ -77,6 +81,15 @@ def read_arcs(
         notice = f"Listed arcs are not used, as someone is not in the pool: {some(stale)}."
         reading.note("stale-arcs", "look", notice)
     return list(listed.values())
+
+
+def _refuse_failed_arc(row: Row, role: str, name: str) -> None:
+    """Refuse an unknown id in a failed arc: if it is a slip, the real arc would be proposed."""
+    cause = (
+        f"{_NO_SUCH[role]} has the id {quoted(name)}, so this failed arc would be lost; mend it, "
+        f"or if they have left, use {setting('set_aside', name)}"
+    )
+    row.fault(role, cause, "doubt", name)
 
 
 def _names(entries: Entries) -> dict[str, dict[str, list[str]]]:

@@ -120,7 +120,7 @@ def _ruled(
         (rules.Willingness(), len(organs | set(texts(donors, "gives").tolist())) > 1),
         (rules.BloodType(), True),
         (liver_rule(options), True),
-        (virtual, "unacceptable" in candidates or bool(virtual.alleles)),
+        (virtual, "unacceptable" in candidates or bool(virtual.release)),
         (IncompatiblePairs(incompatible), bool(incompatible)),
         (ForbiddenArcs(forbidden), bool(forbidden)),
         (ListedCrossmatch(ends_of(listed, "force", "score")), crossmatch == "listed"),

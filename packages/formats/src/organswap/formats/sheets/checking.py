@@ -43,11 +43,13 @@ class SheetCheck:
         pool: The pool, or ``None`` if there are faults.
         columns: The columns that were found, from the left.
         faults: Whatever stops the reading.
+        message: The faults as one message, or nothing if there are none.
     """
 
     pool: Pool | None
     columns: tuple[SheetColumn, ...]
     faults: tuple[SheetFault, ...]
+    message: str = ""
 
 
 def sheet_cells(path: StrPath, encoding: str | None = None) -> dict[str, list[list[str]]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property
 from typing import TypeVar
 
@@ -11,11 +11,11 @@ from organswap.files import unguard
 from organswap.files.errors import InputError, quoted, setting
 from organswap.formats.sheets import dates
 from organswap.formats.sheets.headings import IGNORE
+from organswap.formats.sheets.options import SheetOptions, tables_of
 from organswap.rules.hla.cells import Antibody, antibodies_in, names_in, plain
 from organswap.rules.hla.exact import exact_alleles
 from organswap.rules.hla.names import Name, untyped
 from organswap.rules.hla.scanning import UnknownNameError
-from organswap.rules.hla.who import HlaTables
 
 Read = TypeVar("Read")
 _ITS_STRENGTH = r"(?: ?[(\[][^()\[\]]*[)\]]| ?= ?[\d.,]*\d)?"
@@ -24,12 +24,12 @@ _ITS_STRENGTH = r"(?: ?[(\[][^()\[\]]*[)\]]| ?= ?[\d.,]*\d)?"
 class HlaReader:
     """Reads cells strictly: a name that matches nothing we know is an ``UnknownNameError``.
 
-    ``meanings`` is the option ``antigens``. ``met`` gathers those of its names that were met.
+    ``met`` gathers those names of the option ``antigens`` that were met.
     """
 
-    def __init__(self, meanings: Mapping[str, str], tables: HlaTables | None) -> None:
-        self._meanings = meanings
-        self._tables = tables
+    def __init__(self, options: SheetOptions) -> None:
+        self._options = options
+        self._meanings = options.antigens
         self.met: dict[str, str] = {}
 
     def typing(self, cell: str, locus: str = "") -> list[Name]:
@@ -79,7 +79,8 @@ class HlaReader:
             return [] if meaning.lower() == IGNORE else names_in(meaning)
         if name.known or not name.expressed:
             return [name]
-        if self._tables and exact_alleles(self._tables, [name]):  # of a later release than ours
+        tables = tables_of(self._options)
+        if tables and exact_alleles(tables, [name]):  # of a later release than ours
             return [name]
         raise _unknown(f"{quoted(name.text)} is no HLA antigen that we know", name.text)
 

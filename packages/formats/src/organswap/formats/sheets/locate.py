@@ -65,16 +65,17 @@ def locate(
     named = [(kind, block) for kind, block in found if worksheet in (None, block.table.sheet)]
     mains = [each for each in named if each[0] in ("pair", "person", "candidate")]
     mains = mains or [each for each in named if not each[0]][:1]
+    if not named:
+        _describe_likely_headings(tables, worksheet, reading)
+    for _, block in named:
+        reading.describe(block.table, block.header.rows.stop - 1, block.header.columns)
     if named and not mains:
         block = named[0][1]
         cause = "this seems to be a table of donors; name the candidates' file first, and this one "
         raise block.table.error(f"{cause}with {setting('donor_file')}", block.header.row)
     if not mains:
-        _describe_likely_headings(tables, worksheet, reading)
         where = f" in a sheet called {quoted(worksheet)}" if worksheet else ""
         raise InputError(f"no row{where} has {_PAIR_COLUMNS}", path)
-    for _, block in named:
-        reading.describe(block.table, block.header.rows.stop - 1, block.header.columns)
     kind, main = _only(mains, "pairs", path)
     others = [(k, b) for k, b in (found if kind in ("", "candidate") else named) if b is not main]
     if donor_tables is not None:

@@ -68,8 +68,9 @@ class SheetOptions:
             may have both.
         cpra_from: Computes each cPRA against ``"pool"``, the sheet's own donors, or against the
             panel of typings in a file.
-        hla_tables: The WHO's tables, which make rare alleles exact. A ``Workspace`` gives those
-            that it has ingested. They are not saved with the other options.
+        hla_tables: The WHO's tables, which make rare alleles exact. It may be a function, which is
+            called only if the sheet has HLA. A ``Workspace`` gives those that it has ingested.
+            They are not saved with the other options.
 
     Raises:
         InputError: If an option is of the wrong type.
@@ -96,7 +97,9 @@ class SheetOptions:
     mfi_cutoff: float | None = None
     paired_chains: bool = False
     cpra_from: StrPath | None = None
-    hla_tables: HlaTables | None = field(default=None, compare=False)
+    hla_tables: HlaTables | Callable[[], HlaTables | None] | None = field(
+        default=None, compare=False
+    )
 
     def __post_init__(self) -> None:
         for name, value in self.stated().items():
@@ -221,6 +224,12 @@ class SheetOptions:
         return replace(self, antibodies=tuple(map(move, self.antibodies)), **moved)
 
 
+def tables_of(options: SheetOptions) -> HlaTables | None:
+    """The WHO's tables that some options give, if any."""
+    given = options.hla_tables
+    return given() if callable(given) else given
+
+
 def _checked(name: str, value: Any) -> Any:
     """An option's value in its one usual form."""
     if name in _TEXTS:
@@ -245,7 +254,7 @@ def _checked(name: str, value: Any) -> Any:
         if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < inf:
             raise wrong_type(name, "an MFI of at least 0", value)
         return float(value)
-    elif name == "hla_tables":
+    elif name == "hla_tables" and not callable(value):
         from organswap.rules import HlaTables
 
         return expect(value, HlaTables, name)

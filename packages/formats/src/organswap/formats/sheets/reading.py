@@ -64,7 +64,7 @@ class Reading:
             == "in"
             for value, meaning in options.statuses.items()
         }
-        self.hla = HlaReader(options.antigens, options.hla_tables)
+        self.hla = HlaReader(options)
         self._aside = {words.plain(text): text for text in options.set_aside}
         self._aside_met: dict[str, None] = {}
         self.remarks: list[tuple[Table, int, int]] = []

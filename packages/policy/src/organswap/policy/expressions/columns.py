@@ -19,10 +19,19 @@ from organswap.pool import People
 from organswap.pool.pool import ALTRUIST
 from organswap.rules import hla_mismatches
 from organswap.rules.abo import are_incompatible
+from organswap.rules.antibodies import antibodies_of_arcs
 from organswap.rules.pool_grafts import GIFTS, SMALLEST_GRAFT, can_size_grafts, graft_values, risks
 
 _VALUES = {"weight": "weights", "success_probability": "success_probabilities"}
-HLA_COLUMNS = {"hla_mismatches": "total", "hla_level": "uk_level"}
+HLA_COLUMNS = {
+    "hla_mismatches": "total",
+    "hla_level": "uk_level",
+    "hla_mismatches_a": "a",
+    "hla_mismatches_b": "b",
+    "hla_mismatches_dr": "dr",
+}
+_ANTIBODY_COLUMNS = ("dsa_count", "dsa_mfi")
+"""How many of the candidate's antibodies are against the donor, and the highest strength."""
 ABO_COLUMN = "abo_incompatible"
 GRAFT_COLUMNS = {
     "graft": "kind",
@@ -71,6 +80,8 @@ class Columns:
             is_typed = "hla" in self.pool.donors and "hla" in self.pool.candidates
             grafts = GRAFT_COLUMNS if can_size_grafts(self.pool) else ()
             built_in = [*_VALUES, ABO_COLUMN, *grafts, *(HLA_COLUMNS if is_typed else ())]
+            if "hla" in self.pool.donors:
+                built_in += _ANTIBODY_COLUMNS
             return list(dict.fromkeys([*built_in, *self._arcs]))
         return list(self._donors if is_donor(scope) else self._candidates)
 
@@ -109,6 +120,8 @@ class Columns:
         if name in HLA_COLUMNS:
             counts = getattr(hla_mismatches(self.pool, *ends), HLA_COLUMNS[name])
             return pa.array(counts.astype(np.int32), mask=counts < 0)
+        if name in _ANTIBODY_COLUMNS:
+            return pa.array(antibodies_of_arcs(self.pool, *ends)[_ANTIBODY_COLUMNS.index(name)])
         if name == ABO_COLUMN:
             return pa.array(are_incompatible(self.pool, *ends))
         if name == "graft":

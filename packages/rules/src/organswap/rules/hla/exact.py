@@ -46,7 +46,12 @@ def _exact(tables: HlaTables, name: Name) -> Allele | None:
 def _since_2026(name: Name, facts: Allele, group: Allele) -> tuple[str, ...]:
     """The antigens of 2026 that a rare allele may be, where the release is from before then."""
     if name.locus != "DP":
-        return group.since_2026
+        own = {each for antigen in facts.antigens for each in table().narrower(antigen)}
+        return tuple(
+            antigen
+            for antigen in group.since_2026
+            if any(not own.isdisjoint(each.antigens) for each in table().since_2026[antigen])
+        )
     of_dp = {each: alleles for each, alleles in table().since_2026.items() if each[:3] == "DPB"}
     of_p_group = [
         antigen
