@@ -99,13 +99,16 @@ def test_a_strength_is_not_an_antigen(strength):
         ("B7 (peak 9000, current 800) A2 (500) A2 (700)", "A2=700 B7=9000"),
         ("A2, A68 (800)", "A2 A68=800"),
         ("DQA1*05:01/DQB1*02:01 (900)", "DQA1*05:01~DQB1*02:01=900"),
+        ("anti-DQB2 [0501, 0201]", "DQA1*05:01~DQB1*02:01"),
+        ("DP 4[01, 04:01G]", "DPA1*01~DPB1*04:01"),
+        ("DQ 05:01/02:01", "DQA1*05:01 DQB1*02:01 DQB1*05:01"),  # two chains, or two beta chains
         ("DQ2[05:01,02:01] (900)", "DQA1*05:01~DQB1*02:01=900"),
         ("DQ2 (DQB1*02:01-DQA1*05:01)=900", "DQA1*05:01~DQB1*02:01=900"),
         ("DQA1*05:01, DQB1*02:01 (900)", "DQA1*05:01 DQB1*02:01=900"),
         # Where a number may be no strength, or no upper bound, the antibody always counts.
         ("A2 (500) A2", "A2"),
         ("A2 (>1000) B7 (85%) B8 (12/2020) A1 (1.5)", "A1 A2 B7 B8"),
-        ("A2 (0201) B15 (1501) DP4 (401)", "A2 B15 DP4"),
+        ("A2 (0201) B15 (1501) DP4 (401)", "A*02:01 A2 B15 DP4"),
         ("A2 (repeat mismatch, MFI 300)", "A2"),
     ],
 )
@@ -113,7 +116,19 @@ def test_an_antibody_keeps_its_strength(text, expected):
     assert read_antibodies(text) == expected.split()
 
 
-@pytest.mark.parametrize("text", ["DQ2[02:01,05:01]", "HLA-E*01:01", "DPB1", "DRB3*NNNN", "62GE"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "DQ2[02:01,05:01]",
+        "DQ2(05:01)",
+        "DQB1*02:01[05:01]",
+        "B7 (0801)",
+        "HLA-E*01:01",
+        "DPB1",
+        "DRB3*NNNN",
+        "62GE",
+    ],
+)
 def test_an_antibody_that_cannot_be_checked_is_refused(text):
     with pytest.raises(InputError, match="not an HLA antigen"):
         read_unacceptable(text)

@@ -61,7 +61,12 @@ _BY_HEADING = (
     ("kidney", ANTIBODY_WORDS, HLA, "candidate_unacceptable"),
     ("kidney", CROSSMATCH_WORDS, LIMIT, "crossmatch"),
     ("kidney", _TYPING, HLA, "hla"),
-    ("liver", r"volum|\bvols?\b|\bml$|lob(?:e|ul)|graft|remnant|segment|\b(?:rl|ll|lls|flr|grwr)\b", GRAFT, ""),
+    (
+        "liver",
+        r"volum|\bvols?\b|\bml$|lob(?:e|ul)|graft|remnant|segment|\b(?:rl|ll|lls|flr|grwr)\b",
+        GRAFT,
+        "",
+    ),
     ("graft", r"\bheight|\bht\b", GRAFT, ""),
 )
 """The organ or rule that a sign concerns, its words, its kind, and the column that it may be."""

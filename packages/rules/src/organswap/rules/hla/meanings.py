@@ -73,7 +73,7 @@ def _carried_before_2026(name: Name) -> set[str]:
         if _is_unknown_dp(name):
             return {name.antigen, UNKNOWN_DP, SOME_DP}
         facts = name.facts or table().groups.get(name.group, Allele())
-        return {*facts.antigens, *facts.since_2026, SOME_DP}
+        return {*antigens_of(name), *facts.since_2026, SOME_DP}
     if name.facts:
         return _of_allele(name.facts) | _splits(name.facts.resembles)
     if name.is_rare and name.group in table().groups:
@@ -104,7 +104,9 @@ def _possible(name: Name) -> tuple[str, ...]:
 
 
 def _is_unknown_dp(name: Name) -> bool:
-    return not name.facts and name.group not in table().groups
+    """Whether a name is of an allele whose P group is not known. A mere DP7 is of none at all."""
+    is_allele = name.known or name.protein is not None
+    return is_allele and not name.facts and name.group not in table().groups
 
 
 def _of_allele(facts: Allele) -> set[str]:

@@ -32,6 +32,10 @@ _PREFIX = "|".join(
 )
 _AMOUNT = r"[<>~\u2264\u2265= ]*\d+(?:[.,' ]\d{3}(?!\d))*(?:[.,]\d+)?(?:[ ]?K\b|%)?"
 _END = r"(?![\w:*%]|\.\d)"
+_CHAIN = r"\*?(?:\d{2,4}(?::\d{2,4}){1,3}[GP]?|0\d{3})"
+"""An allele without its gene. With no colon, only a leading zero tells it from a strength."""
+_UNBRACKETED = re.compile(rf"\b(D[QP](?:\d\d?(?=:))?)[ :]*({_CHAIN}[/~-]{_CHAIN})(?![\w:/])")
+"""Two alleles after DQ or DP. Among antibodies, they may be the two chains of a bead."""
 _TOKEN = re.compile(
     rf"""(?P<strength>(?:MFI[ :]*|[=@]|(?<=\d):[ ](?=\d{{3}})){_AMOUNT}|\d{{3,6}}[ ]?MFI\b)
     |(?P<gap>[\s,;|+^~&]|\.(?!\d)|:(?=[ ])|(?:AND|OR|X|BLANK)\b|CLASS[ ]?(?:II|I|1|2)\b:?
@@ -43,9 +47,8 @@ _TOKEN = re.compile(
     |(?P<stated>(?P<subject>B?W[46]|DRW?5[123]|DRB(?:X|345|3/4/5|[345]))
         (?:[ :*=]*\(?(?P<answer>{PRESENT}|{ABSENT})\b\)?
         |\(?(?P<sign>[+-])\)?(?=[\s,;/]|$)))
-    |(?P<chains>(?P<molecule>D[QP])(?P<number>\d{{1,4}})?[ ]?(?P<opening>[(\[{{])[ ]?
-        \*?(?P<alpha>\d\d(?::\d{{2,4}}){{1,3}})[ ,;/~-]+\*?(?P<beta>\d{{2,4}}(?::\d{{2,4}}){{1,3}})
-        [ ]?[)\]}}])
+    |(?P<chains>(?P<molecule>D[QP])(?P<outer>(?:B(?!1\b))?[ -]?\d{{1,4}})?
+        [ ]?(?P<opening>[(\[{{])[ ]?(?P<alpha>{_CHAIN}|\d\d)[ ,;/~-]+(?P<beta>{_CHAIN})[ ]?[)\]}}])
     |(?P<bracket>[(\[{{](?P<inside>[^()\[\]{{}}]*)[)\]}}])
     |(?P<gene>DRB[345](?![\w*]|[ :-]+[\d*]))
     |(?P<name>(?:(?P<prefix>{_PREFIX}|W)[ :_-]*)?(?P<star>\*[ ]?)?
@@ -104,6 +107,8 @@ def scan(text: str, gene: str = "", antibodies: bool = False) -> list[Item]:
         UnknownNameError: Something is no HLA name, or is a number that may be something else.
     """
     text = _RUN_TOGETHER.sub("~", re.sub(r"HLA[-_ ]?", " ", text))
+    if antibodies:
+        text = _UNBRACKETED.sub(r"\1(\2)", re.sub(r"\bANTI\b-?", " ", text))
     return _Scanner(text, gene, antibodies).items()
 
 
@@ -212,15 +217,16 @@ class _Scanner:
     def _molecule(self, token: re.Match[str]) -> Item:
         """Two alleles in brackets after DQ or DP: the alpha chain, then the beta."""
         self._gene = token["molecule"] + "B1"
-        first = tuple(token["alpha"].split(":"))
+        first, second = (tuple(token[each].strip("*GP").split(":")) for each in ("alpha", "beta"))
         alpha = name_of(token["molecule"] + "A1", True, first, "")
-        beta = name_of(self._gene, True, tuple(token["beta"].split(":")), "")
-        outer = name_of(self._gene, False, (token["number"],), "") if token["number"] else None
-        if beta is None or (outer and not _related(outer, beta)):
+        beta = name_of(self._gene, True, second, "")
+        number = (token["outer"] or "").lstrip("B -")
+        outer = name_of(self._gene, False, (number,), "") if number else None
+        if beta is None or (number and not (outer and _related(outer, beta))):
             self._refuse(token.start())
         # In round brackets, as in DQ6(06:02, 06:03), both may be beta chains. Both readings count.
         other = name_of(self._gene, True, first, "")
-        if token["opening"] == "(" and outer and other and _related(outer, other):
+        if token["opening"] == "(" and other and (outer is None or _related(outer, other)):
             return Item([name for name in (outer, other, beta, alpha) if name])
         if alpha is None:
             self._refuse(token.start())
@@ -328,7 +334,9 @@ class _Scanner:
         for part in inner:
             related = [name for name in part.names if last and _related(last, name)]
             others = [name for name in part.names if name not in related]
-            is_number = inside[0].isdigit() and ":" not in inside
+            # After DQ or DP, an allele that names no gene may be of either chain.
+            is_of_a_chain = last is not None and last.locus in ("DQ", "DP")
+            is_number = inside.lstrip("*")[:1].isdigit() and (is_of_a_chain or ":" not in inside)
             if is_number and any(name.locus != "Bw" for name in others):
                 raise InputError(
                     f"({inside}) is not an HLA antigen, or may be something else; write an "
@@ -345,7 +353,7 @@ class _Scanner:
 
     def _is_remark(self, inside: str) -> bool:
         """Whether some brackets hold a strength or a comment, and no name."""
-        if not _REMARK.fullmatch(inside):
+        if not _REMARK.fullmatch(inside) or re.search(r"(?<![\d.,/-])0\d{3}", inside):
             return False
         if not _SHORT_NUMBERS.fullmatch(inside):
             return True
