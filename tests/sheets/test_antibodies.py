@@ -126,6 +126,8 @@ def test_a_bead_that_is_called_negative_counts_only_if_it_reaches_the_cutoff(tmp
         ("ID,abs,MFI,MFI after DTT\nP1,A2,400,9000\n", "may hold a strength"),
         ("Patient ID,Sample ID,abs\nP1,b8,A2\n", "different candidates"),
         ("BeadID,Specificity,NormalValue\n3,A*02:01,4000\n", "no column says whose"),
+        ("ID,abs\n", "no antibodies follow the headings"),
+        ("ID,abs,Consent\nP1,A2,no\n", "may hold a status or a consent"),
         ("Who,What\nP1,A2\n", "no row has the headings of a table of antibodies"),
     ],
 )

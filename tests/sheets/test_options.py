@@ -31,6 +31,15 @@ def test_saved_options_read_the_sheet_and_keywords_add_to_them(tmp_path):
     assert everyone.candidates.ids == ("1", "2", "3")
 
 
+def test_a_saved_column_may_be_gone_only_if_it_was_set_aside(tmp_path):
+    aside = {"Notas": "ignore"}
+    assert len(read(tmp_path, SPANISH, options=OPTIONS | SheetOptions(columns=aside)).arcs) == 2
+    applied = OPTIONS | SheetOptions(columns={"Notas": "candidate_unacceptable"})
+    for options in ({"options": OPTIONS, "columns": aside}, {"options": applied}):
+        with pytest.raises(InputError, match="no column has that heading"):
+            read(tmp_path, SPANISH, **options)
+
+
 def test_options_come_back_from_json_and_from_a_file_in_another_folder(tmp_path):
     more = SheetOptions(
         liver_rule=GraftSize(min_ratio_percent=1),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from importlib import import_module
@@ -149,7 +149,11 @@ def read_pool(
         "cpra_from": cpra_from,
         "hla_tables": hla_tables,
     }
-    return _named_pool(path, _saved(options) | SheetOptions.from_dict(keywords), [])
+    saved = _saved(options)
+    given = SheetOptions.from_dict(keywords)
+    # A column that was set aside for an earlier sheet need not be in this one.
+    aside = {heading for heading, name in saved.columns.items() if name.lower() == "ignore"}
+    return _named_pool(path, saved | given, [], aside - given.columns.keys())
 
 
 def check_sheet(path: StrPath, options: SheetOptions | StrPath | None = None) -> SheetCheck:
@@ -187,13 +191,15 @@ def _saved(options: SheetOptions | StrPath | None) -> SheetOptions:
     return SheetOptions.read(options)
 
 
-def _named_pool(path: StrPath, options: SheetOptions, columns: list[SheetColumn]) -> Pool:
-    """The pool, named after its file. A sheet's columns are added to ``columns``."""
+def _named_pool(
+    path: StrPath, options: SheetOptions, columns: list[SheetColumn], optional: Collection[str] = ()
+) -> Pool:
+    """The pool, named after its file. The last two arguments are those of ``read_sheet``."""
     expect_path(path)
     stated = None if options.format is None else named_format(options.format)
     try:
         with located(path):
-            name, pool = _read(path, stated, options, columns)
+            name, pool = _read(path, stated, options, columns, optional)
     except MemoryError:
         raise InputError("there is not enough memory to read this pool", path) from None
     # A name on disk need not be valid Unicode.
@@ -209,14 +215,18 @@ def _named_pool(path: StrPath, options: SheetOptions, columns: list[SheetColumn]
 
 
 def _read(
-    path: StrPath, stated: str | None, options: SheetOptions, columns: list[SheetColumn]
+    path: StrPath,
+    stated: str | None,
+    options: SheetOptions,
+    columns: list[SheetColumn],
+    optional: Collection[str],
 ) -> tuple[str, Pool]:
     encoding = options.encoding
     name = stated or _format(path, encoding)
     if name not in _READERS:
         from organswap.formats.reading_tables import read_table
 
-        return read_table(path, name, options, columns)
+        return read_table(path, name, options, columns, optional)
     refuse_options(options.stated().keys() - {"format", "encoding", "hla_tables"}, name)
     module, reader = _READERS[name]
     read = getattr(import_module(f"organswap.formats.pool_files.{module}"), reader)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from organswap.files.content import StrPath, read_start
 from organswap.files.errors import InputError, quoted, setting
 from organswap.files.tables import WORKBOOK_STARTS, Table, read_tables, warn_of_hidden
@@ -25,15 +27,19 @@ _HEADINGS = 300
 
 
 def read_table(
-    path: StrPath, name: str, options: SheetOptions, columns: list[SheetColumn]
+    path: StrPath,
+    name: str,
+    options: SheetOptions,
+    columns: list[SheetColumn],
+    optional: Collection[str],
 ) -> tuple[str, Pool]:
     """The format and the pool. ``name`` is a format, or ``TABLE`` if the cells must tell.
 
-    If it is a sheet of pairs, its columns are added to ``columns``.
+    The last two arguments are those of ``read_sheet``.
     """
     encoding = options.encoding
     if name == "sheet":
-        return name, read_sheet(path, options, None, columns)
+        return name, read_sheet(path, options, None, columns, optional)
     is_workbook = read_start(path).startswith(WORKBOOK_STARTS)
     tables = read_tables(path, hidden=True) if is_workbook else None
     if tables is None:
@@ -46,7 +52,7 @@ def read_table(
     if name == TABLE:
         found = [("csv", rows) for rows in chosen if is_exported(rows)]
         if not found and holds_pairs([_top(rows) for rows in chosen]):
-            return "sheet", read_sheet(path, options, tables, columns)
+            return "sheet", read_sheet(path, options, tables, columns, optional)
         kinds = ((graph_kind(rows, options.columns or None), rows) for rows in chosen)
         found = found or [(kind, rows) for kind, rows in kinds if kind]
     if len(found) > 1:
@@ -59,7 +65,7 @@ def read_table(
     if name != TABLE:
         raise InputError(f"there is no sheet called {quoted(options.worksheet or '')} with cells")
     try:
-        return "sheet", read_sheet(path, options, tables, columns)
+        return "sheet", read_sheet(path, options, tables, columns, optional)
     except InputError as error:
         if _for_sheets(options) or not chosen or error.place or "limit" in error.cause:
             raise

@@ -16,7 +16,7 @@ from organswap.formats.sheets import quantities, signs, words
 from organswap.formats.sheets.antibody_headings import AntibodyTable
 from organswap.formats.sheets.entries import Entries
 from organswap.formats.sheets.grid import NO_VALUE_CAUSE, called, naming, shown
-from organswap.formats.sheets.headings import IGNORE, Heading
+from organswap.formats.sheets.headings import IGNORE, Heading, pair_heading
 from organswap.formats.sheets.reading import Reading
 from organswap.rules.hla.cells import Antibody, kept_antibodies, plain
 from organswap.rules.hla.scanning import UnknownNameError, chains_of
@@ -193,13 +193,8 @@ class _Reader:
     def check_other_columns(self) -> None:
         """Refuse a column that is not applied, if it names antigens or says that someone is out."""
         for column in self._found.named(""):
-            cells = {row[column.position] for row in self._rows} - {column.text}
-            texts = sorted(cell for cell in cells if re.search("[A-Za-z]", cell))
-            heading = column.label.replace("_", " ")
-            doubts = (signs.doubt_of_text(text, ["kidney"], heading) for text in texts)
-            doubt = None if column.stated else next(filter(None, doubts), None)
-            if not (doubt or column.stated) and "mfi" in heading and cells - {""}:
-                doubt = signs.Doubt("a strength", "its heading")
+            cells = {row[column.position] for row in self._rows} - {column.text, ""}
+            doubt = None if column.stated or not cells else _doubt_of(column, cells)
             if doubt:
                 cause = (
                     f"this column is not recognised, but may hold {doubt.kind} (see {doubt.sign}); "
@@ -208,7 +203,7 @@ class _Reader:
                 )
                 place = (self._table, self._found.header, column.position, column.text)
                 self._reading.faults.add(*place, cause, "column", called(column))
-            elif cells - {""} and not self._found.of_beads:
+            elif cells and not self._found.of_beads:
                 self._reading.unused.append(f"{shown(column)} of the antibodies")
 
     def _data_rows(self) -> Iterator[tuple[int, list[str]]]:
@@ -347,6 +342,18 @@ class _Reader:
     def _fault(self, row: int, column: Heading | None, cause: str) -> None:
         position = None if column is None else column.position
         self._reading.faults.add(self._table, row, position, column.text if column else "", cause)
+
+
+def _doubt_of(column: Heading, cells: set[str]) -> signs.Doubt | None:
+    """Why a further column may matter. One that only describes an antibody cannot."""
+    heading = column.label.replace("_", " ")
+    if "mfi" in heading:
+        return signs.Doubt("a strength", "its heading")
+    if pair_heading(column.text).thing in ("include", "exclude"):
+        return signs.Doubt(signs.STATUS, "its heading")
+    texts = sorted(cell for cell in cells if re.search("[A-Za-z]", cell))
+    doubts = (signs.doubt_of_text(text, ["kidney"], heading) for text in texts)
+    return next(filter(None, doubts), None)
 
 
 def _is_control(cell: str) -> bool:

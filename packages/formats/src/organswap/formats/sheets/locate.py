@@ -125,6 +125,8 @@ def antibodies_in(tables: Sequence[Table], path: StrPath, reading: Reading) -> l
             f"mfi; if yours are others, name each, as in {naming('HEADING', 'antibody')}",
             path,
         )
+    if not any(any(cells) for each in found for cells in each.table.rows[each.header + 1 :]):
+        raise found[0].table.error("no antibodies follow the headings", found[0].header)
     return found
 
 

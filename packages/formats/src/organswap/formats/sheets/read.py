@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -68,15 +68,19 @@ def read_sheet(
     options: SheetOptions,
     tables: Sequence[Table] | None = None,
     columns: list[SheetColumn] | None = None,
+    optional: Collection[str] = (),
 ) -> Pool:
     """The pool of a CSV file or workbook of candidates and donors.
 
     ``tables`` are the file's, if it has already been read. Its columns are added to ``columns`` as
-    they are understood, even if there is then an error.
+    they are understood, even if there is then an error. ``optional`` are headings that the options
+    name, and that the sheet may lack.
     """
     is_listed = crossmatch_of(options) == "listed"
-    contents = read_contents(path, Reading(options, columns), tables)
-    reading, located, _, everyone, entries, left_out, _ = contents
+    reading = Reading(options, columns)
+    reading.excuse(optional)
+    contents = read_contents(path, reading, tables)
+    _, located, _, everyone, entries, left_out, _ = contents
     if is_listed and not located.arcs:
         cause = f"a listed crossmatch needs a table of arcs; name one with {setting('arcs')}"
         raise InputError(cause, path)
