@@ -15,20 +15,22 @@ from benchmarks.known import POOLS
 from benchmarks.process import Measured, measure
 from organswap.formats import read_pool
 from organswap.models import Progress, clear, verify
-from organswap.pool import Pool
+from organswap.policy import read_policy
+from organswap.pool import Pool, Question
 
 
 @dataclass(frozen=True)
 class Case:
     """A file of the benchmark pools, or a family with its arguments; and how to clear it.
 
-    ``scores`` names a scoring in ``families``.
+    ``scores`` names a scoring in ``families``, and ``policy`` a built-in policy.
     """
 
     source: str
     arguments: tuple[int, ...] = ()
     scores: str | None = None
     constrained: bool = False
+    policy: str | None = None
     options: dict[str, Any] = field(default_factory=dict)
 
     def run(self, limit: float, certified: bool = True) -> Measured:
@@ -55,7 +57,10 @@ def _gap(objective: float, bound: float) -> float:
 def main(case: Case, limit: float, certified: bool) -> None:
     """Print the outcome, the gap after a third of the limit, and the times to search and check."""
     pool, options, heard = case.pool(), dict(case.options), []
-    options |= {"objective": "weight"} if case.scores else {}
+    if case.scores:
+        options.setdefault("objective", "weight")
+    if case.policy:
+        options = {"question": Question(**options, policy=read_policy(case.policy))}
     own = (
         {"constraints": families.five_constraints(pool, case.arguments[1])}
         if case.constrained

@@ -21,6 +21,28 @@ def liver(pairs: int, seed: int) -> Pool:
     return generate("liver", pairs, seed)
 
 
+def uk(pairs: int, seed: int, altruists: int) -> Pool:
+    """A pool like those of the UK's scheme, with one donor each."""
+    return generate("kidney", pairs, seed, profile="uk-2022", altruists=altruists, donors=1)
+
+
+def screened_liver(pairs: int, seed: int) -> Pool:
+    """A pool of liver pairs whose donors have been screened, under the graft rule."""
+    return generate("liver", pairs, seed, profile="us-screened", liver_rule="graft")
+
+
+def by_uk_score(pool: Pool, seed: int) -> Pool:
+    """Each arc has its own score, from 1 to 91."""
+    scores = np.random.default_rng(seed).integers(1, 92, len(pool.arcs))
+    return pool.with_arcs(weights=scores.astype(np.float64))
+
+
+def with_chances(pool: Pool, seed: int) -> Pool:
+    """Each arc has such a score, and its own chance of success, from 0.1 to 1."""
+    chances = np.random.default_rng([seed, 1]).uniform(0.1, 1, len(pool.arcs))
+    return by_uk_score(pool, seed).with_arcs(success_probabilities=chances)
+
+
 def by_candidate(pool: Pool, seed: int) -> Pool:
     """Every arc into a candidate has that candidate's score, from 6 to 40."""
     scores = np.random.default_rng(seed).integers(6, 41, len(pool.candidates))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import json
 import tempfile
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import IO, Any, NamedTuple
@@ -34,13 +35,16 @@ class Journal:
         self._renumbering = renumbering
         self._file: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115
         self._end = 0
+        self._lock = threading.Lock()
 
     def add(self, entry: dict[str, Any]) -> Line:
-        """Keep a line."""
-        self._file.seek(self._end)
-        length = self._file.write(self.encoded(entry))
-        self._end += length
-        return self._end - length, length
+        """Keep a line. Several threads may do so at once."""
+        encoded = self.encoded(entry)
+        with self._lock:
+            self._file.seek(self._end)
+            length = self._file.write(encoded)
+            self._end += length
+            return self._end - length, length
 
     def encoded(self, entry: dict[str, Any]) -> bytes:
         """A step or a branching as a line of the certificate."""

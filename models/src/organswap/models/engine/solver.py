@@ -140,6 +140,8 @@ class Solver:
             FlowSearch(search, context).run()
         if plain is not None and not search.is_over:
             self._bracket(plain, search, control)
+        elif plain is not None and start is not None and search.bound >= search.incumbent.threshold:
+            self._bound_in_overtime(plain, search)
         search.run()
         if search.bound >= search.incumbent.threshold:
             matched = search.incumbent.exchanges or NO_EXCHANGES
@@ -238,6 +240,11 @@ class Solver:
         search.incumbent.offer(short_search.incumbent.exchanges or NO_EXCHANGES)
         known = concatenated([from_assignment, short_search.columns.exchanges])
         search.region = replace(search.region, known=known)
+
+    def _bound_in_overtime(self, problem: Problem, search: BranchAndPrice) -> None:
+        """Where earlier aims took all the time, find a better bound than "everyone" even so."""
+        if problem.chances is None and problem.score.opaque is None:
+            self._bound_by_assignment(problem, search, Control(self.tuning.stages.overtime))
 
     def _lower_caps(self, problem: Problem) -> tuple[int, int]:
         """The caps on cycles and on chains under which pricing is quick."""

@@ -10,7 +10,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -37,7 +37,7 @@ from organswap.models.engine.branch_and_price.tree.neighbourhoods import Neighbo
 from organswap.models.engine.branch_and_price.tree.node import Node
 from organswap.models.engine.branch_and_price.tree.relaxation import RootRelaxation
 from organswap.models.engine.branch_and_price.tree.strong_branching import StrongBranching
-from organswap.models.engine.branch_and_price.tree.tree import Tree
+from organswap.models.engine.branch_and_price.tree.subtrees import Subtrees
 from organswap.models.engine.journal import Proof
 from organswap.models.stating.arrays import Floats
 from organswap.models.stating.exchanges import NO_EXCHANGES, Exchanges, concatenated
@@ -70,7 +70,8 @@ class BranchAndPrice:
         self._tuning = context.tuning
         self._pricer = region.pricer(context)
         self._master = master = region.master(objective, context)
-        self._tree: Tree | None = None
+        self._tree: Subtrees | None = None
+        self._executor: Executor | None = None
 
         # The first duals take no search: each candidate's is the most that an arc in can earn.
         # With no margin, a checker's rounding would make every exchange that ties look better.
@@ -276,11 +277,14 @@ class BranchAndPrice:
         proving = self._prove_and_improve()
         local_searches = self._local_searches()
         effort_ahead = 0  # what the tree has spent beyond the local search
-        with ThreadPoolExecutor(1) as executor:
+        threads = self._tuning.threads
+        # This thread works beside the local search, and only waits while subtrees are searched.
+        with ThreadPoolExecutor(max(threads, 1)) as executor:
+            self._executor = executor if threads > 1 else None
             while not self.is_over:
                 local_search = next(local_searches)
                 turn = self._turn(local_search, self.incumbent.threshold)
-                finish_turn = executor.submit(turn).result if self._tuning.threads > 1 else turn
+                finish_turn = executor.submit(turn).result if threads > 1 else turn
                 while effort_ahead < local_search.effort and not self.is_over:
                     effort_ahead += next(proving, 0)
                 effort_ahead -= local_search.effort
@@ -318,8 +322,7 @@ class BranchAndPrice:
         """
         params = self._tuning.targets
         precision = self.objective.precision
-        has_coarse_values = precision.whole and precision.step >= self._master.unit
-        if not has_coarse_values or self._master.sums:
+        if not self._has_coarse_values or self._master.sums:
             yield from self._solve_root_exactly()
 
         branching = StrongBranching(self._context)
@@ -336,23 +339,35 @@ class BranchAndPrice:
 
     def _search_tree(self, least_target: float, branching: StrongBranching) -> Work:
         """Find the best matching, or show that none is worth ``least_target``."""
-
-        def target() -> float:
-            return max(least_target, self.incumbent.threshold)
-
         master = self.root_master
         columns = self.promising_columns()
         proof = self._root_proof()
         start = Point.at(self.root_duals.duals, columns, master.unit, self._context)
         root = Node(master, columns, start, self.root_duals.bound, proof, self._pricer)
-        self._tree = tree = Tree(self._context, root, target, self.incumbent, branching)
+        self._tree = tree = Subtrees(self._context, root, least_target, self.incumbent, branching)
         earlier_nodes = self.nodes
-        for effort in and_at_the_end(tree.run()):
+        for effort in and_at_the_end(tree.run(self._executor, self._discount(least_target))):
             self.nodes = earlier_nodes + tree.nodes
             # A pruned node may still hold matchings worth anything less than the target.
-            below_target = math.nextafter(target(), -math.inf)
+            target = max(least_target, self.incumbent.threshold)
+            below_target = math.nextafter(target, -math.inf)
             self.offer_bound("branching", max(tree.bound, below_target), proof)
             yield effort
+
+    def _discount(self, least_target: float) -> int:
+        """How many times the effort of the heuristics a large tree gets.
+
+        When transplants are counted, a gap is far more often closed by a matching than by a tree.
+        """
+        params = self._tuning.subtrees
+        if self._has_coarse_values:
+            return 1
+        return params.last_discount if least_target == -math.inf else params.discount
+
+    @property
+    def _has_coarse_values(self) -> bool:
+        precision = self.objective.precision
+        return precision.whole and precision.step >= self._master.unit
 
     def _solve_root_exactly(self) -> Work:
         """Simplex and cuts at the root, whose first-order duals tell only transplants apart."""

@@ -104,7 +104,7 @@ class _Dive:
         primals = self._point.primals
         # The noise makes each dive differ from the last.
         noise = self._context.rng.uniform(params.nearly_whole, 1, self._columns.size)
-        chosen = packed(self._master, self._columns, primals * noise)
+        chosen = packed(self._master, self._columns, primals * noise, params.in_use)
         chosen = chosen[primals[chosen] > params.in_use]
         exchanges_left = primals.sum() if self._master.sums else len(chosen)
         if exchanges_left <= params.few_exchanges:

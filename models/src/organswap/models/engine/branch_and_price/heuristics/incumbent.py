@@ -38,12 +38,12 @@ def _pack(matrix: Matrix, order: Integers, lower: Floats, upper: Floats, taken: 
                 lower[side_rows[entry]] -= side_entries[entry]
 
 
-def packed(master: Master, columns: Columns, primals: Floats) -> Integers:
+def packed(master: Master, columns: Columns, primals: Floats, in_use: float = 0.5) -> Integers:
     """Disjoint columns, taken greedily by descending primal value, and in that order.
 
-    One of no value is taken only if it is mostly in use, and there are rows that may need it.
+    One of no value is taken only if its primal is above ``in_use``, and some rows may need it.
     """
-    is_useful = (columns.values > 0) | ((primals > 0.5) & bool(master.sums))
+    is_useful = (columns.values > 0) | ((primals > in_use) & bool(master.sums))
     if master.objective.network.max_chain > 1:
         is_useful &= ~columns.exchanges.walks()
     order = np.flatnonzero(is_useful)

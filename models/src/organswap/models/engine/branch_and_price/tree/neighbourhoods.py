@@ -98,7 +98,7 @@ class Neighbourhoods:
         start = Point.at(duals, columns, master.unit, self._context)
         root = Node(master, columns, start, np.inf, Proof(None), self._pricer.restricted(rule))
         tree = Tree(
-            self._context, root, lambda: incumbent.threshold, incumbent, self._strong_branching
+            self._context, [root], lambda: incumbent.threshold, incumbent, self._strong_branching
         )
         for effort in tree.run():
             yield effort

@@ -59,6 +59,12 @@ class StrongBranching:
         self._params = context.tuning.strong_branching
         self._pseudocosts: dict[tuple[int, int], float] = {}
 
+    def copy(self) -> StrongBranching:
+        """Another that starts from what this one has learnt."""
+        other = StrongBranching(self._context)
+        other._pseudocosts = dict(self._pseudocosts)
+        return other
+
     def split(
         self, node: Node, pairs: Integers, together: Floats, gap: float
     ) -> Generator[int, None, list[Node]]:

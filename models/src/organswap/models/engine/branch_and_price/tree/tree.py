@@ -44,13 +44,14 @@ Visit = Generator[int, None, list[Node]]
 class Tree:
     """Finds the best matching, or shows that none is worth ``target()``, which may only rise.
 
-    The root first tries to make do with the duals at its point, if they give its bound.
+    It searches below some open ``nodes``, the last one first. A root that is still priced first
+    tries to make do with the duals at its point, if they give its bound.
     """
 
     def __init__(
         self,
         context: Context,
-        root: Node,
+        nodes: list[Node],
         target: Callable[[], float],
         incumbent: Incumbent,
         strong_branching: StrongBranching,
@@ -62,7 +63,7 @@ class Tree:
         self._target = target
         self._incumbent = incumbent
         self._strong_branching = strong_branching
-        self._stack = [root]
+        self._stack = nodes
         self._next_node_with_cuts = 0
         self._nodes_without_cuts = 0
 
@@ -77,6 +78,21 @@ class Tree:
         if self._stack and self._stack[-1].pricer is None:
             return self._stack[-1]
         return None
+
+    @property
+    def is_done(self) -> bool:
+        """Whether no node is open."""
+        return not self._stack
+
+    @property
+    def spare_nodes(self) -> int:
+        """How many listed nodes are waiting. They need no pricer, so another tree may take them."""
+        return sum(node.pricer is None for node in self._stack[:-1])
+
+    def give_away(self) -> list[Node]:
+        """Remove every second spare node, beginning with the one nearest the root."""
+        places = [place for place, node in enumerate(self._stack[:-1]) if node.pricer is None]
+        return [self._stack.pop(place) for place in reversed(places[::2])][::-1]
 
     def run(self) -> Work:
         """Search depth first until no node is open, or time is up."""

@@ -36,6 +36,7 @@ from organswap.models.engine.branch_and_price.tuning.tree import (
     NeighbourhoodParams,
     RootParams,
     StrongBranchingParams,
+    SubtreeParams,
     TargetParams,
     TreeParams,
 )
@@ -61,6 +62,8 @@ class StageParams:
     """An aim may take this share of the time left, from 0 to 1, while other aims are to come."""
     trial_time_share: float = 0.3
     """A trial of which limits are at fault may take this share of the time left, from 0 to 1."""
+    overtime: float = 0.2
+    """If the aims leave no time for the bound on transplants, that still gets so many seconds."""
     guide_weight: float = 2.0
     """To heuristics, a typical transplant of an earlier aim is worth this many of the present."""
 
@@ -72,7 +75,7 @@ class Tuning:
     Attributes:
         seeding: The first columns are ``none``, or random walks: ``inverse-degree`` or ``uniform``.
         seed: Every random choice follows from it.
-        threads: With two or more, local search runs beside the tree.
+        threads: With two or more, local search and the subtrees run side by side.
         polynomial: Whether the cases that are a matching or an assignment are solved as such.
     """
 
@@ -87,6 +90,7 @@ class Tuning:
     root: RootParams = field(default_factory=RootParams)
     targets: TargetParams = field(default_factory=TargetParams)
     tree: TreeParams = field(default_factory=TreeParams)
+    subtrees: SubtreeParams = field(default_factory=SubtreeParams)
     strong_branching: StrongBranchingParams = field(default_factory=StrongBranchingParams)
     neighbourhoods: NeighbourhoodParams = field(default_factory=NeighbourhoodParams)
     cuts: CutParams = field(default_factory=CutParams)

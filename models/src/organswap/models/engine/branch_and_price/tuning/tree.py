@@ -68,6 +68,22 @@ class TreeParams:
 
 
 @dataclass(frozen=True)
+class SubtreeParams:
+    """How a large tree is shared among threads."""
+
+    count: int = 4
+    """It is split into up to this many subtrees, however many threads there are."""
+    first_nodes: int = 50
+    """It is not split before it has searched this many nodes."""
+    effort_per_round: int = 40_000_000
+    """Each subtree gets this much effort, before they all share what they have found."""
+    discount: int = 2
+    """With scores, a split tree gets this many times the effort of the heuristics, at least 1."""
+    last_discount: int = 4
+    """The last tree, which would finish the proof, gets this many times their effort."""
+
+
+@dataclass(frozen=True)
 class StrongBranchingParams:
     """The choice of a pair to branch on."""
 
