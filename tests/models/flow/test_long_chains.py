@@ -38,6 +38,14 @@ def test_a_pool_with_too_many_chains_to_list_is_proven(tmp_path):
     assert max(map(len, result.chains)) > 100
 
 
+def test_a_second_aim_is_proven_where_chains_are_too_many_to_list(tmp_path):
+    pool = random_pool(2, 200, 5, 2, lambda rng: float(rng.integers(1, 92)))
+    path = tmp_path / "proof"
+    result = clear(pool, 3, None, priorities="transplants,weight", time_limit=60, certificate=path)
+    assert verify(pool, result, certificate=path).proven
+    assert result.transplants == clear(pool, 3, None).transplants
+
+
 def test_priorities_and_limits_hold_on_a_flow():
     pool = scored(3, 18, 2)
     few = Constraint("few", Measure(np.arange(18) < 8), at_most=5)

@@ -161,6 +161,10 @@ class Solver:
         search = outcome.search
         if search is None:
             return self.whole.within(outcome.level)
+        if search.duals is None and suits_flow(
+            search.region, outcome.objective, self.context(control)
+        ):
+            return search.region.within(outcome.level)  # long chains are too many to list
         region = search.region.holding(
             outcome.level, search.root_master, search.root_duals, self.context(control)
         )

@@ -48,6 +48,10 @@ class FlowSearch:
         if is_short_of_altruists and self._graph.max_chain <= self._params.longest_column:
             return
 
+        if self._favour_earlier_aims():
+            assignment = self._assign(self._graph, self._weights)
+            if assignment is None:
+                return
         duals, losses = assignment.priced(self._graph, self._weights)
         losses += self._context.rng.random(len(losses), np.float32) * (0.01 * self._master.unit)
         if not is_short_of_altruists:
@@ -58,6 +62,19 @@ class FlowSearch:
         if has_short_cycles and not search.is_over:
             first_arcs = self._promising(assignment, losses, self._params.first_arcs_per_vertex)
             self._branch_and_cut(first_arcs)
+
+    def _favour_earlier_aims(self) -> bool:
+        """Add the earlier aims to the heuristics' weights, and say whether there were any.
+
+        Patching knows of no rows. But it keeps an earlier optimum if that outweighs all else.
+        """
+        levels = [limit for limit in self._search.region.limits if limit.stated == (None, None)]
+        factor = self._master.unit
+        for level in reversed(levels):
+            factor *= self._params.earlier_aim_factor
+            earned = level.score.by_arc()[self._graph.positions]
+            self._weights += factor / level.score.typical * earned
+        return bool(levels)
 
     def _is_short_of_altruists(self, assignment: Assignment) -> bool:
         """Whether chains within the cap could not make even the assignment's transplants."""
@@ -114,7 +131,8 @@ class FlowSearch:
         for is_at_optimum in tree.run():
             if is_at_optimum:
                 self._follow(tree)
-                if tree.root_duals is not None and not stops_at_root:
+                is_due = tree.nodes.bit_count() == 1  # ever more seldom, or the tree would starve
+                if is_due and tree.root_duals is not None and not stops_at_root:
                     self._anneal(tree.root_duals)
             self._take_bound(tree, root)
             if search.is_over or (is_at_optimum and stops_at_root):
@@ -148,7 +166,9 @@ class FlowSearch:
         master = self._master
         tuning = self._context.tuning
         gap = search.bound - search.incumbent.value
-        is_within_reach = self._graph.max_chain <= tuning.rerouting.longest
+        is_within_reach = self._graph.max_chain < min(
+            tuning.rerouting.longest, self._graph.candidates
+        )
         if not is_within_reach or not tuning.local_search.enabled or master.sums:
             return
         if gap < self._params.annealing_gap * master.unit or search.is_over:

@@ -26,6 +26,8 @@ class FlowParams:
     """Patching tries this many arcs of the exchanges that are too long, and excludes the best."""
     most_exclusions: int = 150
     """After this many, what is still too long is dropped or cut short."""
+    earlier_aim_factor: float = 20.0
+    """To patching, a typical transplant of each aim is worth this many of the next aim's."""
     flow_weight: float = 0.1
     """When a node is patched, a whole flow adds this many typical transplants to its arc."""
     annealing_gap: float = 1.0
