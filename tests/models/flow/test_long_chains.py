@@ -38,6 +38,13 @@ def test_a_pool_with_too_many_chains_to_list_is_proven(tmp_path):
     assert max(map(len, result.chains)) > 100
 
 
+def test_large_real_weights_are_proven_to_the_last_digits():
+    pool = random_pool(1, 70, 4, 1, lambda rng: 1e8 * rng.random())
+    result = solve(pool, 3, None, "weight", route="as a flow")
+    assert result.status == "optimal"
+    assert result.details["nodes"] > 0
+
+
 def test_a_second_aim_is_proven_where_chains_are_too_many_to_list(tmp_path):
     pool = random_pool(2, 200, 5, 2, lambda rng: float(rng.integers(1, 92)))
     path = tmp_path / "proof"

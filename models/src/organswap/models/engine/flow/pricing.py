@@ -20,6 +20,7 @@ from organswap.models.engine.flow.programme import FlowDuals
 from organswap.models.engine.graph import Graph
 from organswap.models.engine.journal import packed
 from organswap.models.stating.arrays import Flags, Floats, Integers
+from organswap.models.stating.precision import ROUNDOFF
 from organswap.models.stating.scores import CHAIN
 from organswap.pool.compiled import loop
 
@@ -124,10 +125,12 @@ class ArcPricer:
         leaving = BestArcs(np.zeros(graph.size), np.full(graph.size, -1))
         _scan(graph.rows.offsets, graph.rows.heads, usable, terms, entering, leaving)
 
-        # An arc that comes near to gaining has no term much larger than these together.
-        sizes = np.abs(prices.enter) + np.abs(prices.leave).max() + abs(once)
-        sizes += 2 * (duals.potentials.max() + around + duals.length)
-        margins = 2 * master.rounding(duals.cutsets.size) * (sizes + entering.gains)
+        # The prices are rounded up already. The margin is for the other terms, which go through
+        # one addition for each cutset and a few more. An arc that comes near to gaining has no
+        # term much larger than these together.
+        sizes = np.abs(prices.enter) + np.abs(prices.leave).max() + abs(once) + entering.gains
+        sizes += duals.potentials + duals.potentials.max() + 2 * (around + duals.length)
+        margins = (12 + 2 * duals.cutsets.inside.sum(axis=0)) * ROUNDOFF * sizes
         margins[graph.candidates :] = 0.0
         found = np.append(
             entering.arcs[entering.gains > floor], leaving.arcs[leaving.gains > floor]

@@ -29,7 +29,8 @@ class FlowSearch:
         self._context = context
         self._params = context.tuning.flow
         self._graph = search.region.graph
-        self._master = search.region.master(search.objective, context)
+        master = search.region.master(search.objective, context)
+        self._master = replace(master, longest_column=self._graph.max_cycle)
         self._weights = search.objective.by_arc()[self._graph.positions]
         without_chains = replace(self._graph, max_chain=0)
         self._cycles = GraphPricer(without_chains, search.region.special, context)
@@ -73,7 +74,7 @@ class FlowSearch:
         for level in reversed(levels):
             factor *= self._params.earlier_aim_factor
             earned = level.score.by_arc()[self._graph.positions]
-            self._weights += factor / level.score.typical * earned
+            self._weights = self._weights + factor / level.score.typical * earned
         return bool(levels)
 
     def _is_short_of_altruists(self, assignment: Assignment) -> bool:

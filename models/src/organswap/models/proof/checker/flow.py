@@ -16,6 +16,7 @@ into a candidate, who then starts no cycle, so the greatest gain may stand as th
 from __future__ import annotations
 
 import math
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,7 +76,9 @@ def chain_excess(question: Question, usable: Array, duals: Duals, flow: Flow) ->
     tails = question.tails[arcs]
     heads = question.heads[arcs]
     # A term is one product, and then goes through at most one addition for each other term.
-    operations = 4 * len(duals.sums) + 2 * len(flow.cutsets) + SPARE
+    sets = [{target, *members} for _, target, members in flow.cutsets]
+    most_sets = max(Counter(vertex for each in sets for vertex in each).values(), default=0)
+    operations = 4 * len(duals.sums) + most_sets + SPARE
 
     by_head = up(-duals.vertices, operations) + up(flow.potentials, operations)
     by_head += up(-flow.length, operations)
@@ -90,9 +93,9 @@ def chain_excess(question: Question, usable: Array, duals: Duals, flow: Flow) ->
         if of.shapes is not None:
             most_once = (factor * of.shapes[CHAIN, 1 : question.max_chain + 1]).max(initial=-1e300)
             by_tail[altruists] += up(most_once, operations)
-    for dual, target, members in flow.cutsets:
+    for (dual, target, _), members in zip(flow.cutsets, sets, strict=True):
         inside = np.zeros(question.size, np.bool_)
-        inside[[target, *members]] = True
+        inside[list(members)] = True
         gains[inside[heads] & ~inside[tails]] += up(dual, operations)
         by_head[target] += up(-dual, operations)
     gains += by_head[heads] + by_tail[tails]

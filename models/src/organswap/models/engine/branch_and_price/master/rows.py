@@ -66,6 +66,7 @@ class Master:
         penalty: So that a restricted master always has a solution, a required vertex or a sum may
             miss its limit at this cost, which thus caps its dual.
         dual_shifts: For heuristics only, by sum: where negative, the most that its dual may be.
+        longest_column: The most vertices in a column, where long chains are not columns.
     """
 
     objective: Score
@@ -77,6 +78,7 @@ class Master:
     penalty: float = 1.0
     penalty_params: PenaltyParams = field(default_factory=PenaltyParams)
     dual_shifts: Floats | None = None
+    longest_column: float = math.inf
 
     @classmethod
     def of(
@@ -276,4 +278,4 @@ class Master:
 
         ``length`` is the most vertices in a column.
         """
-        return 4 * (length + len(self.sums) + 8) * ROUNDOFF
+        return 4 * (min(length, self.longest_column) + len(self.sums) + 8) * ROUNDOFF
