@@ -2,6 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from organswap.models.engine.branch_and_price.tuning.polynomial import BlossomParams
 from organswap.models.engine.control import Control
 from organswap.models.engine.polynomial.blossom import WEIGHT_BITS, heaviest_matching
 
@@ -35,7 +36,7 @@ def test_weight_equals_networkx(block):
     for seed in range(100 * block, 100 * (block + 1)):
         size, *edges = random_graph(seed)
         graph = as_networkx(*edges)
-        mates, duals = heaviest_matching(size, *edges, Control())
+        mates, duals = heaviest_matching(size, *edges, Control(), BlossomParams())
         ours, theirs = (
             sum(graph.edges[edge]["weight"] for edge in matching)
             for matching in (matched(mates), nx.max_weight_matching(graph))

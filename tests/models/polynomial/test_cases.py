@@ -5,15 +5,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
-from organswap.models.engine.polynomial import auction, blossom, polynomial_method
+from organswap.models.engine.polynomial import polynomial_method
 from organswap.models.stating.problem import Problem
 from organswap.pool import Pool, Settings
 from tests.brute_force import optimum, pools
 from tests.models import routes
 
 
-def solve(pool, *question, control=None):
-    result = routes.solve(pool, *question, route="default", control=control)
+def solve(pool, *question, **options):
+    result = routes.solve(pool, *question, route="default", **options)
     assert result.details["algorithm"] in ("matching", "assignment")
     return result
 
@@ -67,13 +67,12 @@ def test_uncapped_equals_scipy_on_a_larger_pool(density):
 
 
 @pytest.mark.parametrize("caps", [(2, 1), (None, None)])
-def test_stopped_search_gives_a_valid_matching_and_bound(caps, monkeypatch):
-    monkeypatch.setattr(blossom, "_STRIDE", 2000)
-    monkeypatch.setattr(auction, "_STRIDE", 20_000)
+def test_stopped_search_gives_a_valid_matching_and_bound(caps):
+    often = {"blossom": {"edges_between_polls": 2000}, "auction": {"arcs_between_polls": 20_000}}
     pool, _ = weighted(80, 0.3, altruists=3)
     best, values = solve(pool, *caps, "weight").objective, []
     for looks in range(200):
-        result = solve(pool, *caps, "weight", control=routes.StopsAfter(looks))
+        result = solve(pool, *caps, "weight", control=routes.StopsAfter(looks), **often)
         assert result.objective <= best <= result.bound
         if result.status == "optimal":
             break

@@ -92,6 +92,7 @@ def answer(
                 start=start,
                 certificate=certificate,
                 by_listing=by_listing,
+                priced=True,
             )
         posed.check_policy(result.matching)
         entries = _policy_entry(posed, result, of_policy, search, control)

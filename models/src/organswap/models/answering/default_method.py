@@ -10,6 +10,7 @@ from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from organswap.models.answering.prices import prices_of
 from organswap.models.answering.restating import question_of
 from organswap.models.engine.branch_and_price.tuning import Tuning
 from organswap.models.engine.control import Control
@@ -26,7 +27,6 @@ from organswap.models.stating.problem import Problem
 from organswap.models.stating.renumbering import Renumbering
 from organswap.models.stating.statement import Statement
 from organswap.models.stating.ties import shuffled
-from organswap.pool import Duals
 from organswap.pool.aims import METHOD
 from organswap.pool.measures import InfeasibleError
 
@@ -43,6 +43,7 @@ def solve(
     costs: bool = True,
     unshuffled: Callable[[], Statement] | None = None,
     by_listing: bool = False,
+    prices: str = "auto",
 ) -> Result:
     """The best matching by the statement's stages in order; most arguments are as in ``clear``.
 
@@ -94,7 +95,9 @@ def solve(
             result = replace(result, status=status, details={"priorities": rows})
         if certificate is not None:
             _write(certificate, certified, claims)
-    return result
+    if listed:  # that route is there to save the time that prices would take
+        return result
+    return replace(result, duals=prices_of(statement, solver, stages, prices))
 
 
 def _claim(number: int, levels: Sequence[float], outcome: Outcome) -> Claim:
@@ -119,29 +122,18 @@ def _of_one_stage(
     outcome: Outcome,
     master_over: Callable[[Exchanges], ConcreteModel],
 ) -> Result:
-    """The result, with the root's duals and master where branch-and-price has them."""
-    problem, search = statement.problem, outcome.search
-    pool, matching = problem.pool, problem.network.matching(outcome.exchanges)
+    """The result, with the root's master where branch-and-price has one."""
+    problem = statement.problem
+    search = outcome.search
+    matching = problem.network.matching(outcome.exchanges)
     if search is None:
         return conclude(
             problem, control, matching, outcome.bound, details={"algorithm": outcome.algorithm}
         )
-    duals = None
-    if search.duals is not None and not statement.limits:
-        prices, count = search.duals.tolist(), len(pool.candidates)
-        duals = Duals(
-            dict(zip(pool.candidates.ids, prices[:count], strict=True)),
-            {
-                pool.donors.ids[row]: price
-                for row, price in zip(pool.altruists, prices[count:], strict=True)
-            },
-        )
     details = {"columns": search.columns.size, "nodes": search.nodes}
     generated = concatenated([search.columns.exchanges, outcome.exchanges])
     master = partial(master_over, generated)
-    return conclude(
-        problem, control, matching, outcome.bound, duals=duals, details=details, master=master
-    )
+    return conclude(problem, control, matching, outcome.bound, details=details, master=master)
 
 
 def _unshuffled_master_model(

@@ -37,7 +37,9 @@ def solve_and_keep(
     constraints = posed.constraints
     share = Share(control, SHARE_FOR_OBJECTIVE)
     stated = posed.priorities
-    best = solve(posed, stated, constraints, search, share, start=start, certificate=certificate)
+    best = solve(
+        posed, stated, constraints, search, share, start=start, certificate=certificate, priced=True
+    )
     if _keeps_all(posed, best.matching) and not incompatible_recipients(posed.pool, best.matching):
         return best
     if control.interrupted:

@@ -8,6 +8,7 @@ from functools import partial
 from os import PathLike
 from typing import Any
 
+from organswap.models.answering.prices import in_order_of, prices_of_whole_model
 from organswap.models.engine.branch_and_price.tuning import Tuning
 from organswap.models.engine.control import Control
 from organswap.models.engine.log import SearchLog
@@ -71,10 +72,12 @@ def solve(
     start: Matching | None = None,
     certificate: str | PathLike[str] | None = None,
     by_listing: bool = False,
+    priced: bool = False,
 ) -> Result:
     """The best matching by some priorities, or with none by the question's objective.
 
-    The time is the ``control``'s, which must be catching interrupts already.
+    The time is the ``control``'s, which must be catching interrupts already. Only a ``priced``
+    result has duals, and then as the search asks.
     """
     statement = statement_of(posed, priorities, constraints, search.method, int(search.seed))
     problem = statement.problem
@@ -82,17 +85,30 @@ def solve(
     if control.log is not None:
         control.log.start(problem.pool, METHODS[0] if priorities else search.method)
 
+    tuning = Tuning(search.seeding, int(search.seed), int(search.threads))
+    prices = search.prices if priced else "none"
     if priorities or search.method == METHODS[0]:
         from organswap.models.answering import default_method
 
-        tuning = Tuning(search.seeding, int(search.seed), int(search.threads))
         first = _allowed(problem, start)
         unshuffled = partial(statement_of, replace(posed, findings=None), priorities, constraints)
         result = default_method.solve(
-            statement, control, tuning, first, certificate, search.costs, unshuffled, by_listing
+            statement,
+            control,
+            tuning,
+            first,
+            certificate,
+            search.costs,
+            unshuffled,
+            by_listing,
+            prices,
         )
     else:
         result = _solve_whole_model(problem, control, limits)
+        duals = prices_of_whole_model(statement, result, control, tuning, prices)
+        result = replace(result, duals=duals)
+    if result.duals is not None:
+        result = replace(result, duals=in_order_of(posed.pool_left, result.duals))
     result = replace(result, matching=in_pool_order(result.matching.exchanges, posed.pool_left))
     if control.log is not None:
         control.log.finish(result)

@@ -68,7 +68,9 @@ class Graph:
     def _by_vertex(
         cls, network: Network, weights: Floats, chances: Floats, every_donor: bool
     ) -> Graph:
-        arcs, vertex, size = network.pool.arcs, network.vertex_of, network.size
+        arcs = network.pool.arcs
+        vertex = network.vertex_of
+        size = network.size
         graph = cls(
             Rows(arcs.offsets, arcs.candidates, weights, chances),
             np.arange(len(arcs), dtype=np.int32),
@@ -85,7 +87,8 @@ class Graph:
         varying = [column for column in graph.rows[2:] if len(column) > 1]
         if len(keys) and not every_donor and len(varying) < 2:  # else no arc is best for all uses
             chosen = _best_of_each(keys, varying[0][order] if varying else None)
-            keys, order = keys[chosen], order[chosen]
+            keys = keys[chosen]
+            order = order[chosen]
         graph = replace(graph, has_parallel_arcs=bool(np.any(keys[1:] == keys[:-1])))
         return graph._with_arcs(np.searchsorted(keys, np.arange(size + 1) << 32), order)
 

@@ -88,7 +88,8 @@ class Proof:
         """End the node in two children."""
         if self.journal is None:
             return self, self
-        self.branching, self.children = branching, (Proof(self.journal), Proof(self.journal))
+        self.branching = branching
+        self.children = (Proof(self.journal), Proof(self.journal))
         return self.children
 
     def lines(self) -> Iterator[bytes]:

@@ -56,7 +56,8 @@ def conclude(
         raise RuntimeError(f"the bound {bound} is below a matching worth {value}")
     status: Status
     if problem.precision.proves(bound, value):
-        status, bound = "optimal", max(bound, value)
+        status = "optimal"
+        bound = max(bound, value)
     elif control.interrupted:
         status = "interrupted"
     else:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,6 +20,7 @@ from organswap.models.engine.journal import Journal, Proof
 from organswap.models.engine.least import TRIAL_TIME_SHARE, Bracket, narrowed, with_floor
 from organswap.models.engine.polynomial import polynomial_method
 from organswap.models.engine.polynomial.solved import Solved
+from organswap.models.stating.arrays import Floats
 from organswap.models.stating.exchanges import NO_EXCHANGES, Exchanges, concatenated
 from organswap.models.stating.least import Least, sums_in
 from organswap.models.stating.limits import Limit
@@ -38,6 +39,8 @@ class Outcome:
 
     ``search`` is ``None`` where a polynomial ``algorithm`` did it all. It is also where the
     objective is a ``Least``, which has the ``region`` searched and a ``group`` as in a ``Bracket``.
+
+    ``vertex_duals`` makes the duals by vertex that a polynomial algorithm has left.
     """
 
     objective: Score
@@ -48,6 +51,7 @@ class Outcome:
     algorithm: str | None = None
     region: Region | None = None
     group: int | None = None
+    vertex_duals: Callable[[], Floats] | None = None
 
     @cached_property
     def value(self) -> float:
@@ -206,9 +210,10 @@ class Solver:
         if method is None:
             return None
         with interpreting(0):  # these kernels work on records, which only numba can
-            solved = method(problem, control)
+            solved = method(problem, self.context(control))
         proof = self._proof_of(solved)
-        return Outcome(objective, solved.exchanges, solved.bound, proof, None, solved.algorithm)
+        outcome = Outcome(objective, solved.exchanges, solved.bound, proof)
+        return replace(outcome, algorithm=solved.algorithm, vertex_duals=solved.duals)
 
     def _proof_of(self, solved: Solved) -> Proof:
         proof = Proof(self._journal)
@@ -269,12 +274,13 @@ class Solver:
 
         network = problem.network
         relaxed = _with_caps(problem, None, None if network.max_chain else 0)
-        uncapped = solve_uncapped(relaxed, control)
+        uncapped = solve_uncapped(relaxed, self.context(control))
         exchanges = uncapped.exchanges
         most_vertices = np.where(exchanges.are_chains, network.max_chain + 1, network.max_cycle)
         within_caps = exchanges.take(exchanges.lengths <= most_vertices)
         search.incumbent.offer(within_caps)
         search.offer_bound("assignment", uncapped.bound, self._proof_of(uncapped))
+        search.assignment_duals = uncapped.duals
         return within_caps
 
 

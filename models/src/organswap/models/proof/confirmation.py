@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from numbers import Real
 from os import PathLike
@@ -10,10 +11,18 @@ import numpy as np
 
 from organswap.models.proof.asked import Asked, Totals
 from organswap.models.proof.checker import reading, rules
+from organswap.models.proof.checker.bounds import assignment_bound, potentials_from
+from organswap.models.proof.checker.question import Floats, Question
 from organswap.pool import Duals, InvalidMatchingError
 
 PATIENCE = 3_000_000
 """Arcs tried from one start, where duals come with no certificate and may be poor."""
+LONG = 16
+"""Exchanges of more transplants than this are slow to price, and seldom held back by their cap."""
+MOST_LONG_STEPS = 5_000_000
+"""They are not priced one by one if the arcs times the cap exceed this."""
+MOST_ARC_VISITS = 500_000_000
+"""The passes that look for potentials visit about this many arcs at most."""
 LARGEST_DUAL = 1e110
 """No sum of duals up to this size overflows."""
 
@@ -78,5 +87,20 @@ def bound_from_duals(asked: Asked, duals: Duals) -> float:
                     f"{fault} the dual of {role} {person!r} must be from 0 to {LARGEST_DUAL:g}"
                 )
             prices[vertices[person]] = dual
-    bound = rules.bound_by_vertices(asked.question, prices, PATIENCE)
-    return asked.objective.tolerance.rounded_down(bound)
+    return asked.objective.tolerance.rounded_down(_bound_by_prices(asked.question, prices))
+
+
+def _bound_by_prices(question: Question, prices: Floats) -> float:
+    """By pricing every exchange; or, where they are long, first by the bound that has no caps."""
+    bound = math.inf
+    if question.longest > LONG:
+        objective = question.objectives[0]
+        passes = min(question.size, 1 + MOST_ARC_VISITS // (1 + len(question.heads)))
+        potentials = potentials_from(question, objective, prices, passes)
+        every_arc = np.ones(len(question.heads), np.bool_)
+        bound = assignment_bound(question, objective, every_arc, potentials)
+        is_as_stated = bound <= math.fsum(prices) * (1 + 1e-9)
+        is_slow = question.longest * len(question.heads) > MOST_LONG_STEPS
+        if is_as_stated or (is_slow and math.isfinite(bound)):
+            return bound
+    return min(bound, rules.bound_by_vertices(question, prices, PATIENCE))

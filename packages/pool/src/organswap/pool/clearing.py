@@ -62,15 +62,31 @@ class Settings:
 
 @dataclass(frozen=True)
 class Duals:
-    """The prices from which a bound follows.
+    """Prices: the duals of the linear programme in which exchanges may be taken in fractions.
+
+    They are in the units of one aim, which is negated if it is minimised. No exchange is worth
+    more than the prices of its people, and of what it adds to each limit and earlier aim.
 
     Attributes:
-        candidates: The dual of each candidate, by id.
-        altruists: The dual of each altruist, by id.
+        candidates: The price of each candidate, by id: what they and their donors add.
+        altruists: The price of each altruist, by id.
+        limits: By name, what the aim gains for each unit by which a limit or a lock is raised. It
+            is positive for a cap that binds, negative for a floor that binds, and else 0.
+        aim: What the aim counts. It is ``None`` in a result from before 0.3.0, as is ``bound``.
+        bound: What the prices add up to, with each limit's times its end. No matching exceeds it.
+        exact: Whether they are known to be optimal, so that ``bound`` is the programme's value.
+        earlier_aims: The price of holding each aim before this one at its optimum, in order.
+        later_aims: For a result's first aim, the prices of the aims after it, in order.
     """
 
     candidates: Mapping[str, float]
     altruists: Mapping[str, float]
+    limits: Mapping[str, float] = field(default_factory=dict)
+    aim: str | None = None
+    bound: float | None = None
+    exact: bool = False
+    earlier_aims: tuple[float, ...] = ()
+    later_aims: tuple[Duals, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,7 +101,8 @@ class Clearing:
         bound: A value that no matching of the pool exceeds, within the caps and constraints.
         seconds: The time that the search took.
         settings: The caps, objective and method.
-        duals: Prices from which a bound follows, where the method gives them.
+        duals: The prices of people and limits, from which a bound follows. They are ``None`` if
+            none were wanted, or the search was stopped before it had any.
         details: Whatever else was asked and found, as JSON can hold it. The properties give the
             same as typed records.
         version: The version of organswap that made it; ``None`` for those before 0.3.0.
@@ -233,7 +250,7 @@ class Clearing:
             "chains": self.chains,
             "exchanges": plain(self.matching.exchanges),
             "settings": asdict(self.settings),
-            "duals": None if self.duals is None else asdict(self.duals),
+            "duals": plain(self.duals),
             "details": dict(self.details),
             "question": question_record(self),
             "version": self.version,

@@ -16,6 +16,8 @@ METHODS = ("branch-and-price", "cycle", "edge", "position-indexed")
 """The ways to clear. The first is the default; the others solve a whole model in HiGHS."""
 SEEDINGS = ("none", "inverse-degree", "uniform")
 """The ways to choose the first columns of branch-and-price. The first is the default."""
+PRICES = ("auto", "exact", "none")
+"""How much work a result's duals may take. The first is the default."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,9 @@ class Search:
             then the best matching so far, with the status ``interrupted``.
         log: An open text file, such as ``sys.stderr``, for a table of the best value, the bound,
             the gap, the nodes and the time as the search goes.
+        prices: Which ``duals`` the result has. With ``auto``, they are exact where that is quick,
+            and else those that the search ended with. ``exact`` solves the linear relaxation for
+            each aim while time lasts, and ``none`` leaves them out.
 
     Raises:
         InputError: If a setting is not valid.
@@ -80,10 +85,12 @@ class Search:
     progress: Callable[[Progress], None] | None = None
     stop: threading.Event | None = None
     log: TextIO | None = None
+    prices: str = PRICES[0]
 
     def __post_init__(self) -> None:
         _require_choice("method", self.method, METHODS)
         _require_choice("seeding", self.seeding, SEEDINGS)
+        _require_choice("prices", self.prices, PRICES)
         are_whole = isinstance(self.seed, Integral) and isinstance(self.threads, Integral)
         if not are_whole or self.seed < 0 or self.threads < 1:
             raise InputError("the seed must be 0 or more, and the number of threads 1 or more")

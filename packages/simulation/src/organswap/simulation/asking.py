@@ -12,7 +12,7 @@ from organswap.rules.chance import keys
 def search_in(seed: int, period: int, time_limit: float | None, threads: int) -> Search:
     """How a period's clearings search. Their ties follow the run's seed and the period."""
     of_ties = int(keys(seed, "ties", [period])[0]) % 2**31
-    return Search(time_limit, of_ties, threads, costs=False)
+    return Search(time_limit, of_ties, threads, costs=False, prices="none")
 
 
 def ask(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from organswap.pool import Clearing, Duals, Exchange, Matching, Pool, Settings, Withdrawals
 from organswap.pool.answers import ENTRIES
-from organswap.pool.details import check_details
+from organswap.pool.details import check_details, entry, plain
 from organswap.pool.recorded_question import asked_from_dict, question_record
 from organswap.store.tables import insert, now, to_json
 
@@ -53,7 +53,7 @@ def save(connection: DuckDBPyConnection, key: int, pool: Pool, clearing: Clearin
             float(clearing.bound),
             float(clearing.seconds),
             to_json(asdict(clearing.settings)),
-            None if clearing.duals is None else to_json(vars(clearing.duals)),
+            None if clearing.duals is None else to_json(plain(clearing.duals)),
             to_json(clearing.details),
             None if question is None else to_json(question),
             clearing.version,
@@ -101,7 +101,7 @@ def load(connection: DuckDBPyConnection, key: int, number: int) -> Clearing:
         bound,
         seconds,
         Settings(**json.loads(settings)),
-        None if duals is None else Duals(**json.loads(duals)),
+        None if duals is None else entry({"duals": json.loads(duals)}, "duals", Duals),
         noted,
         version=version,
         _asked=None if question is None else asked_from_dict(json.loads(question)),

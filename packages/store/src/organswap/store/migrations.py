@@ -109,6 +109,7 @@ CHANGES = {
             "register_crossmatches",
             "register_transplants",
             "clearing_questions",
+            "clearing_prices",
             "simulation_setting_values",
             "arc_attributes",
             "abo_incompatible_transplants",

@@ -54,6 +54,8 @@ class BranchAndPrice:
         root_master: The master of ``root_duals``.
         root_duals: The best duals that need no branching.
         duals: The best duals from pricing that need no cuts either, once there are any.
+        assignment_duals: Makes duals by vertex from the assignment problem, if that was solved.
+        flow_duals: The duals of the rows at the root of the search for long chains, if it ran.
         columns: The columns generated at the root.
         nodes: How many nodes the trees have searched.
     """
@@ -65,6 +67,8 @@ class BranchAndPrice:
         self.columns = NO_COLUMNS
         self.nodes = 0
         self.duals: Floats | None = None
+        self.assignment_duals: Callable[[], Floats] | None = None
+        self.flow_duals: Floats | None = None
         self._context = context
         self._control = context.control
         self._tuning = context.tuning

@@ -58,7 +58,7 @@ def assign(graph: Graph, weights: Floats, accuracy: float, context: Context) -> 
     counts = units.count(np.maximum(weights, -ceiling))
     market = Market(graph.rows.offsets, graph.rows.heads, counts, graph.candidates, graph.size)
     assignment = None
-    for arcs, bound, profits in auction(market, context.control):
+    for arcs, bound, profits in auction(market, context.control, context.tuning.auction):
         assignment = Assignment(arcs, units.real(bound), units.real(1) * (profits - profits.min()))
         if assignment.bound - weights[arcs].sum() <= accuracy:
             break

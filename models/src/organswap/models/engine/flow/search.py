@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from organswap.models.engine.flow.programme import Programme
 from organswap.models.engine.flow.tree import FlowNode, FlowTree
 from organswap.models.engine.graph import Graph
 from organswap.models.engine.journal import packed
+from organswap.models.engine.polynomial.uncapped import duals_from_potentials
 from organswap.models.stating.arrays import Flags, Floats
 
 
@@ -45,6 +47,9 @@ class FlowSearch:
             proof = search.region.proof.continued()
             proof.step({"potentials": packed(assignment.profits)})
             search.offer_bound("assignment", assignment.bound, proof)
+            search.assignment_duals = partial(
+                duals_from_potentials, self._graph, self._weights, assignment.profits
+            )
         is_short_of_altruists = self._is_short_of_altruists(assignment)
         if is_short_of_altruists and self._graph.max_chain <= self._params.longest_column:
             return
@@ -143,6 +148,7 @@ class FlowSearch:
     def _take_bound(self, tree: FlowTree, root: FlowNode) -> None:
         search = self._search
         search.nodes = tree.nodes
+        search.flow_duals = tree.root_duals
         search.columns = tree.programme.cycles
         # A pruned node may still hold matchings worth anything less than the threshold.
         below_threshold = math.nextafter(search.incumbent.threshold, -math.inf)

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from organswap.models.engine.control import Control
+from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.polynomial.solved import Solved
 from organswap.models.stating.problem import Problem
 
 
-def polynomial_method(problem: Problem) -> Callable[[Problem, Control], Solved] | None:
+def polynomial_method(problem: Problem) -> Callable[[Problem, Context], Solved] | None:
     """The method that clears this problem in polynomial time, if there is one."""
     size = len(problem.pool.candidates)
     if problem.settings.max_cycle == 3:  # even a toy pool then has duals and a master to look at

@@ -1,8 +1,9 @@
-"""Bertsekas's auction for the assignment problem, in whole numbers.
+"""The auction for the assignment problem, with epsilon-scaling, in whole numbers.
 
 Each giver takes one place: the head of one of their arcs, or for nothing their own place, or the
 place of an altruist, which ends a chain. Any prices on the places give a bound, and bids that
-rise in ever smaller steps bring it down to the value of the assignment.
+rise in ever smaller steps bring it down to the value of the assignment. See Bertsekas (1988), "The
+auction algorithm: a distributed relaxation method for the assignment problem".
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.engine.branch_and_price.tuning.polynomial import AuctionParams
 from organswap.models.engine.control import Control
 from organswap.models.stating.arrays import Integers
 from organswap.pool.compiled import kernel
@@ -20,12 +22,7 @@ from organswap.pool.compiled import kernel
 WORTH_BITS = 58
 """No assignment may be worth more than two to this power, nor any weight less than minus that."""
 _HIGHEST_PRICE = 2**62
-_SHRINK = 6
-"""By how much the step falls from one round to the next."""
-_LARGEST_RAISE = 64
-"""In steps. Without a limit, prices would drift upwards from round to round."""
-_STRIDE = 20_000_000
-"""Arcs scanned between looks at the clock."""
+"""Above this, a price and a weight could overflow 64 bits together."""
 
 
 class Market(NamedTuple):
@@ -38,67 +35,89 @@ class Market(NamedTuple):
     size: int
 
 
-def auction(market: Market, control: Control) -> Iterator[tuple[Integers, int, Integers]]:
+def auction(
+    market: Market, control: Control, params: AuctionParams
+) -> Iterator[tuple[Integers, int, Integers]]:
     """After each round, the arcs of an assignment, a bound on all, and each giver's profit."""
     size = market.size
-    prices, arcs = np.zeros(size, np.int64), np.empty(size, np.int64)
-    step = min(int(market.weights.max(initial=_SHRINK)), 2**WORTH_BITS // max(size, 1))
-    while step != 1:
-        step = max(1, step // _SHRINK)
-        holders, waiting = np.full(size, -1, np.int64), np.arange(size)
+    prices = np.zeros(size, np.int64)
+    arcs = np.empty(size, np.int64)
+    heaviest = int(market.weights.max(initial=params.epsilon_divisor))
+    epsilon = min(heaviest, 2**WORTH_BITS // max(size, 1))
+    while epsilon != 1:
+        # Each round starts with nobody placed, but at the last round's prices.
+        epsilon = max(1, epsilon // params.epsilon_divisor)
+        largest_bid = params.largest_bid * min(epsilon, 2**52)
+        bidding = _Round(epsilon, largest_bid, np.full(size, -1, np.int64), np.arange(size))
         count = size
         while count:
             if control.stopped or count < 0:
                 return
-            count = _bid(market, prices, holders, arcs, waiting, count, step, _STRIDE)
+            count = _bid(market, bidding, prices, arcs, count, params.arcs_between_polls)
         profits = _profits(market, prices)
         yield arcs[arcs >= 0], sum(prices.tolist()) + sum(profits.tolist()), profits
         prices -= prices.min(initial=_HIGHEST_PRICE)
+
+
+class _Round(NamedTuple):
+    """The least and the largest bid, each place's holder or -1, and a stack of those who wait."""
+
+    epsilon: int
+    largest_bid: int
+    holders: Integers
+    waiting: Integers
 
 
 @kernel
 def _best_two(market: Market, prices: Integers, giver: int) -> tuple[int, int, int, int]:
     """A giver's best place, the arc to it or -1, its profit, and the next best profit."""
     offsets, heads, weights, candidates, size = market
-    place, arc, best, second = giver, -1, -prices[giver], -_HIGHEST_PRICE
-    for end in range(candidates, size):
-        if -prices[end] > best:
-            place, best, second = end, -prices[end], best
-        elif -prices[end] > second and end != giver:
-            second = -prices[end]
+    place = giver
+    best_arc = -1
+    best = -prices[giver]
+    second = -_HIGHEST_PRICE
+    for altruist in range(candidates, size):
+        if -prices[altruist] > best:
+            place = altruist
+            second = best
+            best = -prices[altruist]
+        elif -prices[altruist] > second and altruist != giver:
+            second = -prices[altruist]
     varies = len(weights) > 1
-    for at in range(np.uint64(offsets[giver]), np.uint64(offsets[giver + 1])):
-        profit = weights[at if varies else np.uint64(0)] - prices[np.uint32(heads[at])]
+    for arc in range(np.uint64(offsets[giver]), np.uint64(offsets[giver + 1])):
+        profit = weights[arc if varies else np.uint64(0)] - prices[np.uint32(heads[arc])]
         if profit > second:
             if profit > best:
-                place, arc, best, second = heads[at], int(np.int64(at)), profit, best
+                place = heads[arc]
+                best_arc = int(np.int64(arc))
+                second = best
+                best = profit
             else:
                 second = profit
-    return place, arc, best, second
+    return place, best_arc, best, second
 
 
 @kernel
 def _bid(
-    market: Market,
-    prices: Integers,
-    holders: Integers,
-    arcs: Integers,
-    waiting: Integers,
-    count: int,
-    step: int,
-    stride: int,
+    market: Market, bidding: _Round, prices: Integers, arcs: Integers, count: int, most_arcs: int
 ) -> int:
     """Let the first ``count`` who wait bid. Returns how many then wait, or -1 on overflow."""
-    while count and stride > 0:
+    epsilon, largest_bid, holders, waiting = bidding
+    scanned = 0
+    # Whoever holds a place has a profit within epsilon of their best.
+    while count and scanned < most_arcs:
         giver = waiting[count - 1]
-        place, arcs[giver], best, second = _best_two(market, prices, giver)
-        prices[place] += step + min(best - second, _LARGEST_RAISE * min(step, 2**52))
+        place, arc, best, second = _best_two(market, prices, giver)
+        arcs[giver] = arc
+        prices[place] += epsilon + min(best - second, largest_bid)
         if prices[place] > _HIGHEST_PRICE:
             return -1
-        waiting[count - 1], holders[place] = holders[place], giver
-        count -= waiting[count - 1] < 0
-        stride -= 10 + market.offsets[giver + 1] - market.offsets[giver]
-        stride -= market.size - market.candidates
+        outbid = holders[place]
+        holders[place] = giver
+        waiting[count - 1] = outbid
+        count -= outbid < 0
+        scanned += 10 + market.offsets[giver + 1] - market.offsets[giver]
+        scanned += market.size - market.candidates
     return count
 
 

@@ -1,7 +1,9 @@
 """A heaviest matching in a general graph, by Edmonds's primal-dual algorithm in whole numbers.
 
 Every unmatched vertex with a positive dual roots a tree, and all trees grow at once, which keeps
-them small. A matching is optimal when no tree is left.
+them small. A matching is optimal when no tree is left. See Edmonds (1965), "Maximum matching and a
+polyhedron with 0,1-vertices", and Galil (1986), "Efficient algorithms for finding maximum matching
+in graphs".
 """
 
 from __future__ import annotations
@@ -13,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from organswap.models.engine.branch_and_price.tuning.polynomial import BlossomParams
 from organswap.models.engine.control import Control
 from organswap.models.engine.polynomial.forest import (
     CLOCK,
@@ -22,11 +25,11 @@ from organswap.models.engine.polynomial.forest import (
     NONE,
     OUTER,
     UNLABELLED,
+    augment,
     expand,
     next_event,
     relabel,
     schedule,
-    settle,
     shrink,
 )
 from organswap.models.stating.arrays import Integers, wide
@@ -38,43 +41,51 @@ Duals = tuple[Integers, list[tuple[int, list[int]]]]
 
 WEIGHT_BITS = 58
 """No weight may exceed two to this power, so that sums of duals fit in 64 bits."""
-_STRIDE = 5_000_000
-"""Edges scanned between looks at the clock."""
 
 
 def heaviest_matching(
-    size: int, ones: Vertices, others: Vertices, weights: Integers, control: Control
+    size: int,
+    ones: Vertices,
+    others: Vertices,
+    weights: Integers,
+    control: Control,
+    params: BlossomParams,
 ) -> tuple[Vertices, Callable[[], Duals] | None]:
     """Each vertex's mate or -1; and if the search finished, a way to get its duals.
 
     Edges are simple, and positive.
     """
-    nodes, clocks = np.zeros(2 * size, NODE), np.zeros(1, CLOCK)
+    nodes = np.zeros(2 * size, NODE)
+    clocks = np.zeros(1, CLOCK)
     numbers = np.arange(2 * size)
     for field in ("top", "base", "first", "last", "before", "after"):
         nodes[field] = numbers
     nodes["mate"] = NONE
-    nodes["child"], nodes["due"] = numbers + 1, NEVER
+    nodes["child"] = numbers + 1
+    nodes["due"] = NEVER
     clocks["size"] = clocks["spare"] = size
     if control.stopped:
         return nodes["mate"][:size], None
 
     offsets = np.zeros(size + 1, np.int64)
-    neighbours, scaled = np.empty(2 * len(ones), np.int32), np.empty(2 * len(ones), np.int64)
-    _lay_out(ones, others, weights, offsets, neighbours, scaled)
-    _plant(nodes, clocks, offsets, neighbours, scaled)
+    neighbours = np.empty(2 * len(ones), np.int32)
+    scaled = np.empty(2 * len(ones), np.int64)
+    _adjacency(ones, others, weights, offsets, neighbours, scaled)
+    _start_trees(nodes, clocks, offsets, neighbours, scaled)
     while clocks["roots"][0] and not control.stopped:
-        _grow(nodes, clocks, offsets, neighbours, scaled, _STRIDE)
+        _grow(nodes, clocks, offsets, neighbours, scaled, params.edges_between_polls)
     duals = None if clocks["roots"][0] else partial(_duals, nodes.copy(), size)
     _open_blossoms(nodes, clocks)
     return nodes["mate"][:size].copy(), duals
 
 
 def _duals(nodes: NDArray[np.void], size: int) -> Duals:
+    """The vertices' duals, and each blossom that has one, from the outermost inwards."""
     child, after, first, last, sibling, dual = (
         nodes[field].tolist() for field in ("child", "next", "first", "last", "sibling", "dual")
     )
-    waiting, blossoms = sorted(set(nodes["top"][:size].tolist())), []
+    waiting = sorted(set(nodes["top"][:size].tolist()))
+    blossoms = []
     while waiting:
         if (node := waiting.pop()) < size:
             continue
@@ -90,7 +101,7 @@ def _duals(nodes: NDArray[np.void], size: int) -> Duals:
 
 
 @kernel
-def _lay_out(
+def _adjacency(
     ones: Vertices,
     others: Vertices,
     weights: Integers,
@@ -107,11 +118,12 @@ def _lay_out(
     for edge in range(len(ones) - 1, -1, -1):
         for here, there in ((ones[edge], others[edge]), (others[edge], ones[edge])):
             offsets[here] -= 1
-            neighbours[offsets[here]], scaled[offsets[here]] = there, 4 * weights[edge]
+            neighbours[offsets[here]] = there
+            scaled[offsets[here]] = 4 * weights[edge]
 
 
 @kernel
-def _plant(
+def _start_trees(
     nodes: Any, clocks: Any, offsets: Integers, neighbours: Vertices, weights: Integers
 ) -> None:
     """Start from duals that cover every edge, lower each as far as it goes, and root the trees."""
@@ -131,11 +143,17 @@ def _plant(
 
 @kernel
 def _grow(
-    nodes: Any, clocks: Any, offsets: Integers, neighbours: Vertices, weights: Integers, stride: int
+    nodes: Any,
+    clocks: Any,
+    offsets: Integers,
+    neighbours: Vertices,
+    weights: Integers,
+    most_edges: int,
 ) -> None:
     """Handle events in order of time. One may be out of date, so each is checked afresh."""
-    clock, work = clocks[0], 0
-    while clock.roots and work < stride:
+    clock = clocks[0]
+    scanned = 0
+    while clock.roots and scanned < most_edges:
         node = next_event(nodes, clock)
         label = nodes[node].label
         if node >= clock.size:
@@ -143,11 +161,11 @@ def _grow(
                 expand(nodes, clock, node)
             elif label == INNER:
                 schedule(nodes, clock, node, nodes[node].dual // 2)
-            work += 100
+            scanned += 100
         elif label == OUTER and nodes[node].dual == clock.now:
-            settle(nodes, clock, node, wide(NONE))
+            augment(nodes, clock, node, wide(NONE))
         elif label != INNER:
-            work += 100 + offsets[node + 1] - offsets[node]
+            scanned += 100 + offsets[node + 1] - offsets[node]
             other = _scan(nodes, clock, node, offsets, neighbours, weights)
             if other != NONE:
                 schedule(nodes, clock, node, clock.now)
@@ -160,26 +178,31 @@ def _scan(
     nodes: Any, clock: Any, vertex: int, offsets: Integers, neighbours: Vertices, weights: Integers
 ) -> int:
     """A neighbour along a tight edge to follow now. Failing that, queue the events to come."""
-    here, now = nodes[vertex], clock.now
-    start, degree = offsets[vertex], offsets[vertex + 1] - offsets[vertex]
+    here = nodes[vertex]
+    now = clock.now
+    start = offsets[vertex]
+    degree = offsets[vertex + 1] - offsets[vertex]
     is_outer = here.label == OUTER
-    dual, due = here.dual + here.label * now, here.dual if is_outer else NEVER
+    dual = here.dual + here.label * now
+    due = here.dual if is_outer else NEVER
+    # The scan goes on from where the last one stopped, so that it does not meet the same edges.
     for step in range(here.cursor, here.cursor + degree):
         edge = start + (step - degree if step >= degree else step)
         other: int = wide(neighbours[edge])
         there = nodes[other]
+        # Between two outer vertices both duals fall, so the slack closes twice as fast.
         if there.label == OUTER and there.top != here.top:
-            wait = (dual + there.dual - now - weights[edge]) >> is_outer
-            due = min(due, now + wait)
+            slack_time = (dual + there.dual - now - weights[edge]) >> is_outer
+            due = min(due, now + slack_time)
         elif there.label == UNLABELLED and is_outer:
-            wait = dual + there.dual - weights[edge]
-            if now + wait < there.due:
-                schedule(nodes, clock, other, now + wait)
-            if wait or nodes[nodes[there.top].base].mate != NONE:
+            slack_time = dual + there.dual - weights[edge]
+            if now + slack_time < there.due:
+                schedule(nodes, clock, other, now + slack_time)
+            if slack_time or nodes[nodes[there.top].base].mate != NONE:
                 continue
         else:
             continue
-        if not wait:
+        if not slack_time:
             here.cursor = edge - start
             return other
     schedule(nodes, clock, vertex, due)
@@ -189,24 +212,28 @@ def _scan(
 @kernel
 def _follow(nodes: Any, clock: Any, outer: int, reached: int) -> None:
     """Act on a tight edge from an outer vertex: augment, shrink a blossom or grow the tree."""
-    tree, node = wide(nodes[outer].tree), wide(nodes[reached].top)
+    tree = wide(nodes[outer].tree)
+    node = wide(nodes[reached].top)
     mate = nodes[nodes[node].base].mate
     if nodes[reached].label == OUTER and nodes[reached].tree == tree:
         shrink(nodes, clock, outer, reached)
     elif nodes[reached].label == OUTER:
-        settle(nodes, clock, outer, reached)
-        settle(nodes, clock, reached, outer)
+        augment(nodes, clock, outer, reached)
+        augment(nodes, clock, reached, outer)
     elif mate == NONE:
-        settle(nodes, clock, outer, reached)
-        nodes[node].base, nodes[reached].mate = reached, outer
+        augment(nodes, clock, outer, reached)
+        nodes[node].base = reached
+        nodes[reached].mate = outer
     else:
-        nodes[node].source, nodes[node].entry = outer, reached
+        nodes[node].source = outer
+        nodes[node].entry = reached
         relabel(nodes, clock, node, wide(INNER), tree)
         relabel(nodes, clock, wide(nodes[mate].top), wide(OUTER), tree)
 
 
 @kernel
 def _open_blossoms(nodes: Any, clocks: Any) -> None:
+    """Expand every blossom, which fills in the matching inside it."""
     clock = clocks[0]
     for vertex in range(clock.size):
         while nodes[vertex].top != vertex:

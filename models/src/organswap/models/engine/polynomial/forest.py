@@ -15,9 +15,12 @@ import numpy as np
 from organswap.models.stating.arrays import wide
 from organswap.pool.compiled import kernel
 
-OUTER, UNLABELLED, INNER = -1, 0, 1
+OUTER, UNLABELLED, INNER = range(-1, 2)
+"""A node's label is also the rate at which its vertices' duals change."""
 NONE = -1
+"""This stands for no vertex, as the mate of one that is unmatched."""
 NEVER = 2**63 - 1
+"""This is when a node is due that has no event in the queue."""
 
 NODE = np.dtype(
     [
@@ -55,8 +58,9 @@ CLOCK = np.dtype(
 
 @kernel
 def _earlier(nodes: Any, one: int, other: int) -> bool:
-    a, b = nodes[one], nodes[other]
-    return bool(a.due < b.due or (a.due == b.due and a.turn < b.turn))
+    first = nodes[one]
+    second = nodes[other]
+    return bool(first.due < second.due or (first.due == second.due and first.turn < second.turn))
 
 
 @kernel
@@ -69,14 +73,18 @@ def schedule(nodes: Any, clock: Any, node: int, due: int) -> None:
         slot = clock.queued
         clock.queued += 1
     clock.turns += 1
-    nodes[node].due, nodes[node].turn = due, clock.turns
+    nodes[node].due = due
+    nodes[node].turn = clock.turns
+    # Sift up the binary heap.
     while slot > 0:
         above = wide(nodes[(slot - 1) >> 1].heap)
         if not _earlier(nodes, node, above):
             break
-        nodes[slot].heap, nodes[above].slot = above, slot
+        nodes[slot].heap = above
+        nodes[above].slot = slot
         slot = (slot - 1) >> 1
-    nodes[slot].heap, nodes[node].slot = node, slot
+    nodes[slot].heap = node
+    nodes[node].slot = slot
 
 
 @kernel
@@ -84,7 +92,9 @@ def next_event(nodes: Any, clock: Any) -> int:
     """Take the earliest node from the queue, and move the clock to its time."""
     earliest: int = wide(nodes[0].heap)
     clock.queued -= 1
-    node, slot = wide(nodes[clock.queued].heap), 0
+    node = wide(nodes[clock.queued].heap)
+    slot = 0
+    # Sift the heap's last node down from the top.
     while 2 * slot + 1 < clock.queued:
         place = 2 * slot + 1
         below = wide(nodes[place].heap)
@@ -93,10 +103,13 @@ def next_event(nodes: Any, clock: Any) -> int:
             below = wide(nodes[place].heap)
         if not _earlier(nodes, below, node):
             break
-        nodes[slot].heap, nodes[below].slot = below, slot
+        nodes[slot].heap = below
+        nodes[below].slot = slot
         slot = place
-    nodes[slot].heap, nodes[node].slot = node, slot
-    clock.now, nodes[earliest].due = nodes[earliest].due, NEVER
+    nodes[slot].heap = node
+    nodes[node].slot = slot
+    clock.now = nodes[earliest].due
+    nodes[earliest].due = NEVER
     return earliest
 
 
@@ -110,11 +123,14 @@ def relabel(nodes: Any, clock: Any, node: int, label: int, tree: int) -> None:
         if at.label != label:
             if at.label == UNLABELLED:
                 ring = nodes[clock.size + tree]
-                at.tree, at.before, at.after = tree, clock.size + tree, ring.after
+                at.tree = tree
+                at.before = clock.size + tree
+                at.after = ring.after
                 nodes[ring.after].before = vertex
                 ring.after = vertex
             elif label == UNLABELLED:
-                nodes[at.before].after, nodes[at.after].before = at.after, at.before
+                nodes[at.before].after = at.after
+                nodes[at.after].before = at.before
             at.dual += (at.label - label) * clock.now
             at.label = label
             if label != INNER:
@@ -131,18 +147,21 @@ def relabel(nodes: Any, clock: Any, node: int, label: int, tree: int) -> None:
 
 
 @kernel
-def settle(nodes: Any, clock: Any, vertex: int, partner: int) -> None:
+def augment(nodes: Any, clock: Any, vertex: int, partner: int) -> None:
     """Give an outer vertex a new mate or none, flip the path to its root, and undo the tree."""
     ring = clock.size + nodes[vertex].tree
     while True:
         outer = nodes[nodes[vertex].top]
         former = nodes[outer.base].mate
-        outer.base, nodes[vertex].mate = vertex, partner
+        outer.base = vertex
+        nodes[vertex].mate = partner
         if former == NONE:
             break
         inner = nodes[nodes[former].top]
-        vertex, partner = inner.source, inner.entry
-        inner.base, nodes[partner].mate = partner, vertex
+        vertex = inner.source
+        partner = inner.entry
+        inner.base = partner
+        nodes[partner].mate = vertex
     while nodes[ring].after != ring:
         relabel(nodes, clock, wide(nodes[nodes[ring].after].top), wide(UNLABELLED), ring)
     clock.roots -= 1
@@ -159,22 +178,29 @@ def _upward(nodes: Any, node: int) -> tuple[int, int]:
 
 @kernel
 def _link(nodes: Any, leaves: int, arrives: int) -> None:
-    one, other = nodes[leaves].top, nodes[arrives].top
-    nodes[one].next, nodes[other].previous = other, one
-    nodes[one].leaves, nodes[one].arrives = leaves, arrives
+    """Make the nodes at the ends of an edge neighbours in a ring of children."""
+    one = nodes[leaves].top
+    other = nodes[arrives].top
+    nodes[one].next = other
+    nodes[other].previous = one
+    nodes[one].leaves = leaves
+    nodes[one].arrives = arrives
 
 
 @kernel
 def shrink(nodes: Any, clock: Any, one: int, other: int) -> None:
     """Make a blossom of the odd cycle that an edge between two outer vertices of a tree closes."""
     clock.turns += 1
-    stem, waiting = wide(nodes[one].top), wide(nodes[other].top)
+    stem = wide(nodes[one].top)
+    waiting = wide(nodes[other].top)
+    # Climb from both ends in turn, until one comes to a node that the other has marked.
     while stem == NONE or nodes[stem].mark != clock.turns:
         if stem != NONE:
             nodes[stem].mark = clock.turns
             above = _upward(nodes, stem)[1]
             stem = above if above == NONE else wide(nodes[above].top)
         stem, waiting = waiting, stem
+    # Join the two paths and the edge into the ring of the blossom's children.
     _link(nodes, one, other)
     for side in (one, other):
         node = wide(nodes[side].top)
@@ -189,8 +215,13 @@ def shrink(nodes: Any, clock: Any, one: int, other: int) -> None:
     new = clock.spare
     blossom = nodes[new]
     clock.spare = blossom.child
-    blossom.child, blossom.base, blossom.dual, blossom.label = stem, nodes[stem].base, 0, UNLABELLED
-    blossom.first, blossom.last = nodes[nodes[stem].next].first, nodes[stem].last
+    blossom.child = stem
+    blossom.base = nodes[stem].base
+    blossom.dual = 0
+    blossom.label = UNLABELLED
+    blossom.first = nodes[nodes[stem].next].first
+    blossom.last = nodes[stem].last
+    # String the children's vertices together into one list.
     node = stem
     while True:
         node = wide(nodes[node].next)
@@ -208,40 +239,48 @@ def shrink(nodes: Any, clock: Any, one: int, other: int) -> None:
 def expand(nodes: Any, clock: Any, node: int) -> None:
     """Open an outermost blossom. If it is inner, the even way round its ring stays in the tree."""
     blossom = nodes[node]
-    label, tree, unlabelled = (
-        blossom.label,
-        wide(nodes[blossom.base].tree),
-        wide(UNLABELLED),
-    )
+    label = blossom.label
+    tree = wide(nodes[blossom.base].tree)
+    unlabelled = wide(UNLABELLED)
     child = wide(blossom.child)
     while True:
         relabel(nodes, clock, child, unlabelled, tree)
         child = wide(nodes[child].next)
         if child == blossom.child:
             break
-    blossom.label, blossom.child = UNLABELLED, clock.spare
+    blossom.label = UNLABELLED
+    blossom.child = clock.spare
     clock.spare = node
 
+    # The child with the base keeps its mate, and the others are matched in pairs round the ring.
     stem = nodes[blossom.base].top
     nodes[stem].base = blossom.base
     child = wide(nodes[stem].next)
     while child != stem:
-        one, other = nodes[child], nodes[nodes[child].next]
-        one.base, other.base = one.leaves, one.arrives
-        nodes[one.leaves].mate, nodes[one.arrives].mate = one.arrives, one.leaves
+        one = nodes[child]
+        other = nodes[nodes[child].next]
+        one.base = one.leaves
+        other.base = one.arrives
+        nodes[one.leaves].mate = one.arrives
+        nodes[one.arrives].mate = one.leaves
         child = wide(other.next)
 
-    source, entry = blossom.source, blossom.entry
+    # From the child where the tree entered to the base, the children are inner and outer in turn.
+    source = blossom.source
+    entry = blossom.entry
     while label == INNER:
         child = wide(nodes[entry].top)
-        nodes[child].source, nodes[child].entry = source, entry
+        nodes[child].source = source
+        nodes[child].entry = entry
         relabel(nodes, clock, child, wide(INNER), tree)
         if child == stem:
             break
         outer = wide(nodes[nodes[nodes[child].base].mate].top)
         relabel(nodes, clock, outer, wide(OUTER), tree)
         if nodes[child].next == outer:
-            source, entry = nodes[outer].leaves, nodes[outer].arrives
+            source = nodes[outer].leaves
+            entry = nodes[outer].arrives
         else:
             behind = nodes[nodes[outer].previous]
-            source, entry = behind.arrives, behind.leaves
+            source = behind.arrives
+            entry = behind.leaves

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from organswap.models.engine.control import Control
+from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.graph import Graph, Rows
 from organswap.models.engine.journal import packed
 from organswap.models.engine.polynomial.blossom import WEIGHT_BITS, heaviest_matching
 from organswap.models.engine.polynomial.solved import Solved
 from organswap.models.engine.polynomial.units import Units
-from organswap.models.stating.arrays import Integers
+from organswap.models.stating.arrays import Floats, Integers
+from organswap.models.stating.precision import ROUNDOFF
 from organswap.models.stating.problem import Problem
 from organswap.pool.compiled import kernel
 
@@ -28,73 +29,113 @@ _EXCHANGE = np.dtype(
 )
 
 
-def solve_pairwise(problem: Problem, control: Control) -> Solved:
+def solve_pairwise(problem: Problem, context: Context) -> Solved:
     """Each exchange is an edge. A direct transplant is what its candidate gets if left out."""
-    control.report("matching", 0, problem.first_bound)
+    context.control.report("matching", 0, problem.first_bound)
     graph = Graph.of(problem)
-    room = np.empty(len(graph.rows.heads), _EXCHANGE)
-    givers = graph.size if graph.max_chain else graph.candidates
-    cursors = graph.rows.offsets.copy()
-    exchanges = room[: _list_exchanges(graph.rows, graph.candidates, givers, cursors, room)]
-    tails, heads = exchanges["tail"], exchanges["head"]
-
+    exchanges = _best_exchanges(graph)
+    tails = exchanges["tail"]
+    heads = exchanges["head"]
     units = Units(exchanges["value"].max(initial=0), WEIGHT_BITS)
-    counts, direct = units.count(exchanges["value"]), tails == heads
-    alone = np.zeros(graph.size, np.int64)
-    alone[tails[direct]] = counts[direct]
-    gains = counts - alone[tails] - alone[heads]
-    edges = gains > 0
-    mates, duals = heaviest_matching(graph.size, tails[edges], heads[edges], gains[edges], control)
+    values = units.count(exchanges["value"])
 
-    chosen = mates[tails] == np.where(direct, -1, heads)
+    # An edge weighs what it gains over the direct transplants that its two ends give up.
+    is_direct = tails == heads
+    alone = np.zeros(graph.size, np.int64)
+    alone[tails[is_direct]] = values[is_direct]
+    gains = values - alone[tails] - alone[heads]
+    edges = gains > 0
+    mates, blossom_duals = heaviest_matching(
+        graph.size,
+        tails[edges],
+        heads[edges],
+        gains[edges],
+        context.control,
+        context.tuning.blossom,
+    )
+    chosen = mates[tails] == np.where(is_direct, -1, heads)
     matched = problem.network.exchanges(
         graph.positions[[arc] if back < 0 else [arc, back]]
         for arc, back in exchanges[chosen][["arc", "back"]].tolist()
     )
-    if duals is None:
-        return Solved(
-            "matching",
-            matched,
-            problem.first_bound,
-            lambda: {"vertices": packed(problem.score.ceilings)},
-        )
+
+    def with_cuts() -> tuple[Floats, list[list[Any]]]:
+        """The duals of the vertices and of the blossoms; or, if time ran out, the trivial ones."""
+        if blossom_duals is None:
+            return problem.score.ceilings, []
+        quarters, blossoms = blossom_duals()
+        quarter = units.real(1) / 4
+        cuts = [[quarter * dual, members] for dual, members in blossoms]
+        return quarter * (quarters + 4 * alone), cuts
 
     def step() -> dict[str, Any]:
-        quarters, blossoms = duals()
-        unit = units.real(1) / 4
-        cuts = [[unit * dual, members] for dual, members in blossoms]
-        return {"vertices": packed(unit * (quarters + 4 * alone)), "cuts": cuts}
+        by_vertex, cuts = with_cuts()
+        return {"vertices": packed(by_vertex), "cuts": cuts}
 
-    return Solved("matching", matched, units.real(sum(counts[chosen].tolist())), step)
+    def duals() -> Floats:
+        by_vertex, cuts = with_cuts()
+        by_vertex = by_vertex.copy()
+        for dual, members in cuts:  # an edge within a blossom then gets half from each end
+            by_vertex[members] += dual / 2
+        return by_vertex * (1 + 4 * (len(cuts) + 2) * ROUNDOFF)
+
+    bound = problem.first_bound
+    if blossom_duals is not None:
+        bound = units.real(sum(values[chosen].tolist()))
+    return Solved("matching", matched, bound, step, duals)
+
+
+def _best_exchanges(graph: Graph) -> NDArray[np.void]:
+    """The best exchange of each two vertices, and of each alone, if it is worth anything."""
+    exchanges = np.empty(len(graph.rows.heads), _EXCHANGE)
+    givers = graph.size if graph.max_chain else graph.candidates
+    cursors = graph.rows.offsets.copy()
+    count = _list_exchanges(graph.rows, graph.candidates, givers, cursors, exchanges)
+    return exchanges[:count]
 
 
 @kernel
 def _list_exchanges(
-    rows: Rows, candidates: int, givers: int, cursors: Integers, room: NDArray[np.void]
+    rows: Rows, candidates: int, givers: int, cursors: Integers, exchanges: NDArray[np.void]
 ) -> int:
-    """Write the best exchange of each two vertices, if it is worth anything, and count them."""
+    """Write them, and return how many.
+
+    Tails ascend, so each head's cursor only ever moves on, to its first arc back to the tail.
+    """
     offsets, heads, weights, chances = rows
-    per_weight, per_chance = len(weights) > 1, len(chances) > 1
-    count, last_tail, last_head = 0, -1, -1
+    weights_vary = len(weights) > 1
+    chances_vary = len(chances) > 1
+    count = 0
+    last_tail = -1
+    last_head = -1
     for tail in range(givers):
         for arc in range(offsets[tail], offsets[tail + 1]):
-            head, best_back = heads[arc], -1
-            weight, chance = weights[arc * per_weight], chances[arc * per_chance]
+            head = heads[arc]
+            weight = weights[arc * weights_vary]
+            chance = chances[arc * chances_vary]
             value = weight * chance if head == tail or tail >= candidates else 0.0
+            best_back = -1
             if head > tail:
                 while cursors[head] < offsets[head + 1] and heads[cursors[head]] < tail:
                     cursors[head] += 1
                 back = cursors[head]
                 while back < offsets[head + 1] and heads[back] == tail:
-                    both = chance * chances[back * per_chance]
-                    worth = both * (weight + weights[back * per_weight])
-                    if worth > value:
-                        value, best_back = worth, back
+                    both_succeed = chance * chances[back * chances_vary]
+                    swap_value = both_succeed * (weight + weights[back * weights_vary])
+                    if swap_value > value:
+                        value = swap_value
+                        best_back = back
                     back += 1
+            # A parallel arc replaces the last exchange, if it is better.
             is_parallel = tail == last_tail and head == last_head
-            if value > (room[count - 1].value if is_parallel else 0.0):
+            if value > (exchanges[count - 1].value if is_parallel else 0.0):
                 count += not is_parallel
-                found = room[count - 1]
-                found.tail, found.head, found.arc, found.back = tail, head, arc, best_back
-                found.value, last_tail, last_head = value, tail, head
+                found = exchanges[count - 1]
+                found.tail = tail
+                found.head = head
+                found.arc = arc
+                found.back = best_back
+                found.value = value
+                last_tail = tail
+                last_head = head
     return count

@@ -72,3 +72,19 @@ def assignment_bound(question: Question, of: Sum, usable: Array, potentials: Flo
         usable = usable & (question.tails < question.candidates)
     np.maximum.at(most, question.heads[usable], gains[usable])
     return total(most)
+
+
+def potentials_from(question: Question, of: Sum, vertices: Floats, most_passes: int) -> Floats:
+    """Potentials for ``assignment_bound``: the most that a walk from each vertex gains over duals.
+
+    If the duals cover every exchange of any length, the passes settle, and that bound is no worse
+    than their sum. If not, it is only weaker.
+    """
+    gains = sum(question.earned(of, slice(None)), -vertices[question.heads])
+    potentials = np.zeros(question.size)
+    for _ in range(most_passes):
+        before = potentials.copy()
+        np.maximum.at(potentials, question.tails, gains + before[question.heads])
+        if np.array_equal(potentials, before):
+            break
+    return potentials

@@ -45,6 +45,13 @@ def clear(
         bool,
         typer.Option("--log", help="Show the search's bounds, gap, nodes and time on stderr."),
     ] = False,
+    prices: Annotated[
+        str,
+        typer.Option(
+            metavar="auto|exact|none",
+            help="The duals of people and limits: exact if that is quick, always exact, or none.",
+        ),
+    ] = "auto",
     as_json: Json = False,
     output: Annotated[
         Path | None,
@@ -74,7 +81,7 @@ def clear(
     if output is not None:
         workspace.check_report_file(output, replace=replace)
     opened = open_pool(workspace, source, reading)
-    search = Search(time_limit, seed, log=sys.stderr if log else None)
+    search = Search(time_limit, seed, log=sys.stderr if log else None, prices=prices)
     run = options.clear(
         workspace,
         opened,

@@ -16,7 +16,7 @@ from organswap.pool.answers import ENTRIES
 from organswap.pool.arguments import expect, expect_path
 from organswap.pool.clearing import Clearing, Duals, Settings, Status
 from organswap.pool.convert.values import as_id, as_number
-from organswap.pool.details import check_details
+from organswap.pool.details import check_details, entry
 from organswap.pool.matching import Exchange, InvalidMatchingError, Matching
 from organswap.pool.pool import Pool
 from organswap.pool.recorded_question import asked_from_dict
@@ -201,20 +201,23 @@ def _settings(value: Any) -> dict[str, Any]:
 
 def _matching(value: Any) -> Matching:
     exchanges = []
-    for entry in map(_mapping, _list(value)):
-        if entry.get("kind") not in ("cycle", "chain"):
-            raise InputError(f"the kind {quoted(entry.get('kind'))} is not 'cycle' or 'chain'")
-        donors, candidates = _id_lists([entry.get("donors"), entry.get("candidates")])
-        exchanges.append(Exchange(entry["kind"], tuple(donors), tuple(candidates)))
+    for stated in map(_mapping, _list(value)):
+        if stated.get("kind") not in ("cycle", "chain"):
+            raise InputError(f"the kind {quoted(stated.get('kind'))} is not 'cycle' or 'chain'")
+        donors, candidates = _id_lists([stated.get("donors"), stated.get("candidates")])
+        exchanges.append(Exchange(stated["kind"], tuple(donors), tuple(candidates)))
     return Matching(tuple(exchanges))
 
 
 def _duals(value: Any) -> Duals:
-    candidates, altruists = (
+    stated = _mapping(value)
+    candidates, altruists, limits = (
         {
-            person: as_number(price, f"dual of {quoted(person)}")
-            for person, price in _mapping(_mapping(value).get(role, {})).items()
+            name: as_number(price, f"dual of {quoted(name)}")
+            for name, price in _mapping(stated.get(kind, {})).items()
         }
-        for role in ("candidates", "altruists")
+        for kind in ("candidates", "altruists", "limits")
     )
-    return Duals(candidates, altruists)
+    prices = {"candidates": candidates, "altruists": altruists, "limits": limits}
+    duals: Duals = entry({"duals": {**stated, **prices}}, "duals", Duals)
+    return duals

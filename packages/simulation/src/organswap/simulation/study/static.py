@@ -155,7 +155,7 @@ def _explained(values: NDArray[np.int64], groups: NDArray[Any]) -> float:
 def _cleared(pool: Pool, limit: float) -> dict[str, Any]:
     _load_clearer()
     started = time.process_time()
-    result = clear(pool, search=Search(limit, threads=1))
+    result = clear(pool, search=Search(limit, threads=1, prices="none"))
     return {
         "candidates": len(pool.candidates),
         "matched": result.transplants,

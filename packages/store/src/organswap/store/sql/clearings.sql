@@ -144,6 +144,39 @@ FROM (
     FROM stored_clearings c JOIN stored_pools p USING (pool_key)
 ) entries;
 
+-- One row for each price of each clearing: the duals of its linear relaxation, aim by aim.
+CREATE VIEW clearing_prices AS
+SELECT
+    pool, -- The pool's name
+    clearing, -- The clearing's number within its pool
+    position, -- The aim's place in the order, from 1
+    aim, -- What the aim counts; NULL if stored before 0.3.0
+    kind, -- candidate, altruist, limit, or aim for an earlier aim that is held at its optimum
+    coalesce(name, place::VARCHAR) AS id, -- The person's id, the limit's name or the earlier aim's position
+    TRY_CAST(price AS DOUBLE) AS price, -- What the aim gains from the person, or for each unit that the limit is raised
+    exact -- Whether the aim's prices are known to be optimal
+FROM (
+    SELECT pool, clearing, position, aim, exact, kind, unnest(json_keys(part)) AS name,
+        unnest(prices) AS price, generate_subscripts(prices, 1) AS place
+    FROM (
+        SELECT pool, clearing, position, kind, duals ->> 'aim' AS aim,
+            coalesce(TRY_CAST(duals ->> 'exact' AS BOOLEAN), false) AS exact, duals -> entry AS part,
+            list_concat(part -> '$.*', part -> '$[*]') AS prices
+        FROM (
+            SELECT pool, clearing, unnest(by_aim) AS duals, generate_subscripts(by_aim, 1) AS position
+            FROM (
+                SELECT p.name AS pool, c.clearing,
+                    list_concat(list_value(c.duals), c.duals -> '$.later_aims[*]') AS by_aim
+                FROM stored_clearings c JOIN stored_pools p USING (pool_key)
+            ) lists
+        ) aims
+        JOIN (
+            SELECT unnest(string_split('candidate altruist limit aim', ' ')) AS kind,
+                unnest(string_split('candidates altruists limits earlier_aims', ' ')) AS entry
+        ) kinds ON true
+    ) parts
+) items;
+
 -- One row for each limit of each clearing's policy, and each group that it applies to.
 CREATE VIEW clearing_limits AS
 SELECT

@@ -27,11 +27,13 @@ from organswap.models.engine.branch_and_price.tuning.master import (
     PenaltyParams,
     SimplexParams,
 )
+from organswap.models.engine.branch_and_price.tuning.polynomial import AuctionParams, BlossomParams
 from organswap.models.engine.branch_and_price.tuning.pricing import (
     CycleSearchParams,
     EnumerationParams,
     PricingParams,
 )
+from organswap.models.engine.branch_and_price.tuning.relaxation import RelaxationParams
 from organswap.models.engine.branch_and_price.tuning.tree import (
     NeighbourhoodParams,
     RootParams,
@@ -86,6 +88,9 @@ class Tuning:
 
     bracket: BracketParams = field(default_factory=BracketParams)
     stages: StageParams = field(default_factory=StageParams)
+    relaxation: RelaxationParams = field(default_factory=RelaxationParams)
+    auction: AuctionParams = field(default_factory=AuctionParams)
+    blossom: BlossomParams = field(default_factory=BlossomParams)
 
     root: RootParams = field(default_factory=RootParams)
     targets: TargetParams = field(default_factory=TargetParams)
