@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from organswap.models.engine.branch_and_price.context import Context
 from organswap.models.engine.branch_and_price.master.columns import Columns, Side
 from organswap.models.engine.branch_and_price.master.rows import Master
+from organswap.models.engine.branch_and_price.pricing.chains import is_worth_sieving
 from organswap.models.engine.branch_and_price.pricing.completion import (
     Completion,
     best_through,
@@ -102,4 +103,5 @@ def can_reroute(graph: Graph, master: Master, context: Context) -> bool:
     """Whether chains are long enough to need it, and their arcs are all that tells them apart."""
     objective = master.objective
     is_by_arc = objective.shapes is None and objective.named is None and objective.opaque is None
-    return graph.max_chain >= context.tuning.rerouting.least_cap and is_by_arc and not master.sums
+    is_long = graph.max_chain >= context.tuning.rerouting.least_cap and is_worth_sieving(graph)
+    return is_long and is_by_arc and not master.sums

@@ -34,6 +34,14 @@ from organswap.pool.compiled import inlined, loop
 
 SIEVED_FROM = 5
 """With a cap of this or more, the search is worth a first pass that removes the hopeless arcs."""
+MOST_ARCS_PER_STEP = 100_000
+"""That pass is left out if the graph has more arcs than this for each step that the cap allows.
+Good short chains are then so plentiful that the search meets them at once."""
+
+
+def is_worth_sieving(graph: Graph) -> bool:
+    """Whether chains are long enough, for the size of the graph, to look for the arcs they use."""
+    return len(graph.positions) <= MOST_ARCS_PER_STEP * graph.max_chain
 
 
 class Subproblem(NamedTuple):
@@ -229,7 +237,7 @@ class ChainSearch:
         """The arcs that a chain above the floor could use, and their positions in the pool."""
         graph = self._graph
         prices = self._prices
-        if graph.max_chain < SIEVED_FROM or prices.is_risky:
+        if graph.max_chain < SIEVED_FROM or not is_worth_sieving(graph) or prices.is_risky:
             whole = Subproblem(graph.rows.offsets, graph.rows.heads, prices, self.completion)
             return whole, graph.positions
         if self._sieved is None or self._sieved[0] != floor:
