@@ -138,7 +138,9 @@ def explain_all(posed: Posed, clearing: Clearing, control: Control) -> list[Expl
 def _posed(pool: Pool, clearing: Clearing, priorities: object, constraints: object) -> Posed:
     question = question_with(clearing.question, priorities, constraints)
     # What each centre can do alone is part of the question, so no time limit cuts that short.
-    return as_given(put(pool, question, Control()), constraints).as_answered(clearing)
+    return as_given(put(clearing.pool_cleared(pool), question, Control()), constraints).as_answered(
+        clearing
+    )
 
 
 def _explain(

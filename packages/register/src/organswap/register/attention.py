@@ -79,9 +79,12 @@ def tests_due(state: State, day: date) -> list[DueTest]:
 
 def tasks(state: State, day: date) -> list[Task]:
     """All that needs attention on a day, the most pressing and then the oldest first."""
-    found = [task for exchange in state.exchanges for task in _of_exchange(exchange, day)]
-    found += _of_people(state, day)
-    for test in tests_due(state, day):
+    due = tests_due(state, day)
+    untested = {test.exchange for test in due}
+    found = list(_of_people(state, day))
+    for exchange in state.exchanges:
+        found += _of_exchange(exchange, day, is_tested=exchange.id not in untested)
+    for test in due:
         if test.donor is None:
             text = f"The antibodies of {test.candidate} are due to be screened."
             found.append(Task("antibody-screen", "routine", text, test.since, test.candidate))
@@ -95,7 +98,7 @@ def tasks(state: State, day: date) -> list[Task]:
     )
 
 
-def _of_exchange(exchange: ExchangeRecord, day: date) -> Iterator[Task]:
+def _of_exchange(exchange: ExchangeRecord, day: date, is_tested: bool) -> Iterator[Task]:
     def task(kind: str, level: Level, text: str, since: date | None) -> Task:
         since = since or exchange.proposed_on
         return Task(kind, level, f"Exchange {exchange.id} {text}", since, exchange=exchange.id)
@@ -118,9 +121,7 @@ def _of_exchange(exchange: ExchangeRecord, day: date) -> Iterator[Task]:
     elif late := [step for step in steps if step.scheduled_for and step.scheduled_for < day]:
         text = f"has no result recorded for {described(late)}, planned for {late[0].scheduled_for}."
         yield task("surgery-overdue", "decide", text, late[0].scheduled_for)
-    elif exchange.state != "scheduled" and all(
-        s.tested_on or not s.needs_crossmatch for s in steps
-    ):
+    elif exchange.state != "scheduled" and is_tested:
         yield task("surgery-date", "look", "is ready for a date of surgery.", exchange.approved_on)
 
 

@@ -181,12 +181,13 @@ class Reader:
             rows = stored.events(connection, kind=kind, limit=limit, offset=offset)
         return journal.events_of(rows)
 
-    def history(self, person: str, role: str | None = None) -> list[Event]:
+    def history(self, person: str, role: str | None = None, on: Day = None) -> list[Event]:
         """One person's events, and those of each exchange that they were proposed in.
 
         Args:
             person: Their id.
             role: ``candidate`` or ``donor``, where one of each has that id.
+            on: A past day, to leave out what happened after it.
 
         Returns:
             The events, in the order in which they were recorded.
@@ -204,7 +205,7 @@ class Reader:
             numbers = [exchange.id for exchange in theirs]
             causes = [exchange.broken_by for exchange in theirs if exchange.broken_by]
             rows = stored.events(connection, about=(found.role, found.id, numbers, causes))
-        return journal.events_of(rows)
+        return journal.events_of(row for row in rows if row.happened_on <= _day(on))
 
     def attention(self, on: Day = None) -> list[Task]:
         """What needs attention: decisions, tests that are due, and those who wait.

@@ -170,6 +170,11 @@ class Person(Record):
         return self.status in WAITING
 
     @property
+    def has_given(self) -> bool:
+        """Whether this is a donor who has given, in this programme or elsewhere."""
+        return self.role == "donor" and (self.transplant_on is not None or self.status == "donated")
+
+    @property
     def listed_on(self) -> date:
         """The day from which they have waited: their ``date_listed``, or else when they joined."""
         try:

@@ -18,7 +18,7 @@ from organswap.formats.sheets.entries import DonorEntry, Entries, Entry, check_i
 from organswap.formats.sheets.faults import SheetError
 from organswap.formats.sheets.headings import OF_BOTH, OF_PAIRS, STATUSES, pair_heading
 from organswap.formats.sheets.options import SheetOptions
-from organswap.formats.sheets.participation import own_status
+from organswap.formats.sheets.participation import has_own_status, own_status
 from organswap.formats.sheets.read import Contents, read_absent, read_contents
 from organswap.formats.sheets.reading import Reading
 from organswap.formats.sheets.values import is_incompatible
@@ -35,7 +35,8 @@ class Listed:
 
     ``pair`` is a donor's own candidate. ``named`` is false if their id was made up. ``blanks`` are
     the values for which their table has a column, and they have none. ``fault`` says what could
-    not be read of someone who takes no part.
+    not be read of someone who takes no part. ``has_own_status`` marks a donor whose status is not
+    just their pair's.
     """
 
     role: Literal["candidate", "donor"]
@@ -47,6 +48,7 @@ class Listed:
     blanks: frozenset[str]
     fault: str
     place: str
+    has_own_status: bool = False
 
 
 @dataclass
@@ -166,7 +168,14 @@ def _everyone(contents: Contents) -> list[Listed]:
         if not donor.values.get("gives") and len(organs) == 1:
             donor.values["gives"] = next(iter(organs))
         pair = donor.candidate.id if donor.candidate else None
-        people.append(replace(listed("donor", donor, status), pair=pair, named=donor.named))
+        people.append(
+            replace(
+                listed("donor", donor, status),
+                pair=pair,
+                named=donor.named,
+                has_own_status=has_own_status(donor),
+            )
+        )
     return people
 
 

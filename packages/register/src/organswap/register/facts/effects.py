@@ -22,6 +22,14 @@ def set_status(state: State, person: Person, status: str, when: Occasion) -> Non
     state.rearranged(when.day)
 
 
+def owe(candidate: Person, when: Occasion) -> bool:
+    """Mark a candidate whose donor has given as owed, unless they have had an organ."""
+    is_owed = candidate.transplant_on is None and candidate.status != "transplanted"
+    if is_owed and candidate.owed_since is None:
+        candidate.owed_since = when.day
+    return is_owed
+
+
 def pending_step(state: State, person: Person) -> tuple[ExchangeRecord, int] | None:
     """The open exchange in which someone is to give or receive, and their position in it."""
     if person.exchange is None:

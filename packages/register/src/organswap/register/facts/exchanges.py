@@ -201,10 +201,9 @@ class Transplanted(Fact, tag="transplant"):
             effects.set_status(state, candidate, "transplanted", when)
             candidate.transplant_on = when.day
             candidate.owed_since = None
-            has_given = any(each.transplant_on for each in state.donors_of(candidate))
+            has_given = any(each.has_given for each in state.donors_of(candidate))
             effects.release_donors(state, candidate, not has_given, when)
-        if own is not None and own.transplant_on is None and own.status != "transplanted":
-            own.owed_since = when.day
+        if own is not None and effects.owe(own, when):
             effects.release_donors(state, own, False, when)
 
     def describe(self) -> str:
@@ -251,8 +250,8 @@ def _positions(state: State, exchange: ExchangeRecord, candidate: str | None) ->
 def _in_exchange(state: State, exchange: ExchangeRecord, position: int, when: Occasion) -> None:
     _check_approved(state, exchange, when)
     step = exchange.steps[position]
-    if step.needs_crossmatch and step.tested_on is None:
-        text = f"No negative crossmatch is recorded for {step.donor} and {step.candidate}."
+    if step.needs_crossmatch and not negative_on(state, step.donor, step.candidate, when.day):
+        text = f"{step.donor} and {step.candidate} have no negative crossmatch that still counts."
         state.tell("no-crossmatch", "look", text, step.donor, step.candidate)
     effects.settle(state, step, "transplanted", when)
     effects.refresh(exchange, when)

@@ -84,6 +84,8 @@ class Added(PersonFact, tag="added"):
             state.sheet_rows[joint_key(self.role, self.id)] = row
         if self.pair is not None:
             _pair(state, person, self.pair, when)
+            if self.status == "donated":
+                effects.owe(state.candidates[self.pair], when)
         state.rearranged(day)
 
     def describe(self) -> str:
@@ -165,7 +167,9 @@ class StatusSet(PersonFact, tag="status"):
         if status == "transplanted":
             person.owed_since = None
             effects.release_donors(state, person, False, when)
-        if status == "bridge" and person.candidate is not None:
+        if status == "donated" and person.candidate is not None:
+            effects.owe(state.candidates[person.candidate], when)
+        if status in ("bridge", "donated") and person.candidate is not None:
             effects.release_donors(state, state.candidates[person.candidate], False, when)
 
     def describe(self) -> str:
@@ -231,7 +235,7 @@ def _check_status(state: State, person: Person, status: str) -> None:
         return
     candidate = state.candidates[person.candidate]
     for other in state.donors_of(candidate):
-        has_the_turn = other.transplant_on or (other.bridge_since and other.status in WAITING)
+        has_the_turn = other.has_given or (other.bridge_since and other.status in WAITING)
         if other is not person and has_the_turn:
             state.refuse(f"a pair gives once, and donor {other.id} is {other.status} for this one")
     if status == "bridge" and candidate.status in ("active", "inactive"):

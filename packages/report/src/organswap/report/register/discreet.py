@@ -21,10 +21,17 @@ from organswap.report.register.sections import Document, Section
 if TYPE_CHECKING:
     from organswap.register import Register
 
-OF_AN_OFFERED_DONOR = (
-    *("blood_type", "sex", "weight_kg", "height_cm", "hla"),
-    *("liver_ml", "right_lobe_ml", "left_lobe_ml", "segments_2_3_ml"),
-)
+OF_AN_OFFERED_DONOR = {
+    "blood_type": "blood type {}",
+    "sex": "{}",
+    "weight_kg": "{} kg",
+    "height_cm": "{} cm",
+    "hla": "HLA {}",
+    "liver_ml": "liver {} mL",
+    "right_lobe_ml": "right lobe {} mL",
+    "left_lobe_ml": "left lobe {} mL",
+    "segments_2_3_ml": "segments 2-3 {} mL",
+}
 """What a centre needs to know of another's donor, beside their age, to accept or refuse them."""
 OLDEST_BAND = 70
 """The copy gives ages in decades, and everyone from this age on in one band."""
@@ -133,8 +140,8 @@ def _particulars(donor: Person, day: date) -> str:
     age = donor.age_on(day)
     parts = [] if age is None else [f"age {int(age)}"]
     parts += [
-        f"{name.replace('_', ' ')} {shown(donor.values[name])}"
-        for name in OF_AN_OFFERED_DONOR
+        wording.format(shown(donor.values[name]))
+        for name, wording in OF_AN_OFFERED_DONOR.items()
         if name in donor.values
     ]
     return "; ".join(parts)

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
 from organswap.register.facts.people import shown
 from organswap.register.records import Event, ExchangeRecord, Step
 from organswap.report.register.sections import Document, Section
+from organswap.rules.phrases import some
 
 if TYPE_CHECKING:
-    from organswap.register import Register, RunRecord, Statistics
+    from organswap.register import Register, RunRecord, Statistics, Task
 
 _LEVELS = {"decide": "needs a decision", "look": "needs a look", "routine": "routine"}
 
@@ -21,16 +22,13 @@ def meeting(register: Register, run: RunRecord | None, on: date | None) -> Docum
     exchanges = {each.id: each for each in register.exchanges(on)}
     proposed = [exchanges[number] for number in run.exchanges] if run else []
     agreed = [each for each in exchanges.values() if each.is_open and each.approved_on]
-    tasks = [
-        (_LEVELS[task.level], task.text, task.since)
-        for task in register.attention(on)
-        if task.kind != "approval" or exchanges[task.exchange or 0].obstacle
-    ]
     sections = [
         steps_section("Proposed", proposed, "There has been no run." if run is None else "None."),
-        Section("Needs attention", ("How pressing", "What", "Since"), tasks, "Nothing."),
+        _attention_section(register.attention(on), exchanges),
         steps_section("Under way", agreed, "No approved exchange is under way."),
     ]
+    if broken := [each for each in proposed if each.cause]:
+        sections.append(steps_section("Fallen through since the run", broken, ""))
     title = "Meeting" if run is None else f"Meeting: run {run.number}, of {run.happened_on}"
     return Document(title, f"The register as it stood on {on or date.today()}.", sections)
 
@@ -90,7 +88,9 @@ def history(register: Register, name: str, role: str | None, on: date | None) ->
     }
     values = [(label, text) for label, text in facts.items() if text]
     values += [
-        (column, shown(value)) for column, value in person.values.items() if column != "status"
+        (column.replace("_", " "), shown(value))
+        for column, value in person.values.items()
+        if column != "status"
     ]
     theirs = [
         exchange
@@ -100,7 +100,7 @@ def history(register: Register, name: str, role: str | None, on: date | None) ->
     sections = [
         Section("Details", ("What", "Value"), values),
         steps_section("Offers", theirs, "They have had no offer."),
-        _events_section(register.history(person.id, person.role), on),
+        _events_section(register.history(person.id, person.role, on), on),
     ]
     lead = f"As the register stood on {on or date.today()}."
     return Document(f"History of {person}", lead, sections, main=2)
@@ -146,6 +146,21 @@ def surgery(step: Step) -> date | None:
 def outcome(step: Step) -> str:
     """What has come of a step."""
     return step.cause or step.outcome
+
+
+def _attention_section(tasks: Sequence[Task], exchanges: Mapping[int, ExchangeRecord]) -> Section:
+    """What the meeting must see to. Its own proposals need no row, and all screens share one."""
+    screens = [task for task in tasks if task.kind == "antibody-screen"]
+    rows = [
+        (_LEVELS[task.level], task.text, task.since)
+        for task in tasks
+        if task.kind != "antibody-screen"
+        if task.kind != "approval" or exchanges[task.exchange or 0].obstacle
+    ]
+    if screens:
+        text = f"Antibody screens are due for {some([str(task.candidate) for task in screens])}."
+        rows.append((_LEVELS["routine"], text, screens[0].since))
+    return Section("Needs attention", ("How pressing", "What", "Since"), rows, "Nothing.")
 
 
 def _events_section(events: Iterable[Event], on: date | None) -> Section:

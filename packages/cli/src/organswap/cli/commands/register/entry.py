@@ -12,7 +12,7 @@ from organswap.cli.flags import as_flags
 from organswap.cli.options import Db, Json, option_group
 from organswap.cli.output import note_warning, print_json, say
 from organswap.pool import Notice
-from organswap.register import Receipt, Register, Stamp
+from organswap.register import Event, Receipt, Register, Stamp
 from organswap.workspace import Workspace
 
 MANY_EVENTS = 20
@@ -49,7 +49,7 @@ class Entry:
         elif len(events) > MANY_EVENTS:
             say(f"Recorded events {events[0].number} to {events[-1].number}.")
         else:
-            lines = [f"Event {each.number}: {each.text}" for each in events]
+            lines = [_line(each) for each in events]
             say("\n".join(lines) or "Nothing was new, so nothing was recorded.")
         # What routinely follows from an entry is part of its result.
         for notice in receipt.notices:
@@ -57,6 +57,13 @@ class Entry:
                 note_warning(notice)
             elif not self.as_json:
                 say(as_flags(notice.text))
+
+
+def _line(event: Event) -> str:
+    if event.corrects is None or event.kind == "struck out":
+        return f"Event {event.number}: {event.text}"
+    dated = f"It is dated {event.happened_on}."
+    return f"Event {event.number}, in place of {event.corrects}: {event.text} {dated}"
 
 
 def notice_keys(notices: Sequence[Notice]) -> dict[str, Any]:

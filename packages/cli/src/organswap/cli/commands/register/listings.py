@@ -67,9 +67,11 @@ def exchanges(on: PastDay = None, every: All = False, as_json: Json = False, db:
     _show("exchanges", found, as_json, header, rows, "No exchange is open.")
 
 
-def history(person: Someone, role: Role = None, as_json: Json = False, db: Db = None) -> None:
+def history(
+    person: Someone, role: Role = None, on: PastDay = None, as_json: Json = False, db: Db = None
+) -> None:
     """List one person's events, and those of their exchanges."""
-    events = _register(db).history(person, role)
+    events = _register(db).history(person, role, on)
     rows = [
         (
             *(event.number, event.happened_on, event.recorded_by),
