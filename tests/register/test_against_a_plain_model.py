@@ -77,7 +77,8 @@ def run_in_both(model, register, stamp):
 def test_the_register_does_what_the_plain_model_does(register, seed):
     random = Random(seed)
     arcs = [f"{a}>{b}" for a in PAIRS + "NM" for b in PAIRS if a != b and random.random() < 0.4]
-    listed(register, " ".join(arcs + [f"{pair}>{int(pair) % 9 + 1}" for pair in PAIRS]), spare="12")
+    ring = [f"{pair}>{int(pair) % 9 + 1}" for pair in PAIRS]
+    listed(register, " ".join(sorted({*arcs, *ring})), spare="12")
     model = Model(statuses(register))
     past = {}
     for step in range(STEPS):

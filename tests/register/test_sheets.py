@@ -71,6 +71,20 @@ def test_a_transplant_is_not_inferred_from_a_sheet(register):
     assert not sheet(register, done, on(4)).differences
 
 
+def test_a_first_sheet_says_who_is_owed_and_who_may_be_a_bridge(register):
+    rows = "pair,organ,candidate_abo,donor,donor_abo,candidate_status,donor_status\n"
+    rows += "P1,kidney,O,D1,A,transplanted,active\nP2,kidney,A,D2,B,active,donated\n"
+    assert [e.people for e in sheet(register, rows).notices if e.level == "decide"] == [("D1",)]
+    assert not register.pool().donors.ids
+    sheet(register, rows.replace("transplanted,active", "transplanted,bridge"))
+    pool = register.pool()
+    assert (pool.donors.ids, len(pool.arcs), pool.candidates["owed"].tolist()) == (
+        ("D1",),
+        1,
+        [True],
+    )
+
+
 def test_donors_without_ids_are_told_apart_or_refused(register):
     sheet(register, UNNAMED + ANN)
     register.set_status("P1-1", "withdrawn", on(1))
@@ -115,6 +129,7 @@ def test_a_pair_whose_own_crossmatch_is_positive_joins_the_pool(register):
 
 def test_a_typed_value_is_read_as_a_cell_is_and_a_bad_one_names_its_field(register):
     candidate = {"organ": "Liver", "blood_type": "O+", "weight_kg": "154 lb", "Hospital": "North"}
+    candidate["MELD"] = 20
     for donor, place in (({"blood_type": "Q"}, "blood_type"), ({"blood_type": "A"}, "weight_kg")):
         with pytest.raises(InputError) as caught:
             register.add_pair("L1", candidate, {"L1a": donor}, on(1))
@@ -123,7 +138,11 @@ def test_a_typed_value_is_read_as_a_cell_is_and_a_bad_one_names_its_field(regist
     assert register.person("L1").values["weight_kg"] == pytest.approx(69.85, abs=0.01)
     assert register.person("L1a").centre == "North"
     assert not register.edit("L1", {"blood_type": "O"}, on(2)).events
-    for cells, place in (({"weight_kg": ""}, "weight_kg"), ({"status": "died"}, "status")):
+    for cells, place in (
+        ({"weight_kg": ""}, "weight_kg"),
+        ({"status": "died"}, "status"),
+        ({"meld": "high"}, "meld"),
+    ):
         with pytest.raises(InputError) as caught:
             register.edit("L1", cells, on(2))
         assert caught.value.place == place

@@ -6,19 +6,15 @@ from organswap.files.lazy import lazy_names
 
 if TYPE_CHECKING:
     from organswap.register.attention import DueTest, Task
+    from organswap.register.receipts import Difference, Event, Receipt, SheetImport, Stamp
     from organswap.register.records import (
         STATUSES,
         Bar,
-        Difference,
-        Event,
         ExchangeRecord,
         Person,
-        Receipt,
         Run,
         RunRecord,
         Settings,
-        SheetImport,
-        Stamp,
         Step,
         Terms,
     )
@@ -52,9 +48,14 @@ __all__ = [
 
 # Loaded at first use, as a simulation needs only the rules in ``life``.
 _MODULES = dict.fromkeys(__all__, ".records") | {
+    "Difference": ".receipts",
     "DueTest": ".attention",
+    "Event": ".receipts",
     "Figures": ".statistics",
+    "Receipt": ".receipts",
     "Register": ".register",
+    "SheetImport": ".receipts",
+    "Stamp": ".receipts",
     "Statistics": ".statistics",
     "SuccessEstimate": ".success",
     "Task": ".attention",

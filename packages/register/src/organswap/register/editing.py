@@ -14,6 +14,7 @@ from organswap.pool.arguments import wrong_type
 from organswap.register.facts.people import Added, Updated, shown
 from organswap.register.importing import TYPING
 from organswap.register.journal import Journal
+from organswap.register.pools import column_kinds
 from organswap.register.records import CENTRES, UNREAD, Person, Role, Value
 from organswap.register.reviewing import review
 
@@ -102,8 +103,18 @@ def _read(journal: Journal, role: str, cells: dict[str, str]) -> dict[str, Value
     options = replace(SheetOptions.from_dict(journal.state.programme.reading), as_of=journal.day)
     options = replace(options, hla_tables=journal.state.hla_tables)
     values: dict[str, Value] = read_cells(role, cells, options)
+    _check_kinds(journal, role, values)
     if role == "donor" and "gives" not in values:
         raise InputError("say which organ the donor gives: liver, kidney or both", None, "gives")
     if values.get("gives") in ("liver", "both") and "weight_kg" not in values:
         raise InputError("a liver donor needs a weight", None, "weight_kg")
     return values
+
+
+def _check_kinds(journal: Journal, role: str, values: Mapping[str, Value]) -> None:
+    """Refuse a value that would turn a column of numbers, dates or answers into one of text."""
+    kinds = column_kinds(each.values for each in journal.state.people(role))
+    for name, kind in column_kinds([values]).items():
+        if kinds.get(name, "text") not in ("text", kind):
+            wanted = "yes or no" if kinds[name] == "boolean" else f"a {kinds[name]}"
+            raise InputError(f"{quoted(shown(values[name]))} is not {wanted}", None, name)

@@ -14,7 +14,8 @@ from organswap.register import journal as journals
 from organswap.register.facts.effects import planned
 from organswap.register.journal import Journal, as_date
 from organswap.register.reader import Reader
-from organswap.register.records import TAKING_PART, UNREAD, Receipt, Stamp
+from organswap.register.receipts import Receipt, Stamp
+from organswap.register.records import TAKING_PART, UNREAD
 from organswap.store import register as stored
 
 if TYPE_CHECKING:

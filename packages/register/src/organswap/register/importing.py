@@ -24,15 +24,8 @@ from organswap.register.facts.arcs import Forbidden
 from organswap.register.facts.people import Added, StatusSet, Updated, shown
 from organswap.register.facts.programme import Imported
 from organswap.register.journal import Journal
-from organswap.register.records import (
-    FINAL,
-    TAKING_PART,
-    UNREAD,
-    WAITING,
-    Difference,
-    Person,
-    Value,
-)
+from organswap.register.receipts import Difference
+from organswap.register.records import FINAL, TAKING_PART, UNREAD, WAITING, Person, Value
 from organswap.register.reviewing import review
 from organswap.register.state import SheetRow, joint_key
 from organswap.rules.phrases import some
@@ -204,8 +197,10 @@ class Importer:
         values = listed.values | ({UNREAD: listed.fault} if listed.fault else {})
         status = listed.status
         candidate = None if listed.pair is None else self._state.candidates[listed.pair]
-        has_left = candidate is not None and candidate.status == "transplanted"
-        if status == "bridge" or (has_left and status in WAITING):
+        donors = [] if candidate is None else self._state.donors_of(candidate)
+        is_served = candidate is not None and candidate.status == "transplanted"
+        is_spare = is_served or any(donor.transplant_on for donor in donors)
+        if status == "bridge" or (is_spare and status in WAITING):
             status = "released"
         # That a donor is a bridge is taken as a change of status, which is checked.
         sheet_status = "released" if listed.status == "bridge" else listed.status
@@ -290,6 +285,20 @@ class Importer:
                 f"left, record their status, or import with {setting('absent', 'withdrawn')}."
             )
             state.tell("absent-from-sheet", "decide", text, *stay)
+        changed = {(d.role, d.id) for d in self.differences if d.change in ("added", "status")}
+        released = [
+            each.id
+            for each in people
+            if each.has_own_status and each.status == "active"
+            if state.donors[each.id].status == "released"
+            if {("donor", each.id), ("candidate", each.pair)} & changed
+        ]
+        if released:
+            text = (
+                f"Active in the sheet, but released as their pair is served: {some(released)}. "
+                "Give the status bridge to any who is to start a chain."
+            )
+            state.tell("donor-released", "decide", text, *released)
         erased = [each.id for each in people if state.people(each.role)[each.id].erased_on]
         if erased:
             text = f"The sheet still has {some(erased)}, whose details were erased and stay so."

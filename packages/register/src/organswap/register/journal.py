@@ -21,7 +21,8 @@ from organswap.pool.arguments import expect
 from organswap.pool.notices import Notice, by_level
 from organswap.register.facts import AnyFact
 from organswap.register.facts.base import Fact, Occasion
-from organswap.register.records import Event, ExchangeRecord, Person, Receipt, Stamp
+from organswap.register.receipts import Event, Receipt, Stamp
+from organswap.register.records import ExchangeRecord, Person
 from organswap.register.state import State
 from organswap.store import Database, hla
 from organswap.store import register as stored

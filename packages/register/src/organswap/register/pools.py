@@ -165,10 +165,14 @@ def _chain_ends(state: State) -> set[str]:
 
 
 def _kinds(people: Iterable[Person]) -> dict[str, str]:
+    return column_kinds(person.values for person in people)
+
+
+def column_kinds(rows: Iterable[Mapping[str, Value]]) -> dict[str, str]:
     """The kind of each column. One whose values are of several kinds is text."""
     types: dict[str, set[type]] = {}
-    for person in people:
-        for name, value in person.values.items():
+    for values in rows:
+        for name, value in values.items():
             is_date = isinstance(value, str) and _is_date(value)
             types.setdefault(name, set()).add(date if is_date else type(value))
     return {

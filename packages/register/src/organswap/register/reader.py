@@ -15,16 +15,8 @@ from organswap.pool import InvalidMatchingError, OrganswapError, Pool
 from organswap.pool.arguments import Ids, ids
 from organswap.register import attention, journal
 from organswap.register.attention import DueTest, Task
-from organswap.register.records import (
-    Bar,
-    Event,
-    ExchangeRecord,
-    Person,
-    Run,
-    RunRecord,
-    Settings,
-    Terms,
-)
+from organswap.register.receipts import Event
+from organswap.register.records import Bar, ExchangeRecord, Person, Run, RunRecord, Settings, Terms
 from organswap.register.state import State
 from organswap.register.statistics import Statistics, statistics_of
 from organswap.store import Database

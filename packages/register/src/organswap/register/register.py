@@ -14,7 +14,8 @@ from organswap.register import facts
 from organswap.register import journal as journals
 from organswap.register.entries import Entries
 from organswap.register.journal import Journal
-from organswap.register.records import Receipt, Run, SheetImport, Stamp
+from organswap.register.receipts import Receipt, SheetImport, Stamp
+from organswap.register.records import Run
 from organswap.store import Database, conversion
 
 if TYPE_CHECKING:

@@ -18,8 +18,10 @@ from organswap.register.records import Bar, ExchangeRecord, Person, RunRecord, S
 from organswap.rules import HlaTables
 
 Kept = TypeVar("Kept")
-Loader = Callable[[str], dict[str, str]]
-"""Gives the stored records of one kind, each as JSON under its key."""
+Loader = Callable[[str, str | None], dict[str, str]]
+"""Gives the stored records of one kind, or the one that has a key, each as JSON under its key."""
+SINGLE_LOOKUPS = 4
+"""After this many records were asked for one by one, it is quicker to load all of their kind."""
 
 
 @dataclass
@@ -57,19 +59,26 @@ class Shelf(Generic[Kept]):
         self.kind = kind
         self._decode = msgspec.json.Decoder(record).decode
         self._load = load
-        self._texts: dict[str, str] | None = None
+        self._lookups = 0
+        self._stored: dict[str, str] = {}
         self._records: dict[str, Kept | None] = {}
 
-    @property
-    def _stored(self) -> dict[str, str]:
-        if self._texts is None:
-            self._texts = {} if self._load is None else self._load(self.kind)
-        return self._texts
+    def _fetch(self, key: str | None = None) -> None:
+        """Have the stored text of one record, or with no key those of all."""
+        if self._load is None or key in self._records:
+            return
+        self._lookups += 1
+        if key is not None and self._lookups <= SINGLE_LOOKUPS:
+            self._stored |= self._load(self.kind, key)
+        else:
+            self._stored = self._load(self.kind, None)
+            self._load = None
 
     def get(self, key: object) -> Kept | None:
         """The record with a key, if there is one. Whatever is changed in it will be stored."""
         name = str(key)
         if name not in self._records:
+            self._fetch(name)
             if name not in self._stored:
                 return None
             self._records[name] = self._decode(self._stored[name])
@@ -82,10 +91,12 @@ class Shelf(Generic[Kept]):
         return record
 
     def __setitem__(self, key: object, record: Kept | None) -> None:
+        self._fetch(str(key))
         self._records[str(key)] = record
 
     def names(self) -> list[str]:
         """The keys of all records."""
+        self._fetch()
         keys = {**self._stored, **self._records}
         return [key for key, record in keys.items() if record is not None]
 

@@ -123,10 +123,12 @@ def blank_events(connection: DuckDBPyConnection, rows: Sequence[tuple[int, str, 
     )
 
 
-def load_state(connection: DuckDBPyConnection, kind: str) -> dict[str, str]:
-    """The records of one kind, each as JSON under its key."""
+def load_state(connection: DuckDBPyConnection, kind: str, key: str | None = None) -> dict[str, str]:
+    """The records of one kind, or the one that has a key, each as JSON under its key."""
     query = "SELECT name, record FROM stored_register_state WHERE kind = ?"
-    return dict(connection.execute(query, [kind]).fetchall())
+    if key is None:
+        return dict(connection.execute(query, [kind]).fetchall())
+    return dict(connection.execute(f"{query} AND name = ?", [kind, key]).fetchall())
 
 
 def save_state(

@@ -7,7 +7,8 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from organswap.register.facts.people import shown
-from organswap.register.records import Event, ExchangeRecord, Step
+from organswap.register.receipts import Event
+from organswap.register.records import ExchangeRecord, Step
 from organswap.report.register.sections import Document, Section
 from organswap.rules.phrases import some
 
