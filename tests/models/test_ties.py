@@ -9,7 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from organswap.generator import generate
-from organswap.models import clear, solve_model, verify
+from organswap.models import (
+    clear,
+    cycle_model,
+    edge_model,
+    position_indexed_model,
+    solve_model,
+    verify,
+)
 from organswap.models.stating.renumbering import Renumbering
 from organswap.models.stating.ties import shuffled
 from organswap.pool import Arcs, Constraint, Measure, Pool, Question, Withdrawals
@@ -128,6 +135,14 @@ def test_so_do_the_cutsets_of_long_chains(tmp_path):
     result = clear(pool, 3, None, objective="weight", certificate=path)
     assert '"cutsets":[[' in path.read_text()
     assert verify(pool, result, certificate=path).proven
+
+
+@pytest.mark.parametrize("build", [cycle_model, edge_model, position_indexed_model])
+def test_the_solution_of_a_pyomo_model_follows_the_seed_and_not_the_rows(build):
+    pool = generate("kidney", 20, altruists=1, seed=3)
+    first = exchanges(solve_model(build(pool, 3, 2)))
+    assert exchanges(solve_model(build(reordered(pool, 0), 3, 2))) == first
+    assert any(exchanges(solve_model(build(pool, 3, 2), seed=k)) != first for k in range(2, 6))
 
 
 def test_the_master_is_a_model_of_the_users_pool():

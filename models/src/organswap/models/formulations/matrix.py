@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from organswap.models.formulations.frame import frame_of, framed_blocks
 from organswap.models.formulations.highs.mip import Mip
 from organswap.models.stating.arrays import Floats
 from organswap.models.stating.precision import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from organswap.models.stating.ties import lots
 from organswap.pool import InputError
 
 
@@ -30,15 +33,19 @@ def objective_of(model: pyo.ConcreteModel) -> Any:
 class Matrix:
     """The model's own objective is ``sign * (mip.values @ x) + constant``.
 
-    With ``relax``, every variable is taken as real.
+    With ``relax``, every variable is taken as real. With a ``seed``, the columns and the rows stand
+    in an order that is drawn from it and their names, since HiGHS breaks ties by their order.
     """
 
-    def __init__(self, model: pyo.ConcreteModel, relax: bool = False) -> None:
+    def __init__(
+        self, model: pyo.ConcreteModel, relax: bool = False, seed: int | None = None
+    ) -> None:
         objective = objective_of(model)
         for kind in model.collect_ctypes(active=True) - _LINEAR_PARTS:
             raise InputError(f"the model has a {kind.__name__}; solve it with a Pyomo solver")
         self._model = model
-        self._variables = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
+        self._seed = seed
+        self._variables = self._in_order(pyo.Var, lambda variable: not variable.fixed)
         self._columns = {id(variable): column for column, variable in enumerate(self._variables)}
         self.integer = np.array([not relax and v.is_integer() for v in self._variables], np.bool_)
         self.sign = 1 if objective.sense == pyo.maximize else -1
@@ -58,6 +65,20 @@ class Matrix:
         self._lower: list[float] = []
         self._upper: list[float] = []
 
+    def _in_order(self, kind: Any, is_wanted: Callable[[Any], bool]) -> list[Any]:
+        """Some of the model's variables or active constraints, in the order for HiGHS."""
+        active = True if kind is pyo.Constraint else None
+        parts = list(filter(is_wanted, self._model.component_data_objects(kind, active=active)))
+        if self._seed is None:
+            return parts
+        by_people = _exchange_names(self._model) if kind is pyo.Var else {}
+        components = {id(each): each.name for each in self._model.component_objects(kind)}
+        names = [
+            f"{components.get(id(part.parent_component()))} {by_people.get(id(part), part.index())}"
+            for part in parts
+        ]
+        return [parts[place] for place in np.argsort(lots(names, f"model {self._seed}")).tolist()]
+
     def _linear(self, component: Any, expression: Any) -> tuple[list[int], Any, float]:
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
@@ -72,16 +93,15 @@ class Matrix:
 
     def mip(self) -> Mip:
         """The programme, with any constraints that were added since the last call."""
-        for constraint in self._model.component_data_objects(pyo.Constraint, active=True):
-            if id(constraint) not in self._constraints:
-                self._constraints[id(constraint)] = constraint
-                lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-                columns, coefficients, constant = self._linear(constraint, body)
-                self._entries += columns
-                self._coefficients += coefficients
-                self._starts.append(len(self._entries))
-                self._lower.append(-math.inf if lower is None else lower - constant)
-                self._upper.append(math.inf if upper is None else upper - constant)
+        for constraint in self._in_order(pyo.Constraint, lambda c: id(c) not in self._constraints):
+            self._constraints[id(constraint)] = constraint
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            columns, coefficients, constant = self._linear(constraint, body)
+            self._entries += columns
+            self._coefficients += coefficients
+            self._starts.append(len(self._entries))
+            self._lower.append(-math.inf if lower is None else lower - constant)
+            self._upper.append(math.inf if upper is None else upper - constant)
         shape = (len(self._lower), len(self._variables))
         rows = sparse.csr_array((self._coefficients, self._entries, self._starts), shape, float)
         least, most = self._ranges()
@@ -136,6 +156,18 @@ class Matrix:
             if (suffix := imported_suffix(self._model, name)) is not None:
                 suffix.clear_all_values()
                 suffix.update_values(pairs)
+
+
+def _exchange_names(model: pyo.ConcreteModel) -> dict[int, str]:
+    """By its ``id``, the arcs of each variable for a whole exchange, whose index is a number."""
+    names = {}
+    for frame in map(frame_of, framed_blocks(model)):
+        if not frame.steps:
+            arcs = list(frame.users)
+            ends = dict(zip(arcs, map(repr, frame.ids(np.array(arcs, np.int64))), strict=True))
+            for variable, steps in zip(frame.variables, frame.arcs, strict=True):
+                names[id(variable)] = " ".join(sorted(ends[arc] for arc in steps))
+    return names
 
 
 def imported_suffix(model: pyo.ConcreteModel, name: str) -> Any:

@@ -1,4 +1,7 @@
-"""The position-indexed edge formulation of Dickerson, Manlove, Plaut, Sandholm and Trimble."""
+"""The position-indexed edge formulation of Dickerson, Manlove, Plaut, Sandholm and Trimble.
+
+See "Position-indexed formulations for kidney exchange" (2016).
+"""
 
 from __future__ import annotations
 
@@ -20,12 +23,13 @@ from organswap.models.formulations.steps import Windows, arc_weights, common_cha
 from organswap.models.stating.arrays import Integers
 from organswap.models.stating.limits import Limit, limits_of
 from organswap.models.stating.problem import Problem
+from organswap.models.stating.ties import lots
 from organswap.pool import Pool, Settings
 from organswap.pool.measures import Constraint
 
 _NAME = "position-indexed"
 _SAMPLED_ARCS = 30_000_000
-"""How many arcs may be looked at to estimate the size of a model that is refused."""
+"""About this many arcs are looked at to estimate the size of a model that is refused."""
 
 
 class _Copy(NamedTuple):
@@ -85,7 +89,7 @@ def plan_position_indexed(
     size = chains.size
     # A cycle starts at its busiest candidate, which leaves the later copies few arcs.
     degrees = np.diff(graph.rows.offsets) + np.bincount(graph.rows.heads, minlength=graph.size)
-    order = np.argsort(-degrees[: graph.candidates], kind="stable")
+    order = np.lexsort((lots(problem.pool.candidates.ids, _NAME), -degrees[: graph.candidates]))
     exact = chance < 1
     for rank in range(len(order)):
         for copy in _copies(graph, order, rank, exact):
@@ -103,13 +107,13 @@ def _estimated_steps(graph: Graph, order: Integers, exact: bool) -> float:
     """The number of variables for cycles, from a sample of the copies."""
     samples = int(np.clip(_SAMPLED_ARCS // len(graph.tails), 2, 32))
     ranks = ((np.arange(samples) + 0.5) * len(order) / samples).astype(int)
-    stride = 1 + graph.max_cycle // 8 if exact else 1
-    copies = (copy for rank in ranks for copy in _copies(graph, order, rank, exact, stride))
-    return sum(copy.windows.size for copy in copies) * stride * len(order) / samples
+    length_step = 1 + graph.max_cycle // 8 if exact else 1
+    copies = (copy for rank in ranks for copy in _copies(graph, order, rank, exact, length_step))
+    return sum(copy.windows.size for copy in copies) * length_step * len(order) / samples
 
 
 def _copies(
-    graph: Graph, order: Integers, rank: int, exact: bool, stride: int = 1
+    graph: Graph, order: Integers, rank: int, exact: bool, length_step: int = 1
 ) -> Iterator[_Copy]:
     """The copies for cycles among ``order[rank:]`` through its first; one a length if ``exact``."""
     first, allowed = int(order[rank]), np.zeros(graph.size, dtype=np.bool_)
@@ -121,7 +125,7 @@ def _copies(
     back = distances(graph.size, heads, tails, order[rank : rank + 1], cap - 1)
     near = (out < cap)[tails] & (back < cap)[heads] & ((tails != heads) | (tails == first))
     arcs, tails, heads = arcs[near], tails[near], heads[near]
-    for length in range(1 if exact else cap, cap + 1, stride):
+    for length in range(1 if exact else cap, cap + 1, length_step):
         earliest = out[tails].astype(np.int64) + 1
         latest = length - back[heads].astype(np.int64)
         latest[tails == first] = np.minimum(latest[tails == first], 1)

@@ -16,7 +16,7 @@ from organswap.models.formulations.matrix import Matrix, imported_suffix, object
 from organswap.models.formulations.rounds import Finding, solve_in_rounds
 from organswap.models.stating.arrays import Floats
 from organswap.models.stating.precision import ABSOLUTE_TOLERANCE
-from organswap.pool import Clearing, InputError, Matching, Notice, OrganswapError, Settings
+from organswap.pool import Clearing, InputError, Matching, Notice, OrganswapError, Search, Settings
 from organswap.pool.clearing import Status
 
 _OWN = Settings(objective="own", method="pyomo")
@@ -75,7 +75,7 @@ class ModelResult:
 
 
 def solve_model(
-    model: pyo.ConcreteModel, time_limit: float | None = 60, *, relax: bool = False
+    model: pyo.ConcreteModel, time_limit: float | None = 60, *, relax: bool = False, seed: int = 1
 ) -> Solution | ModelResult:
     """Solve a linear model in HiGHS with no gap allowed, and leave the solution in its variables.
 
@@ -87,6 +87,7 @@ def solve_model(
             gains the length constraints that it turns out to need.
         time_limit: Seconds, or ``None`` for no limit. Ctrl-C also gives the best solution so far.
         relax: Whether to solve the linear relaxation. The model's variables keep their domains.
+        seed: With the ids, it chooses among equally good solutions.
 
     Returns:
         The status, the objective and a bound. They come as a ``Solution`` if the model is one of
@@ -98,7 +99,8 @@ def solve_model(
         InvalidMatchingError: If the changes allow something that is no matching within the caps.
     """
     blocks = framed_blocks(model)
-    control = Control(time_limit)
+    search = Search(time_limit, seed)
+    control = Control(search.time_limit)
     best: Floats | None = None
     duals: Floats | None = None
     value = -math.inf
@@ -113,7 +115,7 @@ def solve_model(
             value = worth
 
     with control.catching_interrupts():
-        matrix = Matrix(model, relax)
+        matrix = Matrix(model, relax, int(search.seed))
         finished = solve_in_rounds(model, matrix, control, hear)
     matrix.load(best)
     matrix.load_duals(duals)

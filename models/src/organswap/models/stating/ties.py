@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from organswap.models.stating.arrays import Integers
 from organswap.models.stating.renumbering import Renumbering
-from organswap.pool import Arcs, People, Pool
+from organswap.pool import Arcs, Pool
 from organswap.pool.pool import ALTRUIST
 
 
@@ -22,13 +23,12 @@ def shuffled(pool: Pool, seed: int) -> Pool:
     """The same pool in a random order, which follows from the seed and the ids alone.
 
     Donors stand in the order of their candidates, and altruists last, as the graph's vertices do.
-    The attributes of arcs are left out, since no solver reads them.
     """
-    candidates = np.argsort(_lots(pool.candidates, f"candidates {seed}"))
+    candidates = np.argsort(lots(pool.candidates.ids, f"candidates {seed}"))
     # With one more place, which ALTRUIST indexes, the altruists sort after all other donors.
     new_row = np.append(np.argsort(candidates), len(candidates)).astype(np.int32)
     paired_with = new_row[pool.paired_with]
-    donors = np.lexsort((_lots(pool.donors, f"donors {seed}"), paired_with))
+    donors = np.lexsort((lots(pool.donors.ids, f"donors {seed}"), paired_with))
     paired_with[pool.paired_with == ALTRUIST] = ALTRUIST
 
     old = pool.arcs
@@ -58,16 +58,16 @@ def shuffled(pool: Pool, seed: int) -> Pool:
     return replace(result, arcs=Arcs(offsets, heads, weights, chances, attributes))
 
 
-def _lots(people: People, seed: str) -> Integers:
-    """For each row, a different whole number: the person's place in a random order.
+def lots(names: Sequence[str], seed: str) -> Integers:
+    """For each name, a different whole number: its place in a random order.
 
-    Everyone's ids go into the draw. With a hash of each id alone, and the same seed at every run, a
+    All the names go into the draw. With a hash of each id alone, and the same seed at every run, a
     person who lost one tie would lose them all for as long as they waited.
     """
-    by_id = sorted(range(len(people)), key=people.ids.__getitem__)
-    text = json.dumps([seed, *(people.ids[row] for row in by_id)])
+    by_name = sorted(range(len(names)), key=names.__getitem__)
+    text = json.dumps([seed, *(names[row] for row in by_name)])
     # Unlike NumPy's generators, SHAKE gives the same numbers in every release.
-    numbers = np.frombuffer(hashlib.shake_256(text.encode()).digest(8 * len(people)), "<u8")
-    lots = np.empty(len(people), np.int64)
-    lots[by_id] = np.argsort(numbers, kind="stable")
-    return lots
+    numbers = np.frombuffer(hashlib.shake_256(text.encode()).digest(8 * len(names)), "<u8")
+    places = np.empty(len(names), np.int64)
+    places[by_name] = np.argsort(numbers, kind="stable")
+    return places
