@@ -35,8 +35,8 @@ def question_of(statement: Statement) -> Question:
 def _sum(score: Score) -> Sum:
     if isinstance(score, Least):
         return Sum(groups=tuple(map(_sum, score.groups)))
-    if (rule := score.opaque) is not None:
-        return Sum(opaque=lambda offsets, vertices: rule(Exchanges(offsets, vertices, vertices)))
+    if (rule := score.oracle) is not None:
+        return Sum(oracle=lambda offsets, vertices: rule(Exchanges(offsets, vertices, vertices)))
     named = {}
     if score.named is not None:
         offsets, arcs = (each.tolist() for each in score.named[0].steps())

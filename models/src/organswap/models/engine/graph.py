@@ -81,6 +81,7 @@ class Graph:
         if np.array_equal(vertex, np.arange(size)):
             return graph
 
+        # The rows of a candidate's several donors are merged, by sorting on tail and head.
         keys = np.repeat(vertex << 32, np.diff(arcs.offsets)) | graph.rows.heads
         order = np.argsort(keys, kind="stable")
         keys = keys[order]

@@ -170,7 +170,7 @@ class _Relaxation:
         from organswap.models.engine.flow.patching import assign
 
         score = self._stage.objective
-        if any(part is not None for part in (score.risky, score.shapes, score.named, score.opaque)):
+        if any(part is not None for part in (score.risky, score.shapes, score.named, score.oracle)):
             return
         graph = self._region.graph
         if not graph.max_chain:

@@ -229,7 +229,7 @@ class Solver:
         """
         network = problem.network
         lower_caps = self._lower_caps(problem)
-        if lower_caps[0] == network.max_cycle or problem.score.opaque:
+        if lower_caps[0] == network.max_cycle or problem.score.oracle:
             return
         quiet = Share(control, 1.0, label=None)
         from_assignment = NO_EXCHANGES
@@ -252,7 +252,7 @@ class Solver:
 
     def _bound_in_overtime(self, problem: Problem, search: BranchAndPrice) -> None:
         """Where earlier aims took all the time, find a better bound than "everyone" even so."""
-        if problem.chances is None and problem.score.opaque is None:
+        if problem.chances is None and problem.score.oracle is None:
             self._bound_by_assignment(problem, search, Control(self.tuning.stages.overtime))
 
     def _lower_caps(self, problem: Problem) -> tuple[int, int]:

@@ -15,7 +15,8 @@ from organswap.models.stating.arrays import Integers
 
 def chain_windows(graph: Graph, positioned: bool = True) -> Windows:
     """The positions that each arc can have in a chain; only the first, unless ``positioned``."""
-    tails, cap = graph.tails, graph.max_chain
+    tails = graph.tails
+    cap = graph.max_chain
     altruists = np.arange(graph.candidates, graph.size)
     distance = distances(graph.size, tails, graph.rows.heads, altruists, cap - 1)
     arcs = np.flatnonzero((distance < cap)[tails] & (tails != graph.rows.heads))
@@ -32,7 +33,8 @@ def add_positioned_chains(model: pyo.ConcreteModel, windows: Windows, chance: fl
     model.chain_steps = pyo.Set(initialize=steps, dimen=3)
     model.chain_step = pyo.Var(model.chain_steps, domain=pyo.Binary)
 
-    received, given = defaultdict(list), defaultdict(list)
+    received = defaultdict(list)
+    given = defaultdict(list)
     for step, arc, value in zip(steps, arcs.tolist(), values.tolist(), strict=True):
         position, donor, candidate = step
         frame.add_step(variable := model.chain_step[step], arc, value, ("chain", position))
@@ -50,7 +52,9 @@ def add_uncapped_chains(model: pyo.ConcreteModel, arcs: Integers) -> None:
     model.chain_arcs = pyo.Set(initialize=frame.ids(arcs), dimen=2)
     model.chain_arc = pyo.Var(model.chain_arcs, domain=pyo.Binary)
 
-    received, given, between = defaultdict(list), defaultdict(list), defaultdict(list)
+    received = defaultdict(list)
+    given = defaultdict(list)
+    between = defaultdict(list)
     values = arc_weights(frame.problem, arcs).tolist()
     for (donor, candidate), arc, value in zip(model.chain_arcs, arcs.tolist(), values, strict=True):
         frame.add_step(variable := model.chain_arc[donor, candidate], arc, value, ("inner", 0))

@@ -31,7 +31,7 @@ from organswap.pool import InputError, Pool, Settings
 from organswap.pool.measures import Constraint
 
 _QUICK = 50_000_000
-"""Steps of a search that take well under a second."""
+"""A search of this many steps takes well under a second."""
 
 
 def edge_model(
@@ -123,7 +123,9 @@ def _adjacency(graph: Graph, arcs: Integers | slice) -> Any:
 
 def _cycle_arcs(graph: Graph) -> Integers:
     """The arcs on a cycle within the cap or, where that is slow to tell, on any cycle."""
-    links, tails, heads = _adjacency(graph, slice(None)), graph.tails, graph.rows.heads
+    links = _adjacency(graph, slice(None))
+    tails = graph.tails
+    heads = graph.rows.heads
     if graph.size * (5 * graph.size + len(tails)) <= _QUICK:
         steps = dijkstra(links, unweighted=True, limit=graph.max_cycle - 1)
         return np.flatnonzero(np.isfinite(steps[heads, tails]))
@@ -134,9 +136,11 @@ def _cycle_arcs(graph: Graph) -> Integers:
 def _walks(graph: Graph, arcs: Integers) -> float:
     """The number of walks through ``max_cycle`` vertices, which the paths do not exceed."""
     links = _adjacency(graph, arcs[graph.tails[arcs] != graph.rows.heads[arcs]])
-    ways, paths = np.ones(graph.size), float(graph.candidates)
+    ways = np.ones(graph.size)
+    paths = float(graph.candidates)
     for step in range(1, graph.max_cycle):
-        ways, paths = np.minimum(links @ ways, 1e100), min(paths * (graph.candidates - step), 1e100)
+        ways = np.minimum(links @ ways, 1e100)
+        paths = min(paths * (graph.candidates - step), 1e100)
     return min(float(ways.sum()), paths)
 
 
@@ -152,11 +156,13 @@ def _build(
     model.cycle_arcs = pyo.Set(initialize=frame.ids(arcs), dimen=2)
     model.cycle_arc = pyo.Var(model.cycle_arcs, domain=pyo.Binary)
 
-    received, given = defaultdict(list), defaultdict(list)
+    received = defaultdict(list)
+    given = defaultdict(list)
     links: dict[str, dict[str, list[Any]]] = defaultdict(dict)
     weights = arc_weights(problem, arcs).tolist()
     for (donor, head), arc, weight in zip(model.cycle_arcs, arcs.tolist(), weights, strict=True):
-        variable, tail = model.cycle_arc[donor, head], frame.own[donor]
+        variable = model.cycle_arc[donor, head]
+        tail = frame.own[donor]
         role: Step = ("closing", 1) if tail == head else ("edge", 0)
         frame.add_step(variable, arc, weight * chance ** (1 if tail == head else 2), role)
         if tail != head:
@@ -213,7 +219,8 @@ def forbid_cycle(model: pyo.ConcreteModel, arcs: Sequence[int]) -> int:
     """Add the length constraints that a cycle over the cap violates, and count the new ones."""
     problem = frame_of(model).problem
     pairs = [problem.pool.candidates.ids[row] for row in problem.pool.arcs.candidates[list(arcs)]]
-    around, before = (*pairs, *pairs), len(model.cycle_closes_within_cap)
+    around = (*pairs, *pairs)
+    before = len(model.cycle_closes_within_cap)
     for start in range(len(pairs)):
         path = around[start : start + problem.max_cycle]
         if path not in model.cycle_closes_within_cap:

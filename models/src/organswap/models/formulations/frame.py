@@ -21,7 +21,7 @@ from organswap.pool import InputError, InvalidMatchingError, Matching, Organswap
 from organswap.pool.pool import ALTRUIST
 
 _WHOLE = 1e-4
-"""How far from 0 or 1 a solver may leave a binary variable."""
+"""A solver may leave a binary variable this far from 0 or 1."""
 
 Step = tuple[Literal["chain", "closing", "edge", "inner"], int]
 """What a variable for one arc says of its exchange's length: that it is a chain's k-th transplant,
@@ -105,7 +105,8 @@ class Frame:
 
 def start_model(name: str, problem: Problem) -> tuple[pyo.ConcreteModel, Frame]:
     """A model that has its sets of people, and no variables yet."""
-    pool, model = problem.pool, pyo.ConcreteModel(name)
+    pool = problem.pool
+    model = pyo.ConcreteModel(name)
     model.candidates = pyo.Set(initialize=pool.candidates.ids, dimen=1)
     model.donors = pyo.Set(initialize=pool.donors.ids, dimen=1)
     model.altruists = pyo.Set(initialize=[pool.donors.ids[a] for a in pool.altruists], dimen=1)

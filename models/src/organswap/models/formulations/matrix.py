@@ -123,7 +123,8 @@ class Matrix:
     @property
     def ceiling(self) -> float:
         """A bound on ``values @ x`` from the variables' own ranges."""
-        (least, most), counts = self._ranges(), self.values != 0
+        least, most = self._ranges()
+        counts = self.values != 0
         return math.fsum(self.values[counts] * np.where(self.values > 0, most, least)[counts])
 
     def tolerance(self, value: float) -> float:

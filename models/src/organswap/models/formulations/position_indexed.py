@@ -85,7 +85,8 @@ def plan_position_indexed(
     chance = common_chance(problem, _NAME)
     require_expressible(limits, _NAME, knows_cycles=True)
     graph = Graph.of(problem, every_donor)
-    chains, copies = chain_windows(graph), list[_Copy]()
+    chains = chain_windows(graph)
+    copies = list[_Copy]()
     size = chains.size
     # A cycle starts at its busiest candidate, which leaves the later copies few arcs.
     degrees = np.diff(graph.rows.offsets) + np.bincount(graph.rows.heads, minlength=graph.size)
@@ -116,15 +117,19 @@ def _copies(
     graph: Graph, order: Integers, rank: int, exact: bool, length_step: int = 1
 ) -> Iterator[_Copy]:
     """The copies for cycles among ``order[rank:]`` through its first; one a length if ``exact``."""
-    first, allowed = int(order[rank]), np.zeros(graph.size, dtype=np.bool_)
+    first = int(order[rank])
+    allowed = np.zeros(graph.size, dtype=np.bool_)
     allowed[order[rank:]] = True
     arcs = np.flatnonzero(allowed[graph.tails] & allowed[graph.rows.heads])
-    tails, heads = graph.tails[arcs], graph.rows.heads[arcs]
+    tails = graph.tails[arcs]
+    heads = graph.rows.heads[arcs]
     cap = min(graph.max_cycle, len(order) - rank)
     out = distances(graph.size, tails, heads, order[rank : rank + 1], cap - 1)
     back = distances(graph.size, heads, tails, order[rank : rank + 1], cap - 1)
     near = (out < cap)[tails] & (back < cap)[heads] & ((tails != heads) | (tails == first))
-    arcs, tails, heads = arcs[near], tails[near], heads[near]
+    arcs = arcs[near]
+    tails = tails[near]
+    heads = heads[near]
     for length in range(1 if exact else cap, cap + 1, length_step):
         earliest = out[tails].astype(np.int64) + 1
         latest = length - back[heads].astype(np.int64)
@@ -138,7 +143,9 @@ def _build(
     problem: Problem, copies: list[_Copy], chains: Windows, chance: float
 ) -> pyo.ConcreteModel:
     model, frame = start_model("position-indexed formulation", problem)
-    steps, arcs, values = [], [], []
+    steps = []
+    arcs = []
+    values = []
     for copy in copies:
         used, positions = copy.windows.steps()
         first = problem.pool.candidates.ids[copy.first]
@@ -149,7 +156,8 @@ def _build(
     model.cycle_steps = pyo.Set(initialize=steps, dimen=5)
     model.cycle_step = pyo.Var(model.cycle_steps, domain=pyo.Binary)
 
-    received, given = defaultdict(list), defaultdict(list)
+    received = defaultdict(list)
+    given = defaultdict(list)
     for step, arc, value in zip(steps, arcs, values, strict=True):
         first, length, position, donor, candidate = step
         role: Step = ("closing", position) if candidate == first else ("inner", 0)

@@ -18,11 +18,14 @@ from organswap.pool import InputError
 def require_expressible(limits: Sequence[Limit], model: str, *, knows_cycles: bool) -> None:
     """Refuse what a model of arcs cannot count. It ``knows_cycles`` if it has their lengths."""
     for limit in limits:
-        score, cap = limit.score, limit.score.network.max_cycle
+        score = limit.score
+        cap = score.network.max_cycle
         if score.named is not None:
-            fault, others = "particular exchanges", "cycle"
+            fault = "particular exchanges"
+            others = "cycle"
         elif score.shapes is not None and not knows_cycles and _is_uneven(score.shapes, cap):
-            fault, others = "cycles, with a cycle cap over 2", "cycle, position-indexed"
+            fault = "cycles, with a cycle cap over 2"
+            others = "cycle, position-indexed"
         else:
             continue
         raise InputError(
@@ -35,7 +38,8 @@ def add_limits(model: pyo.ConcreteModel, limits: Sequence[Limit]) -> None:
     """``side_constraints[name]`` keeps each limit."""
     if not limits:
         return
-    frame, rows = frame_of(model), {}
+    frame = frame_of(model)
+    rows = {}
     for limit in limits:
         coefficients = _coefficients(frame, limit.score)
         counted = np.flatnonzero(coefficients)

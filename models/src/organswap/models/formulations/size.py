@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from organswap.models.stating.limits import Limit
 
 MAX_SIZE = 2_000_000
-"""Variables and length constraints. Pyomo takes about a kilobyte for each."""
+"""By default a model may have this many variables and length constraints, of a kilobyte each."""
 BRANCH_AND_PRICE = "use the method branch-and-price, which builds no full model"
 _WALKS = 4_000
+"""The number of exchanges is estimated from this many random walks of each kind."""
 _LONGEST_WALK = 40
+"""A walk ends after this many steps, whatever the cap."""
 
 
 class ModelTooLargeError(OrganswapError):
@@ -66,7 +68,8 @@ def too_large(
 def estimated_exchanges(graph: Graph) -> float:
     """The number of cycles and chains, by Knuth's estimate from random walks."""
     rng = np.random.default_rng(0)
-    offsets, heads = graph.rows.offsets, graph.rows.heads
+    offsets = graph.rows.offsets
+    heads = graph.rows.heads
     total = 0.0
     for is_chain, low, high, cap in (
         (False, 0, graph.candidates, graph.max_cycle),
@@ -79,7 +82,8 @@ def estimated_exchanges(graph: Graph) -> float:
         for length in range(1, min(cap, _LONGEST_WALK) + 1):
             degrees = np.diff(offsets)[walks[:, -1]]
             walks, ways, degrees = (column[degrees > 0] for column in (walks, ways, degrees))
-            starts, ways = offsets[walks[:, -1]], ways * degrees
+            starts = offsets[walks[:, -1]]
+            ways = ways * degrees
             if not is_chain:
                 closes = [
                     np.diff(np.searchsorted(heads[start : start + degree], (first, first + 1)))[0]
@@ -88,6 +92,7 @@ def estimated_exchanges(graph: Graph) -> float:
                 total += float((ways / degrees) @ np.array(closes, dtype=np.float64)) / length
             walks = np.column_stack((walks, heads[starts + rng.integers(degrees)]))
             simple = (walks[:, :-1] != walks[:, -1:]).all(axis=1)
-            walks, ways = walks[simple], ways[simple]
+            walks = walks[simple]
+            ways = ways[simple]
             total += float(ways.sum()) if is_chain else 0.0
     return total

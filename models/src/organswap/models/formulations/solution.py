@@ -168,7 +168,8 @@ def solution_of(model: pyo.ConcreteModel, results: Any) -> Solution:
     """
     matching_of(model)
     objective = objective_of(model)
-    sign, value = 1 if objective.sense == pyo.maximize else -1, float(pyo.value(objective))
+    sign = 1 if objective.sense == pyo.maximize else -1
+    value = float(pyo.value(objective))
     bound = getattr(results, "objective_bound", getattr(results, "best_objective_bound", None))
     if bound is None and hasattr(results, "problem"):
         bound = getattr(results.problem, "upper_bound" if sign > 0 else "lower_bound", None)
@@ -181,7 +182,8 @@ def solution_of(model: pyo.ConcreteModel, results: Any) -> Solution:
     ending = str(getattr(getattr(results, "solver", results), "termination_condition", ""))
     status: Status = "time_limit" if "timelimit" in ending.lower() else "unproven"
     if sign * (bound - value) <= tolerance:
-        status, bound = "optimal", value
+        status = "optimal"
+        bound = value
     return _solution(model, status, value, float(bound), 0.0)
 
 

@@ -26,7 +26,7 @@ from organswap.pool import Matching
 from organswap.pool.measures import InfeasibleError
 
 _LARGE = 5_000
-"""Variables above which building or solving a model may be slow to stop."""
+"""With more variables than this, building or solving a model may be slow to stop."""
 
 
 class _Conflict(NamedTuple):
@@ -63,14 +63,17 @@ def _clear(
     start: Matching | None = None,
 ) -> Result:
     best: Matching | None = None
-    value, bound, conflict = -math.inf, problem.first_bound, list[str]()
+    value = -math.inf
+    bound = problem.first_bound
+    conflict = list[str]()
 
     def offer(matching: Matching) -> None:
         nonlocal best, value
         exchanges = problem.network.exchanges_of(matching)
         worth = problem.value(matching)
         if worth > value and all(limit.admits(exchanges) for limit in limits):
-            best, value = matching, worth
+            best = matching
+            value = worth
 
     def hear(news: Finding | _Conflict) -> None:
         nonlocal bound, conflict

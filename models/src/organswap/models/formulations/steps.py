@@ -11,12 +11,12 @@ from organswap.models.stating.problem import Problem
 from organswap.pool import InputError
 
 FAR = 2**30
-"""The distance to a vertex that is out of reach."""
+"""This is the distance to a vertex that is out of reach."""
 
 
 def common_chance(problem: Problem, model: str) -> float:
     """The success probability of all arcs. Where they differ, no sum over arcs gives the value."""
-    if problem.score.opaque is not None:
+    if problem.score.oracle is not None:
         raise InputError(
             f"the {model} model cannot express the objective {problem.objective.name}, which is "
             "no sum over arcs; use cycle_model, or the method branch-and-price"

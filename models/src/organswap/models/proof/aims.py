@@ -92,7 +92,7 @@ def _objective(graph: Question, name: str) -> Sum:
             return Sum(risky=one_if_alike(weights))
         from organswap.models.proof.recourse import Recourse
 
-        return Sum(opaque=Recourse(graph).expected_transplants)
+        return Sum(oracle=Recourse(graph).expected_transplants)
     return Sum(receives=np.ones(graph.candidates)) if weights is None else Sum(arcs=weights)
 
 

@@ -32,7 +32,7 @@ class Tolerance:
         self._graph = graph
         self._sum = of
         self._parts = [*of.sure, *([] if of.risky is None else [of.risky])]
-        if of.opaque is not None:
+        if of.oracle is not None:
             self._parts = [np.ones(1)]  # a candidate counts as one transplant at the most
         self._gain = max([0.0, *(float(part.max(initial=0.0)) for part in self._parts)])
         self._loss = max([0.0, *(-float(part.min(initial=0.0)) for part in self._parts)])

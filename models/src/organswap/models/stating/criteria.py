@@ -21,7 +21,7 @@ from organswap.pool.measures import Measure, Priority
 from organswap.pool.wording import MEASURES
 
 MOST_SIZES = 20
-"""Of exchange, that ``fewest-long-exchanges`` takes one by one."""
+"""``fewest-long-exchanges`` has a stage for each size of exchange, up to this many vertices."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,8 @@ def _own(network: Network, priority: Priority, given: Pool | None) -> Criterion:
 
 
 def _stages(problem: Problem, priority: BuiltIn) -> Iterator[Criterion]:
-    (text, name, threshold), network = priority, problem.network
+    text, name, threshold = priority
+    network = problem.network
     if name == problem.objective.name:
         yield Criterion.of(problem)
     elif name in OBJECTIVES:

@@ -12,6 +12,7 @@ from organswap.models.stating.arrays import Flags, Floats, Integers
 from organswap.pool.compiled import loop
 
 NO_ARC = -1
+"""This stands for the arc into a chain's altruist, who receives nothing."""
 
 
 class Exchanges(NamedTuple):
@@ -85,11 +86,14 @@ class Exchanges(NamedTuple):
 
     def pairs(self) -> tuple[Integers, Integers]:
         """Each two vertices of an exchange, or one twice, as a key; and that exchange."""
-        owners, vertices = self.owners, self.vertices.astype(np.int64)
-        keys, holders = [vertices << 32 | vertices], [owners]
+        owners = self.owners
+        vertices = self.vertices.astype(np.int64)
+        keys = [vertices << 32 | vertices]
+        holders = [owners]
         for distance in range(1, int(self.lengths.max(initial=0))):
             inside = np.flatnonzero(owners[distance:] == owners[:-distance])
-            one, other = vertices[inside], vertices[inside + distance]
+            one = vertices[inside]
+            other = vertices[inside + distance]
             keys.append(np.minimum(one, other) << 32 | np.maximum(one, other))
             holders.append(owners[inside])
         return np.concatenate(keys), np.concatenate(holders)
@@ -126,7 +130,8 @@ def _group(keys: NDArray[np.int32], cursors: Integers, places: Integers) -> None
 
 def grouped(keys: NDArray[np.int32], size: int) -> tuple[Integers, Integers]:
     """Offsets by key, and the stable order that sorts the keys."""
-    offsets, order = offsets_of([np.bincount(keys, minlength=size)]), np.empty(len(keys), np.int64)
+    offsets = offsets_of([np.bincount(keys, minlength=size)])
+    order = np.empty(len(keys), np.int64)
     _group(keys, offsets.copy(), order)
     return offsets, order
 

@@ -61,9 +61,10 @@ class Limit:
     def summary(self, exchanges: Exchanges) -> dict[str, Any]:
         """What a result says of the constraint. It is binding if one more term of the sum, or
         one fewer, could break it."""
-        value, precision = self.score.total(exchanges), self.score.precision
-        room = min(value - self.lower, self.upper - value)
-        is_binding = room < precision.largest
+        value = self.score.total(exchanges)
+        precision = self.score.precision
+        slack = min(value - self.lower, self.upper - value)
+        is_binding = slack < precision.largest
         return {
             "name": self.name,
             "value": value,
@@ -78,7 +79,8 @@ def limits_of(constraints: Any, network: Network, given: Pool | None = None) -> 
     limits: list[Limit] = []
     for constraint in several(constraints):
         name = str(expect(constraint, Constraint, "each constraint").name)
-        what, ends = f"the constraint {name!r}", (constraint.at_least, constraint.at_most)
+        what = f"the constraint {name!r}"
+        ends = (constraint.at_least, constraint.at_most)
         if any(limit.name == name for limit in limits):
             raise InputError(f"two constraints are named {name!r}")
         if ends == (None, None):
@@ -92,7 +94,8 @@ def limits_of(constraints: Any, network: Network, given: Pool | None = None) -> 
             raise InputError(f"{what} counts particular exchanges, so it can have no cap")
         precision = score.precision
         if precision.whole:
-            lower, upper = -precision.rounded(-lower), precision.rounded(upper)
+            lower = -precision.rounded(-lower)
+            upper = precision.rounded(upper)
         if lower > upper:
             raise InfeasibleError([name])
         limits.append(Limit(name, score, lower, upper, (_plain(ends[0]), _plain(ends[1]))))

@@ -11,15 +11,15 @@ import numpy as np
 from organswap.models.stating.arrays import Floats
 
 ABSOLUTE_TOLERANCE = 1e-6
-"""The gap that counts as none, where values are 1 or more. It shrinks with smaller values."""
+"""A gap up to this counts as none, where values are 1 or more. It shrinks with smaller values."""
 RELATIVE_TOLERANCE = 1e-13
-"""The further share of a value that is put down to rounding."""
+"""This further share of a value is put down to rounding."""
 RANGE = 1e12
-"""How many of a measure's units a value may come to. Beyond that, rounding could hide a unit."""
+"""A value may come to this many of its measure's units. Beyond that, rounding could hide one."""
 DECIMALS = 0.5, 0.25, 0.1, 0.05, 0.01, 0.001
-"""The grains that scores with a few decimals may have."""
+"""Scores with a few decimals are tried for these grains, the coarsest first."""
 ROUNDOFF = 2.0**-53
-"""The largest relative error of one operation on floats."""
+"""One operation on floats errs by at most this share of its result."""
 
 
 class Precision:
@@ -112,7 +112,7 @@ class Precision:
         return min(bound, multiple + RELATIVE_TOLERANCE / 10 * abs(multiple))
 
     def above(self, value: float) -> float:
-        """The least bound that leaves room for a matching better than one worth ``value``."""
+        """The least bound that still allows a matching better than one worth ``value``."""
         if self.whole:
             return value + self.step
         if self.grain:

@@ -17,7 +17,7 @@ from organswap.models.stating.scores import Score
 from organswap.pool import InputError, Matching, Pool, Settings
 
 LARGEST_WEIGHT = 1e100
-"""Far enough from the largest float that no sum or product overflows."""
+"""A weight up to this is so far from the largest float that no sum or product overflows."""
 LONGEST_WITH_GRAIN = 12
 """With longer exchanges, the divisor of their expected values is too fine to be of use."""
 
@@ -34,7 +34,8 @@ class Problem:
         self.pool = pool
         self.settings = settings
         self.objective = objective_named(settings.objective)
-        self.max_cycle, self.max_chain = network.max_cycle, network.max_chain
+        self.max_cycle = network.max_cycle
+        self.max_chain = network.max_chain
         self.weights = pool.arcs.weights if self.objective.uses_weights else None
         self.score = objective_score(network, self.objective)
         self.precision = self.score.precision
@@ -91,12 +92,13 @@ def _with_recourse(network: Network) -> Score:
         rows[np.arange(width) < exchanges.lengths[:, None]] = exchanges.vertices
         return recourse.expected_transplants(facts, rows)
 
-    return Score(network, receives=recourse.candidate_bounds(facts, width), opaque=expected)
+    return Score(network, receives=recourse.candidate_bounds(facts, width), oracle=expected)
 
 
 def weighing(network: Network, weights: Floats) -> Score:
     """The score that sums the weights of arcs, by candidate if they depend on nobody else."""
-    heads, by_head = network.pool.arcs.candidates, np.full(network.candidates, weights[0])
+    heads = network.pool.arcs.candidates
+    by_head = np.full(network.candidates, weights[0])
     if len(weights) == 1:
         return Score(network, receives=by_head)
     for some in (slice(100_000), slice(None)):  # a few arcs usually show that they do
@@ -108,7 +110,8 @@ def weighing(network: Network, weights: Floats) -> Score:
 
 def _grain(network: Network, weights: Floats) -> float:
     """Where all arcs are alike but can fail, a number that divides every value; else 0."""
-    pool, longest = network.pool, network.longest
+    pool = network.pool
+    longest = network.longest
     if len(weights) > 1 or len(network.chances) > 1 or longest > LONGEST_WITH_GRAIN:
         return 0.0
     chance = Fraction(repr(float(network.chances[0])))

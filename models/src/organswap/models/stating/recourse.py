@@ -3,6 +3,8 @@
 Arcs fail independently. When an exchange breaks, its people are cleared again among themselves
 until a matching passes every test. What goes ahead is then a largest matching of the arcs that
 work, so the exchange is worth the expected size of that. It depends only on who is in the exchange.
+See Klimentova, Pedroso and Viana (2016), "Maximising expectation of the number of transplants in
+kidney exchange programmes".
 """
 
 from __future__ import annotations
@@ -21,9 +23,9 @@ from organswap.pool.compiled import kernel
 from organswap.pool.pool import ALTRUIST
 
 LONGEST = 4
-"""The most candidates in an exchange. Each further one multiplies the work by tens."""
+"""An exchange may have this many candidates. Each further one multiplies the work by tens."""
 NOBODY = -1
-"""Pads the row of a shorter exchange."""
+"""This pads the row of a shorter exchange."""
 _ARCS = (LONGEST + 1) * LONGEST
 """Within an exchange, arc ``tail * LONGEST + head`` joins two places; the altruist's is last."""
 
@@ -53,7 +55,8 @@ def recourse_of(pool: Pool, chances: Floats | None, max_cycle: int, max_chain: i
             f"expected transplants with recourse are worked out for exchanges of up to {LONGEST} "
             "candidates; lower the caps on cycles and chains"
         )
-    count, altruists = len(pool.candidates), pool.altruists
+    count = len(pool.candidates)
+    altruists = pool.altruists
     vertex = pool.paired_with.astype(np.int64)
     vertex[altruists] = count + np.arange(len(altruists))
     keys = (vertex[pool.arcs.donors] << 32) | pool.arcs.candidates
@@ -102,10 +105,12 @@ def expected_of(recourse: Recourse, vertices: NDArray[np.integer]) -> float:
                 raise ValueError("the exchange is too long")
             places[count] = vertex
             count += 1
-    chances, lacking = np.zeros(_ARCS), (1 << _ARCS) - 1
+    chances = np.zeros(_ARCS)
+    lacking = (1 << _ARCS) - 1
     for tail in range(LONGEST + 1):
         if places[tail] != NOBODY:
-            start, stop = recourse.offsets[places[tail]], recourse.offsets[places[tail] + 1]
+            start = recourse.offsets[places[tail]]
+            stop = recourse.offsets[places[tail] + 1]
             for head in range(count):
                 at = start + np.searchsorted(recourse.heads[start:stop], places[head])
                 if at < stop and recourse.heads[at] == places[head]:
@@ -118,22 +123,36 @@ def expected_of(recourse: Recourse, vertices: NDArray[np.integer]) -> float:
 @kernel
 def _expected_size(recourse: Recourse, first: int, chances: Floats, lacking: int) -> float:
     """Test the best matching left arc by arc. Each failure opens a case to work out likewise."""
-    cases, odds = np.empty((_ARCS + 1, 3), dtype=np.int64), np.empty(_ARCS + 1)
-    cases[0, 0], cases[0, 1], cases[0, 2], odds[0] = first, 0, lacking, 1.0
-    unsettled, total = 1, 0.0
-    while unsettled:
-        unsettled -= 1
-        best, passed, failed = cases[unsettled, 0], cases[unsettled, 1], cases[unsettled, 2]
-        chance = odds[unsettled]
+    # A stack of the cases still to work out. Each has the first matching that may be left, the
+    # arcs known to have passed and failed, and the chance of that. The chances add up to 1 with
+    # those of the cases that are done.
+    stack = np.empty((3, _ARCS + 1), np.int64)
+    first_left = stack[0]
+    passed_arcs = stack[1]
+    failed_arcs = stack[2]
+    case_chances = np.empty(_ARCS + 1)
+    first_left[0] = first
+    passed_arcs[0] = 0
+    failed_arcs[0] = lacking
+    case_chances[0] = 1.0
+    cases = 1
+    total = 0.0
+    while cases:
+        cases -= 1
+        best = first_left[cases]
+        passed = passed_arcs[cases]
+        failed = failed_arcs[cases]
+        chance = case_chances[cases]
         while recourse.matchings[best] & failed:  # the empty matching ends every list
             best += 1
         untested = recourse.matchings[best] & ~passed
         for arc in range(_ARCS):
             if untested >> arc & 1:
-                cases[unsettled, 0], cases[unsettled, 1] = best, passed
-                cases[unsettled, 2] = failed | 1 << arc
-                odds[unsettled] = chance * (1 - chances[arc])
-                unsettled += odds[unsettled] > 0
+                first_left[cases] = best
+                passed_arcs[cases] = passed
+                failed_arcs[cases] = failed | 1 << arc
+                case_chances[cases] = chance * (1 - chances[arc])
+                cases += case_chances[cases] > 0
                 passed |= 1 << arc
                 chance *= chances[arc]
         total += chance * recourse.sizes[best]
@@ -150,7 +169,8 @@ def candidate_bounds(recourse: Recourse, most_vertices: int) -> Floats:
     best = np.zeros((recourse.candidates, most_vertices))  # their own, then others' descending
     for tail in range(len(recourse.offsets) - 1):
         for arc in range(recourse.offsets[tail], recourse.offsets[tail + 1]):
-            head, chance = recourse.heads[arc], recourse.chances[arc]
+            head = recourse.heads[arc]
+            chance = recourse.chances[arc]
             if head == tail:
                 best[head, 0] = chance
                 continue
@@ -187,8 +207,12 @@ def _matchings(free: frozenset[int], max_cycle: int, max_chain: int) -> Iterator
     for length in range(1, len(free) + 1):
         for path in permutations(free, length):
             onward = sum(1 << (path[k - 1] * LONGEST + path[k]) for k in range(1, length))
-            tails = [LONGEST] * (length <= max_chain)
-            tails += [path[-1]] * (length <= max_cycle and path[0] == min(path))
+            # The arc into the path's first place is the altruist's, or else closes a cycle.
+            tails = []
+            if length <= max_chain:
+                tails.append(LONGEST)
+            if length <= max_cycle and path[0] == min(path):
+                tails.append(path[-1])
             for tail in tails:
                 chain_left = 0 if tail == LONGEST else max_chain
                 for rest in _matchings(free - set(path), max_cycle, chain_left):

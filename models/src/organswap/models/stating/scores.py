@@ -14,10 +14,13 @@ from organswap.models.stating.exchanges import NO_ARC, Exchanges
 from organswap.models.stating.network import Network, along
 from organswap.models.stating.precision import Precision
 
-CYCLE, CHAIN = 0, 1
+CYCLE = 0
+CHAIN = 1
+"""These are the two kinds of exchange, as the first index of ``Score.shapes``."""
 MOST_BACK_ARCS = 3
+"""Back-arcs count only in a three-way exchange, which can have this many."""
 PARTS = 6
-"""The most terms that one transplant adds to a score."""
+"""One transplant adds at most this many terms to a score."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +36,8 @@ class Score:
             arcs to succeed, and a chain runs up to its first failure.
         shapes: Earned once, at ``[CYCLE or CHAIN, transplants, back-arcs]``.
         named: Particular exchanges, and what each of them earns.
-        opaque: What exchanges earn by a rule that is no sum over arcs, and depends only on who
-            is in them. It replaces the other parts, and lies between 0 and what ``receives`` earns.
+        oracle: A value oracle, for a value that is no sum over arcs but depends only on who is in
+            the exchange. It replaces the other parts, and is from 0 to what ``receives`` earns.
         grain: A number that divides every exchange's value but for rounding, or 0.
     """
 
@@ -46,7 +49,7 @@ class Score:
     risky: Floats | None = None
     shapes: Floats | None = None
     named: tuple[Exchanges, Floats] | None = None
-    opaque: Callable[[Exchanges], Floats] | None = None
+    oracle: Callable[[Exchanges], Floats] | None = None
     grain: float = 0.0
 
     @cached_property
@@ -55,7 +58,7 @@ class Score:
         bonuses = None if self.named is None else self.named[1]
         parts = self.receives, self.gives, self.arcs, self.risky, self.shapes, bonuses
         summands = [part.ravel() for part in parts if part is not None]
-        is_sure = self.risky is None and self.opaque is None
+        is_sure = self.risky is None and self.oracle is None
         chance = None if is_sure else float(self.network.chances.max())
         return Precision(summands, len(summands) * self.network.candidates, chance, self.grain)
 
@@ -89,7 +92,7 @@ class Score:
         return self.tells_donors_apart or self.counts_back_arcs
 
     def times(self, factor: float) -> Score:
-        """A multiple of this score, which must not be opaque."""
+        """A multiple of this score, which must have no oracle."""
         parts = {
             name: factor * part
             for name in ("receives", "gives", "arcs", "risky", "shapes")
@@ -100,8 +103,8 @@ class Score:
 
     def of(self, exchanges: Exchanges) -> Floats:
         """What each exchange earns."""
-        if self.opaque is not None:
-            return self.opaque(exchanges)
+        if self.oracle is not None:
+            return self.oracle(exchanges)
         arcs = exchanges.arcs
         if not exchanges.size:
             return np.zeros(0)
@@ -136,12 +139,16 @@ class Score:
     def _reached(self, exchanges: Exchanges) -> Floats:
         """The chance that each step is carried out."""
         reached = np.where(exchanges.arcs == NO_ARC, 1, along(self.network.chances, exchanges.arcs))
-        entries, ends = exchanges.offsets[:-1] + 1, exchanges.offsets[1:]
+        entries = exchanges.offsets[:-1] + 1
+        ends = exchanges.offsets[1:]
+        # Each pass multiplies in one more step of every exchange that is long enough.
         while (is_within := entries < ends).any():
-            entries, ends = entries[is_within], ends[is_within]
+            entries = entries[is_within]
+            ends = ends[is_within]
             reached[entries] *= reached[entries - 1]
             entries = entries + 1
         owners = exchanges.owners
+        # A chain runs up to its first failure, and a cycle goes ahead only whole.
         whole = reached[exchanges.offsets[1:] - 1]
         return np.where(exchanges.are_chains[owners], reached, whole[owners])
 
@@ -160,8 +167,10 @@ class Score:
     @cached_property
     def ceilings(self) -> Floats:
         """By vertex, duals that take no search: each candidate earns all that an arc in can."""
-        network, heads = self.network, self.network.pool.arcs.candidates
+        network = self.network
+        heads = network.pool.arcs.candidates
         best = np.zeros(network.size)
+        # Any one candidate may be charged with all that the exchange earns for its shape.
         once = 0.0 if self.shapes is None else max(float(self.shapes.max()), 0.0)
         if not self.tells_donors_apart:
             best[heads] = 1.0
@@ -199,7 +208,8 @@ def counting(network: Network, candidates: Flags) -> Score:
 
 def back_arcs(network: Network, exchanges: Exchanges) -> Integers:
     """The arcs that run against each three-way exchange. One into an altruist is always there."""
-    counts, three_way = np.zeros(exchanges.size, np.int64), exchanges.lengths == 3
+    counts = np.zeros(exchanges.size, np.int64)
+    three_way = exchanges.lengths == 3
     corners = [exchanges.vertices[exchanges.offsets[:-1][three_way] + step] for step in range(3)]
     counts[three_way] = sum(network.linked[corners[k], corners[k - 1]] * 1 for k in range(3))
     return counts

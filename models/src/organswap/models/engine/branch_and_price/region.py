@@ -73,7 +73,7 @@ class Region:
 
         # Pricing needs values that are sums over arcs. Any others must be listed.
         params = context.tuning.enumeration
-        must_list = any(score.opaque for score in scores)
+        must_list = any(score.oracle for score in scores)
         if not must_list and (len(graph.positions) > params.most_arcs or not params.at_start):
             return region
         most = params.with_recourse if must_list else params.at_start

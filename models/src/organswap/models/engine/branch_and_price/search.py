@@ -208,7 +208,7 @@ class BranchAndPrice:
         if self.region.listed is None:
             parts.append(seed_cycles(self.region.graph, self._context))
         columns = master.columns(concatenated(parts))
-        if self.objective.risky is not None or self.objective.opaque:
+        if self.objective.risky is not None or self.objective.oracle:
             self._measure_unit()
         return master.distinct(columns)
 

@@ -32,6 +32,6 @@ def suits_flow(region: Region, objective: Score, context: Context) -> bool:
 
 def _is_sum_over_arcs(score: Score) -> bool:
     """Whether a chain earns a sum over its arcs, and perhaps something for being a chain."""
-    if score.risky is not None or score.opaque is not None or score.named is not None:
+    if score.risky is not None or score.oracle is not None or score.named is not None:
         return False
     return score.shapes is None or not np.ptp(score.shapes[CHAIN, 1 : score.network.max_chain + 1])

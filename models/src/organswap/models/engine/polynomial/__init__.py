@@ -18,7 +18,7 @@ def polynomial_method(problem: Problem) -> Callable[[Problem, Context], Solved] 
     size = len(problem.pool.candidates)
     if problem.settings.max_cycle == 3:  # even a toy pool then has duals and a master to look at
         return None
-    if problem.score.opaque is not None:
+    if problem.score.oracle is not None:
         return None
     if problem.max_cycle == 2 and problem.max_chain <= 1:
         from organswap.models.engine.polynomial.pairwise import solve_pairwise

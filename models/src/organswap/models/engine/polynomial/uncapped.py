@@ -72,4 +72,5 @@ def duals_from_potentials(graph: Graph, weights: Floats, potentials: Floats) -> 
     best_gains(Gains(offsets, heads, weights, potentials, leave, np.empty(graph.size), duals))
     if graph.max_chain:
         duals[graph.candidates :] = potentials[graph.candidates :]
-    return duals + 8 * ROUNDOFF * (duals + 2 * potentials.max(initial=0.0))
+    duals += 8 * ROUNDOFF * (duals + 2 * potentials.max(initial=0.0))  # for the rounding of gains
+    return duals

@@ -23,9 +23,9 @@ from organswap.models.stating.precision import ABSOLUTE_TOLERANCE, RELATIVE_TOLE
 from organswap.pool import OrganswapError
 
 _LARGE = 50_000
-"""Entries of a matrix above which HiGHS may be slow to stop."""
+"""With more entries in its matrix than this, HiGHS may be slow to stop."""
 _PRESOLVED_COLUMNS = 2_000
-"""On more, presolve removes little, and can take many times as long as the search."""
+"""On more columns than this, presolve removes little, and can take far longer than the search."""
 _LP_COST_BITS = 20
 """A linear programme's largest cost is brought near two to this power, which leaves the small ones
 well above HiGHS's tolerance."""
@@ -96,7 +96,8 @@ def _search(mip: Mip, tolerance: float, control: Control, tell: Callable[[Outcom
     objective = MipObjective(mip.values, integer, reach, tolerance)
     rows = MipRows(mip.rows, mip.lower, mip.upper, integer)
     highs = _loaded(mip, integer, objective.costs, rows)
-    value, bound = -math.inf, math.inf
+    value = -math.inf
+    bound = math.inf
 
     def found(solution: Any) -> Floats:
         nonlocal value
@@ -123,7 +124,8 @@ def _search(mip: Mip, tolerance: float, control: Control, tell: Callable[[Outcom
     for cuts in itertools.count():
         highs.setOptionValue("time_limit", control.remaining)
         run_highs(highs)
-        status, info = highs.getModelStatus(), highs.getInfo()
+        status = highs.getModelStatus()
+        info = highs.getInfo()
         if status == _Status.kInfeasible:
             limit(math.inf)
             break
@@ -184,7 +186,8 @@ def _loaded(mip: Mip, integer: Flags, costs: Floats, rows: MipRows) -> Any:
     highs.setOptionValue("mip_abs_gap", 0.0)
     highs.setOptionValue("mip_feasibility_tolerance", FEASIBILITY)
     highs.setOptionValue("infinite_cost", math.inf)
-    columns, count = rows.columns, len(mip.values)
+    columns = rows.columns
+    count = len(mip.values)
     if count > _PRESOLVED_COLUMNS:
         highs.setOptionValue("presolve", "off")
     status = highs.passModel(

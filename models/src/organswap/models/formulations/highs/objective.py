@@ -9,8 +9,9 @@ import numpy as np
 from organswap.models.stating.arrays import Flags, Floats
 
 FEASIBILITY = 1e-6
+"""HiGHS may miss a row, or a whole number, by this much."""
 _MARGIN = 4 * FEASIBILITY
-"""By how much HiGHS may miss a better solution, in the units that it is given."""
+"""HiGHS may miss a solution that is better by this much, in the units that it is given."""
 _COST_BITS = 34
 """Costs stay below two to this power, where the margin is already beyond their last digit."""
 
@@ -50,7 +51,9 @@ class MipObjective:
             rests = values - unit * counts
             total = float(np.abs(rests) @ reach)
             if (small_unit := math.ceil(2 * total) + 2) < unit / 4:
-                self._unit, self._small_unit, self._rests = unit, small_unit, total
+                self._unit = unit
+                self._small_unit = small_unit
+                self._rests = total
                 return small_unit * counts + rests
         return values
 

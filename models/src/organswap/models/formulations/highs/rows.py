@@ -13,7 +13,7 @@ from organswap.models.stating.arrays import Flags, Floats, Integers
 _ROW_BITS = 10
 """A row's largest coefficient is brought between 1 and two to this power."""
 _MARGIN = 10 * FEASIBILITY
-"""Widens a row that was shrunk, so that HiGHS errs towards solutions, which can be checked."""
+"""A row that was shrunk is widened by this, so that HiGHS errs towards solutions to be checked."""
 
 
 class MipRows:
@@ -24,7 +24,8 @@ class MipRows:
     """
 
     def __init__(self, rows: Any, lower: Floats, upper: Floats, integer: Flags) -> None:
-        self._rows, self._limits = sparse.csr_array(rows), (lower, upper)
+        self._rows = sparse.csr_array(rows)
+        self._limits = (lower, upper)
         self._sizes = abs(self._rows)
         largest = self._sizes.max(axis=1).toarray() if len(lower) else np.zeros(0)
         bits = np.frexp(largest)[1]
@@ -32,12 +33,14 @@ class MipRows:
         self.columns = sparse.csc_array(sparse.diags_array(scales) @ self._rows)
         is_discrete = self._sizes @ ~integer == 0
         margins = np.where(is_discrete & (scales < 1), _MARGIN, 0.0)
-        self.lower, self.upper = scales * lower - margins, scales * upper + margins
+        self.lower = scales * lower - margins
+        self.upper = scales * upper + margins
         self._slack = np.where(is_discrete, FEASIBILITY * np.minimum(largest, 1), np.inf)
 
     def violated(self, x: Floats) -> Integers | None:
         """The variables of a row that ``x`` violates, of the rows that have only integer ones."""
-        (lower, upper), activity = self._limits, self._rows @ x
+        lower, upper = self._limits
+        activity = self._rows @ x
         slack = self._slack + 1e-15 * (self._sizes @ np.abs(x))
         for row in np.flatnonzero((activity < lower - slack) | (activity > upper + slack)):
             start, stop = self._rows.indptr[row : row + 2]

@@ -58,7 +58,7 @@ def assignment_bound(question: Question, of: Sum, usable: Array, potentials: Flo
     potentials cancel. A chain is worth its gains, plus its altruist's potential, less its end's,
     which must be 0 or more. And each candidate takes at most one arc.
     """
-    is_by_arc = of.risky is None and of.shapes is None and of.opaque is None and not of.named
+    is_by_arc = of.risky is None and of.shapes is None and of.oracle is None and not of.named
     if not is_by_arc or potentials.min(initial=0.0) < 0:
         return math.inf
     gains = up(potentials, 8)[question.heads]

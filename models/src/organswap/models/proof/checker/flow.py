@@ -70,7 +70,7 @@ def chain_excess(question: Question, usable: Array, duals: Duals, flow: Flow) ->
     The cuts of odd sets only lower a reduced cost, so they are left out. So are the bonuses of
     named exchanges, which the caller prices one by one.
     """
-    if any(of.risky is not None or of.opaque is not None for _, of in duals.sums):
+    if any(of.risky is not None or of.oracle is not None for _, of in duals.sums):
         return np.full(question.size, math.inf)
     arcs = _within_reach(question, usable)
     tails = question.tails[arcs]

@@ -127,8 +127,8 @@ class Listed:
         return self.known[of]
 
     def _evaluated(self, of: Sum) -> Values:
-        if of.opaque is not None:
-            values = of.opaque(*self.members)
+        if of.oracle is not None:
+            values = of.oracle(*self.members)
             return Values(values, np.abs(values))
         by_step, once = self.question.earned(of, self.arcs), [np.zeros(len(self.lengths))]
         if of.risky is not None:

@@ -33,7 +33,7 @@ class Sum:
             needs all its arcs to succeed, and a chain runs up to its first failure.
         shapes: Earned once, at ``[CYCLE or CHAIN, transplants, back-arcs]``.
         named: What some exchanges, each given as its arcs in order, earn besides.
-        opaque: The values of exchanges, from their offsets and vertices. It replaces all else.
+        oracle: The values of exchanges, from their offsets and vertices. It replaces all else.
         groups: Only in an objective, and in place of all else: a matching is worth the least of
             its totals by these sums.
     """
@@ -45,7 +45,7 @@ class Sum:
     risky: Floats | None = None
     shapes: Floats | None = None
     named: dict[tuple[int, ...], float] = field(default_factory=dict)
-    opaque: Callable[[Array, Array], Floats] | None = None
+    oracle: Callable[[Array, Array], Floats] | None = None
     groups: tuple[Sum, ...] = ()
 
     @cached_property
@@ -62,7 +62,7 @@ class Sum:
     @cached_property
     def step(self) -> int:
         """A whole number that divides every value; or 0, if values need not be whole."""
-        if self.risky is not None or self.opaque is not None:
+        if self.risky is not None or self.oracle is not None:
             return 0
         if not all(np.all((part == np.floor(part)) & (abs(part) < EXACT)) for part in self.sure):
             return 0

@@ -43,7 +43,7 @@ def header(question: Question) -> Entry:
     ends = [question.max_cycle, question.max_chain, *(end for row in rows for end in row[1:])]
     numbers: list[Array] = [np.array(ends, np.float64)]
     for of in (*question.objectives, *(row.sum for row in rows)):
-        chances = None if of.risky is None and of.opaque is None else question.chances
+        chances = None if of.risky is None and of.oracle is None else question.chances
         numbers += [p for p in (*of.sure, of.positions, of.risky, chances) if p is not None]
     graph = _digest([pool.paired_with, pool.arcs.offsets, pool.arcs.candidates])
     return {"format": FORMAT, "version": VERSION, "pool": graph, "question": _digest(numbers)}

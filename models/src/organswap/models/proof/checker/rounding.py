@@ -90,7 +90,7 @@ def group_target(question: Question, of: Sum, bound: float, grain: float) -> flo
 def divides(grain: float, question: Question, of: Sum) -> bool:
     """Whether all that an exchange can earn is 0 or more, and near a multiple of the grain."""
     parts = list(of.sure)
-    if of.opaque is not None:
+    if of.oracle is not None:
         return False
     if of.risky is not None:
         if len(of.risky) > 1 or len(question.chances) > 1 or question.longest > 100:

@@ -90,7 +90,7 @@ def root(question: Question) -> Node:
     """The node of all matchings, or of enough that one of the best is among them."""
     sums = [*question.objectives, *(row.sum for row in question.constraints)]
     node = Node(np.ones(len(question.heads), np.bool_), np.zeros(question.size, np.bool_))
-    if any(of.opaque for of in sums):  # pricing cannot see into these, so all is listed
+    if any(of.oracle for of in sums):  # pricing cannot see into these, so all is listed
         nothing = Duals.without_cuts([], np.zeros(question.size))
         return replace(node, listed=_listed(Pricing(question, node.usable, nothing), -1.0))
     if len(sums) == 1 and not sums[0].sure:

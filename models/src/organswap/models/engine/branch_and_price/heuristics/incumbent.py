@@ -69,7 +69,7 @@ class Incumbent:
     @cached_property
     def _least(self) -> float:
         """No matching is worth less."""
-        return 0.0 if self.objective.opaque else -self.objective.times(-1.0).ceiling
+        return 0.0 if self.objective.oracle else -self.objective.times(-1.0).ceiling
 
     @property
     def threshold(self) -> float:

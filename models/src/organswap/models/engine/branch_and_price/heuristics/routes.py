@@ -102,6 +102,6 @@ class Routes(NamedTuple):
 def can_reroute(graph: Graph, master: Master, context: Context) -> bool:
     """Whether chains are long enough to need it, and their arcs are all that tells them apart."""
     objective = master.objective
-    is_by_arc = objective.shapes is None and objective.named is None and objective.opaque is None
+    is_by_arc = objective.shapes is None and objective.named is None and objective.oracle is None
     is_long = graph.max_chain >= context.tuning.rerouting.least_cap and is_worth_sieving(graph)
     return is_long and is_by_arc and not master.sums

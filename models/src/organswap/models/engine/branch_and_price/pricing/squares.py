@@ -23,7 +23,8 @@ from organswap.models.engine.branch_and_price.pricing.buffer import (
 from organswap.models.stating.arrays import Integers, wide
 from organswap.pool.compiled import inlined, inner, loop
 
-OUT, IN = 0, 1
+OUT = 0
+IN = 1
 """These rows of ``neighbours`` are bitsets: the free ranks that the start gives to, and takes from.
 
 Two rows further on, each has a list of its words that are not 0, up to a -1.
