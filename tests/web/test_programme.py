@@ -250,12 +250,14 @@ def test_a_sheet_is_mapped_once_mended_and_confirmed(coordinator):
     assert re.search(r"C · Donor ABO .*3 P2 Q ", page.text)
     assert str(coordinator.site.folder) not in page.html
     page = coordinator.submit(page, "again", sheet=sheet("A"))
+    page = coordinator.submit(page, "answers", _confirm="yes", date_order="dmy")
+    assert "checked again" in page.text
     assert "6 added" in page.text
     assert not register.last_event
-    assert "Imported pairs.csv" in coordinator.submit(page, "confirm").text
+    assert "Imported pairs.csv" in coordinator.submit(page, "answers", _confirm="yes").text
 
     page = coordinator.submit(coordinator.get("/import"), "upload", sheet=sheet("AB"))
     assert "Changed Donor P2-1 Blood type A AB" in page.text
     register.set_status("P3", "inactive")
-    assert "has changed since" in coordinator.submit(page, "confirm").text
+    assert "has changed since" in coordinator.submit(page, "answers", _confirm="yes").text
     assert register.person("P2-1").values["blood_type"] == "A"

@@ -225,10 +225,10 @@ def _option_fields(review: Review) -> list[Field]:
         Field("date_order", "Date order", "choice", options.date_order or "", choices=orders),
         Field(
             "mfi_cutoff",
-            "Antibodies count from an MFI of",
+            "MFI cut-off",
             "number",
             cutoff,
-            "Blank counts every one.",
+            "With none, every antibody counts.",
         ),
         Field("absent", "People not in the sheet", "choice", review.sheet.absent, choices=absences),
         Field(

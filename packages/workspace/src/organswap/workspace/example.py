@@ -80,25 +80,28 @@ def _play(register: Register, folder: Path) -> None:
 
     register.import_sheet(second, _stamp(_WAVES[1][0]))
     exchanges = register.run(_stamp(30)).exchanges
-    chain = next(each for each in exchanges if each.kind == "chain")
+    chains = [each for each in exchanges if each.kind == "chain"]
     cycles = [each for each in exchanges if each.kind == "cycle" and each.steps[0].needs_crossmatch]
     livers = [each for each in exchanges if not each.steps[0].needs_crossmatch]
-    _take_forward(register, chain, since=27, stages=3, surgery=2)
+    for chain in chains:
+        _take_forward(register, chain, since=27, stages=3, surgery=2)
     for position, exchange in enumerate(cycles):
         _take_forward(register, exchange, since=27, stages=1 + position % 3, surgery=-9)
     for exchange in livers:
         _take_forward(register, exchange, since=27, stages=3, surgery=-12)
-    failed = cycles[0].steps[-1]
-    register.crossmatch(failed.donor, failed.candidate, "positive", _stamp(18), method="flow")
+    for exchange in cycles[:1]:
+        failed = exchange.steps[-1]
+        register.crossmatch(failed.donor, failed.candidate, "positive", _stamp(18), method="flow")
 
     register.import_sheet(third, _stamp(_WAVES[2][0]))
     latest = register.run(_stamp(3), alternatives=2)
     # What is approved leaves each alternative open to be tried.
     at_stake = {each for other in latest.clearing.alternatives or () for each in other.dropped}
-    settled = next(each for each in latest.exchanges if each.exchange not in at_stake)
-    _take_forward(register, settled, since=2, stages=1)
-    for step in chain.steps:  # which leaves a bridge donor waiting
-        register.transplant(step.donor, step.candidate, _stamp(2))
+    for exchange in [each for each in latest.exchanges if each.exchange not in at_stake][:1]:
+        _take_forward(register, exchange, since=2, stages=1)
+    for chain in chains:  # each leaves a bridge donor waiting
+        for step in chain.steps:
+            register.transplant(step.donor, step.candidate, _stamp(2))
 
 
 def _take_forward(

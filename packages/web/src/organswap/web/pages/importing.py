@@ -9,13 +9,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from flask import Blueprint, abort, render_template, url_for
+from flask import Blueprint, abort, render_template, request, url_for
 from flask import Response as Content
 from werkzeug import Response
 
-from organswap.register import SheetImport
+from organswap.pool import Notice
+from organswap.register import SheetImport, Stamp
 from organswap.web import tasks
-from organswap.web.forms import Field, FieldError, read
+from organswap.web.forms import Field, read
 from organswap.web.recording import day_field, reason_field, register, stamp
 from organswap.web.sheet_review import (
     Review,
@@ -79,9 +80,8 @@ def show(key: str) -> str:
         "programme/review.html",
         key=key,
         review=review,
-        fields=review_fields(review),
+        fields=_fields(review),
         file_fields=[replace(_SHEET, label="The mended sheet")],
-        confirm_fields=[day_field("Date of the sheet"), reason_field("Remark")],
         counts=Counter(change for change, *_ in {(d.change, d.role, d.id) for d in differences}),
         label_of=label_of,
         cause_of=cause_of,
@@ -92,7 +92,15 @@ def show(key: str) -> str:
 @pages.post("/import/<key>/answers")
 def answer(key: str) -> Response:
     review = _review(key)
-    sheet = answered(review, read(review_fields(review)))
+    values = read(_fields(review))
+    sheet = answered(review, values)
+    if "_confirm" in request.form and review.outcome is not None:
+        if sheet == review.sheet:
+            return _record(sheet, replace(stamp(values), seen=review.outcome.seen))
+        text = (
+            "You changed how the sheet is read, so it was checked again. Nothing is recorded yet."
+        )
+        tell(Notice("checked-again", "look", text))
     return _check(lambda there: sheet)
 
 
@@ -103,14 +111,12 @@ def upload_again(key: str) -> Response:
     return _check(lambda there: sheet)
 
 
-@pages.post("/import/<key>/confirm")
-def confirm_import(key: str) -> Response:
-    review = _review(key)
-    if review.outcome is None:
-        raise FieldError({"": "This sheet cannot be imported as it stands."})
-    entry = replace(stamp(read([day_field(), reason_field()])), seen=review.outcome.seen)
-    sheet = review.sheet
+def _fields(review: Review) -> list[Field]:
+    confirming = [day_field("Date of the sheet"), reason_field("Remark")]
+    return review_fields(review) + (confirming if review.outcome else [])
 
+
+def _record(sheet: Sheet, entry: Stamp) -> Response:
     def operation(there: Workspace, report: tasks.Report, stop: threading.Event) -> SheetImport:
         report("recording the differences")
         return imported(there, sheet, entry, dry_run=False)
