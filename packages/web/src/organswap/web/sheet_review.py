@@ -14,7 +14,6 @@ from organswap.formats import (
     SheetError,
     SheetFault,
     SheetOptions,
-    check_sheet,
     column_names,
     sheet_cells,
 )
@@ -83,7 +82,9 @@ def as_before(there: Workspace, file: Path, files: Mapping[str, Any]) -> Sheet:
         antibodies=(),
     )
     options |= SheetOptions.from_dict(files)
-    present = {column.heading for column in check_sheet(file, replace(options, columns={})).columns}
+    present = {
+        column.heading for column in there.check_sheet(file, replace(options, columns={})).columns
+    }
     columns = {heading: name for heading, name in options.columns.items() if heading in present}
     return Sheet(file, replace(options, columns=columns) if present else options)
 
@@ -112,7 +113,7 @@ def review_of(there: Workspace, sheet: Sheet, stamp: Stamp) -> Review:
         if fault.row and fault.kind != "column" and fault.position is not None
     }
     worksheets = tuple(name for name in cells[str(sheet.file)] if name)
-    columns = check_sheet(sheet.file, sheet.options).columns
+    columns = there.check_sheet(sheet.file, sheet.options).columns
     return Review(sheet, worksheets, columns, faults, bad_rows, outcome)
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Row = dict[str, object]
 
-_SEED = 1
+_SEED = 2
 _WAVES = ((96, 12, 5), (40, 12, 5), (5, 8, 4))
 """For each sheet: how many days ago it was imported, and its new kidney and liver pairs."""
 _GIVEN_NAMES = {
@@ -67,7 +67,8 @@ class Example(Operations):
         with TemporaryDirectory() as folder, warnings.catch_warnings():
             warnings.simplefilter("ignore", OrganswapWarning)
             register = Register(Path(folder, "example.duckdb"))
-            _play(register, Path(folder))
+            with register.database.transaction():  # which opens the file only once
+                _play(register, Path(folder))
             register.database.convert(file, replace=replace)
 
 

@@ -100,7 +100,7 @@ def answer(key: str) -> Response:
         text = (
             "You changed how the sheet is read, so it was checked again. Nothing is recorded yet."
         )
-        tell(Notice("checked-again", "look", text))
+        return _check(lambda there: sheet, Notice("checked-again", "look", text))
     return _check(lambda there: sheet)
 
 
@@ -132,7 +132,7 @@ def _record(sheet: Sheet, entry: Stamp) -> Response:
     return tasks.begin(f"Importing {sheet.file.name}", operation, finish, quiet=True)
 
 
-def _check(sheet_of: Callable[[Workspace], Sheet]) -> Response:
+def _check(sheet_of: Callable[[Workspace], Sheet], *notices: Notice) -> Response:
     """Try the import in another process, and lead to a new page with the outcome."""
     entry = stamp()
     database = workspace().path
@@ -142,6 +142,7 @@ def _check(sheet_of: Callable[[Workspace], Sheet]) -> Response:
         return review_of(there, sheet_of(there), entry)
 
     def finish(review: Review) -> str:
+        tell(*notices)
         return url_for("importing.show", key=_reviews().add((database, review)))
 
     return tasks.begin("Checking the sheet", operation, finish, quiet=True)
