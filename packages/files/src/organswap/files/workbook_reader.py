@@ -56,13 +56,17 @@ def unpack(
 
 def _rows(cells: pyarrow.RecordBatch, errors: fastexcel.CellErrors | None) -> list[list[str]]:
     columns = [column.to_pylist() for column in cells.columns]
-    rows = [
-        [_MIDNIGHT.sub(r"\1", cell) if cell else "" for cell in row]
-        for row in zip(*columns, strict=True)
-    ]
+    rows = [list(map(_text, row)) for row in zip(*columns, strict=True)]
     for error in errors.errors if errors else ():
         # Left blank, a failed formula would pass for "none" or "unknown".
         row, column = error.offset_position
         kind = error.detail.rpartition("(")[2].rstrip(")'")
         rows[row][column] = _ERRORS.get(kind, "#VALUE!")
     return rows
+
+
+def _text(cell: str | None) -> str:
+    """A cell's text, and a date's without its midnight."""
+    if cell and cell.endswith(" 00:00:00"):
+        return _MIDNIGHT.sub(r"\1", cell)
+    return cell or ""

@@ -16,7 +16,7 @@ from organswap.pool.people import People
 from organswap.pool.wording import counted
 from organswap.rules.antibodies import kidney_donors, share_ruled_out
 from organswap.rules.crossmatch import VirtualCrossmatch
-from organswap.rules.hla.cells import Antibody, antibodies_in, kept, kept_antibodies, strongest
+from organswap.rules.hla.cells import Antibody, antibodies_in, kept, kept_antibodies
 from organswap.rules.hla.profiles import typings
 from organswap.rules.phrases import notice_of
 from organswap.rules.rule import numbers, texts
@@ -32,7 +32,11 @@ def with_cutoffs(candidates: People, options: SheetOptions) -> tuple[People, lis
     if "unacceptable" not in candidates and "antibodies" not in candidates:
         return candidates, []
     written = zip(texts(candidates, "unacceptable"), texts(candidates, "antibodies"), strict=True)
-    listed = [strongest(antibodies_in(f"{own} {more}".strip())) for own, more in written]
+    # A table's antibodies are already as a pool keeps them, and may be a hundred for each person.
+    joined = [
+        kept_antibodies(antibodies_in(f"{own} {more}")) if own else more for own, more in written
+    ]
+    listed = list(map(antibodies_in, joined))
     cutoffs = numbers(candidates, "mfi_cutoff")
     if options.mfi_cutoff is not None:
         cutoffs = np.where(np.isnan(cutoffs), options.mfi_cutoff, cutoffs)
@@ -43,7 +47,7 @@ def with_cutoffs(candidates: People, options: SheetOptions) -> tuple[People, lis
     attributes = candidates.attributes | {"unacceptable": column_of(counting, "text")}
     attributes.pop("antibodies", None)
     if any(each.mfi is not None for own in listed for each in own):
-        attributes["antibodies"] = column_of(list(map(kept_antibodies, listed)), "text")
+        attributes["antibodies"] = column_of(joined, "text")
     if not np.isnan(cutoffs).all():
         attributes["mfi_cutoff"] = cutoffs
     told = list(_about_cutoffs(candidates, listed, cutoffs.tolist(), options))

@@ -36,6 +36,7 @@ _LEAVING = (
     r"\b(?:exclu|inactiv|inelig|withdr|suspen|remov|delist|deceas|death|died|dead\b|dod\b|hold\b"
     r"|declin|contraindic|unavail|opt(?:ed)? ?out|transplanted|donated|matched|transferred"
     r"|omit|skip|drop|disab(?:le|led)\b|exit|paus|archiv|cancel|revo[kc]|defer"
+    r"|off (?:the )?list|(?:reason|date) (?:for |of )?(?:left|leaving)"
     r"|(?:transplant|tx|donation|surgery) date|date (?:of )?(?:transplant|tx|donation|surgery))"
 )
 _STAYING = (
@@ -60,6 +61,7 @@ _BY_HEADING = (
     ("kidney", r"\bcut ?off\b|\bthreshold", HLA, "candidate_mfi_cutoff"),
     ("kidney", ANTIBODY_WORDS, HLA, "candidate_unacceptable"),
     ("kidney", CROSSMATCH_WORDS, LIMIT, "crossmatch"),
+    ("kidney", r"\b(?:lab|laboratory|serum|sample) results?\b|^class (?:ii?|[12])\b", HLA, ""),
     ("kidney", _TYPING, HLA, "hla"),
     (
         "liver",
@@ -90,7 +92,9 @@ _ANTIGEN = re.compile(
 _BARE_ALLELES = re.compile(r"(?:\*?\d{2,3}(?::(?:\d{2,4}|[a-z]{2,5})){1,3}[a-z]?[ ,;/+|]*)+|\*\d.*")
 _GONE_IN_OTHER_WORDS = re.compile(
     r"\b(?:expired|rip|passed away|exited|dropped out|opted out|backed out|pulled out"
-    r"|lost to follow"
+    r"|lost to follow|lapsed|on pause|pregnant|do not (?:offer|list|proceed)|not to be (?:\w+ed)"
+    r"|no longer (?:wish|want|able|interested|donat|tak|need)\w*"
+    r"|(?:received|got) an? (?:\w+ ){0,2}(?:kidney|liver|transplant|graft)"
     r"|(?:left|off|out of) (?:the )?(?:list|pool|program(?:me)?|scheme|exchange)|changed \w+ mind"
     r"|not (?:fit|suitable|consented|a candidate)|unsuitable|unwilling|refus\w+|revoked"
     r"|(?:no|not|without|pending|awaiting) (?:\w+ )?consent"
@@ -101,6 +105,8 @@ _LEAST_FOR_IDENTIFIERS = 8
 """With this many cells, nearly all different, a column names things and does not sort people."""
 _BY_CHANCE = 0.02
 """Numbers are taken for antigens if any others as large would all be antigens less often."""
+_BY_CHANCE_IF_NUMBERED = 0.3
+"""The same, under a heading that ends in a number."""
 
 
 class Doubt(NamedTuple):
@@ -148,7 +154,8 @@ def doubt_of_text(text: str, concerns: Collection[str], heading: str = "") -> Do
     plain = words.plain(text[:1000])
     if "kidney" in concerns:
         antigens = antigens_named(plain)
-        if antigens > 1 or (antigens and CODES.isdisjoint(heading.split())):
+        is_code = not CODES.isdisjoint(heading.split()) and not re.search(ANTIBODY_WORDS, plain)
+        if antigens > 1 or (antigens and not is_code):
             return Doubt(HLA, quoted(text), cell=text)
     if re.search(_OF_THE_PAST, heading):
         return None
@@ -221,7 +228,8 @@ def _may_be_antigens(heading: str, texts: list[str]) -> bool:
     """Whether some cells may be alleles or antigens that are written without their locus."""
     is_explained = not HARMLESS.isdisjoint(heading.split())
     if any(map(_BARE_ALLELES.fullmatch, texts)):
-        return not (is_explained and all(re.fullmatch(r"\d\d:\d\d(?::00)?", t) for t in texts))
+        are_times = all(re.fullmatch(r"\d\d:\d[05](?::00)?", text) for text in texts)
+        return not (is_explained and are_times)
     lists = [re.split(r"[ ,;/+|]+", text.removesuffix(".0")) for text in texts]
     numbers = [number for each in lists for number in each]
     if is_explained or not all(re.fullmatch(r"w?\d{1,4}", number, re.ASCII) for number in numbers):
@@ -239,7 +247,9 @@ def _may_be_antigens(heading: str, texts: list[str]) -> bool:
             if any(number[0] == "0" for number in numbers) or any(len(each) > 1 for each in lists):
                 return True
             share = sum(each <= max(groups) for each in antigens) / max(groups)
-            if share ** len(groups) < _BY_CHANCE:
+            # A typing takes two columns for each locus, which are often numbered.
+            is_numbered = heading[-1:].isdigit() or heading.startswith("typ")
+            if share ** len(groups) < (_BY_CHANCE_IF_NUMBERED if is_numbered else _BY_CHANCE):
                 return True
     return False
 
@@ -258,6 +268,8 @@ def _by_default(heading: str, cells: list[str], is_full: bool) -> Doubt | None:
         return Doubt(UNKNOWN, "yes or no under a heading that we do not know", "include")
     if is_explained or all(takes_part("status", cell) for cell in kinds):
         return None
+    if heading == "state" and all(re.fullmatch("[A-Z]{2}", cell) for cell in cells):
+        return None  # of an address
     if all(map(dates.is_date, kinds)):
         return None if is_full else Doubt(UNKNOWN, "a date for only some people", "exclude")
     in_words = [

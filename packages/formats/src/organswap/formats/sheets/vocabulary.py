@@ -54,6 +54,8 @@ HARMLESS = CODES | _words("""
     review reviewed seen due call calls letter preference preferences preferred prefers
     tier band group category cohort arm batch tag tags label labels kind colour color level grade
     extra other misc miscellaneous custom source origin note notes comment comments remark remarks
+    evaluation assessment serum sample typing laboratory lab side laterality checked black white
+    hispanic latino asian indigenous hobby hobbies diet parking car hard class
     description details memo reason why row index order serial version
 """)
 """Headings that say what their column holds, which is then neither a consent nor a status."""
@@ -63,6 +65,6 @@ NEUTRAL = _words("""
     date dated dt since day month year type total count first last next current latest new old
     primary secondary main full home given living live pair case person own patient recipient
     candidate donor kidney liver renal transplant transplants status flag yn y n yes use b c
-    high low very medical medically super
+    high low very medical medically super blood match park can
 """)
 """Words that may stand beside those above, but that show nothing by themselves."""
