@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     )
     from organswap.models.formulations.write import write_model
     from organswap.models.proof.verdict import Verdict
+    from organswap.models.ties.lottery import lottery
+    from organswap.models.ties.placing import with_ties
 
 __all__ = [
     "PRIORITIES",
@@ -55,12 +57,14 @@ __all__ = [
     "explain_donor",
     "explain_unmatched",
     "list_exchanges",
+    "lottery",
     "matching_of",
     "position_indexed_model",
     "solution_of",
     "solve_model",
     "verify",
     "with_alternatives",
+    "with_ties",
     "write_model",
 ]
 
@@ -78,12 +82,14 @@ _MODULES = {
     "explain_donor": ".explaining.donors",
     "explain_unmatched": ".explaining.explanations",
     "list_exchanges": ".formulations.listing",
+    "lottery": ".ties.lottery",
     "matching_of": ".formulations.frame",
     "position_indexed_model": ".formulations.position_indexed",
     "solution_of": ".formulations.solution",
     "solve_model": ".formulations.solution",
     "verify": ".answering.verifying",
     "with_alternatives": ".answering.alternatives",
+    "with_ties": ".ties.placing",
     "write_model": ".formulations.write",
 }
 

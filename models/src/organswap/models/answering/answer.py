@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -19,6 +20,8 @@ from organswap.pool.details import plain
 from organswap.pool.notices import notice_entries
 from organswap.pool.search import METHODS
 from organswap.pool.stored_measures import by_id
+
+Choose = Callable[[Posed, Result, Control], Result]
 
 
 def put(pool: Pool, question: Question, control: Control) -> Posed:
@@ -65,6 +68,7 @@ def answer(
     start: Matching | None = None,
     certificate: str | PathLike[str] | None = None,
     policy_notices: bool = True,
+    choose: Choose | None = None,
     by_listing: bool = False,
 ) -> Result:
     """The result of a posed question, on the clock of ``control``, which has run since posing.
@@ -72,6 +76,9 @@ def answer(
     Its notices are issued as warnings too. ``policy_notices`` can leave out the policy's, for a
     caller who clears much the same pool again and again. ``by_listing`` is for one who clears
     many small pools: where it can, it takes the light route, which has no duals or master.
+
+    ``choose`` may put an equally good matching in the place of the search's, before anything is
+    said about it.
     """
     of_policy = list(posed.findings.notices) if posed.findings and policy_notices else []
     for notice in of_policy:
@@ -94,6 +101,8 @@ def answer(
                 by_listing=by_listing,
                 priced=True,
             )
+        if choose is not None:
+            result = choose(posed, result, control)
         posed.check_policy(result.matching)
         entries = _policy_entry(posed, result, of_policy, search, control)
 

@@ -114,8 +114,8 @@ def solve(
         control.log.finish(result)
     if not limits:
         return result
-    standings = _standings(problem, limits, result.matching)
-    return replace(result, details={**result.details, "constraints": standings})
+    rows = standings(problem, limits, result.matching)
+    return replace(result, details={**result.details, "constraints": rows})
 
 
 def _allowed(problem: Problem, start: Matching | None) -> Exchanges | None:
@@ -140,7 +140,7 @@ def _solve_whole_model(problem: Problem, control: Control, limits: Sequence[Limi
     }[problem.settings.method](problem, control, limits)
 
 
-def _standings(
+def standings(
     problem: Problem, limits: Sequence[Limit], matching: Matching
 ) -> list[dict[str, Any]]:
     """How a matching stands against each constraint, all of which it must keep."""

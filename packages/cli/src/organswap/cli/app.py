@@ -29,6 +29,7 @@ COMMANDS = {
     "import": "import_pool",
     "export": "export",
     "clear": "clear",
+    "lottery": "lottery",
     "verify": "verify",
     "explain": "explain",
     "report": "report",

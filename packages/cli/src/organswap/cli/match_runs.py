@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -66,15 +67,26 @@ class RunOptions:
     given: dict[str, Any]
 
     def clear(
-        self, workspace: Workspace, opened: OpenedPool, search: Search, **keywords: Any
+        self,
+        workspace: Workspace,
+        opened: OpenedPool,
+        search: Search,
+        operation: Callable[..., MatchRun] = Workspace.clear,
+        **keywords: Any,
     ) -> MatchRun:
         """A new clearing, which is not yet stored."""
         changes = dict(self.given)
         following = {name: changes.pop(name) for name in _OF_FOLLOWING if name in changes}
         with working("Clearing", quietly=search.log is not None) as show:
             search = replace(search, progress=show.search)
-            return workspace.clear(
-                opened, search=search, changes=changes, store=False, **following, **keywords
+            return operation(
+                workspace,
+                opened,
+                search=search,
+                changes=changes,
+                store=False,
+                **following,
+                **keywords,
             )
 
     def stored(

@@ -14,6 +14,7 @@ from organswap.pool.people import People
 from organswap.pool.pool import Pool
 from organswap.pool.question import Question
 from organswap.pool.search import Progress, Search
+from organswap.pool.ties import Lot, Lottery, Ties
 from organswap.pool.withdrawals import Withdrawals
 
 if TYPE_CHECKING:
@@ -38,6 +39,8 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "InvalidMatchingError",
+    "Lot",
+    "Lottery",
     "Matching",
     "Measure",
     "NearMiss",
@@ -51,6 +54,7 @@ __all__ = [
     "Question",
     "Search",
     "Settings",
+    "Ties",
     "Withdrawals",
     "read_clearing",
     "read_pool",

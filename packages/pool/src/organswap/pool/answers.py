@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from organswap.pool.matching import Exchange
 from organswap.pool.notices import Notice, Noticed
+from organswap.pool.ties import Lottery, Ties
 from organswap.pool.withdrawals import Withdrawals
 
 Status = Literal["optimal", "time_limit", "interrupted", "unproven"]
@@ -245,6 +246,8 @@ ENTRIES: Mapping[str, Any] = {
     "after": Changes,
     "donor_marks": tuple[DonorMarks, ...],
     "alternatives": tuple[Alternative, ...],
+    "ties": Ties,
+    "lottery": Lottery,
     "model": OwnModel,
     "locked": tuple[Exchange, ...],
     "without": dict[str, tuple[str | tuple[str, str], ...]],

@@ -29,6 +29,7 @@ from organswap.pool.notices import Notice, by_level, notice_entries, recorded_no
 from organswap.pool.pool import Pool
 from organswap.pool.question import Question
 from organswap.pool.recorded_question import question_record, recorded_question
+from organswap.pool.ties import Lottery, Ties
 from organswap.pool.withdrawals import Withdrawals
 
 Kind = TypeVar("Kind", bound="Clearing")
@@ -153,6 +154,16 @@ class Clearing:
     def alternatives(self) -> tuple[Alternative, ...] | None:
         """The next best matchings, the best first; ``None`` if none were sought."""
         return cast("tuple[Alternative, ...] | None", self._entry("alternatives", None))
+
+    @cached_property
+    def ties(self) -> Ties | None:
+        """Who is in every best matching, in some or in none; ``None`` if that was not sought."""
+        return cast("Ties | None", self._entry("ties", None))
+
+    @cached_property
+    def lottery(self) -> Lottery | None:
+        """The lottery that the matching was drawn by, if it was."""
+        return cast("Lottery | None", self._entry("lottery", None))
 
     @cached_property
     def own_model(self) -> OwnModel | None:

@@ -7,6 +7,7 @@ from typing import Any
 from organswap.pool import Clearing, Pool
 from organswap.pool.notices import notice_entries
 from organswap.report.hla import hla_matches
+from organswap.report.ties import ties_in_json
 from organswap.report.wording import result_notices
 
 
@@ -37,6 +38,7 @@ def result_object(pool: Pool, clearing: Clearing, number: int | None = None) -> 
         **notice_entries(notices),
         "unmatched": [each for each in pool.candidates.ids if each not in matched],
         "rules": [rule.description for rule in pool.origin.rules],
+        **ties_in_json(clearing),
     }
     if grafts := grafts_by_candidate(pool, clearing.matching):
         for exchange in result["exchanges"]:

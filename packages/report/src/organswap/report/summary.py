@@ -13,6 +13,7 @@ from organswap.pool.people import BLOOD_TYPES
 from organswap.pool.wording import MEASURES, caps_in_words, counted
 from organswap.report.hla import hla_matches
 from organswap.report.plain_text import Figure, text_table
+from organswap.report.ties import ties_in_text
 from organswap.report.wording import (
     compared,
     crossing_note,
@@ -60,6 +61,7 @@ def summary_with_ids(pool: Pool, clearing: Clearing, ids: Sequence[int] | None) 
     if ids or 0 < clearing.transplants <= LISTED_TRANSPLANTS:
         numbers = ids or range(1, len(clearing.matching.exchanges) + 1)
         parts.append(_transplants(pool, clearing, numbers))
+    parts += ties_in_text(clearing)
     if clearing.changes is not None:
         parts.append("\n".join(_changes(clearing.changes, clearing.locked)))
     for number, alternative in enumerate(clearing.alternatives or (), 1):

@@ -17,6 +17,7 @@ from organswap.workspace.pools import OpenedPool, Pools
 
 if TYPE_CHECKING:
     from organswap.models import DonorExplanation, Verdict
+    from organswap.models.answering.answer import Choose
     from organswap.policy import Policy
 
 _PAGES = (".html", ".htm")
@@ -52,9 +53,11 @@ class Clearings(Pools):
         lock: Ids = (),
         unlock: Ids = (),
         alternatives: int = 0,
+        ties: bool = False,
         certificate: PathName | None = None,
         replace: bool = False,
         store: bool = True,
+        _choose: Choose | None = None,
     ) -> MatchRun:
         """Find the best matching of a pool, on its own or after an earlier run.
 
@@ -75,6 +78,8 @@ class Clearings(Pools):
             lock: Ids of people whose exchanges in the earlier run must be kept.
             unlock: Ids of people whose exchanges are locked no longer.
             alternatives: How many next best matchings to add.
+            ties: Whether to find who is in every best matching, in some, or in none. That gets the
+                time limit again.
             certificate: A file to write with the proof of the bound.
             replace: Whether to replace a file of that name.
             store: Whether the clearing of a stored pool is stored too.
@@ -102,10 +107,50 @@ class Clearings(Pools):
             earlier = read_earlier(after, self.database, name)
         following = Following(earlier, reinstate, lock, unlock)
         clearing = match_run(
-            opened.pool, question, search, changes or {}, following, alternatives, certificate
+            opened.pool,
+            question,
+            search,
+            changes or {},
+            following,
+            alternatives,
+            certificate,
+            _choose,
         )
+        if ties and clearing.ties is None:
+            from organswap.models import with_ties
+
+            clearing = with_ties(
+                opened.pool, clearing, time_limit=search.time_limit, stop=search.stop
+            )
         run = MatchRun(clearing.pool_cleared(opened.pool), self._with_left_behind(opened, clearing))
         return self.save_run(run) if store and opened.is_stored else run
+
+    def lottery(
+        self,
+        source: PathName | Pool | OpenedPool,
+        question: Question | None = None,
+        search: Search | None = None,
+        **options: Any,
+    ) -> MatchRun:
+        """Draw one of the best matchings, as ``organswap.models.lottery`` does.
+
+        Args:
+            source: A stored pool's name, a pool file, a pool, or what ``open`` gives.
+            question: What is asked, as in ``clear``.
+            search: How to look. Its seed decides only the draw.
+            **options: The keywords of ``organswap.workspace.Workspace``'s ``clear``.
+
+        Returns:
+            The pool and the drawn clearing, which has the ``lottery`` and the ``ties``.
+
+        Raises:
+            InputError: If there is no such pool or run, or settings conflict.
+            InfeasibleError: If no matching meets the limits and the locks.
+        """
+        from organswap.models.ties.lottery import drawing
+
+        search, draw = drawing(expect(search or Search(), Search, "search"))
+        return self.clear(source, question, search, **options, _choose=draw)
 
     def save_run(self, run: MatchRun) -> MatchRun:
         """Store the clearing of a stored pool.

@@ -1,107 +1,13 @@
 """``organswap clear``."""
 
-from __future__ import annotations
-
-import sys
-from pathlib import Path
-from typing import Annotated, Any
-
-import typer
-
-from organswap.cli.match_runs import Alternatives, RunOptions, asks_for_run
-from organswap.cli.options import Db, Json, MethodName, Seed, TimeLimit
-from organswap.cli.output import print_json, say
-from organswap.cli.pools import PoolArgument, open_pool, reads_files
-from organswap.cli.progress import working
-from organswap.pool import Search
-from organswap.report import result_object, summarise
+from organswap.cli.clearing import clearing_command
 from organswap.workspace import Workspace
 
-MANY_TRANSPLANTS = 24
-"""With more transplants than this, the summary does not list them, and says how to get them."""
-
-
-@reads_files
-@asks_for_run
-def clear(
-    source: PoolArgument,
-    *,
-    alternatives: Alternatives = 0,
-    certificate: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Write the proof, for `verify --certificate` to check."),
-    ] = None,
-    method: MethodName = "branch-and-price",
-    seeding: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="The first columns of branch-and-price: inverse-degree, uniform or none.",
-        ),
-    ] = None,
-    time_limit: TimeLimit = 60,
-    seed: Seed = 1,
-    log: Annotated[
-        bool,
-        typer.Option("--log", help="Show the search's bounds, gap, nodes and time on stderr."),
-    ] = False,
-    prices: Annotated[
-        str,
-        typer.Option(
-            metavar="auto|exact|none",
-            help="The duals of people and limits: exact if that is quick, always exact, or none.",
-        ),
-    ] = "auto",
-    as_json: Json = False,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Also write a page (.html), a table (.csv, .xlsx) or the UK's JSON (.json).",
-        ),
-    ] = None,
-    replace: Annotated[
-        bool, typer.Option("--replace", help="Replace the files that it writes.")
-    ] = False,
-    no_store: Annotated[
-        bool, typer.Option("--no-store", help="Do not add the clearing to the database.")
-    ] = False,
-    db: Db = None,
-    options: RunOptions,
-    reading: dict[str, Any],
-) -> None:
+clear = clearing_command(
+    Workspace.clear,
     """Find the best matching of a stored pool or a file, with proof.
 
     The clearing of a stored pool is stored too; clearing a file writes no database. At the time
     limit or on Ctrl-C, the result is the best matching so far, with a bound.
-    """
-    workspace = Workspace(db)
-    if output is not None:
-        workspace.check_report_file(output, replace=replace)
-    opened = open_pool(workspace, source, reading)
-    search = Search(time_limit, seed, log=sys.stderr if log else None, prices=prices)
-    run = options.clear(
-        workspace,
-        opened,
-        search,
-        alternatives=alternatives,
-        certificate=certificate,
-        replace=replace,
-    )
-    try:
-        if opened.is_stored and not no_store:
-            run = workspace.save_run(run)
-    finally:  # a result that cannot be stored is still printed
-        if as_json:
-            print_json(result_object(run.pool, run.clearing, run.number))
-        else:
-            say(summarise(run.pool, run.clearing))
-            if run.number is not None:
-                say(f"\nStored as clearing {run.number} of pool {source}.")
-            if output is None and run.clearing.transplants > MANY_TRANSPLANTS:
-                say("\nFor each transplant, add --json or --output matching.csv.")
-    if output is not None:
-        with working("Writing the report"):
-            workspace.report(run, output, replace=replace, time_limit=time_limit)
+    """,
+)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from organswap.files.errors import setting
 from organswap.models.answering.alternatives import check_count, find_alternatives
-from organswap.models.answering.answer import answer, check_answerable, put
+from organswap.models.answering.answer import Choose, answer, check_answerable, put
 from organswap.models.answering.solving import control_of
 from organswap.models.posing.posed import Posed
 from organswap.pool import Clearing, Exchange, InputError, Notice, Pool, Question, Search
@@ -48,6 +48,7 @@ def match_run(
     following: Following,
     alternatives: int = 0,
     certificate: str | PathLike[str] | None = None,
+    choose: Choose | None = None,
 ) -> Clearing:
     """Clear a pool; the arguments are those of ``Workspace.clear``."""
     expect(pool, Pool, "pool", "read a file with read_pool first")
@@ -72,9 +73,9 @@ def match_run(
     if earlier is None or inheritance is None:
         control = control_of(search)
         posed = put(pool, question, control)
-        clearing = answer(posed, search, control, certificate=certificate)
+        clearing = answer(posed, search, control, certificate=certificate, choose=choose)
     else:
-        posed, clearing = _follow(earlier, inheritance, question, search, certificate)
+        posed, clearing = _follow(earlier, inheritance, question, search, certificate, choose)
     clearing = _with_marks(clearing, pool, inheritance)
     if not alternatives:
         return clearing
@@ -118,6 +119,7 @@ def _follow(
     question: Question,
     search: Search,
     certificate: str | PathLike[str] | None,
+    choose: Choose | None,
 ) -> tuple[Posed, Clearing]:
     pool = inheritance.pool
     question = replace(
@@ -128,7 +130,7 @@ def _follow(
     )
     control = control_of(search)
     posed, lapsed = _locked(put(pool, question, control), earlier, inheritance.newly_locked)
-    clearing = answer(posed, search, control, certificate=certificate)
+    clearing = answer(posed, search, control, certificate=certificate, choose=choose)
     record = changes(earlier, posed, clearing.matching, inheritance)
     entries = {"after": record, "locked": plain(posed.question.locked)}
     clearing = replace(clearing, details={**clearing.details, **entries})
