@@ -65,7 +65,7 @@ def test_a_preset_for_both_organs_can_be_run_for_one():
         ({"policy": "uk", "priorities": "children"}, "give priorities or policy"),
         ({"priorities": []}, "priorities must be one name or more"),
         ({"priorities": "urgent", "start_pairs": 5}, "unknown priority 'urgent'"),
-        ({"policy": 3}, "policy must be a Policy, a name or a file"),
+        ({"policy": 3}, "policy must be a Policy, a name, a file or"),
         ({"policy": "nowhere.toml"}, "no such file"),
         ({"delay": 0.5}, "delay must be a whole number"),
         ({"start_pool": 3}, "start_pool must be a Pool"),

@@ -6,8 +6,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import polars as pl
-
 from organswap.files.errors import setting, warn
 from organswap.files.version import VERSION
 from organswap.pool import Notice, Pool
@@ -82,7 +80,7 @@ def simulate(
 
 def _play(
     programme: Programme, threads: int, progress: Callable[[int], None]
-) -> dict[str, pl.DataFrame]:
+) -> dict[str, Any]:
     """Go through every period, and give the tables of what happened."""
     clock = programme.clock
     surgeries = Surgeries(programme)
