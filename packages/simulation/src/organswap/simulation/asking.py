@@ -16,12 +16,18 @@ def search_in(seed: int, period: int, time_limit: float | None, threads: int) ->
 
 
 def ask(
-    pool: Pool, question: Question, search: Search, policy_notices: bool = True
+    pool: Pool, question: Question, search: Search, *, by_listing: bool, policy_notices: bool = True
 ) -> tuple[Clearing, Posed]:
-    """What ``clear`` gives, by the light route if the pool is small; and the question as posed."""
+    """What ``clear`` gives, and the question as it was posed.
+
+    ``by_listing`` takes the light route if the pool is small. That finds the same optimum, but
+    chooses otherwise among ties, where branch-and-price leans to those who are hard to match. Over
+    years that changes a plain objective's transplants by some 3%, so it is for questions whose
+    ties matter little: a policy's own scores, and recourse among a few people.
+    """
     control = control_of(search)
     posed = put(pool, question, control)
-    clearing = answer(posed, search, control, policy_notices=policy_notices, by_listing=True)
+    clearing = answer(posed, search, control, policy_notices=policy_notices, by_listing=by_listing)
     if clearing.status == "interrupted":
         raise KeyboardInterrupt
     return clearing, posed

@@ -112,7 +112,13 @@ class MatchRuns:
             scenario.seed, self._programme.period, scenario.time_limit, self._threads
         )
         # A policy's notices are much alike in every period, so they are issued once.
-        clearing, posed = ask(pool, question, search, policy_notices=not self._has_warned)
+        clearing, posed = ask(
+            pool,
+            question,
+            search,
+            by_listing=question.follows_policy,
+            policy_notices=not self._has_warned,
+        )
         self._has_warned |= bool(posed.findings and posed.findings.notices)
         return clearing, posed.pool
 

@@ -47,7 +47,7 @@ def best_among(pool: Pool, scenario: Scenario, period: int) -> Matching:
         return Matching()
     question = Question(scenario.max_cycle, scenario.max_chain)
     search = search_in(scenario.seed, period, time_limit=None, threads=1)
-    return ask(pool, question, search)[0].matching
+    return ask(pool, question, search, by_listing=True)[0].matching
 
 
 def _has_exchange(pool: Pool) -> bool:

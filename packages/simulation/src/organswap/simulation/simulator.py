@@ -78,9 +78,7 @@ def simulate(
     )
 
 
-def _play(
-    programme: Programme, threads: int, progress: Callable[[int], None]
-) -> dict[str, Any]:
+def _play(programme: Programme, threads: int, progress: Callable[[int], None]) -> dict[str, Any]:
     """Go through every period, and give the tables of what happened."""
     clock = programme.clock
     surgeries = Surgeries(programme)
