@@ -8,6 +8,7 @@ import pytest
 from organswap.models import clear
 from organswap.models.engine.log import SearchLog
 from organswap.pool import InputError, Measure, Priority, Progress, Search
+from tests.cli.running import organswap
 from tests.models.routes import random_pool
 
 POOL = random_pool(1, 60, 8, 0, lambda rng: float(rng.integers(1, 100)))
@@ -70,3 +71,12 @@ def test_each_aim_is_named_and_a_name_cannot_steer_the_terminal():
 def test_a_log_must_be_a_file():
     with pytest.raises(InputError, match="an open text file"):
         Search(log=True)
+
+
+def test_the_command_logs_to_standard_error_and_leaves_its_json_whole(tmp_path):
+    file = tmp_path / "swap.csv"
+    file.write_text("source,target\na,b\nb,a\n")
+    outcome = organswap("clear", file, "--log", "--json", "--prices", "none")
+    assert (outcome.json["transplants"], outcome.json["duals"]) == (2, None)
+    assert "Status  optimal" in outcome.err.splitlines()
+    assert "Status" not in organswap("clear", file, "--json").err

@@ -176,3 +176,13 @@ def test_under_one_seed_nobody_loses_every_run():
         pool = Pool.from_arcs(donors, [arc[:2] for arc in by_id(star(2))[0]])
         wins[winner(clear(pool, 2))] += 1
     assert min(wins["0"], wins["1"]) >= 18
+
+
+def test_under_one_seed_pools_with_the_same_ids_favour_no_row():
+    wins = Counter()
+    for others in range(60):  # the pools differ only in how many an altruist could give to
+        arcs = [arc[:2] for arc in by_id(star(2))[0]] + [("far", f"c{k}") for k in range(others)]
+        donors = {"hub": "hub", 0: 0, 1: 1, "far": None}
+        pool = Pool.from_arcs(donors, arcs, [f"c{k}" for k in range(60)])
+        wins[winner(clear(pool, 2, 0))] += 1
+    assert min(wins["0"], wins["1"]) >= 18

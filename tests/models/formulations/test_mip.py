@@ -84,7 +84,7 @@ def test_any_bound_on_shrunk_costs_bounds_the_values():
 def test_infeasible_programme_has_no_bound(columns):
     rows = sparse.csr_array(np.ones((1, columns)))
     mip = Mip(np.ones(columns), rows, np.array([3.0]), np.array([np.inf]))
-    assert maximise(mip, Control()) == (None, -math.inf, True)
+    assert maximise(mip, Control()) == (None, -math.inf, True, None)
 
 
 def never_ends(control, tell):

@@ -20,15 +20,19 @@ from organswap.pool.pool import ALTRUIST
 
 
 def shuffled(pool: Pool, seed: int) -> Pool:
-    """The same pool in a random order, which follows from the seed and the ids alone.
+    """The same pool in a random order, which follows from the seed and never from the rows.
 
     Donors stand in the order of their candidates, and altruists last, as the graph's vertices do.
     """
-    candidates = np.argsort(lots(pool.candidates.ids, f"candidates {seed}"))
+    # Generated pools all have the same ids. With one seed they would share one order, in which some
+    # rows happen to come early, so each donor's number of arcs goes into the draw too.
+    degrees = sorted(zip(pool.donors.ids, np.diff(pool.arcs.offsets).tolist(), strict=True))
+    draw = f"{seed} {[degree for _, degree in degrees]}"
+    candidates = np.argsort(lots(pool.candidates.ids, f"candidates {draw}"))
     # With one more place, which ALTRUIST indexes, the altruists sort after all other donors.
     new_row = np.append(np.argsort(candidates), len(candidates)).astype(np.int32)
     paired_with = new_row[pool.paired_with]
-    donors = np.lexsort((lots(pool.donors.ids, f"donors {seed}"), paired_with))
+    donors = np.lexsort((lots(pool.donors.ids, f"donors {draw}"), paired_with))
     paired_with[pool.paired_with == ALTRUIST] = ALTRUIST
 
     old = pool.arcs
