@@ -153,6 +153,14 @@ def test_an_owed_candidate_stays_in_and_a_policy_can_put_them_first(register, tm
     assert register.verify().proven
 
 
+def test_a_policy_can_be_run_when_nobody_is_left_to_match(register, tmp_path):
+    approved(register, "1>2 2>1")
+    policy = tmp_path / "history.toml"
+    policy.write_text('[allow]\nany = "candidate.owed OR donor.bridge OR donor.offers >= 0"\n')
+    for each in ("optn", policy):
+        assert not register.run(on(4), changes={"policy": each}).exchanges
+
+
 def test_a_deceased_donor_starts_a_chain_on_their_day_only(register):
     sheet(register, "pair,organ,candidate_blood_type,donor,donor_blood_type\nP1,kidney,O,D1,A")
     register.add_donor("DD", {"blood_type": "O"}, on(5), deceased=True)

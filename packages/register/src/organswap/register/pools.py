@@ -22,6 +22,12 @@ from organswap.register.state import State, joint_key
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NO_COLUMNS = (INCOMPATIBLE, UNREAD)
+_COUNTS = dict.fromkeys(("days_waited", "offers", "failed_offers", "centre_balance"), "number")
+_OF_HISTORY = {
+    "candidate": _COUNTS | {"match_runs": "number", "owed": "boolean"},
+    "donor": _COUNTS | {"bridge": "boolean", "deceased": "boolean"},
+}
+"""The kind of each column that the register adds."""
 
 
 def standing_pool(state: State, day: date) -> tuple[Pool, Withdrawals]:
@@ -85,6 +91,8 @@ def pool_of(
         "candidate": _kinds(state.candidates) | _kinds(candidates),
         "donor": _kinds(state.donors) | _kinds(donors),
     }
+    # A policy finds its columns even in a pool that has nobody of one role.
+    columns = {role: _OF_HISTORY[role] | own for role, own in kinds.items()}
 
     def values(person: Person) -> dict[str, Any]:
         own = _typed(person.values, kinds[person.role]) | _from_history(person, day, balances)
@@ -105,7 +113,7 @@ def pool_of(
         if arc.action != "forbid" and arc.donor in givers and arc.candidate in entries.candidates
     ]
     listed = [arc for arc in listed if not state.bars.get(joint_key(arc.donor, arc.candidate))]
-    pool = assemble(entries, options, listed, incompatible, left_out, kinds)
+    pool = assemble(entries, options, listed, incompatible, left_out, columns)
     sheet = pool.details["sheet"] | {"as_of": day.isoformat(), "unnamed_donors": []}
     return replace(pool, name=f"register-{day}", details={**pool.details, "sheet": sheet})
 

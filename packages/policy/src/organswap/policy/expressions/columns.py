@@ -105,6 +105,8 @@ class Columns:
     def of_people(self, column: Column) -> pa.Array:
         """A column in the order of the people, with one more null, which stands for nobody."""
         values = _arrow((self._donors if is_donor(column.scope) else self._candidates)[column.name])
+        if column.name == "donor_blood_types" and not len(values):  # nobody shows that it is lists
+            values = pa.array([], pa.list_(pa.string()))
         return pa.concat_arrays([values, pa.nulls(1, values.type)])
 
     def of_arcs(
