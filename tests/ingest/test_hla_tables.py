@@ -49,6 +49,14 @@ def test_an_ingested_release_makes_a_rare_allele_exact_and_is_named(tmp_path, mo
     assert (stored["transplants"], "positive" in " ".join(stored["notices"])) == (2, False)
 
 
+def test_only_agency_files_need_a_profile(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outcome = organswap("ingest", release(tmp_path / "wmda"), "--profile", "mine")
+    assert (outcome.code, "none was made" in outcome.err) == (0, True)
+    (tmp_path / "census.csv").write_text("a,b\n")
+    assert "with --profile" in organswap("ingest", "wmda", "census.csv").err
+
+
 def test_what_a_release_says_of_rare_alleles(tmp_path):
     tables = read_hla_tables(release(tmp_path))
     donors = ["A*24:901", "A*24:902", "A*24:999", "DPB1*2999:01"]

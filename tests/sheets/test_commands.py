@@ -77,3 +77,14 @@ def test_a_policy_can_use_them(tmp_path, condition, partner):
     (tmp_path / "p.toml").write_text(f"allow = \"candidate.id <> '1' OR {condition}\"\n")
     result = organswap("clear", "pairs.csv", *OPTIONS, "--policy", "p.toml", "--json").json
     assert [sorted(cycle) for cycle in result["cycles"]] == [["1", partner]]
+
+
+def test_a_register_keeps_the_antibodies_of_an_earlier_export(tmp_path):
+    sheet = "pair,organ,patient abo,donor abo,donor hla\n1,kidney,A,B,A1\n2,kidney,B,A,A2\n"
+    (tmp_path / "list.csv").write_text(sheet)
+    (tmp_path / "lab.csv").write_text("ID,abs,MFI\n1,A2,3000\n")
+    assert organswap("register", "import", "list.csv", "--antibodies", "lab.csv").code == 0
+    (tmp_path / "lab.csv").unlink()
+    again = organswap("register", "import", "list.csv")
+    assert (again.code, "No crossmatch" in again.err) == (0, False)
+    assert organswap("register", "run", "--json").json["transplants"] == 0

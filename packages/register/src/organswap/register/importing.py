@@ -270,7 +270,11 @@ class Importer:
 
     def _tell(self, people: list[Listed]) -> None:
         state = self._state
-        state.notices += self._roster.notices
+        told = self._roster.notices
+        if any(each.values.get("antibodies") for each in state.candidates):
+            # The register keeps the antibodies of an earlier table, though this sheet has none.
+            told = [notice for notice in told if notice.kind != "no-crossmatch"]
+        state.notices += told
         kept = [each for each in self.differences if each.change == "kept"]
         if kept:
             what = [f"{each.id} ({each.column} {each.before or 'empty'})" for each in kept]

@@ -78,15 +78,14 @@ def ingest(
     if not download and not paths:
         raise InputError("give a file or a folder to ingest, or --download")
     files = list(paths or ())
-    if hla_files := find_hla_tables(files):
-        files = [each for each in files if each not in hla_files]
-        # With no profile to make, a folder is taken to be that of the WHO's release.
-        if profile is None:
-            files = [each for each in files if not find_hla_tables(each)]
-    if profile is None and (files or download):
+    hla_files = find_hla_tables(files)
+    # The rest of the WHO's folder is passed over, unless a profile is asked of it too.
+    others = [each for each in files if not find_hla_tables(each)]
+    if profile is None and (others or download):
         raise InputError("name the new profile with --profile")
     if hla_files:
         _ingest_hla(Workspace(db), list(hla_files))
+    files = [each for each in files if each not in hla_files]
     if profile is None or not (files or download):
         return
     if download:
@@ -94,20 +93,26 @@ def ingest(
             files += download_sources(
                 year=year, cycles=cycle or ("L",), cache=cache, mirror=mirror, progress=show
             )
-    with working("Reading"):
-        refresh = Workspace(db).ingest(
-            files,
-            profile,
-            base=base,
-            replace=replace,
-            population=population,
-            organ=organ,
-            year=year,
-            vintage=vintage,
-            encoding=encoding,
-            manifest=manifest,
-            living_donor_blood_types=living_donor_blood_types,
-        )
+    try:
+        with working("Reading"):
+            refresh = Workspace(db).ingest(
+                files,
+                profile,
+                base=base,
+                replace=replace,
+                population=population,
+                organ=organ,
+                year=year,
+                vintage=vintage,
+                encoding=encoding,
+                manifest=manifest,
+                living_donor_blood_types=living_donor_blood_types,
+            )
+    except InputError as refusal:
+        if others or download or "no profile was made" not in refusal.cause:
+            raise
+        note("Note: the HLA tables are no part of a profile, so none was made.")
+        return
     _print_files(refresh)
     _print_contests(refresh)
     _print_changes(refresh)
@@ -121,7 +126,9 @@ def _ingest_hla(workspace: Workspace, files: list[Path]) -> None:
     with working("Reading"):
         earlier = workspace.hla_tables()
         tables = workspace.ingest_hla(files)
-    replaced = f", in place of {earlier.release}" if earlier else ""
+    replaced = (
+        f", in place of {earlier.release}" if earlier and earlier.release != tables.release else ""
+    )
     say(f"Read {', '.join(file.name for file in files)}.")
     say(f"Stored {counted(len(tables.alleles), 'allele')} of {tables.release}{replaced}.")
     say("Sheets are now read with them. To bring a stored pool up to date, import it again.")
