@@ -8,7 +8,6 @@ from datetime import date, timedelta
 import pytest
 
 from organswap.register import Stamp
-from organswap.web.pages.unmatched import explanations
 from organswap.workspace import Workspace
 from tests.cli.running import organswap
 
@@ -183,6 +182,7 @@ def test_pairs_are_added_matched_and_explained_with_their_text_as_text(coordinat
     def add(patient, own, donors, **more):
         values = {"id": patient, "name": MARKUP, "organ": "kidney", "blood_type": own}
         values |= {"donor_id": f"d{patient}", "donor_blood_type": donors}
+        values |= {"hla": "A1 A2 B7 B8 DR4 DR7", "donor_hla": "A1 A3 B7 B8 DR1 DR11"}
         return coordinator.submit(coordinator.get("/patient/new"), "add", **values | more)
 
     page = add("1", "A", "B", donor_weight_kg="heavy")
@@ -193,6 +193,7 @@ def test_pairs_are_added_matched_and_explained_with_their_text_as_text(coordinat
 
     run = coordinator.submit(coordinator.get("/runs/new"), "run", max_cycle="2")
     assert "2 transplants proposed" in run.text
+    assert "Mismatches at A, B, DR: 1, 0, 2" in run.text
     assert coordinator.workspace.register.settings.max_cycle == 2
     assert "proves the matching optimal" in coordinator.submit(run, "verify").text
     pages += [run, *map(coordinator.get, ("/", "/people", "/grid", "/exchanges/1", "/events"))]
@@ -201,9 +202,6 @@ def test_pairs_are_added_matched_and_explained_with_their_text_as_text(coordinat
         assert "<b>" not in page.html
     assert all(coordinator.get(link).status == 200 for link in run.links if "?id=" in link)
 
-    assert coordinator.get("/patient/why?id=3").status == 202
-    ((_, job),) = explanations(coordinator.site).items()
-    job.wait()
     why = coordinator.get("/patient/why?id=3")
     assert "blood type" in why.text
     assert "What would help" in why.text
@@ -230,10 +228,10 @@ def test_a_report_is_written_to_print_or_download(programme):
 
 
 SHEET = """\
-Pair,Grp,Donor ABO,Status,Organ
-P1,A,B,active,kidney
-P2,B,{donors},in the wings,kidney
-P3,O,A,active,kidney
+Pair,Grp,Donor ABO,Status,Organ,Donor
+P1,A,B,active,kidney,D1
+P2,B,{donors},in the wings,kidney,D2
+P3,O,A,active,kidney,D3
 """
 
 
@@ -257,7 +255,7 @@ def test_a_sheet_is_mapped_once_mended_and_confirmed(coordinator):
     assert "Imported pairs.csv" in coordinator.submit(page, "answers", _confirm="yes").text
 
     page = coordinator.submit(coordinator.get("/import"), "upload", sheet=sheet("AB"))
-    assert "Changed Donor P2-1 Blood type A AB" in page.text
+    assert "Changed Donor D2 Blood type A AB" in page.text
     register.set_status("P3", "inactive")
     assert "has changed since" in coordinator.submit(page, "answers", _confirm="yes").text
-    assert register.person("P2-1").values["blood_type"] == "A"
+    assert register.person("D2").values["blood_type"] == "A"

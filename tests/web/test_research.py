@@ -114,7 +114,7 @@ def test_a_profile_is_made_from_an_upload_and_compared(visitor, tmp_path, monkey
     assert rows(repeat(page.command, tmp_path), query) == rows(visitor.workspace.path, query)
 
 
-def test_a_search_is_stopped_and_keeps_its_matching(visitor):
+def test_a_search_is_stopped_and_keeps_its_matching(visitor, real_jobs):
     visitor.workspace.generate("hard", organ="liver", pairs=400, liver_rule="graft")
     asked = {"max_cycle": "6", "first_aim": "fewest-long-exchanges", "time_limit": "none"}
     progress = visitor.send(visitor.get("/pool?name=hard"), "clear", **asked)

@@ -79,7 +79,6 @@ def as_before(there: Workspace, file: Path, files: Mapping[str, Any]) -> Sheet:
         earlier,
         worksheet=earlier.worksheet if earlier.worksheet in cells else None,
         donor_file=None,
-        antibodies=(),
     )
     options |= SheetOptions.from_dict(files)
     present = {

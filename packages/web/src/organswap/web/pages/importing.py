@@ -85,7 +85,6 @@ def show(key: str) -> str:
         counts=Counter(change for change, *_ in {(d.change, d.role, d.id) for d in differences}),
         label_of=label_of,
         cause_of=cause_of,
-        had_antibodies=bool(register().sheet_options.antibodies),
     )
 
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import threading
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flask import Blueprint, render_template, url_for
 from werkzeug import Response
 
 from organswap.policy import Policy
-from organswap.pool import Notice, Question, Search
-from organswap.register import Settings
+from organswap.pool import Notice, Pool, Question, Search
+from organswap.register import Settings, Step
+from organswap.rules import donor_antibodies, hla_mismatches
 from organswap.web import tasks
 from organswap.web.forms import FieldError, go_to, read
 from organswap.web.questions import question_fields, question_of, time_limit_of
@@ -77,6 +79,7 @@ def show(number: int) -> str:
         notices=result_notices(run.pool, run.clearing),
         unmatched=[each for each in run.pool.candidates.ids if each not in matched],
         directory=directory,
+        tissue_notes=partial(_tissue_notes, run.pool),
         is_latest=is_latest,
         seen=seen,
     )
@@ -107,6 +110,22 @@ def propose(number: int, choice: int) -> Response:
         receipt = own.propose(choice, stamp())
     report(receipt)
     return go_to(url_for("exchanges.index"))
+
+
+def _tissue_notes(pool: Pool, step: Step) -> list[str]:
+    """What the typings and antibodies of a run's pool say of one of its kidney transplants."""
+    if not step.needs_crossmatch or "hla" not in pool.donors:
+        return []
+    notes = []
+    if "hla" in pool.candidates:
+        found = hla_mismatches(pool, step.donor, step.candidate)
+        if found.total[0] >= 0:
+            notes.append(f"Mismatches at A, B, DR: {found.a[0]}, {found.b[0]}, {found.dr[0]}")
+    for antibody in donor_antibodies(pool, step.donor, step.candidate):
+        strength = "" if antibody.mfi is None else f", MFI {antibody.mfi:,.0f}"
+        standing = "unacceptable" if antibody.unacceptable else "below the cut-off"
+        notes.append(f"Antibody to {antibody.name}{strength}: {standing}")
+    return notes
 
 
 def _question_of(settings: Settings) -> Question:
