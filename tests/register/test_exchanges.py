@@ -239,3 +239,22 @@ def test_a_persons_own_choice_takes_the_place_of_a_proposal(register):
         register.propose(Exchange("cycle", ("D3", "D1"), ("P1", "P3")), on(3))
     register.propose(Exchange("cycle", ("D2", "D1"), ("P1", "P2")), on(3))
     assert [each.state for each in register.exchanges()] == ["cancelled", "proposed"]
+
+
+def test_an_alternative_can_be_proposed_and_offers_teach_the_next_run(register):
+    listed(register, "1>2 2>1 3>4 4>3 2>3 3>2")
+    assert register.run(on(2), alternatives=1).clearing.transplants == 4
+    register.propose(1, on(2))
+    assert [each.state for each in register.exchanges()] == ["cancelled", "cancelled", "proposed"]
+    register.crossmatch("D2", "P3", "positive", on(3))
+    register.crossmatch("D3", "P2", "negative", on(3))
+    assert register.offers().select("donor", "succeeded", "candidate_hospital").rows() == [
+        ("D2", False, "North"),
+        ("D3", True, "South"),
+    ]
+    obstacles = [each.obstacle for each in register.terms("D2", ["P1", "P3", "P4"])]
+    assert obstacles[:2] == ["", "positive crossmatch, on 2026-01-03"]
+    assert "does not list" in obstacles[2]
+    pool = register.run(on(4), changes={"learn_by": "candidate.hospital"}).pool
+    chances = dict(zip(pool.arcs.candidates, pool.arcs.success_probabilities, strict=True))
+    assert chances[pool.candidate_row("P1")] < chances[pool.candidate_row("P2")]
