@@ -23,7 +23,7 @@ NATIONAL_PAIRS = 1700
 # Pools of one seed share their luck, so each difference is taken within a seed.
 WHAT_CHANGES = """
 WITH outcomes AS (
-    SELECT p.profile, p.details->>'$.generator.seed' AS seed,
+    SELECT p.profile, p.seed,
         coalesce(c.blood_type, 'all') AS blood_type,
         100 * count(*) / any_value(p.candidates) AS of_pool,
         100 * count(t.donor) / count(*) AS matched
@@ -31,7 +31,7 @@ WITH outcomes AS (
     JOIN candidates c USING (pool)
     LEFT JOIN transplants t ON (t.pool, t.clearing, t.candidate) = (c.pool, 1, c.id)
     WHERE starts_with(p.pool, 'refresh-')
-    GROUP BY p.profile, seed, ROLLUP (c.blood_type)
+    GROUP BY p.profile, p.seed, ROLLUP (c.blood_type)
 )
 SELECT blood_type,
     avg(old.of_pool) AS of_pool_before, avg(new.of_pool) AS of_pool_after,
