@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from organswap.pool import Exchange, InputError, InvalidMatchingError, Search
+from organswap.pool import Exchange, InputError, InvalidMatchingError, OrganswapError, Search
 from organswap.register import Stamp
 from tests.register.programmes import listed, on, proposed, sheet, statuses
 
@@ -189,6 +189,21 @@ def test_a_change_of_graft_or_arc_needs_approval_again_and_another_change_does_n
     register.approve(1, on(7))
     register.transplant("D2", "P1", on(8))
     assert register.database.rows("SELECT graft FROM register_transplants") == [("right lobe",)]
+
+
+def test_a_run_is_verified_after_an_erasure_unless_its_policy_used_what_was_erased(
+    register, tmp_path
+):
+    sheet(register, LIVERS.format(weight=65), liver_rule="graft")
+    for name in ("days_waited", "weight_kg"):
+        policy = tmp_path / f"{name}.toml"
+        policy.write_text(f'[[priority]]\nname = "most"\nmaximise = "candidate.{name}"\n')
+        register.run(on(2), changes={"policy": policy})
+    register.set_status("P1", "withdrawn", on(3))
+    register.erase("P1", on(3))
+    assert register.verify(1).proven
+    with pytest.raises(OrganswapError, match="those of candidate P1 were erased since"):
+        register.verify(2)
 
 
 def test_new_antibodies_make_a_crossmatch_due_again(register):

@@ -13,6 +13,7 @@ from organswap.register.facts.base import Fact
 from organswap.register.facts.people import KEPT_FOR_COUNTS
 from organswap.register.identity import is_identifying
 from organswap.register.journal import Journal, decode_fact
+from organswap.register.pools import OF_HISTORY
 from organswap.register.records import Person
 from organswap.store import erasure as stored_pools
 from organswap.store import register as stored
@@ -50,7 +51,9 @@ def erase(journal: Journal, people: Sequence[Person]) -> None:
     stored.blank_events(journal.connection, blanked)
     pools = [run.pool for run in journal.state.runs]
     for person in people:
-        stored_pools.erase(journal.connection, pools, person.role, person.id, KEPT_FOR_COUNTS)
+        # The register's own counts stay too, so that a policy which used them can be checked.
+        kept = (*KEPT_FOR_COUNTS, *OF_HISTORY[person.role])
+        stored_pools.erase(journal.connection, pools, person.role, person.id, kept)
         if others := stored_pools.other_pools_with(
             journal.connection, pools, person.role, person.id
         ):

@@ -157,7 +157,8 @@ class Importer:
             known = set(self._state.people(role).names())
             absent = {loosely(name): name for name in known - {each.id for each in own}}
             for listed in own:
-                if listed.id not in known and (like := absent.get(loosely(listed.id))):
+                is_new = listed.named and listed.id not in known
+                if is_new and (like := absent.get(loosely(listed.id))):
                     cause = f"is {role} {quoted(listed.id)} the register's {quoted(like)}? Write "
                     raise InputError(f"{cause}the id as it was", self._file, listed.place)
 

@@ -23,7 +23,7 @@ from organswap.register.state import State, joint_key
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NO_COLUMNS = (INCOMPATIBLE, UNREAD)
 _COUNTS = dict.fromkeys(("days_waited", "offers", "failed_offers", "centre_balance"), "number")
-_OF_HISTORY = {
+OF_HISTORY = {
     "candidate": _COUNTS | {"match_runs": "number", "owed": "boolean"},
     "donor": _COUNTS | {"bridge": "boolean", "deceased": "boolean"},
 }
@@ -92,7 +92,7 @@ def pool_of(
         "donor": _kinds(state.donors) | _kinds(donors),
     }
     # A policy finds its columns even in a pool that has nobody of one role.
-    columns = {role: _OF_HISTORY[role] | own for role, own in kinds.items()}
+    columns = {role: OF_HISTORY[role] | own for role, own in kinds.items()}
 
     def values(person: Person) -> dict[str, Any]:
         own = _typed(person.values, kinds[person.role]) | _from_history(person, day, balances)

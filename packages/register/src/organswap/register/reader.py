@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from organswap.files.errors import InputError, quoted
-from organswap.pool import InvalidMatchingError, OrganswapError, Pool
+from organswap.pool import Clearing, InvalidMatchingError, OrganswapError, Pool
 from organswap.pool.arguments import Ids, ids
 from organswap.register import attention, journal
 from organswap.register.attention import DueTest, Task
@@ -358,13 +359,14 @@ class Reader:
             people = [state.people(role).get(each) for role, side in sides for each in side.ids]
         _require_proposed(run)
         erased = [str(person) for person in people if person and person.erased_on]
+        clearing = _without_grafts_of(erased, run.clearing)
         question = run.clearing.question
         with TemporaryDirectory() as folder:
             file = None if certificate is None else Path(folder, f"certificate of run {run.number}")
             if file is not None and certificate is not None:
                 file.write_bytes(certificate)
             try:
-                return verify(run.pool, run.clearing, certificate=file)
+                return verify(run.pool, clearing, certificate=file)
             except (InvalidMatchingError, InputError) as fault:
                 if not erased or (question.policy is None and question.objective is not None):
                     raise
@@ -384,6 +386,20 @@ class Reader:
 
 def _day(on: Day) -> date:
     return date.today() if on is None else journal.as_date(on)
+
+
+def _without_grafts_of(erased: list[str], clearing: Clearing) -> Clearing:
+    """A result less its claims about grafts whose sizes were erased, and so cannot be checked."""
+    unknown = {
+        candidate
+        for exchange in clearing.matching.exchanges
+        for donor, candidate in zip(exchange.donors, exchange.candidates, strict=True)
+        if f"donor {donor}" in erased or f"candidate {candidate}" in erased
+    }
+    grafts = {name: graft for name, graft in clearing.grafts.items() if name not in unknown}
+    return (
+        replace(clearing, details={**clearing.details, "grafts": grafts}) if unknown else clearing
+    )
 
 
 def _require_proposed(run: Run) -> None:
