@@ -237,7 +237,13 @@ def _option_fields(review: Review) -> list[Field]:
             "check",
             "yes" * options.include_compatible,
         ),
-        Field("cross_organ", "Donors give either organ", "check", "yes" * options.cross_organ),
+        Field(
+            "cross_organ",
+            "Cross organ",
+            "check",
+            "yes" * options.cross_organ,
+            "Donors give either organ.",
+        ),
     ]
     if len(review.worksheets) > 1:
         names = {"": "Whichever has the pairs"} | {name: name for name in review.worksheets}
