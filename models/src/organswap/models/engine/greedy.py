@@ -74,7 +74,7 @@ def _among_the_free(region: Region, is_taken: Flags, context: Context) -> Pricer
         is_free &= context.rng.integers(256, size=len(is_free), dtype=np.uint8) <= 256 * share
     graph = replace(
         graph.keeping(is_free),
-        max_cycle=min(graph.max_cycle, params.longest),
-        max_chain=min(graph.max_chain, params.longest),
+        max_cycle=min(graph.max_cycle, params.longest_cycle),
+        max_chain=min(graph.max_chain, params.longest_chain),
     )
     return GraphPricer(graph, region.special.take(rule.permits(region.special)), context)

@@ -5,7 +5,7 @@ two fit together. The model here is that of Anderson, Ashlagi, Gamarnik and Roth
 long chains in kidney exchange using the traveling salesman problem". Read in this order:
 
 - ``search``: the order in which the parts run.
-- ``patching``: matchings, from the assignment problem.
+- ``patching``: matchings, from the assignment problem. ``rounding``: how they are steered.
 - ``programme``: the linear programme. ``cutsets``: its rows against flow that no altruist feeds.
 - ``pricing``: the arcs that it lacks, and the bound.
 - ``tree``: branching.

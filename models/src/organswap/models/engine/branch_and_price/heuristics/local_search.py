@@ -182,6 +182,8 @@ class LocalSearch:
         state = self._state
         per_round = self._moves_per_round
         rounds = max(1, min(self._rounds, self._params.moves_between_polls // per_round))
+        if self.reroutes:
+            rounds = min(rounds, tuning.rerouting.rounds_between_polls)
         loss = self._share_of_gap * (self._bound - aim) / self._unit
         aims = Aims(self._uncovered, loss, self._rise, float(enough))
 

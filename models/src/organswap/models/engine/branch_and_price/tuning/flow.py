@@ -13,7 +13,7 @@ class FlowParams:
     """Long chains are a flow only if this is set. Otherwise they are columns like any other."""
     least_cap: int = 17
     """Chains count as long if they may have this many transplants, or have no cap."""
-    longest_column: int = 60
+    longest_column: int = 24
     """Under a cap up to this, branch-and-price takes over from the root, as it heeds the cap."""
 
     fault_prices: tuple[float, ...] = (0.6, 0.2, 2.0, 0.05, 0.01)
@@ -30,8 +30,10 @@ class FlowParams:
     """To patching, a typical transplant of each aim is worth this many of the next aim's."""
     flow_weight: float = 0.1
     """When a node is patched, a whole flow adds this many typical transplants to its arc."""
-    annealing_gap: float = 1.0
-    """While the gap is more typical transplants than this, each node also gets local search."""
+    cycle_share: float = 0.4
+    """Where chains are scarce, a node's cycles with more than this share are chosen first."""
+    scarce_exclusions: int = 20
+    """Patching then makes at most this many exclusions, before it settles the full chains."""
 
     first_arcs_per_vertex: int = 4
     """The linear programme starts with about this many arcs for each vertex, at least 2."""

@@ -89,6 +89,8 @@ class ReroutingParams(NamedTuple):
     """At first the search aims at a matching that is this share below the bound."""
     turn_factor: int = 4
     """A turn of local search with these moves has this many times the usual rounds."""
+    rounds_between_polls: int = 16
+    """The kernel returns after this many rounds, so that the time limit is seen."""
     idle_turns: int = 8
     """After this many such turns without improvement, the search starts afresh."""
     effort_per_move: int = 20_000
@@ -125,8 +127,10 @@ class DivingParams:
 class GreedyParams:
     """The quick matching for a search that may be stopped before it has one of its own."""
 
-    longest: int = 3
-    """Its exchanges have at most this many transplants, since those are quick to find."""
+    longest_cycle: int = 3
+    """Its cycles have at most this many pairs, since those are quick to find."""
+    longest_chain: int = 20
+    """Its chains have at most this many transplants."""
     rounds: int = 6
     """It is built in this many rounds, each among the people whom the others left free."""
     arcs_per_vertex: int = 60
