@@ -1,6 +1,7 @@
 """Long chains as a flow, against the position-indexed model and against exhaustion."""
 
 import itertools
+import threading
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from organswap.models import Constraint, Measure, clear, edge_model, solve_model
 from organswap.models.engine.control import Control
 from organswap.models.engine.flow.cutsets import LEAST_VIOLATION, violated_cutsets
 from organswap.models.formulations.cutsets import add_cutsets
-from organswap.pool import InputError, InvalidMatchingError, Pool
+from organswap.pool import InputError, InvalidMatchingError, Pool, Question, Search
 from tests.models.checker.certified import certified, write
 from tests.models.routes import StopsAfter, random_pool, solve
 
@@ -36,6 +37,15 @@ def test_a_pool_with_too_many_chains_to_list_is_proven(tmp_path):
     result = clear(pool, 3, None, objective="weight", time_limit=60, certificate=tmp_path / "proof")
     assert verify(pool, result, certificate=tmp_path / "proof").proven
     assert max(map(len, result.chains)) > 100
+
+
+def test_a_long_cap_beats_the_best_of_a_short_one_before_any_tree():
+    pool = random_pool(3, 200, 4, 4)
+    stop = threading.Event()
+    search = Search(progress=lambda news: news.stage == "patching" and stop.set(), stop=stop)
+    result = clear(pool, question=Question(3, 30), search=search)
+    assert result.transplants > clear(pool, 3, 3).transplants
+    assert result.details["nodes"] == 0
 
 
 def test_large_real_weights_are_proven_to_the_last_digits():

@@ -57,9 +57,12 @@ class FlowSearch:
             return
         if self._favour_earlier_aims():
             assignment = self._assign()
-            if assignment is None:
-                return
+        if assignment is not None:
+            self._search_from(assignment, is_scarce)
 
+    def _search_from(self, assignment: Assignment, is_scarce: bool) -> None:
+        """Patch, and then branch. Chains are scarce if they cannot reach all whom it matches."""
+        search = self._search
         unit = self._master.unit
         _, losses = assignment.priced(self._graph, self._weights)
         losses += self._context.rng.random(len(losses), np.float32) * (0.01 * unit)  # against ties

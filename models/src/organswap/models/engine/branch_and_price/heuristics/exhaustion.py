@@ -40,7 +40,9 @@ class _Partial(NamedTuple):
     added: Integers
 
     def take(self, chosen: Integers) -> _Partial:
-        return _Partial(*(part[chosen] for part in self))
+        return _Partial(
+            self.taken[chosen], self.totals[chosen], self.before[chosen], self.added[chosen]
+        )
 
 
 def best_by_exhaustion(
