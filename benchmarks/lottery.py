@@ -12,7 +12,7 @@ from organswap.pool import Question, Search
 QUESTIONS = {
     "Swaps": Question(max_cycle=2, max_chain=0),
     "Cycles and chains of 3": Question(),
-    "Policy `uk`, less its score": Question(
+    "The UK's first four priorities": Question(
         max_chain=2, aims="effective-two-way,transplants,fewest-long-exchanges,back-arcs"
     ),
 }

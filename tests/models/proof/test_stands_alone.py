@@ -55,7 +55,7 @@ def test_a_chain_cap_that_is_off_by_one(error, cause, tmp_path):
 
 def test_chances_that_are_taken_as_all_alike(tmp_path):
     def fault(patch):
-        patch.setattr(network, "compact", lambda column: np.array(column[:1]))
+        patch.setattr(network, "compact", lambda column: np.array([column.max()]))
 
     assert_caught(tmp_path, fault, CHOICE, "is worth", objective="expected")
 

@@ -6,8 +6,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from organswap.models.engine.branch_and_price.tuning import Tuning
 from organswap.models.engine.control import Control
@@ -129,8 +127,7 @@ class Forcer:
         The clearing is at least as good there, if it is optimal and no limit or group links them.
         """
         both = concatenated([forced, self._original])
-        members = sparse.csr_array((np.ones(len(both.vertices)), (both.owners, both.vertices)))
-        groups = connected_components(members @ members.T, directed=False)[1]
+        groups = both.linked_parts()
         is_linked = groups == groups[both.owners[np.argmax(both.vertices == row)]]
         undone = both.take(is_linked == (np.arange(both.size) < forced.size))
         scores = [each.score for each in self.order[:stages]]

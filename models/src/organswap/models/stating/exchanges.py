@@ -84,6 +84,19 @@ class Exchanges(NamedTuple):
         walks[long[keys[1:][keys[1:] == keys[:-1]] >> 32]] = True
         return walks
 
+    def linked_parts(self) -> Integers:
+        """A number for each exchange, which it shares with all that overlapping ones link it to."""
+        from scipy import sparse
+        from scipy.sparse.csgraph import connected_components
+
+        if not self.size:
+            return np.zeros(0, np.int64)
+        # Each exchange is a node, and so is each vertex after those.
+        nodes = self.size + int(self.vertices.max()) + 1
+        ends = (self.owners, self.size + self.vertices)
+        links = sparse.csr_array((np.ones(len(self.vertices)), ends), (nodes, nodes))
+        return np.asarray(connected_components(links, directed=False)[1][: self.size], np.int64)
+
     def pairs(self) -> tuple[Integers, Integers]:
         """Each two vertices of an exchange, or one twice, as a key; and that exchange."""
         owners = self.owners

@@ -14,7 +14,7 @@ from organswap.models.engine.solver import Solver
 from organswap.models.engine.stages import in_order
 from organswap.models.posing.posed import Posed
 from organswap.models.stating.arrays import Flags, Floats
-from organswap.models.stating.exchanges import Exchanges
+from organswap.models.stating.exchanges import Exchanges, concatenated
 from organswap.models.stating.network import in_pool_order
 from organswap.models.stating.scores import Score
 from organswap.models.stating.statement import Statement
@@ -22,6 +22,10 @@ from organswap.pool import InfeasibleError, Matching, Search
 
 SEED = Search().seed
 """These searches always have this seed, so a lottery is the same whatever seed draws from it."""
+RECOMBINED = 30
+"""Before each search, this many known matchings are tried for parts that improve the heaviest."""
+LEAST_GAIN = 1e-8
+"""A gain in weight of no more than this is put down to rounding."""
 
 
 class Unfinished(Exception):
@@ -60,8 +64,10 @@ class BestMatchings:
             raise Unfinished
         if self._region is None:
             self._region = self._holding_every_aim()
-        start = self.found[int(np.argmax(np.array(self.matched) @ weights))]
         score = Score(self.network, receives=weights)
+        start = self._recombined(score, weights, self._region)
+        if score.total(start) > beyond and self._add(start):
+            return True
         try:
             outcome = self._solver.solve(score, self._control, self._region, start)
         except InfeasibleError:  # it was stopped before it took up its start
@@ -71,6 +77,26 @@ class BestMatchings:
         if not outcome.proven:
             raise Unfinished
         return False
+
+    def _recombined(self, score: Score, weights: Floats, region: Region) -> Exchanges:
+        """The heaviest matching that is known, with any heavier parts of the next heaviest ones.
+
+        Two best matchings differ in parts that share nobody, and either's version of a part will
+        usually do. That gives new best matchings for far less than a search.
+        """
+        heaviest, *others = np.argsort(-(np.array(self.matched) @ weights), kind="stable")
+        matching = self.found[int(heaviest)]
+        for other in others[:RECOMBINED]:
+            both = concatenated([matching, self.found[other]])
+            parts = both.linked_parts()
+            is_other = np.arange(both.size) >= matching.size
+            gains = np.bincount(parts, np.where(is_other, 1, -1) * score.of(both))
+            is_taken = gains[parts] > LEAST_GAIN
+            if is_taken.any():
+                mixed = both.take(is_taken == is_other)
+                if all(limit.admits(mixed) for limit in region.limits):
+                    matching = mixed
+        return matching
 
     def _holding_every_aim(self) -> Region:
         order = self.statement.order

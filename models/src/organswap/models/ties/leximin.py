@@ -19,14 +19,12 @@ import numpy as np
 
 from organswap.models.engine.highs import new_highs, run_highs
 from organswap.models.stating.arrays import Flags, Floats
-from organswap.models.ties.best import BestMatchings, Unfinished
+from organswap.models.ties.best import LEAST_GAIN, BestMatchings, Unfinished
 
 FEASIBILITY = 1e-9
 """HiGHS keeps the master's rows to within this."""
 LEAST_DUAL = 1e-6
 """A candidate is settled by a dual above this. The unsettled candidates' duals add up to 1."""
-LEAST_GAIN = 1e-8
-"""A matching joins the master only if its reduced cost is above this."""
 
 
 class Solved(NamedTuple):
