@@ -94,7 +94,7 @@ def test_a_built_in_priority_that_counts_the_wrong_people(tmp_path):
     pool = replace(CHOICE, candidates=People(CHOICE.candidates.ids, {"age": np.array([40, 9, 50])}))
 
     def fault(patch):
-        patch.setattr(criteria, "_attribute", lambda *_: np.array([40.0, 50.0, 9.0]))
+        patch.setattr(criteria, "_attribute", lambda net, *_: 59.0 - net.pool.candidates["age"])
 
     assert_caught(
         tmp_path, fault, pool, "states 1 for candidates under 18", priorities=["children"]
