@@ -20,6 +20,7 @@ from organswap.models.engine.branch_and_price.heuristics.diving import dive
 from organswap.models.engine.branch_and_price.heuristics.exhaustion import best_by_exhaustion
 from organswap.models.engine.branch_and_price.heuristics.incumbent import Incumbent
 from organswap.models.engine.branch_and_price.heuristics.local_search import LocalSearch
+from organswap.models.engine.branch_and_price.heuristics.routes import can_reroute
 from organswap.models.engine.branch_and_price.heuristics.seeding import seed_cycles
 from organswap.models.engine.branch_and_price.master.columns import (
     NO_COLUMNS,
@@ -234,7 +235,7 @@ class BranchAndPrice:
         wide_gap = self._tuning.root.diving_gap * self.root_master.unit
         is_gap_wide = False
         while not is_gap_wide and not local_search.idle_turns and not self.is_over:
-            turn = self._turn(local_search, self._first_aim(local_search))
+            turn = self._turn(local_search, self.bound)
             self._offer_matching(turn())
             is_gap_wide = self.bound - self.incumbent.value > wide_gap
 
@@ -246,22 +247,22 @@ class BranchAndPrice:
         ):
             self._report("diving")
 
-    def _first_aim(self, local_search: LocalSearch) -> float:
-        """The bound; but with long chains, the best matching is seldom very near that."""
-        if not local_search.reroutes:
-            return self.bound
-        gap = self._tuning.rerouting.first_gap * abs(self.bound)
-        return max(self.bound - gap, self.incumbent.threshold)
-
     def _guided_root(self) -> tuple[Master, Floats]:
         return self.region.guided(self.root_master, self.root_duals.duals, self._context)
 
     def _local_search_at_root(self) -> LocalSearch:
         master, duals = self._guided_root()
+        columns = self.columns
+        graph = self.region.graph if self.region.listed is None else None
+        reroutes = graph is not None and can_reroute(graph, master, self._context)
+        if reroutes and master.cuts and self.duals is not None:
+            # Rerouting charges a chain nothing for the cuts, which would make chains look too good.
+            master = master.with_cuts([])
+            duals = self.duals
+            columns = master.columns(columns.exchanges)
         gap = master.bound(duals) - self.incumbent.value
         count = self._tuning.local_search.columns_per_vertex * master.vertices
-        columns = joined([self.columns, self._pricer.sample(master, duals, gap, count)])
-        graph = self.region.graph if self.region.listed is None else None
+        columns = joined([columns, self._pricer.sample(master, duals, gap, count)])
         return LocalSearch(self._context, master, master.distinct(columns), duals, gap, graph)
 
     def _turn(self, local_search: LocalSearch, aim: float) -> Callable[[], Exchanges]:

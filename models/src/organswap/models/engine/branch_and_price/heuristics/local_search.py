@@ -148,8 +148,9 @@ class LocalSearch:
 
         if self._rerouting is not None:
             # Chains change slowly, so the penalties must too. And the gap is wider at first.
+            self._uncovered -= 2
             self._rise /= 3
-            self._share_of_gap *= 0.6
+            self._share_of_gap *= 0.65
             return
 
         # Where most vertices have many tight columns, as in kidney pools, haste costs nothing.
@@ -184,6 +185,9 @@ class LocalSearch:
         rounds = max(1, min(self._rounds, self._params.moves_between_polls // per_round))
         if self.reroutes:
             rounds = min(rounds, tuning.rerouting.rounds_between_polls)
+            # Long chains freeze if asked for too much at once, so the aim rises with the best.
+            first_aim = self._bound - tuning.rerouting.first_gap * abs(self._bound)
+            aim = min(aim, max(self.best, first_aim))
         loss = self._share_of_gap * (self._bound - aim) / self._unit
         aims = Aims(self._uncovered, loss, self._rise, float(enough))
 

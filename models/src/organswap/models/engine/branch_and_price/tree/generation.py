@@ -41,6 +41,9 @@ class ColumnGeneration:
         self._pricer = pricer
         self._target = target
         self._incumbent = incumbent
+        params = context.tuning.tree
+        is_long = master.objective.network.longest > params.longest_quick
+        self._effort_factor = params.long_pricing_factor if is_long else 1
         # Every vertex is charged the floor in full, so together they must be too small to matter.
         self._floor = resolution / (1000 * max(1, master.vertices))
 
@@ -83,7 +86,7 @@ class ColumnGeneration:
             if priced is not None and (self.best is None or priced.proof.bound <= self.best.bound):
                 self.best = priced.proof
                 self.best_master = simplex.master
-            yield self._pricer.effort
+            yield self._pricer.effort * self._effort_factor
             if self._context.control.stopped:
                 return
             if priced is None:

@@ -55,6 +55,10 @@ class TreeParams:
     """Among the nodes that are still being priced, one in this many dives."""
     few_columns: int = 10
     """If exact pricing finds more new columns than this, heuristic pricing adds others."""
+    longest_quick: int = 5
+    """With more transplants in an exchange than this, exact pricing is slow near the optimum."""
+    long_pricing_factor: int = 5
+    """A round of it is then charged this many times the effort of a heuristic one."""
     first_order_attempts: int = 8
     """A listed node runs the first-order method up to this many times. With 0, simplex does all."""
     warm_start_restarts: int = 6
