@@ -17,7 +17,15 @@ from organswap.pool.arguments import Ids, ids
 from organswap.register import attention, journal
 from organswap.register.attention import DueTest, Task
 from organswap.register.receipts import Event
-from organswap.register.records import Bar, ExchangeRecord, Person, Run, RunRecord, Settings, Terms
+from organswap.register.records import (
+    Bar,
+    ExchangeRecord,
+    Person,
+    RegisterRun,
+    RegisterSettings,
+    RunRecord,
+    Terms,
+)
 from organswap.register.state import State
 from organswap.register.statistics import Statistics, statistics_of
 from organswap.store import Database
@@ -52,7 +60,7 @@ class Reader:
             return stored.last_event(connection)
 
     @property
-    def settings(self) -> Settings:
+    def settings(self) -> RegisterSettings:
         """What each run asks."""
         with self._state() as state:
             return state.programme.settings
@@ -311,7 +319,7 @@ class Reader:
         with self._state() as state:
             return sorted(state.runs, key=lambda run: run.number)
 
-    def stored_run(self, number: int | None = None) -> Run:
+    def stored_run(self, number: int | None = None) -> RegisterRun:
         """A match run, with its pool and its result.
 
         Args:
@@ -329,7 +337,7 @@ class Reader:
             if run is None:
                 which = "yet" if latest is None else f"{quoted(number)}; its latest is {latest}"
                 raise InputError(f"the register has no run {which}")
-            return Run(
+            return RegisterRun(
                 run.number,
                 run.happened_on,
                 self.database.load_pool(run.pool),
@@ -402,7 +410,7 @@ def _without_grafts_of(erased: list[str], clearing: Clearing) -> Clearing:
     )
 
 
-def _require_proposed(run: Run) -> None:
+def _require_proposed(run: RegisterRun) -> None:
     from organswap.pool.keeping import steps
 
     proposed = [steps(each.exchange) for each in run.exchanges]

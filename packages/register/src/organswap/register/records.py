@@ -287,7 +287,7 @@ class RunRecord(Record):
 
 
 @dataclass(frozen=True)
-class Run:
+class RegisterRun:
     """A match run, with all that it was asked and found.
 
     Attributes:
@@ -306,7 +306,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Settings(Record):
+class RegisterSettings(Record):
     """What a register asks in each run.
 
     Attributes:

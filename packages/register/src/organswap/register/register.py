@@ -15,7 +15,7 @@ from organswap.register import journal as journals
 from organswap.register.entries import Entries
 from organswap.register.journal import Journal
 from organswap.register.receipts import Receipt, SheetImport, Stamp
-from organswap.register.records import Run
+from organswap.register.records import RegisterRun
 from organswap.store import Database, conversion
 
 if TYPE_CHECKING:
@@ -213,7 +213,7 @@ class Register(Entries):
         changes: Mapping[str, Any] | None = None,
         search: Search | None = None,
         alternatives: int = 0,
-    ) -> Run:
+    ) -> RegisterRun:
         """Clear the register's pool, store the run with its proof, and propose its exchanges.
 
         The lost part of each broken exchange is first cleared among its own people. An earlier
@@ -353,6 +353,6 @@ class Register(Entries):
         backup.database.convert(self.database.path, replace=replace)
         return self.last_event
 
-    def _run_of(self, receipt: Receipt) -> Run:
+    def _run_of(self, receipt: Receipt) -> RegisterRun:
         (event,) = (each.number for each in receipt.events if each.kind == "run")
         return self.stored_run(next(run.number for run in self.runs() if run.event == event))

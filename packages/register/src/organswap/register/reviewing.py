@@ -11,12 +11,12 @@ from organswap.pool import Question
 from organswap.register import pools
 from organswap.register.facts.exchanges import Gift, Reviewed
 from organswap.register.journal import Journal
-from organswap.register.records import UNREAD, ExchangeRecord, Person, Settings, Step, Terms
+from organswap.register.records import UNREAD, ExchangeRecord, Person, RegisterSettings, Step, Terms
 from organswap.register.state import State, joint_key
 from organswap.register.terms import Arc, difference, terms_of
 
 
-def question_of(settings: Settings, day: date) -> Question:
+def question_of(settings: RegisterSettings, day: date) -> Question:
     """What a register asks on a day, before any locks and bars."""
     policy = None
     if settings.policy is not None:

@@ -40,7 +40,7 @@ from organswap.register.facts.exchanges import (
 from organswap.register.facts.people import StatusSet
 from organswap.register.facts.programme import Configured, Ran, check_day_of_run
 from organswap.register.journal import Journal
-from organswap.register.records import ExchangeRecord, Settings
+from organswap.register.records import ExchangeRecord, RegisterSettings
 from organswap.register.reviewing import gift_of, question_of, review, terms_in
 from organswap.register.state import State
 from organswap.rules.rule import numbers, texts
@@ -58,11 +58,11 @@ class Plan:
 
     pool: Pool
     question: Question
-    settings: Settings
+    settings: RegisterSettings
     broken: list[ExchangeRecord]
     own_donors: dict[int, set[str]]
     last_event: int
-    rules_before: tuple[Settings, dict[str, Any]]
+    rules_before: tuple[RegisterSettings, dict[str, Any]]
 
 
 @dataclass
@@ -75,7 +75,7 @@ class Found:
 
 
 def plan_run(
-    database: Database, state: State, day: date, settings: Settings, last_event: int
+    database: Database, state: State, day: date, settings: RegisterSettings, last_event: int
 ) -> Plan:
     """The pool and the question of a run. Earlier proposals are kept where that costs nothing."""
     check_day_of_run(state, Occasion(0, day, ""))
@@ -207,7 +207,7 @@ def propose(journal: Journal, exchanges: Sequence[Exchange], dropped: Sequence[E
 
 
 def _with_chances(
-    database: Database, state: State, pool: Pool, settings: Settings, day: date
+    database: Database, state: State, pool: Pool, settings: RegisterSettings, day: date
 ) -> Pool:
     """The pool with each arc's chance of success, as estimated from the earlier offers."""
     from organswap.register.offers import offers

@@ -12,7 +12,7 @@ from organswap.files.errors import InputError, setting
 from organswap.pool import Search
 from organswap.pool.arguments import several
 from organswap.register.following.settings import updated
-from organswap.register.records import Settings
+from organswap.register.records import RegisterSettings
 from organswap.register.reviewing import question_of
 
 _OF_QUESTION = (
@@ -24,7 +24,7 @@ SETTINGS = (*_OF_QUESTION, "learn_by", *_DAYS)
 _LONGEST_DAYS = 36_500
 
 
-def changed_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+def changed_settings(settings: RegisterSettings, changes: Mapping[str, Any]) -> RegisterSettings:
     """The settings with some changes, which are laid over them as a command's options are."""
     if unknown := sorted(changes.keys() - set(SETTINGS)):
         raise InputError(f"there is no setting {unknown[0]!r}; choose from {', '.join(SETTINGS)}")
@@ -41,7 +41,7 @@ def changed_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings
     days = {name: changes.get(name, getattr(settings, name)) for name in _DAYS}
     for name, count in days.items():
         _check_number(name, -1 if count is None else count, 1)
-    return Settings(
+    return RegisterSettings(
         question.max_cycle,
         question.max_chain,
         aims=aims,

@@ -14,7 +14,14 @@ import msgspec
 from organswap.files.errors import InputError, quoted
 from organswap.pool import Notice
 from organswap.pool.notices import Level
-from organswap.register.records import Bar, ExchangeRecord, Person, RunRecord, Settings, Value
+from organswap.register.records import (
+    Bar,
+    ExchangeRecord,
+    Person,
+    RegisterSettings,
+    RunRecord,
+    Value,
+)
 from organswap.rules import HlaTables
 
 Kept = TypeVar("Kept")
@@ -32,7 +39,7 @@ class Programme:
     is the last day on which anyone joined, left, or was put in an exchange or freed from one.
     """
 
-    settings: Settings = field(default_factory=Settings)
+    settings: RegisterSettings = field(default_factory=RegisterSettings)
     reading: dict[str, Any] = field(default_factory=dict)
     arcs: list[tuple[str, str, str, float | None, float | None]] = field(default_factory=list)
     imported_on: date | None = None

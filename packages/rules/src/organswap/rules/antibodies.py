@@ -166,7 +166,8 @@ def antibodies_of_arcs(
     for candidate, own in enumerate(listed):
         arcs = order[starts[candidate] : starts[candidate + 1]]
         if own and len(arcs):
-            against = reacts[np.ix_(donor_rows[arcs], [columns[each.names] for each in own])]
+            own_columns = np.array([columns[each.names] for each in own])
+            against = reacts[np.ix_(donor_rows[arcs], own_columns)]
             counts[arcs] = against.sum(axis=1)
             highest[arcs] = (against * [each.mfi or 0.0 for each in own]).max(axis=1)
     return counts, highest

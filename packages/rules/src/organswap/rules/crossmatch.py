@@ -136,7 +136,8 @@ def _carried(typing: Typing, chains: frozenset[Chains]) -> frozenset[Target] | N
     """What a donor may have that an antibody may be against, or ``None`` if they are untyped."""
     if not typing.typed:
         return None
-    return typing.antigens.union(filter(typing.reacts, chains)) if chains else typing.antigens
+    reacting = [pair for pair in chains if typing.reacts(pair)]
+    return typing.antigens.union(reacting) if reacting else typing.antigens
 
 
 @lru_cache(maxsize=2)  # explaining a pool prepares the same test once for each candidate

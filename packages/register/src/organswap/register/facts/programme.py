@@ -6,7 +6,7 @@ from typing import Any
 
 from organswap.pool.wording import counted
 from organswap.register.facts.base import Fact, Occasion
-from organswap.register.records import RunRecord, Settings
+from organswap.register.records import RegisterSettings, RunRecord
 from organswap.register.state import State
 
 
@@ -32,7 +32,7 @@ class Imported(Fact, tag="import"):
 class Configured(Fact, tag="settings"):
     """The runs have these settings from now on."""
 
-    settings: Settings
+    settings: RegisterSettings
 
     def apply(self, state: State, when: Occasion) -> None:
         state.programme.settings = self.settings

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from organswap.pool.arguments import expect
-from organswap.register.records import Run
+from organswap.register.records import RegisterRun
 from organswap.report.result_json import result_object
 from organswap.report.summary import summary_with_ids
 
 
-def run_object(run: Run) -> dict[str, Any]:
+def run_object(run: RegisterRun) -> dict[str, Any]:
     """A register's run as ``organswap register run --json`` prints it.
 
     Args:
@@ -20,13 +20,13 @@ def run_object(run: Run) -> dict[str, Any]:
         What ``result_object`` gives, with the ``run`` and its day, ``happened_on``. Each exchange
         also has its ``id``, its ``state`` and the exchange that it ``repairs``.
     """
-    result = result_object(expect(run, Run, "run").pool, run.clearing, 1)
+    result = result_object(expect(run, RegisterRun, "run").pool, run.clearing, 1)
     for entry, exchange in zip(result["exchanges"], run.exchanges, strict=True):
         entry |= {"id": exchange.id, "state": exchange.state, "repairs": exchange.repairs}
     return result | {"run": run.number, "happened_on": run.happened_on.isoformat()}
 
 
-def summarise_run(run: Run) -> str:
+def summarise_run(run: RegisterRun) -> str:
     """A register's run as ``organswap register run`` prints it.
 
     Args:
@@ -35,7 +35,7 @@ def summarise_run(run: Run) -> str:
     Returns:
         What ``summarise`` gives, with every transplant under its exchange's id.
     """
-    ids = [exchange.id for exchange in expect(run, Run, "run").exchanges]
+    ids = [exchange.id for exchange in expect(run, RegisterRun, "run").exchanges]
     lines = [
         f"Exchange {exchange.id} repairs exchange {exchange.repairs}."
         for exchange in run.exchanges

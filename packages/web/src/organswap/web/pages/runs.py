@@ -11,7 +11,7 @@ from werkzeug import Response
 
 from organswap.policy import Policy
 from organswap.pool import Notice, Pool, Question, Search
-from organswap.register import Settings, Step
+from organswap.register import RegisterSettings, Step
 from organswap.rules import donor_antibodies, hla_mismatches
 from organswap.web import tasks
 from organswap.web.forms import FieldError, go_to, read
@@ -128,7 +128,7 @@ def _tissue_notes(pool: Pool, step: Step) -> list[str]:
     return notes
 
 
-def _question_of(settings: Settings) -> Question:
+def _question_of(settings: RegisterSettings) -> Question:
     policy = None if settings.policy is None else Policy.from_dict(settings.policy)
     return Question(settings.max_cycle, settings.max_chain, aims=settings.aims, policy=policy)
 
