@@ -94,7 +94,7 @@ def test_deleting_a_pool_leaves_no_row_of_it(database):
     database.delete_pool("sample")
     with database.reading():
         tables = database.rows("SELECT table_name FROM duckdb_tables WHERE table_name ^@ 'stored'")
-        assert [database.rows(f"FROM {name}") for (name,) in tables] == [[]] * 8
+        assert [database.rows(f"FROM {name}") for (name,) in tables] == [[]] * 11
 
 
 @pytest.mark.parametrize("name", ["", " a", "a\nb", "a\x1b[2J", "a" * 201, "\udcff"])

@@ -12,6 +12,8 @@ from organswap.files import limits
 from organswap.files.content import StrPath, read_blocks
 from organswap.files.errors import InputError, quoted, warn
 
+NO_VALUE = "#NO VALUE!"
+"""What stands in a workbook's cell whose formula was never calculated."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -14,10 +14,9 @@ from organswap.files import limits
 from organswap.files.content import StrPath
 from organswap.files.errors import InputError, quoted
 from organswap.files.processes import ONE_THREAD, WorkerLostError, call_in_worker
+from organswap.files.text import NO_VALUE
 
 Sheets = dict[str, list[list[str]]]
-NO_VALUE = "#NO VALUE!"
-"""What stands in a cell whose formula was never calculated."""
 
 
 def read_sheets(data: bytes, file: StrPath) -> tuple[Sheets, list[str]]:

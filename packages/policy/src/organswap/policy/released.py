@@ -255,8 +255,10 @@ class AppliedPolicy:
         if settings.objective not in OBJECTIVES or (clearing.stages and not self.priorities):
             posed = as_cleared._posed("transplants", settings.success_probability)
             aims = clearing.question.aims
-            return replace(posed, question=replace(posed.question, aims=aims), stated_aims=aims)
-        return as_cleared._posed(objective, settings.success_probability)
+            posed = replace(posed, question=replace(posed.question, aims=aims), stated_aims=aims)
+        else:
+            posed = as_cleared._posed(objective, settings.success_probability)
+        return replace(posed, given=self._found.refusals.pool)
 
 
 def applied(

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from organswap.files.errors import InputError, quoted, setting
-from organswap.files.workbook import NO_VALUE
+from organswap.files.text import NO_VALUE
 from organswap.formats.sheets import quantities, signs, words
 from organswap.formats.sheets.antibody_headings import AntibodyTable
 from organswap.formats.sheets.entries import Entries

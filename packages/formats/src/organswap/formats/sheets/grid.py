@@ -11,7 +11,7 @@ from typing import TypeVar
 from organswap.files import Table
 from organswap.files.errors import InputError, quoted, setting
 from organswap.files.tables import column_letters
-from organswap.files.workbook import NO_VALUE
+from organswap.files.text import NO_VALUE
 from organswap.formats.sheets import dates, quantities, words
 from organswap.formats.sheets.faults import FaultKind
 from organswap.formats.sheets.headings import ANTIGENS, IGNORE, STATUSES, Heading
