@@ -6,6 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from organswap.generator import generate
+from organswap.models import clear, verify
+from organswap.models.proof.checker import rules
 from organswap.models.proof.checker.bounds import relaxation
 from organswap.models.proof.checker.cycles import CROWD
 from organswap.models.proof.checker.listed import Listed
@@ -120,3 +123,18 @@ def test_a_list_is_whole_or_refused():
     assert Pricing(question, usable, duals).listed(-1.0, room) is not None
     assert Pricing(question, usable, duals).listed(-1.0, room - 1) is None
     assert Pricing(question, usable, duals, patience=2).listed(-1.0, room) is None
+
+
+def test_long_chains_that_all_tie_are_bounded_and_not_searched(tmp_path, monkeypatch):
+    pool = generate("kidney", pairs=60, altruists=2, seed=1).without(candidates="12")
+    result = clear(pool, 3, None, priorities=["sensitised"], certificate=tmp_path / "proof")
+    pricing = rules.Pricing
+    efforts = []
+
+    def brief_pricing(question, usable, duals, effort):
+        efforts.append(effort)
+        return pricing(question, usable, duals, effort)
+
+    monkeypatch.setattr(rules, "Pricing", brief_pricing)
+    assert verify(pool, result, certificate=tmp_path / "proof").proven
+    assert efforts == [rules.ARCS_AT_A_GLANCE]

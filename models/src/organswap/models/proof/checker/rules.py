@@ -27,6 +27,10 @@ from organswap.models.proof.checker.rounding import group_target, narrowed, targ
 
 MOST_LISTED = 50_000_000
 """Exchanges and their steps, in one list."""
+LONGEST_SEARCHED_AT_ONCE = 6
+"""Where an exchange may have more transplants than this, a brief search is tried first."""
+ARCS_AT_A_GLANCE = 10_000
+"""That brief search tries this many arcs from each start."""
 KINDS = "vertices", "potentials", "leaf", "count", "pair", "arc"
 """Each line of a proof has one of these keys."""
 
@@ -179,6 +183,8 @@ class Checker:
         if "flow" in entry:
             bound = lagrangian_bound(terms, self._excess_with_flow(node, duals, entry))
         elif listed is None:
+            if has_objective and self._closes_at_a_glance(node, duals, terms):
+                return None
             pricing = Pricing(self._question, node.usable, duals)
             bound = lagrangian_bound(terms, pricing.excess())
         else:
@@ -198,6 +204,16 @@ class Checker:
             listed = _listed(pricing, -slack)
             costs = listed.reduced_costs(duals)
         return replace(node, listed=listed.keeping(costs >= -slack))
+
+    def _closes_at_a_glance(self, node: Node, duals: Duals, terms: list[float]) -> bool:
+        """Whether pricing closes a node even if it soon settles for its bounds.
+
+        Long exchanges can tie in their billions, and only rounding then keeps a search going.
+        """
+        if self._question.longest <= LONGEST_SEARCHED_AT_ONCE:
+            return False
+        pricing = Pricing(self._question, node.usable, duals, ARCS_AT_A_GLANCE)
+        return self._closes(lagrangian_bound(terms, pricing.excess()))
 
     def _excess_with_flow(self, node: Node, duals: Duals, entry: Entry) -> Floats:
         """Cycles are priced as in any other step, and chains are bounded by their arcs."""
