@@ -1,7 +1,5 @@
 """Databases as releases wrote them. Those files are never to be made again."""
 
-from pathlib import Path
-
 import duckdb
 import pytest
 
@@ -39,8 +37,6 @@ def stored_format(path):
 
 @pytest.mark.parametrize("version", range(1, schema.FORMAT + 1))
 def test_each_format_opens_whole_and_ends_up_as_a_new_database(version, frozen, tmp_path, database):
-    if version == schema.FORMAT and not Path(__file__).with_name(FROZEN.format(version)).exists():
-        pytest.skip("the newest format is not frozen yet: python -m tests.store.freeze")
     old = frozen(version, tmp_path / "old.duckdb")
     assert stored_format(old.path) == version
     assert_holds(old, plain_contents(old.path))
