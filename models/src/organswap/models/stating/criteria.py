@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from organswap.files.errors import setting
 from organswap.models.stating.arrays import Floats
 from organswap.models.stating.least import Least, sums_in
 from organswap.models.stating.limits import Limit, score_of
@@ -192,7 +193,7 @@ def _right_lobes(pool: Pool) -> Floats:
     if graft_rule(pool) is None:
         raise InputError(
             "the priority 'fewest-right-lobes' needs a pool made with the graft rule "
-            "(--liver-rule graft)"
+            f"({setting('liver_rule', 'graft')})"
         )
     gifts = risks(pool, np.arange(len(pool.arcs)), pool.arcs.donors)
     return np.asarray(gifts == GIFTS.index("right lobe"), np.float64)
