@@ -24,7 +24,8 @@ class Page(HTMLParser):
         self.links = []
         self._forms = []
         self._field = None
-        self.feed(self.html)
+        if response.mimetype == "text/html":
+            self.feed(self.html)
 
     @property
     def text(self):
