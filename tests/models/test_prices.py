@@ -13,6 +13,7 @@ from organswap.formats import read_clearing
 from organswap.generator import generate
 from organswap.models import clear, verify
 from organswap.models.answering import solving
+from organswap.models.engine import relaxation
 from organswap.pool import Constraint, InputError, Measure, Pool, Priority, Question, Search
 from organswap.workspace import Workspace
 from tests.brute_force import all_exchanges, members, pools, worth
@@ -216,3 +217,11 @@ def test_prices_are_stored_and_in_a_view(tmp_path):
     with duckdb.connect(tmp_path / "prices.duckdb", read_only=True) as connection:
         assert set(connection.execute("FROM clearing_prices").fetchall()) == expected
     assert len(expected) == 2 * (30 + 2 + 1) + 1
+
+
+def test_a_whole_model_of_long_chains_takes_its_prices_from_the_assignment(monkeypatch):
+    tuned(monkeypatch, relaxation={"most_vertices": 0, "few_vertices": 0})
+    monkeypatch.delattr(relaxation._Relaxation, "_solve_roughly")
+    pool = generate("kidney", 30, altruists=2, seed=1)
+    result = clear(pool, question=Question(max_chain=None), search=Search(method="edge"))
+    assert result.objective <= result.duals.bound < result.objective + 1

@@ -120,11 +120,14 @@ class _Relaxation:
             self._take_from_search()
         is_small = network.size <= params.most_vertices
         is_short = network.longest <= params.longest or network.size <= params.few_vertices
-        if self._is_first and (insists or is_small) and not is_short and not self._is_done:
+        is_wanted = insists or is_small or self._best is None
+        if self._is_first and is_wanted and not is_short and not self._is_done:
             self._solve_assignment()
         if (insists or (is_small and is_short)) and not self._is_done:
             self._solve_by_simplex(math.inf if insists else params.most_effort)
-        if self._is_first and self._best is None and not self._is_done:
+        # Pricing long exchanges in a large pool could take far longer than the clearing did.
+        is_affordable = insists or is_small or is_short
+        if self._is_first and self._best is None and is_affordable and not self._is_done:
             self._solve_roughly()
         if self._best is None:
             return None
